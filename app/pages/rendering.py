@@ -1,0 +1,79 @@
+"""Templates, links and redirects, all correct under a path prefix."""
+
+import hashlib
+from functools import cache, partial
+from pathlib import Path
+from urllib.parse import quote, unquote, urlencode
+
+import jinja2
+from fastapi import Request
+from fastapi.responses import HTMLResponse, RedirectResponse
+
+from facetwise.app.pages import wording
+
+ROOT = Path(__file__).parents[2]
+NOTICE_COOKIE = "facetwise_notice"
+
+templates = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(ROOT / "templates"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+templates.filters.update(number=wording.number, count=wording.count, chance=wording.chance, when=wording.when)
+
+
+def url(request: Request, *parts: object, **query: object) -> str:
+    """The address of a page: `url(request, "/studies", 3, "history", page=2)`. A query of None is left out."""
+    path = "/".join([str(parts[0]), *(quote(str(part), safe="") for part in parts[1:])])
+    given = {key: value for key, value in query.items() if value is not None}
+    prefix: str = request.scope.get("root_path", "").rstrip("/")
+    return prefix + path + (f"?{urlencode(given)}" if given else "")
+
+
+@cache
+def _fingerprint(name: str) -> str:
+    return hashlib.sha256((ROOT / "static" / name).read_bytes()).hexdigest()[:10]
+
+
+def _static(request: Request, name: str) -> str:
+    # The fingerprint keeps a browser from pairing a new release's pages with an old stylesheet.
+    return url(request, f"/static/{name}", v=_fingerprint(name))
+
+
+def render(request: Request, template: str, *, status: int = 200, **context: object) -> HTMLResponse:
+    """Fill a template. It also gets `request`, `url`, `static`, and the `notice` that a redirect left."""
+    shared = {
+        "request": request,
+        "url": partial(url, request),
+        "static": partial(_static, request),
+        "notice": unquote(request.cookies.get(NOTICE_COOKIE, "")),
+    }
+    # Never stored, so that Back cannot bring up a question that has been answered.
+    response = HTMLResponse(
+        templates.get_template(template).render(shared | context), status, headers={"Cache-Control": "no-store"}
+    )
+    if NOTICE_COOKIE in request.cookies:
+        _set_notice(request, response, "", seconds=0)
+    return response
+
+
+def redirect(request: Request, *parts: object, notice: str = "", **query: object) -> RedirectResponse:
+    """Send the browser on after a form, with a line that the next page shows once."""
+    response = RedirectResponse(url(request, *parts, **query), 303)
+    if notice:
+        _set_notice(request, response, notice, seconds=30)
+    return response
+
+
+def _set_notice(request: Request, response: HTMLResponse | RedirectResponse, text: str, seconds: int) -> None:
+    response.set_cookie(
+        NOTICE_COOKIE,
+        quote(text[:300], safe=""),
+        max_age=seconds,
+        path=url(request, "/"),
+        httponly=True,
+        samesite="lax",
+        secure=request.url.scheme == "https",
+    )
