@@ -1,0 +1,5 @@
+"""Imports, exports and archives over HTTP."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

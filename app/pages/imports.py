@@ -1,0 +1,5 @@
+"""The pages that take files in and give them out."""
+
+from fastapi import APIRouter
+
+router = APIRouter()
