@@ -1,0 +1,1 @@
+"""Problems whose answers are known, and simulated people who answer questions about them."""

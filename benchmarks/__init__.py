@@ -1,0 +1,1 @@
+"""Search quality and speed, measured. See docs/benchmarks.md."""

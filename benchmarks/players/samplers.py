@@ -1,0 +1,75 @@
+"""Optuna's samplers at their defaults."""
+
+import random
+from collections.abc import Mapping
+from typing import Any
+
+import optuna
+
+from benchmarks.players import Candidates, Reply
+from benchmarks.problems.benchmark import Benchmark
+from facetwise.app.simulation.problem import Settings
+
+STARTS = 10  # both samplers' own default
+
+
+class OptunaPlayer:
+    """Optuna learns constraints from their values, so it starts from feasible draws and is told those values.
+
+    An infeasible suggestion spends an experiment and teaches its result, but is never recommended.
+    """
+
+    def __init__(self, benchmark: Benchmark, definition: Mapping[str, Any], method: str) -> None:
+        optuna.logging.set_verbosity(optuna.logging.ERROR)
+        sampler = optuna.samplers.TPESampler if method == "tpe" else optuna.samplers.GPSampler
+        self._study = optuna.create_study(
+            direction=definition["objective"]["goal"], sampler=sampler(seed=definition["seed"])
+        )
+        self._space = {variable["name"]: _distribution(variable) for variable in definition["variables"]}
+        self._lists = {each["name"]: each["values"] for each in definition["variables"] if each["type"] == "ordinal"}
+        self._benchmark = benchmark
+        self._random = random.Random(definition["seed"])
+        self._results: list[tuple[float, Settings]] = []
+        self._trial: Any = None
+        self._told = 0
+
+    def ask(self) -> Candidates:
+        if self._told < STARTS:
+            return (self._benchmark.draw(self._random),)
+        self._trial = self._study.ask(self._space)
+        drawn = self._trial.params
+        return ({**drawn, **{name: values[drawn[name]] for name, values in self._lists.items()}},)
+
+    def tell(self, candidates: Candidates, reply: Reply) -> None:
+        (settings,) = candidates
+        if self._trial is None:
+            places = {name: values.index(settings[name]) for name, values in self._lists.items()}
+            self._study.enqueue_trial({**settings, **places})
+            self._trial = self._study.ask(self._space)
+        for number, amount in enumerate(self._benchmark.excess(settings)):
+            self._trial.set_constraint(str(number), amount)
+        if reply is None:
+            self._study.tell(self._trial, state=optuna.trial.TrialState.FAIL)
+        else:
+            self._study.tell(self._trial, reply)
+            if self._benchmark.allows(settings):
+                self._results.append((self._benchmark.problem.sign * float(reply), settings))
+        self._trial = None
+        self._told += 1
+
+    def best(self) -> Settings | None:
+        return max(self._results, key=lambda result: result[0])[1] if self._results else None
+
+
+def _distribution(variable: Mapping[str, Any]) -> Any:
+    kinds = optuna.distributions
+    match variable["type"]:
+        case "categorical":
+            return kinds.CategoricalDistribution(variable["values"])
+        case "ordinal":
+            return kinds.IntDistribution(0, len(variable["values"]) - 1)
+        case "integer":
+            return kinds.IntDistribution(variable["low"], variable["high"], step=variable.get("step", 1))
+    return kinds.FloatDistribution(
+        variable["low"], variable["high"], log=variable.get("log", False), step=variable.get("step")
+    )
