@@ -1,0 +1,100 @@
+"""The syntax of a constraint: text to a tree, or an error at its place."""
+
+from functools import cache
+
+from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+
+from facetwise.engine import limits
+from facetwise.engine.errors import quoted
+
+# Numbers and conditions share one grammar, since either can stand in brackets. The reader tells them apart.
+GRAMMAR = r"""
+?start: formula
+?formula: "if" disjunction "then" formula -> implication
+        | disjunction
+?disjunction: conjunction ("or" conjunction)*
+?conjunction: negation ("and" negation)*
+?negation: "not" negation -> negated
+         | comparison
+?comparison: sum
+           | sum (COMPARE sum)+ -> chain
+           | sum "in" list -> member
+           | sum "not" "in" list -> non_member
+list: "[" sum ("," sum)* "]"
+?sum: product (ADD product)*
+?product: signed (MULTIPLY signed)*
+?signed: ADD signed -> sign
+       | atom
+?atom: NUMBER | NAME | BACKTICKED | LABEL
+     | NAME "(" formula ("," formula)* ")" -> call
+     | "(" formula ")"
+
+COMPARE: /<=|>=|==|!=|[<>=≤≥≠]/
+ADD: /[-+−]/
+MULTIPLY: /[*×·\/]/
+NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?/
+NAME: /[^\W\d]\w*/
+BACKTICKED: /`([^`]|``)*`/
+LABEL: /"([^"\\]|\\[\s\S])*"/ | /'([^'\\]|\\[\s\S])*'/ | /“[^”]*”/
+%ignore /\s+/
+"""
+
+Node = Tree[Token] | Token
+
+
+class ConstraintError(Exception):
+    def __init__(self, message: str, position: int) -> None:
+        super().__init__(message)
+        self.position = position
+
+
+@cache
+def _parser() -> Lark:
+    return Lark(GRAMMAR, parser="lalr", lexer="basic")
+
+
+def place(node: Node) -> int:
+    """The offset of a node's first name, number or sign."""
+    while isinstance(node, Tree):
+        node = node.children[0]
+    return node.start_pos or 0
+
+
+def parse_tree(text: str) -> Node:
+    if not text.strip():
+        raise ConstraintError("is empty", 0)
+    if len(text) > limits.MAX_CONSTRAINT_LENGTH:
+        raise ConstraintError(f"is longer than the limit of {limits.MAX_CONSTRAINT_LENGTH:,} characters", 0)
+    try:
+        tree: Node = _parser().parse(text)
+    except UnexpectedInput as error:
+        raise _explain(error, text) from None
+    level = [tree]
+    for _ in range(limits.MAX_NESTING + 1):
+        level = [child for node in level if isinstance(node, Tree) for child in node.children]
+    if level:
+        raise ConstraintError(f"is nested deeper than the limit of {limits.MAX_NESTING} levels", place(level[0]))
+    return tree
+
+
+def _explain(error: UnexpectedInput, text: str) -> ConstraintError:
+    position = error.pos_in_stream or 0
+    if isinstance(error, UnexpectedCharacters):
+        character = text[position]
+        if character in "\"'`“":
+            return ConstraintError(f"the quote {character} is never closed", position)
+        if character in "^²³":
+            return ConstraintError("powers are not linear, and constraints must be", position)
+        advice = "Write and, or, not as words" if character in "&|!" else "Put a name that holds it in `backticks`"
+        return ConstraintError(f"{quoted(character)} cannot stand here. {advice}", position)
+    if not isinstance(error, UnexpectedToken) or error.token.type == "$END":
+        missing = "a bracket is never closed" if text.count("(") > text.count(")") else "something is missing"
+        return ConstraintError(f"ends too soon: {missing}", len(text.rstrip()))
+    advice = ""
+    if error.token.type in ("NAME", "NUMBER", "BACKTICKED", "LPAR"):
+        advice = ". Write * to multiply, and put a name with spaces in `backticks`"
+    elif error.token.type == "COMMA":
+        advice = ". Write decimals with a point, and one constraint at a time"
+    elif text[max(position - 1, 0) : position + 1] == "**":
+        advice = ". Powers are not linear, and constraints must be"
+    return ConstraintError(f"{quoted(error.token)} was not expected here{advice}", position)
