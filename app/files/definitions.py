@@ -6,8 +6,9 @@ from collections import Counter
 from typing import Any
 
 from facetwise.app.files.errors import FileError, quoted
-from facetwise.app.files.limits import MAX_DEFINITION_BYTES, MB
+from facetwise.app.files.limits import MAX_DEFINITION_BYTES
 from facetwise.app.files.text import decode, unfenced
+from facetwise.app.limits import MB
 
 # Strings come first, so that what stands inside them is left alone. Neither they nor comments need to be closed,
 # which keeps the search linear.

@@ -1,17 +1,19 @@
 """CSV, TSV and pasted cells: reading whatever the dialect, and writing the one that Excel opens."""
 
+import codecs
 import csv
 import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from typing import IO
 
 from facetwise.app.files.errors import FileError
 from facetwise.app.files.grid import Cell, Row, filled_rows
-from facetwise.app.files.limits import MB
 from facetwise.app.files.numbers import write_number
 from facetwise.app.files.text import unfenced
+from facetwise.app.limits import MB
 
 # In order of precedence: a file of semicolons may have a decimal comma on every line.
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
@@ -102,6 +104,8 @@ def _field(cell: str | float | None) -> str:
     return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
 
 
-def write_csv(rows: Iterable[Sequence[str | float | None]]) -> bytes:
+def write_csv(output: IO[bytes], rows: Iterable[Sequence[str | float | None]]) -> None:
     """UTF-8 with the mark that Excel needs. Text that it would run as a formula gets an apostrophe in front."""
-    return "".join(",".join(map(_field, row)) + "\r\n" for row in rows).encode("utf-8-sig")
+    output.write(codecs.BOM_UTF8)
+    for row in rows:
+        output.write((",".join(map(_field, row)) + "\r\n").encode())

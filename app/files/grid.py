@@ -7,8 +7,9 @@ from typing import NamedTuple
 from openpyxl.utils import get_column_letter
 
 from facetwise.app.files.errors import FileError
-from facetwise.app.files.limits import MAX_CELLS, MAX_COLUMNS, MAX_LINES, MAX_ROWS
+from facetwise.app.files.limits import MAX_CELLS, MAX_COLUMNS, MAX_LINES
 from facetwise.app.files.numbers import write_number
+from facetwise.app.limits import MAX_IMPORT_ROWS
 
 # Rows that may stand above the data: a title, the header, units.
 HEAD_ROWS = 100
@@ -67,7 +68,9 @@ def column_letter(column: int) -> str:
 
 
 def too_many_rows() -> FileError:
-    return FileError(f"The file has more than {MAX_ROWS:,} rows, which is the limit. Split it into several files.")
+    return FileError(
+        f"The file has more than {MAX_IMPORT_ROWS:,} rows, which is the limit. Split it into several files."
+    )
 
 
 def filled_rows(lines: Iterable[list[Cell]], most: int | None = None) -> list[Row]:
@@ -75,7 +78,7 @@ def filled_rows(lines: Iterable[list[Cell]], most: int | None = None) -> list[Ro
     rows: list[Row] = []
     size = 0
     for number, cells in enumerate(lines, 1):
-        if number > MAX_LINES or len(rows) > MAX_ROWS + HEAD_ROWS:
+        if number > MAX_LINES or len(rows) > MAX_IMPORT_ROWS + HEAD_ROWS:
             raise too_many_rows()
         if cells.count("") == len(cells) or all(map(is_blank, cells)):
             continue

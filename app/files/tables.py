@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from facetwise.app.files.delimited import SEPARATORS, Delimited
 from facetwise.app.files.errors import FileError, listed, quoted
 from facetwise.app.files.grid import HEAD_ROWS, Cell, Dated, Row, is_blank, text_of, too_many_rows
-from facetwise.app.files.limits import MAX_FILE_BYTES, MAX_ROWS, MB
 from facetwise.app.files.numbers import parse_number
 from facetwise.app.files.text import decode, fold
 from facetwise.app.files.units import is_unit
 from facetwise.app.files.workbooks import Workbook
 from facetwise.app.files.zips import is_zip
+from facetwise.app.limits import MAX_IMPORT_BYTES, MAX_IMPORT_ROWS, MB
+
+_SUMMARIES = ("total", "sum", "mean", "average", "avg", "median", "min", "max", "sd", "std", "stdev")
 
 
 @dataclass(frozen=True)
@@ -26,8 +28,8 @@ class Source:
     """An uploaded file or pasted cells. Its kind is told from its content, never from its name."""
 
     def __init__(self, data: bytes, expected: Iterable[str] = ()) -> None:
-        if len(data) > MAX_FILE_BYTES:
-            raise FileError(f"The file is larger than {MAX_FILE_BYTES // MB} MB, which is the limit. Split it.")
+        if len(data) > MAX_IMPORT_BYTES:
+            raise FileError(f"The file is larger than {MAX_IMPORT_BYTES // MB} MB, which is the limit. Split it.")
         self.warnings: list[str] = []
         self.sheets: list[str] = []
         self.separator: str | None = None
@@ -71,7 +73,7 @@ class Source:
         at = next((index for index, row in enumerate(rows) if row.number == header_row), None)
         if at is None:
             raise FileError(f"Row {header_row} is empty, so it cannot hold the columns' names.")
-        if len(rows) - at - 2 > MAX_ROWS:
+        if len(rows) - at - 1 > MAX_IMPORT_ROWS:
             raise too_many_rows()
         return Table(sheet, header_row, header_of(rows, at), rows[at + 1 :])
 
@@ -102,6 +104,12 @@ def is_numeric(cell: Cell) -> bool:
         return not isinstance(cell, Dated)
     written = parse_number(cell)
     return written is not None and (not written.unit or is_unit(written.unit))
+
+
+def is_summary(row: Row) -> bool:
+    """Whether the row starts as a total or an average under a table does."""
+    first = next(cell for cell in row.cells if not is_blank(cell))
+    return fold(text_of(first)).rstrip(":.") in _SUMMARIES
 
 
 def _filled(row: Row) -> int:

@@ -49,7 +49,7 @@ def is_unit(text: str) -> bool:
 @lru_cache(maxsize=256)
 def same_unit(written: str, expected: str) -> bool:
     one, other = _compact(written), _compact(expected)
-    if {one[:1], other[:1]} == {"m", "M"} and one[1:] == other[1:] != other[1:].lower():
+    if {one[:1], other[:1]} == {"m", "M"} and one[1:] == other[1:] in ("Pa", "W", "Hz", "J", "V", "N", "Ω", "eV"):
         return False  # milli and mega: mPa is not MPa
     return _usual(written) == _usual(expected) or (_usual(written) == "%" and "%" in other)
 

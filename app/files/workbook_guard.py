@@ -6,14 +6,15 @@ from xml.parsers import expat
 
 from facetwise.app.files.errors import FileError
 from facetwise.app.files.grid import HEAD_ROWS, too_many_rows
-from facetwise.app.files.limits import MAX_CELLS, MAX_LINES, MAX_ROWS, MB
+from facetwise.app.files.limits import MAX_CELLS, MAX_LINES
 from facetwise.app.files.zips import unpack
+from facetwise.app.limits import MAX_IMPORT_ROWS, MB
 
 # Styles and the like, which openpyxl loads whole and slowly.
 _MAX_PART_BYTES = 16 * MB
 _MAX_PART_TAGS = 300_000
 # Elements of a sheet that openpyxl holds at once. It lets go of a row's, or a shared text's, at their end.
-_MAX_HELD = 300_000
+_MAX_HELD = 150_000
 _MAX_ELEMENTS = 4 * MAX_CELLS
 _MAX_GAP = MB
 
@@ -53,7 +54,7 @@ class GuardedZip:
         for piece in unpack(self._archive, name):
             rows += piece.count(b"</c></row>")
             cells += piece.count(b"<c")
-            if rows > MAX_ROWS + HEAD_ROWS:
+            if rows > MAX_IMPORT_ROWS + HEAD_ROWS:
                 raise too_many_rows()
             if cells > 2 * MAX_CELLS:
                 raise _too_complex()

@@ -8,14 +8,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from functools import lru_cache
-from typing import Any
+from typing import IO, Any
 
 import xlsxwriter
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils.cell import coordinate_to_tuple
 
 from facetwise.app.files.errors import FileError
-from facetwise.app.files.grid import Cell, Dated, Percent, Row, Unsaved, filled_rows
+from facetwise.app.files.grid import HEAD_ROWS, Cell, Dated, Percent, Row, Unsaved, filled_rows
 from facetwise.app.files.limits import MAX_CELLS, MAX_SHEETS
 from facetwise.app.files.workbook_guard import GuardedZip
 from facetwise.app.files.zips import open_zip
@@ -63,7 +63,12 @@ class Workbook:
             self._zip.refuse_oversized(sheet._worksheet_path)
             # Some programs declare a smaller size than they fill.
             sheet.reset_dimensions()
-            return filled_rows(self._lines(sheet), most)
+            rows = filled_rows(self._lines(sheet), most)
+        # A workbook stores no empty cells, and the header has to be as wide as the table.
+        width = max((len(row.cells) for row in rows[:HEAD_ROWS]), default=0)
+        for row in rows[:HEAD_ROWS]:
+            row.cells.extend([""] * (width - len(row.cells)))
+        return rows
 
     def _lines(self, sheet: Any) -> Iterator[list[Cell]]:
         unsaved: dict[int, list[int]] = {}
@@ -109,9 +114,8 @@ class _Exact(float):
         return repr(float(self)).removesuffix(".0").upper()
 
 
-def write_workbook(sheets: dict[str, Iterable[Sequence[str | float | None]]]) -> bytes:
+def write_workbook(output: IO[bytes], sheets: dict[str, Iterable[Sequence[str | float | None]]]) -> None:
     """Each sheet's first row is its header. Text is stored as text, so none of it can run as a formula."""
-    output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"constant_memory": True}) as book:
         heading = book.add_format({"bold": True, "bottom": 1, "bg_color": "#F1F3F5"})
         # The text format keeps a label such as 01 as it is when someone edits its cell.
@@ -129,7 +133,6 @@ def write_workbook(sheets: dict[str, Iterable[Sequence[str | float | None]]]) ->
                         sheet.write_number(line, column, _Exact(cell))
             for column, width in widths.items():
                 sheet.set_column(column, column, min(max(width + 2, 10), 50))
-    return output.getvalue()
 
 
 def _write_text(sheet: Any, line: int, column: int, text: str, style: Any) -> None:

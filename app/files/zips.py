@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from facetwise.app.files.errors import FileError
-from facetwise.app.files.limits import MAX_UNPACKED_BYTES, MAX_ZIP_ENTRIES, MB
+from facetwise.app.files.limits import MAX_ZIP_ENTRIES
+from facetwise.app.limits import MAX_ARCHIVE_BYTES, MB
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, OverflowError, ValueError)
 
@@ -32,8 +33,8 @@ def open_zip(data: bytes) -> zipfile.ZipFile:
     with _refusing_damage():
         archive = zipfile.ZipFile(io.BytesIO(data))
     entries = archive.infolist()
-    if sum(entry.file_size for entry in entries) > MAX_UNPACKED_BYTES:
-        raise FileError(f"This file unpacks to more than {MAX_UNPACKED_BYTES // MB} MB, which is the limit.")
+    if sum(entry.file_size for entry in entries) > MAX_ARCHIVE_BYTES:
+        raise FileError(f"This file unpacks to more than {MAX_ARCHIVE_BYTES // MB} MB, which is the limit.")
     if any(entry.flag_bits & 1 for entry in entries):
         raise FileError("This file has a password. Save it without one.")
     # zipfile puts no bound on what one read of bzip2 or LZMA data unpacks to.

@@ -1,0 +1,76 @@
+"""The columns of a study's table. Exports write them and imports look for them, so the two cannot drift apart."""
+
+import hashlib
+import re
+from dataclasses import dataclass
+
+from facetwise.app.files.text import fold
+from facetwise.app.files.units import split_unit
+from facetwise.engine.definition import Definition, Variable
+
+# An exported workbook's sheets. Only the first is meant to be imported.
+EXPORT_SHEETS = ["Answers", "Definition", "Candidates", "Log"]
+
+_RUN_CODE = re.compile(r"R([0-9]{1,9})-[0-9A-F]{6}")
+
+
+@dataclass(frozen=True)
+class Field:
+    """Something that a column can hold."""
+
+    name: str
+    unit: str | None = None
+    variable: Variable | None = None
+    other_names: tuple[str, ...] = ()
+
+
+class Layout:
+    def __init__(self, definition: Definition) -> None:
+        self.compares = definition.feedback == "preference"
+        self.sides = [
+            [_setting(variable, side) for variable in definition.variables]
+            for side in (("A", "B") if self.compares else ("",))
+        ]
+        self.settings = [field for side in self.sides for field in side]
+        objective = None if self.compares else definition.objective
+        names = [field.name for field in self.settings] + ([objective.name] if objective else [])
+        self._taken = {fold(form) for name in names for form in (name, split_unit(name)[0])}
+        self.outcome = (
+            Field(objective.name, objective.unit)
+            if objective
+            else self._own("choice", "winner", "preferred", "preference")
+        )
+        self.status = self._own("status", "failed")
+        self.note = self._own("note", "notes", "comment", "comments", "remark", "remarks")
+        self.who = self._own("answered by")
+        self.code = self._own("run code")
+        self.required = [*self.settings, self.outcome]
+        self.optional = [self.note, self.who] if self.compares else [self.status, self.note, self.who, self.code]
+
+    def free_name(self, name: str) -> str:
+        """A name for a column of ours. The study's own names come first: a variable may be called "note"."""
+        while fold(name) in self._taken:
+            name = f"facetwise {name}"
+        return name
+
+    def _own(self, name: str, *other_names: str) -> Field:
+        return Field(
+            self.free_name(name), other_names=tuple(other for other in other_names if other not in self._taken)
+        )
+
+
+def _setting(variable: Variable, side: str) -> Field:
+    if not side:
+        return Field(variable.name, variable.unit, variable)
+    others = (f"{side} {variable.name}", f"{variable.name} {side}", f"{variable.name} ({side})")
+    return Field(f"{side}: {variable.name}", variable.unit, variable, others)
+
+
+def run_code(study_id: str, question: int) -> str:
+    """Names an experiment on a run sheet. The check digits keep it from answering another study's experiment."""
+    return f"R{question}-{hashlib.sha256(f'{study_id}/{question}'.encode()).hexdigest()[:6].upper()}"
+
+
+def question_of(study_id: str, code: str) -> int | None:
+    match = _RUN_CODE.fullmatch(code.strip().upper())
+    return int(match[1]) if match and match[0] == run_code(study_id, int(match[1])) else None

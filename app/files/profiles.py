@@ -1,0 +1,105 @@
+"""What a column looks like when there is no study yet to say what it should hold."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+from facetwise.app.files.cells import Habits, NumberColumn, is_failure, is_nothing, is_spreadsheet_error, units_in
+from facetwise.app.files.errors import FileError, listed, quoted
+from facetwise.app.files.grid import Cell, Row, column_letter, is_blank, text_of
+from facetwise.app.files.tables import is_numeric
+from facetwise.app.files.text import fold, tidy
+from facetwise.app.files.units import is_unit, split_unit
+
+_LEADING_ZERO = re.compile(r"0[0-9]+")
+_MOST_LEVELS = 6
+_FINEST_STEP_DIGITS = 3
+
+
+@dataclass
+class Profile:
+    """One column. `labels` has an entry a row, empty for an empty cell; `numbers` is by the row's index."""
+
+    column: int
+    header: str
+    name: str
+    unit: str | None
+    labels: list[str]
+    numeric: bool = False
+    numbers: dict[int, float] = field(default_factory=dict)
+    first_fault: str = ""
+
+    @property
+    def distinct(self) -> list[str]:
+        return [label for label in dict.fromkeys(self.labels) if label]
+
+    def as_labels(self) -> dict[str, Any]:
+        return {"name": self.name, "type": "categorical", "values": sorted(self.distinct, key=_natural)}
+
+    def as_numbers(self) -> dict[str, Any]:
+        variable: dict[str, Any] = {"name": self.name}
+        levels = sorted({int(number) if number.is_integer() else number for number in self.numbers.values()})
+        digits = max(-int(Decimal(repr(level)).as_tuple().exponent) for level in levels)
+        consecutive = digits == 0 and levels[-1] - levels[0] == len(levels) - 1
+        # A few values, each used again and again, are a list that someone chose from.
+        if len(levels) <= _MOST_LEVELS and len(self.numbers) >= 5 * len(levels) and not consecutive:
+            variable |= {"type": "ordinal", "values": levels}
+        elif digits == 0 and max(map(abs, levels)) < 1e15:
+            variable |= {"type": "integer", "low": levels[0], "high": levels[-1]}
+        else:
+            variable |= {"type": "continuous", "low": levels[0], "high": levels[-1]}
+            if levels[0] > 0 and levels[-1] >= 1000 * levels[0]:
+                variable["log"] = True
+            elif digits <= _FINEST_STEP_DIGITS and max(map(abs, levels)) < 1e9:
+                variable["step"] = 10**-digits
+        return variable | ({"unit": self.unit} if self.unit else {})
+
+    def case_doubt(self) -> str:
+        counts = Counter(map(fold, self.distinct))
+        alike = [quoted(label) for label in self.distinct if counts[fold(label)] > 1]
+        if not alike:
+            return ""
+        return (
+            f"In {quoted(self.name)}, the labels {listed(alike)} differ only in letter case. They are kept apart: "
+            "if they mean the same, delete all but one."
+        )
+
+
+def _natural(label: str) -> list[str]:
+    """Sorts L2 before L10."""
+    return [part.zfill(12) if part.isdigit() else part for part in re.split(r"(\d+)", label.casefold())]
+
+
+def profile_column(column: int, header: str, rows: list[Row], below_header: Cell, habits: Habits) -> Profile:
+    cells = [row.cell(column) for row in rows]
+    labels = {cell: tidy(text_of(cell)) for cell in set(cells)}
+    name = tidy(header) or f"column {column_letter(column)}"
+    profile = Profile(column, header, name, None, [labels[cell] for cell in cells])
+    telling = {cell for cell in labels if not (is_nothing(cell) or is_failure(cell) or is_spreadsheet_error(cell))}
+    numeric = set(filter(is_numeric, telling))
+    if not numeric:
+        return profile
+    padded = any(_LEADING_ZERO.fullmatch(labels[cell]) for cell in numeric)
+    profile.numeric = not padded and sum(c in numeric for c in cells) >= 0.75 * sum(c in telling for c in cells)
+    base, unit = split_unit(name)
+    if profile.numeric and unit and is_unit(unit) and not is_unit(name):
+        profile.name, profile.unit = base, unit
+    elif is_unit(unit := text_of(below_header).strip(" ()[]")):
+        profile.unit = unit
+    elif len(units := units_in(numeric)) == 1:
+        profile.unit = units.pop() or None
+    _read_numbers(profile, rows, NumberColumn(cells, habits, profile.unit))
+    return profile
+
+
+def _read_numbers(profile: Profile, rows: list[Row], reader: NumberColumn) -> None:
+    for index, row in enumerate(rows):
+        cell = row.cell(profile.column)
+        if is_blank(cell) or is_nothing(cell) or is_failure(cell) or is_spreadsheet_error(cell):
+            continue
+        try:
+            profile.numbers[index] = reader.read(cell)
+        except FileError as error:
+            profile.first_fault = profile.first_fault or f"Cell {column_letter(profile.column)}{row.number}: {error}."

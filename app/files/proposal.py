@@ -1,0 +1,221 @@
+"""A study proposed from a spreadsheet's columns. Every guess is shown, and the person can overrule it."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
+from typing import Any, Literal
+
+from facetwise.app.files.cells import DecimalMark, Habits
+from facetwise.app.files.errors import FileError, counted, quoted
+from facetwise.app.files.grid import Row, column_letter, is_blank
+from facetwise.app.files.layout import EXPORT_SHEETS
+from facetwise.app.files.profiles import Profile, profile_column
+from facetwise.app.files.tables import Source, Table, is_numeric, is_summary
+from facetwise.app.files.text import fold, tidy
+from facetwise.engine.limits import MAX_LABELS
+
+Role = Literal["number", "labels", "result", "unused"]
+
+_BUDGET = 30
+# In order of precedence.
+_RESULT_WORDS = (
+    *("objective", "yield", "yld", "result", "score", "response", "rating", "target", "outcome", "output", "loss"),
+    *("conversion", "selectivity", "purity", "accuracy", "efficiency", "error", "rmse", "ee", "ton", "tof", "cost"),
+)
+_LOWER_IS_BETTER = {"loss", "error", "rmse", "cost", "impurity", "defects", "latency", "waste"}
+_FORECAST_WORDS = {"expected", "predicted", "estimated", "theoretical", "std", "sd", "variance"}
+_BOOKKEEPING = re.compile(
+    r"(?:facetwise )*(?:(?:run|exp|experiment|trial|entry|sample|row|batch|round|iteration|replicate|comparison)"
+    r"(?: ?(?:id|no|nr|number|code|name))?|id|index|no|nr|name|unnamed 0|date|timestamp|answered (?:at utc|by)|operator"
+    r"|notes?|comments?|remarks?|status|failed|priority|(?:data )?file ?(?:name)?|suggested)"
+)
+_PHASES = {"training", "optimization", "optimisation", "initial", "test", "validation"}
+
+
+@dataclass
+class ProposedColumn:
+    profile: Profile
+    role: Role
+    reason: str = ""
+    variable: dict[str, Any] | None = None
+
+
+@dataclass
+class Proposal:
+    source: Source
+    table: Table
+    columns: list[ProposedColumn]
+    definition: dict[str, Any] = field(default_factory=dict)
+    results: int = 0
+    remarks: list[str] = field(default_factory=list)
+
+
+def propose_study(
+    data: bytes,
+    filename: str = "",
+    *,
+    sheet: str | None = None,
+    header_row: int | None = None,
+    decimal: DecimalMark | None = None,
+    roles: Mapping[int, Role] | None = None,
+) -> Proposal:
+    """`roles` overrules the guesses, by the column's number counted from 1."""
+    source = Source(data)
+    table = source.table(source.sheet_named(sheet) if sheet else source.first_sheet_with_data(), header_row)
+    compares = _holds_comparisons(table)
+    profiles = _profiles(_one_candidate_a_row(table) if compares else table, decimal, source.separator)
+    chosen = {number - 1: role for number, role in (roles or {}).items()}
+    result = None if compares else _choose_result(profiles, chosen)
+    columns = _guess_roles(profiles, result)
+    for column in columns:
+        if (role := chosen.get(column.profile.column, column.role)) not in (column.role, "result"):
+            column.role, column.reason = role, ""
+    proposal = Proposal(source, table, columns, remarks=list(source.warnings))
+    proposal.results = len(table.rows) if compares else len(result.numbers) if result else 0
+    _define(proposal, filename, result, compares)
+    return proposal
+
+
+def _holds_comparisons(table: Table) -> bool:
+    first, second = ({name[3:] for name in table.header if name.startswith(side)} for side in ("A: ", "B: "))
+    return bool(first) and first == second
+
+
+def _one_candidate_a_row(table: Table) -> Table:
+    """Both candidates of each comparison under the columns of the first."""
+    header = [name[3:] if name.startswith("A: ") else "" for name in table.header]
+    sides = [[table.header.index(side + name) if name else None for name in header] for side in ("A: ", "B: ")]
+    rows = [Row(row.number, [row.cell(column) for column in side]) for row in table.rows for side in sides]
+    return Table(table.sheet, table.header_row, header, rows)
+
+
+def _profiles(table: Table, decimal: DecimalMark | None, separator: str | None) -> list[Profile]:
+    rows = [row for row in table.rows if row.cells != table.header and not is_summary(row)] or table.rows
+    if not rows:
+        raise FileError(f"There are no rows below the names in row {table.header_row} to propose a study from.")
+    below_header = Row(0, [])
+    if not any(map(is_numeric, rows[0].cells)) and any(any(map(is_numeric, row.cells)) for row in rows[1:2]):
+        below_header, rows = rows[0], rows[1:]
+    # A remark under the table fills one cell.
+    rows = [row for row in rows if sum(not is_blank(cell) for cell in row.cells) > 1] or rows
+    habits = Habits(rows, decimal, separator)
+    profiles = [
+        profile_column(column, name, rows, below_header.cell(column), habits)
+        for column, name in enumerate(table.header)
+    ]
+    profiles = [profile for profile in profiles if profile.header.strip() or any(profile.labels)]
+    repeated = Counter(profile.name for profile in profiles)
+    for profile in profiles:
+        if repeated[profile.name] > 1:
+            twins = sum(tidy(other.header) == tidy(profile.header) for other in profiles) > 1
+            profile.name = f"{profile.name} {column_letter(profile.column)}" if twins else tidy(profile.header)
+    return profiles
+
+
+def _words(profile: Profile) -> list[str]:
+    return re.findall(r"[^\W_]+", fold(profile.name))
+
+
+def _is_bookkeeping(profile: Profile) -> bool:
+    if not profile.header.strip() or profile.name == "#" or _BOOKKEEPING.fullmatch(" ".join(_words(profile))):
+        return True
+    return bool(profile.distinct) and not profile.numeric and set(map(fold, profile.distinct[:10])) <= _PHASES
+
+
+def _choose_result(profiles: list[Profile], chosen: Mapping[int, Role]) -> Profile | None:
+    if picked := [profile for profile in profiles if chosen.get(profile.column) == "result"]:
+        if len(picked) > 1:
+            names = " and ".join(quoted(profile.name) for profile in picked[:2])
+            raise FileError(f"A study has one result, but {names} are both chosen as it.")
+        return picked[0]
+    eligible = [
+        profile
+        for profile in profiles
+        if (profile.numeric or not any(profile.labels))
+        and profile.column not in chosen
+        and not _is_bookkeeping(profile)
+        and not _FORECAST_WORDS.intersection(_words(profile))
+    ]
+    for word in _RESULT_WORDS:
+        # The result's name ends in the word: "isolated yield", but not "target temperature".
+        if named := [profile for profile in eligible if _words(profile)[-1:] == [word]]:
+            return min(named, key=lambda profile: (not profile.numbers, len(_words(profile))))
+    return next((profile for profile in reversed(eligible) if profile.numbers), None)
+
+
+def _guess_roles(profiles: list[Profile], result: Profile | None) -> list[ProposedColumn]:
+    groupings = [p for p in profiles if not p.numeric and not _is_bookkeeping(p) and 1 < len(p.distinct) <= MAX_LABELS]
+    columns = []
+    for profile in profiles:
+        reason = "" if profile is result else _reason_to_leave_out(profile, result, groupings[:20])
+        role: Role = (
+            "result" if profile is result else "unused" if reason else "number" if profile.numeric else "labels"
+        )
+        columns.append(ProposedColumn(profile, role, reason))
+    used = [column for column in columns if column.role in ("number", "labels")]
+    # Logs run from settings to result, and what follows is mostly derived. Unless the result comes first.
+    after = [column for column in used if result and column.profile.column > result.column]
+    if len(used) - len(after) > 1:
+        for column in after:
+            column.role, column.reason = "unused", "it comes after the result"
+    return columns
+
+
+def _reason_to_leave_out(profile: Profile, result: Profile | None, groupings: list[Profile]) -> str:
+    rows, distinct, words = len(profile.labels), len(profile.distinct), _words(profile)
+    if not distinct:
+        return "it is empty"
+    if _is_bookkeeping(profile):
+        return "it looks like bookkeeping"
+    if profile.numeric and result and words and (words[-1] in _RESULT_WORDS[:-1] or _FORECAST_WORDS & set(words)):
+        return "it looks like another result"
+    if distinct == 1 and rows > 1:
+        return "it never changes"
+    if not profile.numeric and (distinct > MAX_LABELS or distinct == rows >= 15):
+        return "nearly every row has its own text"
+    if profile.column == 0 and rows >= 12 and list(profile.numbers.values()) == list(range(1, rows + 1)):
+        return "it counts the rows"
+    gaps = sum(not profile.labels[index] for index in (result.numbers if result else range(rows)))
+    if gaps > rows / 5:
+        return f"it is empty in {counted(gaps, 'row')}"
+    if profile.numeric and (parent := next((other for other in groupings if _follows_from(profile, other)), None)):
+        return f"it follows from {quoted(parent.name)}"
+    return ""
+
+
+def _follows_from(profile: Profile, parent: Profile) -> bool:
+    """Whether each of the parent's labels always comes with the same value, in enough rows to rule out chance."""
+    seen: dict[str, str] = {}
+    steady = all(seen.setdefault(key, value) == value for key, value in zip(parent.labels, profile.labels, strict=True))
+    return steady and len(profile.labels) >= max(20, 3 * len(seen))
+
+
+def _define(proposal: Proposal, filename: str, result: Profile | None, compares: bool) -> None:
+    for column in proposal.columns:
+        profile = column.profile
+        if column.role in ("number", "result") and profile.first_fault:
+            proposal.remarks.append(profile.first_fault)
+        if column.role == "number" and profile.numbers:
+            column.variable = profile.as_numbers()
+        elif column.role == "labels" and 0 < len(profile.distinct) <= MAX_LABELS:
+            column.variable = profile.as_labels()
+            proposal.remarks += filter(None, [profile.case_doubt()])
+        elif column.role in ("number", "labels"):
+            wanted = "numbers that can be read" if column.role == "number" else f"list of 1 to {MAX_LABELS} labels"
+            proposal.remarks.append(f"{quoted(profile.name)} holds no {wanted}, so it is left out.")
+    several_sheets = len(proposal.source.sheets) > 1 and proposal.source.sheets != EXPORT_SHEETS
+    name = proposal.table.sheet if several_sheets else PurePosixPath(filename).stem.replace("_", " ")
+    proposal.definition = {
+        "name": tidy(name or "") or "New study",
+        "feedback": "preference" if compares else "measurement",
+    }
+    if result:
+        goal = "minimize" if _LOWER_IS_BETTER.intersection(_words(result)) else "maximize"
+        unit = {"unit": result.unit} if result.unit else {}
+        proposal.definition["objective"] = {"name": result.name, "goal": goal, **unit}
+    elif not compares:
+        proposal.remarks.append("No column looks like a measured result. Choose the one that is.")
+    variables = [column.variable for column in proposal.columns if column.variable]
+    proposal.definition |= {"variables": variables, "budget": _BUDGET}

@@ -1,0 +1,118 @@
+"""Studies proposed from made-up logs that have the quirks of real ones."""
+
+import pytest
+
+from facetwise.app.files.errors import FileError
+from facetwise.app.files.proposal import propose_study
+from facetwise.app.files.reading import read_results
+from facetwise.engine import Definition
+from tests.app.files.samples import text, workbook
+
+GROUPED = """\ufeff,,Conditions,,,Results,,Weighing
+Data file,Type,Solvent,Time /min,Mol%,Yield /%,Product conc,Volume /mL
+run01,Training,THF (1),60,10,46.5,0.046,5
+,Training,DMF (2),9,3,0,#DIV/0!,5
+Restarted the pump,Optimization,THF (1),31,4,71.25,,"""
+
+SEMICOLONS = """\ufeffRound;Current;Base;Base eq.;Expected yield;Yield;\r
+1;20.5;KOH;3.7;6.62;17;\r
+2;18;NaOH;4;18.28;;\r
+2;21.1;KOH;0.5;;27.08;\r
+;;;;;;\r
+"""
+
+TYPE_ROW = """NAME,catalyst,t_res,loading,ton,yld
+TYPE,DATA,DATA,DATA,DATA,DATA
+0,P1,600,0.498,1.1,0.6
+1,P2,60.5,2.515,21,52.9"""
+
+
+def proposed(data, **options):
+    data = data.encode() if isinstance(data, str) else data
+    proposal = propose_study(data, "my_log.csv", **options)
+    reading = read_results(Definition.parse(proposal.definition), data)
+    reading.require_readable()
+    return proposal, [[*row.candidates[0].values(), row.value] for row in reading.results]
+
+
+def reasons(proposal):
+    return {column.profile.name: column.reason for column in proposal.columns if column.role == "unused"}
+
+
+def test_a_log_with_groups_above_its_names_and_analyses_after_its_result():
+    proposal, rows = proposed(GROUPED)
+    assert proposal.definition == {
+        "name": "my log",
+        "feedback": "measurement",
+        "objective": {"name": "Yield", "goal": "maximize", "unit": "%"},
+        "variables": [
+            {"name": "Solvent", "type": "categorical", "values": ["DMF (2)", "THF (1)"]},
+            {"name": "Time", "type": "integer", "low": 9, "high": 60, "unit": "min"},
+            {"name": "Mol%", "type": "integer", "low": 3, "high": 10},
+        ],
+        "budget": 30,
+    }
+    assert rows == [["THF (1)", 60, 10, 46.5], ["DMF (2)", 9, 3, 0], ["THF (1)", 31, 4, 71.25]]
+
+
+def test_a_log_with_forecasts_and_rows_not_yet_run():
+    proposal, rows = proposed(SEMICOLONS)
+    assert rows == [[20.5, "KOH", 3.7, 17], [21.1, "KOH", 0.5, 27.08]]
+    assert proposal.definition["variables"][0] == {
+        "name": "Current",
+        "type": "continuous",
+        "low": 18,
+        "high": 21.1,
+        "step": 0.1,
+    }
+    assert list(reasons(proposal)) == ["Round", "Expected yield"]
+
+
+def test_a_log_with_a_row_of_types_and_two_results():
+    proposal, rows = proposed(TYPE_ROW)
+    assert rows == [["P1", 600, 0.498, 0.6], ["P2", 60.5, 2.515, 52.9]]
+    assert proposal.definition["objective"]["name"] == "yld"
+
+
+def test_a_whole_design_with_descriptors_and_few_results():
+    design = [[f"L{n}", molar, n * 1.5, "PENDING", "PENDING"] for n in range(1, 12) for molar in (0.033, 0.05, 0.1)]
+    design[-1][-2:] = [46, 71]
+    proposal, rows = proposed(text([["Ligand", "Molarity", "Dipole", "yield", "ee"], *design]))
+    assert rows == [["L11", 0.1, 46]]
+    assert proposal.definition["variables"] == [
+        {"name": "Ligand", "type": "categorical", "values": [f"L{n}" for n in range(1, 12)]},
+        {"name": "Molarity", "type": "ordinal", "values": [0.033, 0.05, 0.1]},
+    ]
+    assert reasons(proposal) == {"Dipole": "it follows from “Ligand”", "ee": "it looks like another result"}
+
+
+def test_each_sheet_of_a_workbook_can_become_a_study():
+    first = [["rate", "loss"], ["1/s", None], [0.0001, 3], [0.5, 2]]
+    book = workbook({"About": [["Made in May"]], "First": first, "Second": [["lot", "score"], ["01", 1], ["02", 2]]})
+    definition = propose_study(book).definition
+    assert (definition["name"], definition["objective"]["goal"]) == ("First", "minimize")
+    assert definition["variables"][0]["log"] is True
+    assert propose_study(book, sheet="Second").definition["variables"][0]["values"] == ["01", "02"]
+
+
+def test_the_person_overrules_the_guesses():
+    proposal, rows = proposed(TYPE_ROW, roles={5: "result", 3: "labels", 4: "unused"})
+    assert rows == [["P1", "600", 1.1], ["P2", "60.5", 21]]
+    assert reasons(proposal)["loading"] == ""
+
+
+def test_doubts_are_reported():
+    remarks = propose_study(b'k,x,y\nXPhos,"1,250",1\nXphos,3,2').remarks
+    assert "“XPhos”, “Xphos” differ only in letter case" in remarks[0]
+    assert "Cell B2: “1,250” could mean" in remarks[1]
+
+
+def test_comparisons_become_a_preference_study():
+    definition = propose_study(b"comparison,A: x,B: x,choice\n1,2,9,a\n2,2,5,tie").definition
+    assert definition["feedback"] == "preference"
+    assert definition["variables"] == [{"name": "x", "type": "integer", "low": 2, "high": 9}]
+
+
+def test_a_header_alone_is_refused():
+    with pytest.raises(FileError, match="no rows below"):
+        propose_study(b"x,y\n")
