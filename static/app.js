@@ -1,1 +1,111 @@
+// Comforts only: every form also works without this file.
 "use strict";
+
+const all = (selector, root = document) => [...root.querySelectorAll(selector)];
+const on = (type, selector, handle, options) =>
+  document.addEventListener(type, (event) => {
+    const element = event.target.closest?.(selector);
+    if (element) handle(element, event);
+  }, options);
+
+const localTime = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+
+function showLocalTimes() {
+  for (const time of all("time:not([title])")) {
+    time.title = time.textContent;
+    time.textContent = localTime.format(new Date(time.dateTime));
+  }
+}
+showLocalTimes();
+
+// The page after a swap
+
+let opened = [];
+document.addEventListener("htmx:before:swap", () => {
+  opened = all("details[id][open]").map((details) => details.id);
+});
+
+document.addEventListener("htmx:after:swap", ({ detail: { ctx } }) => {
+  showLocalTimes();
+  for (const id of opened) document.getElementById(id)?.setAttribute("open", "");
+  if (ctx.target.id === "outlook") {
+    // The live check has replaced the verdict of the last attempt to save.
+    document.getElementById("refused")?.remove();
+    for (const field of all("#builder [aria-invalid]")) {
+      if (!document.querySelector(`#${field.getAttribute("aria-describedby")} .error`)) field.removeAttribute("aria-invalid");
+    }
+  } else if (ctx.target.id === "stage" || ctx.target.id === "builder") {
+    moveFocus();
+    const pair = document.querySelector(".pair");
+    if (pair?.getBoundingClientRect().top < 0) scrollTo(0, 0);
+  }
+});
+
+function moveFocus() {
+  const invalid = document.querySelector("#stage [aria-invalid]");
+  const typing = document.activeElement.matches("input, textarea, select");
+  const next = invalid ?? (typing ? null : document.querySelector("[data-focus]"));
+  // Focus on a field would raise a phone's keyboard over the settings that the person has yet to read.
+  if (next && (invalid || !next.matches("#stage input") || matchMedia("(hover: hover)").matches)) next.focus();
+}
+
+// A lost connection
+
+const offline = document.getElementById("offline");
+document.addEventListener("htmx:error", () => { offline.hidden = false; });
+document.addEventListener("htmx:after:request", () => { offline.hidden = true; });
+addEventListener("pagehide", () => { offline.hidden = true; });
+
+// The judge's keys and clicks
+
+document.addEventListener("keydown", (event) => {
+  if (event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (event.target.closest("input, textarea, select, audio, video")) return;
+  const key = event.key.toLowerCase();
+  const button = all("[data-keys]").find((candidate) => candidate.dataset.keys.split(" ").includes(key));
+  if (!button) return;
+  event.preventDefault();
+  button.click();
+});
+
+// The next pair arrives between the two clicks of a double click, and nobody has looked at it yet.
+const DOUBLE_CLICK_MS = 400;
+let lastAnswer = -Infinity;
+on("click", "#stage button", (_, event) => {
+  if (event.detail > 1 && event.timeStamp - lastAnswer < DOUBLE_CLICK_MS) event.preventDefault();
+  else lastAnswer = event.timeStamp;
+}, { capture: true });
+
+// Two recordings at once cannot be compared.
+on("play", "audio, video", (playing) => {
+  for (const other of all("audio, video")) if (other !== playing) other.pause();
+}, { capture: true });
+
+// Small controls
+
+on("click", "[data-print]", () => print());
+on("click", "[data-inert]", (_, event) => event.preventDefault());
+on("change", "[data-submit]", (control) => control.form.requestSubmit());
+
+on("click", "[data-copy]", async (button) => {
+  const field = document.getElementById(button.dataset.copy);
+  field.select();
+  // The clipboard API exists only under HTTPS and on localhost.
+  const copied = await navigator.clipboard?.writeText(field.value).then(() => true, () => false);
+  if (copied || document.execCommand("copy")) button.lastElementChild.textContent = "Copied";
+});
+
+// Forms that take a while
+
+// An impatient second click must not create a second study.
+const RESUBMIT_MS = 4000;
+on("submit", "form[method=post]:not([hx-post])", (form, event) => {
+  const last = form.lastSubmit;
+  if (last?.by === event.submitter && event.timeStamp - last.at < RESUBMIT_MS) event.preventDefault();
+  else form.lastSubmit = { by: event.submitter, at: event.timeStamp };
+});
+
+let unsaved = false;
+on("input", "[data-guard]", () => { unsaved = true; });
+on("submit", "[data-guard]", () => { unsaved = false; });
+addEventListener("beforeunload", (event) => { if (unsaved) event.preventDefault(); });

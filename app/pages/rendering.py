@@ -9,6 +9,7 @@ import jinja2
 from fastapi import Request
 from fastapi.responses import HTMLResponse, RedirectResponse
 
+from facetwise.app.links import path
 from facetwise.app.pages import wording
 
 ROOT = Path(__file__).parents[2]
@@ -21,15 +22,21 @@ templates = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-templates.filters.update(number=wording.number, count=wording.count, chance=wording.chance, when=wording.when)
+templates.filters.update(
+    chance=wording.chance,
+    count=wording.count,
+    number=wording.number,
+    rounded=wording.rounded,
+    sentence=wording.sentence,
+    when=wording.when,
+)
 
 
 def url(request: Request, *parts: object, **query: object) -> str:
     """The address of a page: `url(request, "/studies", 3, "history", page=2)`. A query of None is left out."""
-    path = "/".join([str(parts[0]), *(quote(str(part), safe="") for part in parts[1:])])
+    route = "/".join([str(parts[0]), *(quote(str(part), safe="") for part in parts[1:])])
     given = {key: value for key, value in query.items() if value is not None}
-    prefix: str = request.scope.get("root_path", "").rstrip("/")
-    return prefix + path + (f"?{urlencode(given)}" if given else "")
+    return path(request, route) + (f"?{urlencode(given)}" if given else "")
 
 
 @cache
@@ -57,6 +64,10 @@ def render(request: Request, template: str, *, status: int = 200, **context: obj
     if NOTICE_COOKIE in request.cookies:
         _set_notice(request, response, "", seconds=0)
     return response
+
+
+def by_htmx(request: Request) -> bool:
+    return "HX-Request" in request.headers
 
 
 def redirect(request: Request, *parts: object, notice: str = "", **query: object) -> RedirectResponse:

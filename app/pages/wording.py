@@ -6,12 +6,22 @@ from markupsafe import Markup
 
 
 def number(value: float | int | str | None) -> str:
-    """A value exactly as it was proposed or typed, without a float's noise. Labels pass through."""
+    """A value as the shortest text that reads back the same. Labels pass through."""
     if value is None:
         return ""
     if isinstance(value, float):
-        return f"{value + 0.0:.15g}"  # adding zero turns -0 into 0
+        return repr(float(value) + 0.0).removesuffix(".0")  # adding zero turns -0 into 0
     return str(value)
+
+
+def rounded(value: float | None) -> str:
+    """A computed value, such as a mean, without digits that nobody measured."""
+    return "" if value is None else number(float(f"{value:.7g}"))
+
+
+def sentence(message: object) -> str:
+    text = str(message).strip()
+    return text[:1].upper() + text[1:] + ("" if text.endswith((".", "?", "!")) or not text else ".")
 
 
 def count(amount: int, singular: str, plural: str = "") -> str:

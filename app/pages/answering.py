@@ -1,0 +1,178 @@
+"""The page where answers are given: a pair to compare, or the open experiments.
+
+Every form names its question, so a stale tab can only answer what it shows.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from facetwise.app import studies
+from facetwise.app.access.rules import Answering, Running
+from facetwise.app.errors import AppError, Conflict, NotFound, Unavailable
+from facetwise.app.pages.forms import Fields, Typed
+from facetwise.app.pages.frame import full_definition, render_study
+from facetwise.app.pages.rendering import by_htmx, redirect
+from facetwise.app.service import Seat
+from facetwise.app.studies import Asked, QuestionView
+from facetwise.engine.errors import FacetwiseError
+from facetwise.engine.limits import MAX_BATCH
+
+router = APIRouter()
+
+# A step this quick is worth waiting for, where a spinner would only flash.
+MOMENT_SECONDS = 1.0
+POLL_SECONDS = 20.0
+
+
+@dataclass
+class Turn:
+    """What the last request leaves for the page to show. `question` comes first, and `typed` is its form."""
+
+    question: int | None = None
+    typed: Typed = field(default_factory=Typed)
+    warning: str = ""
+    status: int = 200
+
+
+@router.get("/studies/{study_id}/answer")
+async def show(request: Request, seat: Answering, question: int | None = None, seen: str = "") -> Response:
+    """With `seen`, a waiting page asks whether anything has changed."""
+    if not seen:
+        return await _stage(request, seat, Turn(question))
+    asked = await studies.ask_and_wait(seat, wait=POLL_SECONDS)
+    if seen == _situation(asked):
+        return Response(status_code=204)
+    return await run_in_threadpool(_render, request, seat, asked, Turn())
+
+
+@router.post("/studies/{study_id}/questions/{question_id}/answer")
+async def answer(request: Request, seat: Answering, question_id: int, fields: Fields) -> Response:
+    return await _after(request, seat, lambda: _store(seat, question_id, Typed(fields)))
+
+
+@router.post("/studies/{study_id}/questions/{question_id}/undo")
+async def undo(request: Request, seat: Answering, question_id: int) -> Response:
+    return await _after(request, seat, lambda: Turn(studies.undo(seat, question_id).question))
+
+
+@router.post("/studies/{study_id}/batch")
+async def batch(request: Request, seat: Running, count: Annotated[int, Form(ge=1, le=MAX_BATCH)]) -> Response:
+    await studies.ask_and_wait(seat, count, wait=MOMENT_SECONDS)
+    if by_htmx(request):
+        return await _stage(request, seat, Turn())
+    study = await run_in_threadpool(studies.get_study, seat)
+    return redirect(request, "/studies", seat.study_id, "answer" if study.feedback == "measurement" else "sheet")
+
+
+@router.get("/studies/{study_id}/idea")
+def start_idea(request: Request, seat: Answering) -> Response:
+    return _idea_page(request, seat, Typed())
+
+
+@router.post("/studies/{study_id}/idea")
+def propose(request: Request, seat: Answering, fields: Fields) -> Response:
+    typed, definition = Typed(fields), full_definition(seat)
+    values = typed.settings(definition)
+    if not typed.errors:
+        try:
+            return redirect(request, "/studies", seat.study_id, "answer", question=studies.propose(seat, values).id)
+        except FacetwiseError as error:
+            typed.refuse(error, definition)
+    return _idea_page(request, seat, typed)
+
+
+def _idea_page(request: Request, seat: Seat, typed: Typed) -> Response:
+    definition, best = full_definition(seat), studies.best(seat)
+    status = 422 if typed.errors else 200
+    return render_study(request, seat, "idea.html", status=status, definition=definition, best=best, typed=typed)
+
+
+def _store(seat: Seat, question_id: int, typed: Typed) -> Turn:
+    study = studies.get_study(seat)
+    suggested = studies.get_question(seat, question_id).candidates[0].values if study.objective else None
+    reply = typed.reply(study, suggested)
+    try:
+        if not typed.errors:
+            studies.answer(seat, question_id, reply)
+            return Turn()
+    except Conflict:
+        return Turn(warning=_not_counted(seat, question_id, typed), status=409)
+    except FacetwiseError as error:
+        if isinstance(error, AppError) and not isinstance(error, Unavailable):
+            raise
+        typed.refuse(error, study.definition)
+        return Turn(question_id, typed, status=error.status if isinstance(error, Unavailable) else 422)
+    return Turn(question_id, typed, status=422)
+
+
+def _not_counted(seat: Seat, question_id: int, typed: Typed) -> str:
+    study, question = studies.get_study(seat), studies.get_question(seat, question_id)
+    if question.status == "withdrawn":
+        reason = "it was for a suggestion that has since been withdrawn"
+    elif study.state in ("paused", "finished"):
+        reason = "the study is paused" if study.state == "paused" else "the study has finished"
+    elif not question.ready:
+        reason = "its samples are not ready yet"
+    else:
+        reason = "you had already answered that one, perhaps in another tab"
+    lost = ", ".join(f"“{text}”" for name in ("value", "note") if (text := typed.text(name).strip()))
+    return f"That answer was not counted: {reason}." + (f" You had typed {lost}." if lost else "")
+
+
+async def _after(request: Request, seat: Seat, act: Callable[[], Turn]) -> Response:
+    try:
+        turn = await run_in_threadpool(act)
+    except (Conflict, NotFound) as error:
+        turn = Turn(warning=str(error), status=409)
+    if turn.status == 200 and not by_htmx(request):
+        return redirect(request, "/studies", seat.study_id, "answer", question=turn.question)
+    return await _stage(request, seat, turn)
+
+
+async def _stage(request: Request, seat: Seat, turn: Turn) -> Response:
+    asked = await studies.ask_and_wait(seat, wait=MOMENT_SECONDS)
+    return await run_in_threadpool(_render, request, seat, asked, turn)
+
+
+def _situation(asked: Asked) -> str:
+    return f"{asked.state}-{len(asked.questions)}-{min(asked.held, 1)}"
+
+
+def _questions(seat: Seat, asked: Asked, turn: Turn, measured: bool) -> list[QuestionView]:
+    questions = list(asked.questions)
+    if measured and asked.state in ("paused", "finished") and seat.person.role != "judge":
+        questions = studies.open_questions(seat)  # they may be under way, and their results still count
+    if turn.question is not None and all(question.id != turn.question for question in questions):
+        # Someone else has answered it, and this person still may.
+        chosen = studies.get_question(seat, turn.question)
+        if chosen.status == "answered" and (turn.typed.errors or asked.state in ("asking", "thinking")):
+            questions.append(chosen)
+    if not measured:
+        questions.sort(key=lambda question: question.id != turn.question)
+    return questions
+
+
+def _render(request: Request, seat: Seat, asked: Asked, turn: Turn) -> Response:
+    study, best = studies.study_and_best(seat) if asked.state in ("finished", "exhausted") else (None, None)
+    study = study or studies.get_study(seat)
+    measured = study.feedback == "measurement"
+    return render_study(
+        request,
+        seat,
+        "experiments/page.html" if measured else "judge/page.html",
+        tab="answer",
+        status=turn.status,
+        study=study,
+        asked=asked,
+        situation=_situation(asked),
+        questions=_questions(seat, asked, turn, measured),
+        turn=turn,
+        blank=Typed(),
+        last=studies.last_answer(seat),
+        best=best,
+        max_batch=MAX_BATCH,
+    )

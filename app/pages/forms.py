@@ -1,0 +1,106 @@
+"""What people typed into forms, read with a message at each field that is wrong."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, cast, get_args
+
+from fastapi import Depends, Request
+from pydantic import ValidationError
+
+from facetwise.app import limits
+from facetwise.app.errors import invalid
+from facetwise.app.files.numbers import read_number
+from facetwise.app.pages import wording
+from facetwise.app.studies import Reply, StudySettings, StudyView
+from facetwise.engine.definition import Categorical, Definition
+from facetwise.engine.errors import FacetwiseError, InputError
+from facetwise.engine.history import Choice, Values
+
+
+async def _text_fields(request: Request) -> dict[str, str]:
+    async with request.form(max_fields=limits.MAX_FORM_FIELDS) as form:
+        return {name: value.replace("\r\n", "\n") for name, value in form.items() if isinstance(value, str)}
+
+
+Fields = Annotated[dict[str, str], Depends(_text_fields)]
+
+
+@dataclass
+class Typed:
+    """A form's text as it was typed, and its faults by field. A fault under "" belongs to the whole form."""
+
+    fields: Mapping[str, str] = field(default_factory=dict)
+    errors: dict[str, str] = field(default_factory=dict)
+
+    def text(self, name: str, default: str = "") -> str:
+        return self.fields.get(name, default)
+
+    def error(self, name: str) -> str:
+        return self.errors.get(name, "")
+
+    def number(self, name: str, unit: str | None = None) -> float | None:
+        try:
+            return read_number(self.text(name), unit)
+        except FacetwiseError as error:
+            self.errors[name] = str(error)
+            return None
+
+    def whole(self, name: str, low: int, high: int) -> int | None:
+        number = self.number(name)
+        if number is not None and number.is_integer() and low <= number <= high:
+            return int(number)
+        self.errors.setdefault(name, f"Enter a whole number from {low:,} to {high:,}.")
+        return None
+
+    def settings(self, definition: Definition, shown: Values | None = None) -> Values:
+        """The values in the fields of parts/values.html. One that still reads as `shown` keeps that exact value."""
+        values = dict(shown or {})
+        for index, variable in enumerate(definition.variables):
+            name = f"setting-{index}"
+            if shown and self.fields.get(name) in (None, wording.number(shown[variable.name])):
+                continue
+            if isinstance(variable, Categorical):
+                values[variable.name] = self.text(name)
+            elif (number := self.number(name, variable.unit)) is not None:
+                values[variable.name] = number
+        return values
+
+    def reply(self, study: StudyView, shown: Values | None) -> Reply:
+        """The answer in a form whose pressed button is `choice`. `shown` are the settings that it was filled with."""
+        choice, note = self.text("choice"), self.text("note")
+        if choice in get_args(Choice):
+            return Reply(choice=cast(Choice, choice), note=note)
+        if study.objective is None:
+            self.errors[""] = "Choose one of the answers."
+            return Reply()
+        actual = self.settings(study.definition, shown) if study.definition and shown else None
+        if choice == "failed":
+            return Reply(failed=True, actual=actual, note=note)
+        return Reply(value=self.number("value", study.objective.unit), actual=actual, note=note)
+
+    def refuse(self, error: FacetwiseError, definition: Definition | None = None) -> None:
+        """Put each of the service's objections at the field that it is about."""
+        if not isinstance(error, InputError):
+            self.errors[""] = wording.sentence(error)
+            return
+        places = {name: name for name in self.fields}
+        places |= {each.name: f"setting-{i}" for i, each in enumerate(definition.variables if definition else ())}
+        for problem in error.problems:
+            place = places.get(problem.field, "")
+            # The engine's messages follow a field's name, and often start with a verb.
+            subject = "This " if re.match(r"(is|must|needs|has|holds|cannot|breaks)\b", problem.message) else ""
+            self.errors[place] = f"{self.error(place)} {wording.sentence(subject + problem.message)}".strip()
+
+
+def read_presentation(fields: Mapping[str, str]) -> StudySettings:
+    """The settings in the fields of parts/presentation.html."""
+    typed = {
+        "blind": bool(fields.get("blind")),
+        "hold_for_media": bool(fields.get("hold_for_media")),
+        "preview": fields.get("preview", "").strip(),
+    }
+    try:
+        return StudySettings.model_validate(typed)
+    except ValidationError as error:
+        raise invalid("preview", error.errors()[0]["msg"].removeprefix("Value error, ")) from None

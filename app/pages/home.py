@@ -1,0 +1,65 @@
+"""The list of studies, and the ways to start one."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Request, Response, UploadFile
+
+from facetwise.app import studies
+from facetwise.app.access.rules import Admin, Public
+from facetwise.app.access.sessions import visitors
+from facetwise.app.files.definitions import read_definition
+from facetwise.app.pages import examples
+from facetwise.app.pages.builder import open_builder
+from facetwise.app.pages.rendering import redirect, render
+from facetwise.app.service import Seat
+from facetwise.app.studies import StudySettings
+from facetwise.engine.definition import Definition
+from facetwise.engine.errors import FacetwiseError, InputError
+
+router = APIRouter()
+
+
+@router.get("/")
+def home(request: Request, service: Public) -> Response:
+    holders = visitors(request)
+    if any(holder.study_id is None for holder in holders):
+        listed = studies.list_studies(service)
+        return render(request, "studies.html", studies=listed) if listed else redirect(request, "/new")
+    if len(holders) == 1:
+        return redirect(request, "/studies", holders[0].study_id, "start")
+    if holders:
+        seats = [Seat(service, holder.study_id, holder.person) for holder in holders if holder.study_id]
+        return render(request, "invitations.html", studies=[studies.get_study(seat) for seat in seats])
+    return redirect(request, "/signin")
+
+
+@router.get("/new")
+def new(request: Request, service: Admin) -> Response:
+    return render(request, "new.html", examples=examples.EXAMPLES, text="", errors=[])
+
+
+@router.post("/new")
+def from_json(
+    request: Request,
+    service: Admin,
+    definition: Annotated[str, Form()] = "",
+    file: UploadFile | None = None,
+    then: Annotated[str, Form()] = "create",
+) -> Response:
+    content = file.file.read() if file else b""
+    try:
+        data = read_definition(content or definition)
+        if then == "builder":
+            Definition.parse(data)  # the builder has no field for an unknown key, and would drop it unseen
+            return open_builder(request, data)
+        return redirect(request, "/studies", studies.create_study(service, data).id)
+    except FacetwiseError as error:
+        errors = error.problems if isinstance(error, InputError) else [error]
+        return render(request, "new.html", status=422, examples=examples.EXAMPLES, text=definition, errors=errors)
+
+
+@router.post("/examples/{key}")
+def from_example(request: Request, service: Admin, key: str) -> Response:
+    example = examples.find(key)
+    study = studies.create_study(service, example.definition, StudySettings(preview=example.preview))
+    return redirect(request, "/studies", study.id, "answer")
