@@ -1,0 +1,1 @@
+"""Work off the request path: queues, solver processes and change notices."""

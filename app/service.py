@@ -1,0 +1,100 @@
+"""The parts that a running Facetwise shares, and a person's seat at a study."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+from facetwise.app.jobs.local import LocalQueue
+from facetwise.app.jobs.notices import Notices
+from facetwise.app.jobs.queue import Jobs, Queue
+from facetwise.app.jobs.solvers import Solvers
+from facetwise.app.settings import Settings
+from facetwise.app.storage.database import Database, database_url
+from facetwise.app.storage.migrate import migrate
+from facetwise.engine.errors import FacetwiseError
+
+InvitedRole = Literal["judge", "experimenter", "viewer"]
+Role = Literal["admin", InvitedRole]
+
+
+@dataclass(frozen=True)
+class Person:
+    """The holder of a token. `id` is the invitation's, and outlives a rotation of the token."""
+
+    id: str
+    name: str
+    role: Role
+
+
+ADMIN = Person("admin", "Admin", "admin")
+
+
+@dataclass(frozen=True)
+class Service:
+    settings: Settings
+    database: Database
+    solvers: Solvers
+    queue: Queue
+    notices: Notices
+
+    def seat(self, study_id: str, person: Person = ADMIN) -> "Seat":
+        return Seat(self, study_id, person)
+
+    def start_jobs(self, work: bool = True) -> None:
+        """Hear of other processes' changes and, with `work`, compute steps, until the service closes."""
+        from facetwise.app.studies import steps
+
+        jobs = Jobs(partial(steps.advance, self), partial(steps.work_ahead, self), partial(steps.owed, self))
+        if work:
+            self.solvers.warm_up()
+        self.queue.start(jobs if work else None)
+
+
+@dataclass(frozen=True)
+class Seat:
+    service: Service
+    study_id: str
+    person: Person
+
+
+def _open_database(settings: Settings, create: bool) -> Database:
+    database = Database(database_url(settings))
+    if database.is_sqlite and not database.file.exists():
+        if not create:
+            raise FacetwiseError(f"There is no database at {database.file}. Name its folder with --data-dir.")
+        try:
+            database.file.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+            database.file.touch(mode=0o600)
+        except OSError as error:
+            raise FacetwiseError(f"The database {database.file} cannot be made: {error.strerror}.") from error
+    return database
+
+
+def _queue(database: Database, notices: Notices, settings: Settings) -> Queue:
+    # Twice the solvers, so that steps which hang do not hold up the rest.
+    concurrency = 2 * settings.solvers
+    if database.is_sqlite:
+        return LocalQueue(notices, concurrency)
+    from facetwise.app.jobs.postgres import PostgresQueue
+
+    return PostgresQueue(database, notices, concurrency)
+
+
+@contextmanager
+def open_service(settings: Settings, *, create: bool = False, solvers: Solvers | None = None) -> Iterator[Service]:
+    """Open and migrate the database. No job runs until `start_jobs`. Solvers that are passed in stay the caller's."""
+    with ExitStack() as closing:
+        database = _open_database(settings, create)
+        closing.callback(database.close)
+        migrate(database)
+        notices = Notices()
+        queue = _queue(database, notices, settings)
+        # In reverse order: take no new job, kill the solvers under the running ones, and see those end.
+        closing.callback(queue.join)
+        if solvers is None:
+            solvers = Solvers(settings.solvers, settings.log_level)
+            closing.callback(solvers.close)
+        closing.callback(queue.stop)
+        yield Service(settings, database, solvers, queue, notices)

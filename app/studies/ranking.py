@@ -1,0 +1,69 @@
+"""The best candidate and the runners-up."""
+
+import json
+from dataclasses import replace
+from functools import lru_cache
+
+from facetwise.app.jobs import tasks
+from facetwise.app.service import Seat
+from facetwise.app.storage.tables import CandidateRow
+from facetwise.app.studies.records import Record, reading
+from facetwise.app.studies.samples import candidate_views
+from facetwise.app.studies.snapshots import engine_history, load_rows
+from facetwise.app.studies.views import BestView, Ranked, Results, StudyView
+from facetwise.engine.standing import standings
+
+
+@lru_cache(maxsize=256)
+def _interim_best(_study_id: str, _evidence: int) -> list[str | None]:
+    """A place for the best that a reader had to work out, so that the next reader need not."""
+    return []
+
+
+def _best(record: Record) -> BestView | None:
+    study, text = record.study, record.study.best
+    if record.blind:
+        return None
+    if study.best_evidence != study.evidence:
+        # The job that stores it has not finished, and a reader must still see the answer just given.
+        interim = _interim_best(study.id, study.evidence)
+        if not interim:
+            interim.append(tasks.find_best(load_rows(record)))
+        text = interim[0]
+    if text is None:
+        return None
+    found = json.loads(text)
+    return BestView(code=record.find(CandidateRow, found["id"], "candidate").code, **found)
+
+
+def best(seat: Seat) -> BestView | None:
+    """None until something has succeeded, and for a judge of a blind study."""
+    with reading(seat) as record:
+        return _best(record)
+
+
+def study_and_best(seat: Seat) -> tuple[StudyView, BestView | None]:
+    """Both as of one moment."""
+    with reading(seat) as record:
+        return record.view(), _best(record)
+
+
+def results(seat: Seat, top: int = 5) -> Results:
+    ranked = standings(*engine_history(seat), top=top)
+    with reading(seat) as record:
+        if record.blind:
+            return Results(None, [])
+        known = candidate_views(record, {each.id for each in ranked})
+    places = [
+        Ranked(
+            replace(known[each.id], values=each.values),
+            each.value,
+            each.chance,
+            each.runs,
+            each.wins,
+            each.ties,
+            each.losses,
+        )
+        for each in ranked
+    ]
+    return Results(best(seat), places)

@@ -1,0 +1,182 @@
+"""A study inside a transaction, and the state machine that settles it after every change."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+from sqlmodel import Session, col, func, select
+
+from facetwise.app.errors import NotFound, invalid
+from facetwise.app.jobs.tasks import parsed
+from facetwise.app.service import Seat
+from facetwise.app.storage.tables import (
+    IS_OPEN,
+    MAX_NUMBER,
+    CandidateRow,
+    ChangeRow,
+    EntryRow,
+    ImportRecord,
+    QuestionRow,
+    StudyRow,
+    is_id,
+    now,
+)
+from facetwise.app.studies.views import BLIND_KEYS, State, StudySettings, StudyView
+from facetwise.engine.definition import Definition
+
+# The cause of a failed step may quote settings.
+BLIND_ERROR = "The next question could not be worked out. No answer was lost."
+
+Numbered = TypeVar("Numbered", CandidateRow, QuestionRow, EntryRow, ImportRecord)
+
+
+class Record:
+    """One study as one person sees it, for the length of a transaction."""
+
+    def __init__(self, seat: Seat, session: Session, study: StudyRow) -> None:
+        self.seat = seat
+        self.session = session
+        self.study = study
+
+    @property
+    def definition(self) -> Definition:
+        return parsed(self.study.definition)
+
+    @property
+    def measures(self) -> bool:
+        return self.definition.feedback == "measurement"
+
+    @cached_property
+    def settings(self) -> StudySettings:
+        return StudySettings.model_validate_json(self.study.settings)
+
+    @property
+    def blind(self) -> bool:
+        """Whether this person must not learn any candidate's settings."""
+        return self.seat.person.role == "judge" and self.settings.blind
+
+    @property
+    def state(self) -> State:
+        return cast(State, self.study.state)
+
+    @property
+    def remaining(self) -> int:
+        return self.definition.budget - self.study.spent
+
+    def view(self) -> StudyView:
+        study = self.study
+        document = json.loads(study.definition)
+        return StudyView(
+            id=study.id,
+            state=self.state,
+            answered=study.spent,
+            imported=study.imported,
+            open=study.open,
+            error=study.error and (BLIND_ERROR if self.blind else study.error),
+            finished_early=study.finished_early,
+            revision=study.revision,
+            created_at=study.created_at,
+            updated_at=study.updated_at,
+            settings=self.settings,
+            document={key: document[key] for key in BLIND_KEYS if key in document} if self.blind else document,
+        )
+
+    def find(self, model: type[Numbered], number: int, noun: str) -> Numbered:
+        row = self.session.get(model, (self.study.id, number)) if 0 < number <= MAX_NUMBER else None
+        if row is None:
+            raise NotFound(f"This study has no such {noun}.")
+        return row
+
+    def next_number(self, model: type[ChangeRow | ImportRecord]) -> int:
+        return (self.session.exec(select(func.max(model.id)).where(model.study_id == self.study.id)).one() or 0) + 1
+
+    def open_rows(self) -> list[QuestionRow]:
+        """Own ideas first, then the oldest first."""
+        rows = self.session.exec(select(QuestionRow).where(col(QuestionRow.study_id) == self.study.id, IS_OPEN))
+        return sorted(rows, key=lambda row: (row.origin != "idea", row.id))
+
+    def note(self, kind: str, definition: str | None = None) -> None:
+        """Add to the study's list of changes."""
+        number, who = self.next_number(ChangeRow), self.seat.person.name
+        self.session.add(ChangeRow(study_id=self.study.id, id=number, who=who, kind=kind, definition=definition))
+
+    def moved(self, *, evidence: bool = False) -> None:
+        """Say that what a step depends on has changed; with `evidence`, what the best depends on as well."""
+        self.study.revision += 1
+        self.study.evidence += evidence
+        self.study.exhausted = False
+        self.study.error = None
+        self.study.updated_at = now()
+
+    def settle(self) -> None:
+        """Derive the state from the study's facts, and queue the work that it calls for."""
+        study, queue = self.study, self.seat.service.queue
+        study.state = self._derived_state()
+        if study.state != "thinking":
+            study.wanted = 1
+        owed = study.state == "thinking" or (study.best_evidence != study.evidence and not study.error)
+        if owed and not study.owed:
+            queue.owe(self.session, study.id)
+        elif not owed and self.can_work_ahead:
+            queue.suggest(self.session, study.id)
+        study.owed = owed
+        queue.announce(self.session, study.id)
+
+    @property
+    def can_work_ahead(self) -> bool:
+        """Whether the next answer will call for a step."""
+        asking = self.study.state == "asking" and self.study.open == 1
+        return asking and self.remaining > 1 and self.seat.service.settings.work_ahead
+
+    def _derived_state(self) -> State:
+        study = self.study
+        if study.finished_early or self.remaining <= 0:
+            return "finished"
+        if study.paused:
+            return "paused"
+        if study.error:
+            return "error"
+        if study.open < min(study.wanted, self.remaining) and not study.exhausted:
+            return "thinking"
+        return "asking" if study.open else "exhausted"
+
+
+def _load(seat: Seat, session: Session, **options: Any) -> Record:
+    study = session.get(StudyRow, seat.study_id, **options) if is_id(seat.study_id) else None
+    if study is None:
+        raise NotFound("There is no such study. It may have been deleted.")
+    return Record(seat, session, study)
+
+
+def lock_study(seat: Seat, session: Session) -> Record:
+    return _load(seat, session, with_for_update=True)
+
+
+@contextmanager
+def reading(seat: Seat) -> Iterator[Record]:
+    with seat.service.database.read() as session:
+        yield _load(seat, session)
+
+
+@contextmanager
+def editing(seat: Seat) -> Iterator[Record]:
+    """Lock the study until the block commits. A block that may change the state ends with `settle`."""
+    with seat.service.database.write() as session:
+        yield lock_study(seat, session)
+
+
+def clean_text(text: str, field: str, limit: int) -> str:
+    """A person's text as both databases can store it."""
+    text = text.strip()
+    if len(text) > limit:
+        raise invalid(field, f"at most {limit:,} characters, not {len(text):,}")
+    if "\0" in text or any("\ud800" <= character <= "\udfff" for character in text):
+        raise invalid(field, "holds a character that is not text")
+    return text
+
+
+def clean_file_name(name: str, limit: int) -> str:
+    """Mended, not refused: nobody types these."""
+    return name.encode(errors="replace").decode().replace("\0", "").replace("\\", "/").rpartition("/")[2][-limit:]

@@ -1,0 +1,1 @@
+"""Alembic's scripts. `facetwise.app.storage.migrate` runs them on start."""
