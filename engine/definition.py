@@ -50,16 +50,16 @@ class Objective(Frozen):
 class Options(Frozen):
     """The paper's settings, for the method `pwas`. None means a default that depends on the study."""
 
-    partitions: Whole = Field(20, ge=1, le=100)  # K
+    partitions: Whole = Field(default=20, ge=1, le=100)  # K
     delta: Annotated[float | tuple[float, float, float], BeforeValidator(_weights)] | None = None
     acquisition: Literal["multi-step", "one-step"] = "multi-step"
     ridge: Positive = 1e-5
     separation: Positive = 1.0  # PARC's σ
     softmax_c: Positive = 100.0
-    smallest_partition: Whole = Field(1, ge=1, le=1000)
+    smallest_partition: Whole = Field(default=1, ge=1, le=1000)
     smallest_range: Positive = 1e-4  # ε_ΔF
-    box_limit: Whole = Field(120, ge=1, le=2000)  # N_Emax
-    box_window: Whole = Field(20, ge=1, le=200)  # N_S
+    box_limit: Whole = Field(default=120, ge=1, le=2000)  # N_Emax
+    box_window: Whole = Field(default=20, ge=1, le=200)  # N_S
     margin: Positive | None = None  # PWASp's σ
     regularization: Positive = 1e-6  # α
 
@@ -68,13 +68,13 @@ class Definition(Frozen):
     """A valid definition. Whether its constraints can all be met takes a solver: see `survey.require_feasible`."""
 
     name: Name
-    description: Text = Field("", max_length=limits.MAX_DESCRIPTION_LENGTH)
+    description: Text = Field(default="", max_length=limits.MAX_DESCRIPTION_LENGTH)
     feedback: Literal["preference", "measurement"]
     objective: Objective | None = None
     variables: tuple[Annotated[Variable, Field(discriminator="type")], ...] = Field(
         min_length=1, max_length=limits.MAX_VARIABLES
     )
-    constraints: tuple[Text, ...] = Field((), max_length=limits.MAX_CONSTRAINTS)
+    constraints: tuple[Text, ...] = Field(default=(), max_length=limits.MAX_CONSTRAINTS)
     budget: Whole = Field(ge=1, le=limits.MAX_BUDGET)
     initial: Annotated[Whole, Field(ge=1, le=limits.MAX_INITIAL)] | None = None
     seed: Whole = Field(default_factory=lambda: secrets.randbelow(2**31), ge=0, lt=2**64)

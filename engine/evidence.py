@@ -61,6 +61,7 @@ class Evidence:
         listed = np.array(duels, dtype=int).reshape(-1, 3)
         listed[:, :2] = point_of[listed[:, :2]]
         # (k, 3): the two points, then 1 when the first won, -1 when the second did, 0 for a tie.
+        self.every_duel: Ints = listed
         self.duels: Ints = listed[listed[:, 0] != listed[:, 1]]
         compared = np.bincount(self.duels[:, :2].ravel(), minlength=count) > 0
         self.succeeded: Flags = ((self.runs > 0) | compared) & ~self.failed

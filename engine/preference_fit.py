@@ -1,4 +1,4 @@
-"""The piecewise affine surrogate fitted to comparisons (section 4): K-means, softmax, then a linear program."""
+"""The piecewise affine surrogate fitted to comparisons (section 4): a softmax over clusters, then a linear program."""
 
 import math
 
@@ -8,16 +8,16 @@ from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.definition import Options
 from facetwise.engine.errors import SolverError
 from facetwise.engine.milp import Affine, Effort, Program, total
-from facetwise.engine.surrogate import PiecewiseAffine, cluster, drop_small, fit_softmax, with_ones
+from facetwise.engine.surrogate import PiecewiseAffine, drop_small, fit_softmax, with_ones
 
 
-def fit_preferences(features: Floats, duels: Ints, options: Options, margin: float, seed: int) -> PiecewiseAffine:
+def fit_preferences(features: Floats, duels: Ints, labels: Ints, options: Options, margin: float) -> PiecewiseAffine:
     """A surrogate that puts each winner `margin` below its loser, and tied points within `margin`, where it can.
 
     Rows of `duels` are two rows of `features`, then 1 when the first won, -1 when the second did, or 0.
     """
     samples = with_ones(features)
-    separation = fit_softmax(samples, cluster(features, options.partitions, seed), options.softmax_c)
+    separation = fit_softmax(samples, labels, options.softmax_c)
     separation, regions = drop_small(samples, separation, options.smallest_partition)
     # (duels, K × (features + 1)): the first point's value minus the second's, in terms of the coefficients.
     spread = (np.eye(len(separation))[regions][:, :, None] * samples[:, None, :]).reshape(len(samples), -1)

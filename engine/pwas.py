@@ -18,7 +18,7 @@ from facetwise.engine.reach import reach_of
 from facetwise.engine.rounding import rounded
 from facetwise.engine.space import Space
 from facetwise.engine.standing import last_winner
-from facetwise.engine.surrogate import PiecewiseAffine, fit_parc
+from facetwise.engine.surrogate import PiecewiseAffine, cluster, fit_parc
 
 _MOST_SAMPLES = 400
 _EFFORT = Effort(nodes=100, gap=1e-3)
@@ -63,7 +63,8 @@ def fit(evidence: Evidence) -> Fit:
         rows = np.flatnonzero(evidence.answered)
         if len(rows) > _MOST_SAMPLES:
             rows = np.union1d(rows[np.argsort(losses[rows])[: _MOST_SAMPLES // 2]], rows[-_MOST_SAMPLES // 2 :])
-        surrogate = fit_parc(encoding(evidence.points[rows]), losses[rows], options, seed)
+        features = encoding(evidence.points[rows])
+        surrogate = fit_parc(features, losses[rows], cluster(features, options.partitions, seed), options)
         values = evidence.values[evidence.runs > 0] / 2
         # The losses already span [0, 1], unless the values span less than ε_ΔF of their size.
         scale = min(1.0, np.ptp(values) / options.smallest_range / (np.abs(values).max() or 1.0))
@@ -72,7 +73,8 @@ def fit(evidence: Evidence) -> Fit:
         rows, places = np.unique(duels[:, :2], return_inverse=True)
         duels[:, :2] = places.reshape(-1, 2)
         features = encoding(evidence.points[rows])
-        surrogate = fit_preferences(features, duels, options, options.margin or 1 / evaluations(definition), seed)
+        labels = cluster(features, options.partitions, seed)
+        surrogate = fit_preferences(features, duels, labels, options, options.margin or 1 / evaluations(definition))
         scale = 1 / max(float(np.ptp(surrogate(features))), options.smallest_range)
     return Fit(encoding, PiecewiseAffine(surrogate.separation, surrogate.pieces * scale))
 

@@ -86,7 +86,9 @@ class Region:
             else:
                 combine = np.logical_and if isinstance(node, AllOf) else np.logical_or
                 truth[node] = combine.reduce([truth[part] for part in node.parts])
-        return np.array([truth[formula] for formula in self.formulas], dtype=bool).reshape(-1, len(points))
+        return np.array([truth[formula] for formula in self.formulas], dtype=bool).reshape(
+            len(self.formulas), len(points)
+        )
 
     def nearest_branch(self, points: Floats) -> Branch:
         """Decide the logic in the way that each point comes closest to meeting."""
@@ -131,7 +133,7 @@ class Region:
                 closest = np.argmin([distance[part] for part in node.parts], axis=0)
                 for index, part in enumerate(node.parts):
                     binds[part] |= binds[node] & (closest == index)
-        return np.array([binds[row] for row in self.rows], dtype=bool).reshape(-1, count).T
+        return np.array([binds[row] for row in self.rows], dtype=bool).reshape(len(self.rows), count).T
 
     def _sums(self, points: Floats) -> tuple[Floats, Floats]:
         constants = self.constants[:, None]

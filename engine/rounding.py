@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import qr
 
 from facetwise.engine.arrays import Floats
-from facetwise.engine.repair import branch_bounds
+from facetwise.engine.repair import branch_bounds, repair
 from facetwise.engine.space import Space
 
 DIGITS = 3  # after the first digit of a variable's range
@@ -20,6 +20,8 @@ def rounded(space: Space, point: Floats, digits: int = DIGITS, keep_edges: bool 
     if not space.free.any():
         return point
     region = space.region
+    if region.strict.any():
+        point = _without_traces(space, point, digits)
     branch = region.nearest_branch(point[None])
     low, high = (bound[0] for bound in branch_bounds(space, branch))
     width = np.where(free, space.local_width(point[None])[0], 1.0)
@@ -35,7 +37,7 @@ def rounded(space: Space, point: Floats, digits: int = DIGITS, keep_edges: bool 
 
     def cut(values: Floats, places: int) -> Floats:
         pairs = zip(values.tolist(), (places - magnitudes).tolist(), strict=True)
-        return np.clip([round(value, decimals) for value, decimals in pairs], low, high) + 0.0
+        return np.asarray(np.clip([round(value, decimals) for value, decimals in pairs], low, high) + 0.0)
 
     def acceptable(candidate: Floats) -> bool:
         stays = not keep_edges or (np.abs(weights @ candidate + offsets) <= 10 * _ON_ROW * spans[edges]).all()
@@ -60,6 +62,22 @@ def rounded(space: Space, point: Floats, digits: int = DIGITS, keep_edges: bool 
                 if acceptable(balanced):
                     return balanced
     return point
+
+
+def _without_traces(space: Space, point: Floats, digits: int) -> Floats:
+    """Where `a > 0` holds only by its gap, nobody wants 0.0001 of a: go back to 0 if the constraints allow."""
+    region = space.region
+    rows = np.flatnonzero(region.strict & (region.terms == 1) & ~region.has_tests)
+    variables = np.abs(region.weights[rows]).argmax(axis=1)
+    marks = -region.constants[rows] / region.weights[rows, variables]
+    reach = 0.5 * 10.0**-digits * space.local_width(point[None])[0, variables] * space.free[variables]
+    near = (np.abs(point[variables] - marks) <= reach) & (point[variables] != marks)
+    if not near.any():
+        return point
+    moved, give = point.copy(), space.free * (point > space.low) * 1.0
+    moved[variables[near]], give[variables[near]] = marks[near], 0
+    mended, feasible = repair(space, moved[None], give[None])
+    return np.asarray(mended[0]) if feasible[0] else point
 
 
 def _significant(values: Floats, space: Space) -> Floats:

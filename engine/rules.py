@@ -29,9 +29,9 @@ def check_answer(definition: Definition, question: Question, answer: Answer) -> 
         return replace(answer, actual=None)
     if answer.choice not in (None, "skip"):
         raise InputError(Problem("choice", 'a measurement is answered with a value, with failed, or with "skip"'))
-    given = (answer.value is not None) + bool(answer.failed) + (answer.choice is not None)
-    if given != 1:
-        message = "give only one of a value, failed and skip" if given else "give the measured value, or say it failed"
+    stated = (answer.value is not None) + bool(answer.failed) + (answer.choice is not None)
+    if stated != 1:
+        message = "give only one of a value, failed and skip" if stated else "give the measured value, or say it failed"
         raise InputError(Problem("value", message))
     value = None if answer.value is None else float(_number("value", answer.value))
     planned, actual = question.candidates[0].values, None

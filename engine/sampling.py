@@ -64,7 +64,9 @@ def every_point(space: Space) -> Floats | None:
     points = space.low[None].copy()
     # Switches that decide many rows come first, so that the rest is pruned early.
     sway = ((most - least) / np.maximum(width, 1e-300)[:, None]).sum(axis=0)
-    for index in sorted(np.flatnonzero(space.varies), key=lambda index: -sway[index] / space.counts[index] ** 2):
+    for index in sorted(
+        np.flatnonzero(space.varies).tolist(), key=lambda index: -sway[index] / space.counts[index] ** 2
+    ):
         width = width - (most - least)[:, index]
         grown, floors = [], []
         for value in space.choices(index):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import lru_cache
+from typing import cast
 
 import numpy as np
 
@@ -84,7 +85,7 @@ class Space:
 
     def snap(self, points: Floats) -> Floats:
         """The nearest points within the tightened bounds and on the steps."""
-        return np.clip(self._on_steps(np.clip(points, self.low, self.high)), self.low, self.high) + 0.0
+        return np.clip(self.nearest_steps(np.clip(points, self.low, self.high)), self.low, self.high) + 0.0
 
     def neighbour(self, points: Floats, direction: int) -> Floats:
         """Every discrete variable moved one value up or down, where it can be."""
@@ -100,11 +101,11 @@ class Space:
         inside = (points >= self.lowest) & (points <= np.maximum(self.highest, stated))
         for index, levels in self.levels.items():
             inside[:, index] = np.isin(points[:, index], levels)
-        return inside
+        return np.asarray(inside)
 
     def on_steps(self, points: Floats) -> Flags:
         """(m, size)"""
-        return np.abs(self._on_steps(points) - points) <= 1e-9 * self.step
+        return np.asarray(np.abs(self.nearest_steps(points) - points) <= 1e-9 * self.step)
 
     def feasible(self, points: Floats) -> Flags:
         """(m,): feasible as shown. This is the one judge: no solver's verdict is trusted."""
@@ -158,7 +159,7 @@ class Space:
             position[:, index] = np.interp(points[:, index], levels, np.arange(len(levels)))
         return position
 
-    def _on_steps(self, points: Floats) -> Floats:
+    def nearest_steps(self, points: Floats) -> Floats:
         points = points.copy()
         start, step = self.lowest[self._stepped], self.step[self._stepped]
         stepped = start + step * np.rint((points[:, self._stepped] - start) / step)
@@ -197,14 +198,14 @@ class Space:
 
     def _inward(self, bound: Floats, direction: int) -> Floats:
         """A bound moved onto the next step inside it."""
-        nearest = self._on_steps(bound[None])[0]
+        nearest = self.nearest_steps(bound[None])[0]
         outside = direction * (bound - nearest) > 1e-9 * np.maximum(self.step, np.abs(bound) * self.ordinal)
-        moved = self._on_steps((nearest + direction * self.step * outside)[None])[0]
+        moved = self.nearest_steps((nearest + direction * self.step * outside)[None])[0]
         for index, levels in self.levels.items():
             if outside[index]:
                 rank = int(np.searchsorted(levels, nearest[index])) + direction
                 moved[index] = levels[rank] if 0 <= rank < len(levels) else bound[index]
-        return moved
+        return np.asarray(moved)
 
 
 def _bounds(variable: Variable) -> tuple[float, float]:
@@ -238,8 +239,7 @@ def space_of(definition: Definition) -> Space:
 def keys(points: Floats) -> list[bytes]:
     """One hashable for each point, equal exactly when the points are."""
     rows = np.ascontiguousarray(points + 0.0)
-    found: list[bytes] = rows.view(np.dtype((np.void, rows.itemsize * rows.shape[1]))).ravel().tolist()
-    return found
+    return cast(list[bytes], rows.view(np.dtype((np.void, rows.itemsize * rows.shape[1]))).ravel().tolist())
 
 
 def distinct(points: Floats) -> Floats:

@@ -4,9 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.definition import Definition
 from facetwise.engine.evidence import Evidence
 from facetwise.engine.history import History, Values
+from facetwise.engine.model import Model
+
+_CONTENDERS = 50
+_DRAWS = 4000
+# With this many repeated runs that disagree, the noise is known well enough to see through a lucky reading.
+_REPEATS = 3
 
 
 @dataclass(frozen=True)
@@ -19,7 +26,10 @@ class Best:
 
 
 @dataclass(frozen=True)
-class Standing(Best):
+class Standing:
+    id: int
+    values: Values
+    value: float | None
     chance: float  # of being the best of those tried
     runs: int
     wins: int
@@ -34,32 +44,68 @@ def best(definition: Definition, history: History) -> Best | None:
 
 
 def standings(definition: Definition, history: History, top: int = 5) -> list[Standing]:
+    """The best and the runners-up."""
     evidence = Evidence(definition, history)
-    index = incumbent(evidence)
-    if index is None:
+    if not evidence.eligible.any():
         return []
-    found = _best(evidence, index)
-    return [Standing(found.id, found.values, found.value, 1.0, int(evidence.runs[index]), 0, 0, 0)]
+    model = Model(evidence)
+    order = _ranked(evidence, model)[: max(top, _CONTENDERS)]
+    found = []
+    for index, chance in zip(order[:top].tolist(), _chances(evidence, model, order).tolist(), strict=False):
+        duels = evidence.duels
+        outcomes = np.append(duels[duels[:, 0] == index, 2], -duels[duels[:, 1] == index, 2])
+        wins, ties, losses = (int((outcomes == outcome).sum()) for outcome in (1, 0, -1))
+        one = _best(evidence, index)
+        found.append(Standing(one.id, one.values, one.value, chance, int(evidence.runs[index]), wins, ties, losses))
+    return found
 
 
 def incumbent(evidence: Evidence) -> int | None:
     """The point to recommend."""
-    rows = np.flatnonzero(evidence.eligible)
-    if not len(rows):
-        return None
-    return int(rows[(evidence.sign * evidence.values[rows]).argmin()]) if evidence.measures else last_winner(evidence)
+    return int(_ranked(evidence)[0]) if evidence.eligible.any() else None
 
 
 def last_winner(evidence: Evidence) -> int | None:
     """The paper's rule: the best stays until a challenger beats it."""
-    holder = None
+    holder, eligible = None, evidence.eligible.tolist()
     for first, second, outcome in evidence.duels.tolist():
         winner, loser = (second, first) if outcome < 0 else (first, second)
-        if evidence.eligible[winner] and (holder is None or (holder == loser and outcome)):
+        if eligible[winner] and (holder is None or (holder == loser and outcome)):
             holder = winner
-    if holder is None and evidence.eligible.any():
-        return int(np.flatnonzero(evidence.eligible)[-1])
-    return holder
+    return int(np.flatnonzero(eligible)[-1]) if holder is None and any(eligible) else holder
+
+
+def _ranked(evidence: Evidence, model: Model | None = None) -> Ints:
+    """The points that may be recommended, best first."""
+    eligible = np.flatnonzero(evidence.eligible)
+    if evidence.measures and not _is_noisy(evidence):
+        return eligible[np.argsort(evidence.sign * evidence.values[eligible], kind="stable")]
+    holder = last_winner(evidence) if evidence.definition.method == "pwas" else None
+    if holder is not None and model is None:
+        return np.array([holder])
+    model = model or Model(evidence)
+    order = model.rows[model.ranking()]
+    if holder is not None:
+        return np.append(holder, order[order != holder])
+    return order if len(order) else eligible[::-1]
+
+
+def _is_noisy(evidence: Evidence) -> bool:
+    differing = np.unique(evidence.run_points[evidence.run_losses != evidence.losses[evidence.run_points]])
+    return evidence.definition.method == "auto" and (evidence.runs[differing] - 1).sum() >= _REPEATS
+
+
+def _chances(evidence: Evidence, model: Model, order: Ints) -> Floats:
+    """Each point's share of the plausible worlds in which it is the best of them."""
+    rng = np.random.default_rng(0)
+    if evidence.measures and not _is_noisy(evidence):
+        means = np.interp(evidence.losses[order], np.sort(model.losses), np.sort(model.targets))
+        covariance = np.diag(model.posterior.noise / evidence.runs[order])
+    else:
+        inputs = model.kernel.inputs(evidence.points[order])
+        means, covariance = model.posterior.mean(inputs), model.posterior.covariance(inputs)
+    draws = rng.multivariate_normal(means, covariance, _DRAWS, method="eigh", check_valid="ignore")
+    return np.bincount(draws.argmin(axis=1), minlength=len(order)) / _DRAWS
 
 
 def _best(evidence: Evidence, index: int) -> Best:

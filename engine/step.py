@@ -90,14 +90,12 @@ def _next(definition: Definition, history: History, cautious: bool, parts: auto.
     choice = _choose(evidence, cautious, parts)
     if choice is None:
         return None
-    if choice.rematch is not None:
-        return Proposal(tuple(evidence.candidate(index)[1] for index in choice.rematch), repeat=True)
     new = evidence.space.values(choice.point)
     if evidence.measures:
         return Proposal((new,))
     rival = incumbent(evidence) if choice.rival is None else choice.rival
     if rival is not None:
-        return Proposal((evidence.candidate(rival)[1], new))
+        return Proposal((evidence.candidate(rival)[1], new), repeat=choice.rematch)
     second = _choose(Evidence(definition, _with_open(history, [Proposal((new,))])), cautious, parts)
     if second is not None:
         return Proposal((new, evidence.space.values(second.point)))
@@ -111,7 +109,7 @@ def _choose(evidence: Evidence, cautious: bool, parts: auto.Parts) -> auto.Choic
     if not cautious:
         try:
             choice = _by_method(evidence, parts)
-            if choice is not None and (choice.rematch is not None or _is_sound(evidence, choice.point)):
+            if choice is not None and (choice.rematch or _is_sound(evidence, choice.point)):
                 return choice
             logger.info("%s found no new candidate; looking for any unexplored one", evidence.definition.method)
         except Exception:

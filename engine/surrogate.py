@@ -29,10 +29,9 @@ def with_ones(features: Floats) -> Floats:
     return np.column_stack([features, np.ones(len(features))])
 
 
-def fit_parc(features: Floats, losses: Floats, options: Options, seed: int, rounds: int = 100) -> PiecewiseAffine:
-    """Alternate between fitting a piece and a polyhedron to each cluster, and moving samples between clusters."""
+def fit_parc(features: Floats, losses: Floats, labels: Ints, options: Options, rounds: int = 100) -> PiecewiseAffine:
+    """From the clusters in `labels`, alternate between fitting their pieces and polyhedra, and moving samples."""
     samples = with_ones(features)
-    labels = cluster(features, options.partitions, seed)
     separation, cost = None, np.inf
     for _ in range(rounds):
         separation = fit_softmax(samples, labels, options.softmax_c, separation)
@@ -51,7 +50,7 @@ def fit_parc(features: Floats, losses: Floats, options: Options, seed: int, roun
 
 def cluster(features: Floats, partitions: int, seed: int) -> Ints:
     """K-means labels from 0, none unused."""
-    # Imported here: a process that only reads studies should not pay for scikit-learn.
+    # Imported here: only `pwas` needs it, and it is slow to load.
     from sklearn.cluster import KMeans
 
     count = min(partitions, len(np.unique(features.round(6), axis=0)))
