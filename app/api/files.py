@@ -1,5 +1,220 @@
 """Imports, exports and archives over HTTP."""
 
-from fastapi import APIRouter
+from collections.abc import Iterable
+from typing import Annotated, Any, TypeVar
 
-router = APIRouter()
+from fastapi import APIRouter, Depends, Form, Request, UploadFile
+from fastapi.responses import StreamingResponse
+from pydantic import BaseModel, Field, StrictInt, StrictStr, TypeAdapter, ValidationError
+
+from facetwise.app import limits, studies
+from facetwise.app.access.rules import Admin, Reading, Running
+from facetwise.app.api.shapes import Study, study_reply
+from facetwise.app.errors import invalid
+from facetwise.app.files import archives
+from facetwise.app.files.cells import DecimalMark
+from facetwise.app.files.downloads import export_download, run_sheet_download
+from facetwise.app.files.exports import FORMATS, FormatName, SheetFormat
+from facetwise.app.files.imports import Import, file_name, import_file, preview_file
+from facetwise.app.files.proposal import Role, propose_study
+from facetwise.app.files.results import Options
+from facetwise.engine.history import Values
+
+router = APIRouter(tags=["Files"])
+
+_PREVIEWED_ROWS = 1_000
+_MULTIPART = "multipart/form-data"
+_BINARY = {"schema": {"type": "string", "format": "binary"}}
+_MAPPING = TypeAdapter(dict[str, StrictStr | StrictInt | None])
+_ROLES = TypeAdapter(dict[int, Role])
+
+Parsed = TypeVar("Parsed")
+
+
+class TableForm(BaseModel):
+    file: UploadFile = Field(description="CSV, TSV or XLSX. Pasted cells are a TSV file.")
+    sheet: str | None = Field(None, description="A workbook's sheet. By default, the first that fits.")
+    header_row: int | None = Field(None, ge=1, description="The row that holds the columns' names.")
+    decimal: DecimalMark | None = Field(None, description="Settles numbers such as 1,250 and 1.250.")
+
+
+class ImportForm(TableForm):
+    mapping: str | None = Field(
+        None, description='JSON from the study\'s names to columns, by name or by number: {"yield": "yld", "time": 3}'
+    )
+    skip_unreadable: bool = Field(False, description="Skip rows that cannot be read, in place of refusing the file.")
+
+    def options(self) -> Options:
+        mapping = _from_json("mapping", self.mapping, _MAPPING, '{"yield": "yld", "time": 3}')
+        return Options(self.sheet, self.header_row, mapping, self.decimal, self.skip_unreadable)
+
+
+class ProposalForm(TableForm):
+    roles: str | None = Field(
+        None, description='JSON from a column\'s number to "number", "labels", "result" or "unused": {"3": "labels"}'
+    )
+
+
+class Imported(BaseModel):
+    imported: int = Field(description="Rows stored, those that answer open experiments included.")
+    skipped: int
+    warnings: list[str]
+    answered: int = Field(description="Rows that answer open experiments, and so count toward the budget.")
+    id: int | None = Field(description="For undoing the import. Null when nothing was stored.")
+
+
+class PreviewedRow(BaseModel):
+    row: int
+    candidates: list[Values]
+    value: float | None
+    failed: bool
+    choice: str | None
+
+
+class ImportPreview(Imported):
+    problems: list[str] = Field(description="Why the import would be refused.")
+    sheets: list[str]
+    sheet: str | None
+    header_row: int
+    header: list[str]
+    mapping: dict[str, int] = Field(description="The number of each name's column, counted from 1.")
+    rows: list[PreviewedRow] = Field(description=f"How the first {_PREVIEWED_ROWS:,} rows were read.")
+    skipped_rows: dict[str, list[int]] = Field(description="The skipped rows, by reason.")
+
+
+class ProposedColumn(BaseModel):
+    number: int
+    header: str
+    role: Role
+    reason: str = Field(description="Why the column is left out.")
+
+
+class ProposedStudy(BaseModel):
+    definition: dict[str, Any]
+    warnings: list[str]
+    sheets: list[str]
+    sheet: str | None
+    header_row: int
+    columns: list[ProposedColumn]
+
+
+def _from_json(field: str, text: str | None, shape: TypeAdapter[Parsed], example: str) -> Parsed | None:
+    try:
+        return shape.validate_json(text) if text else None
+    except ValidationError:
+        raise invalid(field, f"must be a JSON object such as {example}") from None
+
+
+def _counts(outcome: Import) -> Imported:
+    return Imported(
+        imported=outcome.imported,
+        skipped=len(outcome.skipped),
+        warnings=outcome.warnings,
+        answered=len(outcome.answered),
+        id=outcome.id,
+    )
+
+
+def _files(formats: Iterable[FormatName]) -> dict[int | str, dict[str, Any]]:
+    return {200: {"content": {FORMATS[name].media_type.partition(";")[0]: {} for name in formats}}}
+
+
+@router.post("/api/studies/{study_id}/import", max_body_size=limits.MAX_IMPORT_BODY_BYTES)
+def import_results(seat: Running, form: Annotated[ImportForm, Form(media_type=_MULTIPART)]) -> Imported:
+    """Add earlier results or comparisons, or a filled-in run sheet. The file is stored whole or not at all."""
+    return _counts(import_file(seat, file_name(form.file.filename), form.file.file.read(), form.options()))
+
+
+@router.post("/api/studies/{study_id}/import/preview", max_body_size=limits.MAX_IMPORT_BODY_BYTES)
+def preview_import(seat: Running, form: Annotated[ImportForm, Form(media_type=_MULTIPART)]) -> ImportPreview:
+    """What the same request to `import` would do. Nothing is stored."""
+    outcome = preview_file(seat, form.file.file.read(), form.options())
+    reading = outcome.reading
+    return ImportPreview(
+        **dict(_counts(outcome)),
+        problems=reading.problems(form.skip_unreadable)[:_PREVIEWED_ROWS],
+        sheets=reading.source.sheets,
+        sheet=reading.table.sheet,
+        header_row=reading.table.header_row,
+        header=reading.table.header,
+        mapping={name: column + 1 for name, column in reading.columns.found.items()},
+        rows=[PreviewedRow(**result._asdict()) for result in reading.results[:_PREVIEWED_ROWS]],
+        skipped_rows=outcome.skipped_by_reason(),
+    )
+
+
+@router.get("/api/studies/{study_id}/imports")
+def list_imports(seat: Running) -> list[studies.ImportView]:
+    return studies.imports(seat)
+
+
+@router.delete("/api/studies/{study_id}/imports/{import_id}")
+def undo_import(seat: Running, import_id: int) -> studies.ImportView:
+    """Withdraw all that an import stored. The log keeps its rows."""
+    return studies.undo_import(seat, import_id)
+
+
+@router.get("/api/studies/{study_id}/export", response_class=StreamingResponse, responses=_files(FORMATS))
+def export(seat: Reading, format: FormatName = "csv") -> StreamingResponse:
+    """The history as `csv` or `xlsx`, the whole study as `json` or, with its media, as `zip`, or the `html` report."""
+    return export_download(seat, format)
+
+
+@router.get("/api/studies/{study_id}/run-sheet", response_class=StreamingResponse, responses=_files(["csv", "xlsx"]))
+def run_sheet(seat: Running, format: SheetFormat = "csv") -> StreamingResponse:
+    """The open experiments, to fill in and send to `import`. Ask for a batch first."""
+    return run_sheet_download(seat, format)
+
+
+@router.post("/api/studies/propose", max_body_size=limits.MAX_IMPORT_BODY_BYTES)
+def propose(_: Admin, form: Annotated[ProposalForm, Form(media_type=_MULTIPART)]) -> ProposedStudy:
+    """A definition proposed from a spreadsheet's columns. Nothing is created."""
+    proposal = propose_study(
+        form.file.file.read(),
+        file_name(form.file.filename),
+        sheet=form.sheet,
+        header_row=form.header_row,
+        decimal=form.decimal,
+        roles=_from_json("roles", form.roles, _ROLES, '{"3": "labels", "7": "result"}'),
+    )
+    return ProposedStudy(
+        definition=proposal.definition,
+        warnings=proposal.remarks,
+        sheets=proposal.source.sheets,
+        sheet=proposal.table.sheet,
+        header_row=proposal.table.header_row,
+        columns=[
+            ProposedColumn(number=c.profile.column + 1, header=c.profile.header, role=c.role, reason=c.reason)
+            for c in proposal.columns
+        ],
+    )
+
+
+async def _archive(request: Request) -> bytes:
+    if not request.headers.get("Content-Type", "").lower().startswith(_MULTIPART):
+        return await request.body()
+    async with request.form() as form:
+        file = form.get("file")
+        if file is None or isinstance(file, str):
+            raise invalid("file", "send the archive as a file under this name, or as the request's body")
+        return await file.read()
+
+
+@router.post(
+    "/api/studies/restore",
+    status_code=201,
+    max_body_size=limits.MAX_ARCHIVE_BODY_BYTES,
+    openapi_extra={
+        "requestBody": {
+            "required": True,
+            "content": {
+                "application/json": {"schema": {"type": "object"}},
+                "application/zip": _BINARY,
+                _MULTIPART: {"schema": {"type": "object", "properties": {"file": _BINARY["schema"]}}},
+            },
+        }
+    },
+)
+def restore(service: Admin, archive: Annotated[bytes, Depends(_archive)]) -> Study:
+    """A new study from a `json` or `zip` export, with the same history and the same next question."""
+    return study_reply(service.seat(archives.restore(service, archive).id))

@@ -3,7 +3,6 @@
 import difflib
 import math
 import re
-from collections import defaultdict
 from collections.abc import Callable, Container, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -207,9 +206,9 @@ class LabelColumn:
         self._hints = 0
         self._indexes: dict[Callable[[str], Hashable], dict[Hashable, list[str]]] = {}
         for key in (str, tidy, fold, _as_number):
-            self._indexes[key] = index = defaultdict(list)
+            self._indexes[key] = {}
             for label in self._labels:
-                index[key(label)].append(label)
+                self._indexes[key].setdefault(key(label), []).append(label)
         self._indexes[_as_number].pop(None, None)
 
     def read(self, cell: Cell) -> str:

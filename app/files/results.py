@@ -10,7 +10,7 @@ from facetwise.app.files.errors import FileError, counted, quoted
 from facetwise.app.files.layout import Layout
 from facetwise.app.files.matching import ColumnChoices, Columns
 from facetwise.app.files.tables import Source, Table
-from facetwise.engine.history import Values
+from facetwise.engine.history import Choice, Values
 
 NO_RESULT = "no result yet"
 
@@ -31,7 +31,7 @@ class Result(NamedTuple):
     candidates: tuple[Values, ...]
     value: float | None
     failed: bool
-    choice: str | None
+    choice: Choice | None
     note: str
     who: str
     code: str

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
+from typing import get_args
 
 from facetwise.app.files.cells import (
     Habits,
@@ -22,14 +23,11 @@ from facetwise.app.files.text import fold
 from facetwise.app.files.units import is_unit, same_unit, split_unit
 from facetwise.app.limits import MAX_NOTE_LENGTH
 from facetwise.engine.definition import Categorical
+from facetwise.engine.history import Choice
 
-_CHOICES = {
-    **{choice: choice for choice in ("a", "b", "tie", "skip", "a_failed", "b_failed")},
-    **dict.fromkeys(("same", "about the same", "equal", "draw"), "tie"),
-    **dict.fromkeys(("skipped", "can't judge"), "skip"),
-    "a failed": "a_failed",
-    "b failed": "b_failed",
-}
+_CHOICES: dict[str, Choice] = {choice: choice for choice in get_args(Choice)}
+_CHOICES |= {"a failed": "a_failed", "b failed": "b_failed", "skipped": "skip", "can't judge": "skip"}
+_CHOICES |= {"same": "tie", "about the same": "tie", "equal": "tie", "draw": "tie"}
 _YES = ("true", "yes", "y", "x", "1")
 
 
@@ -105,7 +103,8 @@ class RowReader:
             else:
                 cells = [self._cell(row, wanted) for row in self.rows]
                 columns[wanted.name] = NumberColumn(cells, habits, self._unit(wanted, units_row), wanted.variable)
-            self.readers[wanted.name] = lru_cache(maxsize=1024)(columns[wanted.name].read)
+            read: Callable[[Cell], float | str] = columns[wanted.name].read
+            self.readers[wanted.name] = lru_cache(maxsize=1024)(read)
         return columns
 
     def _unit(self, wanted: Field, units_row: Row | None) -> str | None:
@@ -204,7 +203,7 @@ class RowReader:
         except FileError as error:
             raise _Unreadable(wanted, str(error)) from None
 
-    def _choice(self, cell: Cell) -> str:
+    def _choice(self, cell: Cell) -> Choice:
         if choice := _CHOICES.get(fold(text_of(cell))):
             return choice
         raise _Unreadable(

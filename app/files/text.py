@@ -52,7 +52,7 @@ def decode(data: bytes, expected: Iterable[str] = ()) -> Decoded:
             raise FileError(f"This file is {kind}, which cannot be read here.")
     decoded = _decode(data, expected)
     sample = decoded.text[:_SAMPLE]
-    if len(_CONTROL.findall(sample)) > 2 + len(sample) // 50:
+    if not data.startswith(codecs.BOM_UTF8) and len(_CONTROL.findall(sample)) > 2 + len(sample) // 50:
         raise FileError("This file does not hold text.")
     return decoded._replace(text=decoded.text.replace("\0", ""))
 
