@@ -72,8 +72,8 @@ def run(
         for problem in chosen or own
         if method in (methods or [method]) and setting in (settings or [setting])
     ]
-    if data is None and (tables := {problem for *_, problem in cells}.intersection(problems.TABLES)):
-        raise click.UsageError(f"Give --data, the folder that holds {', '.join(sorted(tables))}.")
+    if data is None and (needed := {problem for *_, problem in cells}.intersection(problems.TABLES)):
+        raise click.UsageError(f"Give --data, the folder that holds {', '.join(sorted(needed))}.")
     files = {method: output or RESULTS / f"{method}.csv" for _, method, _ in cells}
     for path in set(files.values()) if again else ():
         kept = [each for job, each in runs.read([path]).items() if job[:3] not in cells]

@@ -37,7 +37,7 @@ class Benchmark:
     def chance(self, draws: int = 100_000) -> float:
         """The mean best of 40 feasible random draws, from the order statistics of many draws."""
         generator = random.Random(0)
-        values = self.results or [self.problem.value(self.draw(generator)) for _ in range(draws)]
+        values = list(self.results or (self.problem.value(self.draw(generator)) for _ in range(draws)))
         gains = np.sort([self.problem.sign * value for value in values if value is not None])
         # Failed runs take the lowest ranks.
         below = np.arange(len(values) - len(gains), len(values) + 1) / len(values)

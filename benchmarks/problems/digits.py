@@ -33,8 +33,8 @@ def _accuracy(parameters: tuple[tuple[str, Any], ...]) -> float:
 
 
 def _value(at: Settings) -> float:
-    # Dart drops no trees at its default rate, and both objectives fit the same model, so neither choice changes the
-    # predicted digits. They stay in the search space, but the quicker booster is the one trained.
+    # Dart drops no trees at its default rate, so it differs only in which random subsamples it draws, and both
+    # objectives fit the same model. The two choices stay in the search space, but the quicker booster is trained.
     return _accuracy(tuple((name, at[name]) for name in sorted(at) if name not in ("booster", "objective")))
 
 

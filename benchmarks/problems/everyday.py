@@ -41,7 +41,7 @@ _BLEND = study(
 
 # Steps and ordinal lists: a narrow ridge of time against heat, and a budget that binds.
 def _biscuit(at: Settings) -> float:
-    baked = math.log(at["minutes"] / 12) + (at["oven"] - 180) / 45 - 0.6 * math.log(at["thickness"] / 6)
+    baked: float = math.log(at["minutes"] / 12) + (at["oven"] - 180) / 45 - 0.6 * math.log(at["thickness"] / 6)
     rich = _bell((at["butter"] - 150) / 70, (at["sugar"] - 0.6 * at["butter"] - 20) / 45)
     crisp = _bell((at["oven"] - 190) / 60, math.log(at["thickness"] / 5))
     return 6 * rich * (0.4 + 0.6 * _bell(baked / 0.3)) + 2 * crisp + _bell((at["salt"] - 2.5) / 1.5) - baked**2
@@ -92,7 +92,7 @@ def _coating(at: Settings) -> float:
     alone = sum(gain * dose[name] for name, (gain, _) in _ADDITIVES.items())
     paired = 2.5 * dose["b"] * dose["c"] - 2 * dose["a"] * dose["b"]
     base, cure = {"water": (3.0, 95), "alcohol": (1.5, 60), "oil": (2.0, 130)}[at["base"]]
-    return alone + paired + base + 3 * _bell((at["cure"] - cure) / 30)
+    return float(alone + paired + base + 3 * _bell((at["cure"] - cure) / 30))
 
 
 def _coating_excess(at: Settings) -> list[float]:

@@ -1,0 +1,141 @@
+"""Where values lie along an axis, and how that axis is labelled."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from facetwise.app.plots.canvas import shorten
+from facetwise.engine.arrays import Floats
+from facetwise.engine.definition import Categorical, Continuous, Definition, Integer, Ordinal, Variable
+from facetwise.engine.errors import InputError, Problem, nearest, quoted
+from facetwise.engine.history import Value
+
+Side = Literal["x", "y"]
+
+MOST_LABELS = 14
+# A result this many interquartile ranges from the rest would flatten them into one line.
+_FAR = 500
+# matplotlib's own arithmetic overflows near the largest float.
+_LARGEST = 1e300
+
+
+def number(value: float) -> str:
+    if value and not 1e-3 <= abs(value) < 1e6:
+        digits, exponent = f"{value:.6e}".split("e")
+        return f"{digits.rstrip('0').rstrip('.')}e{int(exponent)}".replace("-", "−")
+    return f"{round(value, 10) + 0.0:,.10g}".replace("-", "−")
+
+
+def caption(name: str, unit: str | None, length: int) -> str:
+    ending = f" ({shorten(unit, 10)})" if unit else ""
+    return shorten(name, length - len(ending)) + ending
+
+
+def result_caption(definition: Definition, estimated: bool = False) -> str:
+    if (objective := definition.objective) is None:
+        return "Estimated preference"
+    prefix = "Estimated " if estimated else ""
+    return prefix + caption(objective.name, objective.unit, 32 - len(prefix))
+
+
+def variable_named(definition: Definition, name: str, field: str) -> Variable:
+    variables = {variable.name: variable for variable in definition.variables}
+    if name not in variables:
+        raise InputError(Problem(field, f"there is no variable {quoted(name)}.{nearest(name, variables)}"))
+    return variables[name]
+
+
+class Scale:
+    """Numbers lie at their value or its logarithm, listed values at their rank."""
+
+    def __init__(self, variable: Variable) -> None:
+        self.variable = variable
+        self.log = isinstance(variable, Continuous) and variable.log
+        self.labels: list[str] = []
+        if isinstance(variable, Categorical):
+            self.labels = list(variable.values)
+        elif isinstance(variable, Ordinal):
+            self.labels = [number(value) for value in sorted(variable.values)]
+
+    def places(self, values: Sequence[Value]) -> Floats:
+        """NaN for what has no place, such as a label that the study has since dropped."""
+        variable = self.variable
+        if isinstance(variable, Categorical):
+            ranks: dict[Value, int] = {label: rank for rank, label in enumerate(variable.values)}
+            return np.array([ranks.get(value, math.nan) for value in values], dtype=float)
+        numbers = np.array(values, dtype=float)
+        if isinstance(variable, Ordinal):
+            return np.interp(numbers, sorted(variable.values), range(len(variable.values)), left=-0.4, right=self._end)
+        return np.log10(np.where(numbers > 0, numbers, math.nan)) if self.log else numbers
+
+    @property
+    def _end(self) -> float:
+        return len(self.labels) - 0.6
+
+    def limits(self, places: Floats) -> tuple[float, float]:
+        """The whole range, and the results outside it that lie within another range's length."""
+        if isinstance(self.variable, Categorical | Ordinal):
+            return -0.5, len(self.labels) - 0.5
+        low, high = self.places([self.variable.low, self.variable.high])
+        span = high - low or abs(low) or 1
+        near = places[(places >= low - span) & (places <= high + span)]
+        return near.min(initial=low) - 0.04 * span, near.max(initial=high) + 0.04 * span
+
+    def label(self, axes: Axes, side: Side, limits: tuple[float, float]) -> None:
+        axis = axes.xaxis if side == "x" else axes.yaxis
+        axis.set_label_text(caption(self.variable.name, self.variable.unit, 48 if side == "x" else 30))
+        if self.labels:
+            ranks = range(0, len(self.labels), math.ceil(len(self.labels) / MOST_LABELS))
+            label_ticks(axes, side, ranks, [self.labels[rank] for rank in ranks])
+        elif self.log:
+            ticks = _log_ticks(*limits)
+            axis.set_ticks(np.log10(ticks), [number(tick) for tick in ticks])
+        else:
+            number_ticks(axes, side, whole=isinstance(self.variable, Integer))
+        # The first label stands at the top, as in a list.
+        downward = side == "y" and isinstance(self.variable, Categorical)
+        axes.set(**{f"{side}lim": limits[::-1] if downward else limits})
+
+
+def label_ticks(axes: Axes, side: Side, places: Sequence[int], labels: Sequence[str]) -> None:
+    texts = [shorten(label, 18 if side == "y" else 14) for label in labels]
+    if len(set(texts)) < len(texts):
+        texts = [f"{text} ({place + 1})" for place, text in zip(places, texts, strict=True)]
+    if side == "y":
+        axes.set_yticks(places, texts)
+    elif len(texts) * (max(map(len, texts)) + 1) <= 34:
+        axes.set_xticks(places, texts)
+    else:
+        axes.set_xticks(places, texts, rotation=40, ha="right", rotation_mode="anchor")
+
+
+def number_ticks(axes: Axes, side: Side, whole: bool = False) -> None:
+    axis = axes.xaxis if side == "x" else axes.yaxis
+    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1 if whole else 3))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+
+
+def _log_ticks(low: float, high: float) -> list[float]:
+    decades = range(math.floor(low), math.ceil(high) + 1)
+    for digits in ([1], [1, 2, 5]):
+        ticks = [
+            digit * 10.0**power for power in decades for digit in digits if low <= power + math.log10(digit) <= high
+        ]
+        if len(ticks) >= 3:
+            return ticks[:: math.ceil(len(ticks) / 6)]
+    return [tick for tick in MaxNLocator(4).tick_values(10**low, 10**high) if tick >= 10**low]
+
+
+def ordinary_range(results: Floats) -> tuple[float, float]:
+    """The least and greatest result, but for those so far out that they would hide all the others."""
+    results = np.clip(results[~np.isnan(results)], -_LARGEST, _LARGEST)
+    if not len(results):
+        return 0, 1
+    low, high = np.quantile(results, 0.25, method="higher"), np.quantile(results, 0.75, method="lower")
+    if high > low:
+        results = results[(results >= low - _FAR * (high - low)) & (results <= high + _FAR * (high - low))]
+    return results.min(), results.max()

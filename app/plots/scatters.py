@@ -1,0 +1,149 @@
+"""Results against the order of the answers, and against one variable."""
+
+import numpy as np
+
+from facetwise.app.plots import Theme
+from facetwise.app.plots.canvas import Canvas, notice, render
+from facetwise.app.plots.points import Points
+from facetwise.app.plots.scales import (
+    MOST_LABELS,
+    Scale,
+    Side,
+    caption,
+    label_ticks,
+    number_ticks,
+    ordinary_range,
+    result_caption,
+    variable_named,
+)
+from facetwise.engine.arrays import Flags, Floats
+from facetwise.engine.definition import Categorical, Definition
+from facetwise.engine.view import View
+
+NOTHING_YET = "This plot appears after the first answer."
+_FEWEST_FOR_TREND = 60
+
+
+class Results:
+    """The axis of results. Failed runs lie in a strip below it, and results far out of scale at its ends."""
+
+    def __init__(self, canvas: Canvas, definition: Definition, side: Side, results: Floats, failed: Flags) -> None:
+        self._canvas, self._side, self._results, self._failed = canvas, side, results, failed
+        self._low, self._high = low, high = ordinary_range(results)
+        self._margin = margin = 0.07 * (high - low if high - low > 1e-9 * abs(high) else abs(high) or 1)
+        bottom = low - margin * (1 + bool((results < low).any()) + bool(failed.any()))
+        self._strip = bottom + 0.7 * margin
+        axes = canvas.axes
+        limits = bottom, high + margin * (1 + bool((results > high).any()))
+        axes.set(**{f"{side}label": result_caption(definition), f"{side}lim": limits})
+        if np.isnan(results).all():
+            axes.set(**{f"{side}ticks": []})
+        elif definition.objective:
+            number_ticks(axes, side)
+            axes.grid(axis=side)
+        else:
+            # A preference has no unit: only its order means something.
+            axes.set(
+                **{
+                    f"{side}ticks": [low, high] if low < high else [],
+                    f"{side}ticklabels": ["Less", "More"] * bool(low < high),
+                }
+            )
+            axes.grid(axis=side)
+
+    def at(self, places: Floats, results: Floats) -> tuple[Floats, Floats]:
+        shown = np.clip(results, self._low - self._margin, self._high + self._margin)
+        return (places, shown) if self._side == "y" else (shown, places)
+
+    def scatter(self, places: Floats, label: str, aside: Flags, aside_label: str) -> None:
+        canvas, results = self._canvas, self._results
+        inside, far = (results >= self._low) & (results <= self._high), (results < self._low) | (results > self._high)
+        canvas.tried(*self.at(places[inside & ~aside], results[inside & ~aside]), label)
+        canvas.aside(*self.at(places[inside & aside], results[inside & aside]), aside_label)
+        canvas.marks(*self.at(places[far], results[far]), "Off the scale", "D", 4.5, color=canvas.palette.muted)
+        failures = places[self._failed], np.full(self._failed.sum(), self._strip)
+        canvas.failed(*(failures if self._side == "y" else failures[::-1]))
+
+
+def draw_progress(view: View, theme: Theme) -> str:
+    steps, measures = view.progress(), view.definition.objective is not None
+    if not steps:
+        return notice(NOTHING_YET, theme)
+    order = np.array([step.number for step in steps], dtype=float)
+    values = np.array([step.result for step in steps], dtype=float)
+    leading = np.array([step.best for step in steps], dtype=float)
+    imported = np.array([step.imported for step in steps])
+
+    def draw(canvas: Canvas) -> None:
+        axes = canvas.axes
+        # The first candidate of a preference study is the best so far before it is anyone's challenger.
+        shown = np.append(values, leading[:1])
+        results = Results(canvas, view.definition, "y", shown, np.append(np.isnan(values), False))
+        label = "Result" if measures else "New candidate"
+        results.scatter(np.append(order, np.nan), label, np.append(imported & ~imported.all(), False), "Imported")
+        if not np.isnan(leading).all():
+            line = results.at(order, leading)
+            axes.step(*line, where="post", color=canvas.palette.ink, linewidth=1.4, label="Best so far", zorder=4)
+        number_ticks(axes, "x", whole=True)
+        margin = max(0.03 * len(steps), 0.5)
+        axes.set(xlabel="Experiment" if measures else "Comparison", xlim=(1 - margin, len(steps) + margin))
+
+    return render(f"Progress of {view.definition.name}", theme, draw)
+
+
+def draw_effect(view: View, name: str, theme: Theme) -> str:
+    scale, points = Scale(variable_named(view.definition, name, "variable")), Points(view)
+    if not view.tried:
+        return notice(NOTHING_YET, theme)
+
+    def draw(canvas: Canvas) -> None:
+        # Labels are read more easily down the side.
+        listed = isinstance(scale.variable, Categorical)
+        results = Results(canvas, view.definition, "x" if listed else "y", points.results, points.failed)
+        places = (_list_labels if listed else _lay_numbers)(canvas, scale, points, results)
+        if scale.labels:
+            places = places + _spread(places, len(scale.labels))
+        results.scatter(places, "Tried", ~points.feasible, "Not allowed")
+        best = points.best & ~np.isnan(places)
+        canvas.best(*results.at(places[best], points.results[best]))
+
+    return render(f"{result_caption(view.definition)} against {name}", theme, draw)
+
+
+def _lay_numbers(canvas: Canvas, scale: Scale, points: Points, results: Results) -> Floats:
+    places = points.places(scale)
+    scale.label(canvas.axes, "x", scale.limits(places))
+    known = ~np.isnan(points.results) & ~np.isnan(places)
+    if known.sum() >= _FEWEST_FOR_TREND:
+        x, y = places[known], points.results[known]
+        groups = np.digitize(x, np.quantile(x, np.linspace(0, 1, min(len(x) // 15, 12) + 1)[1:-1]))
+        trend = np.array([(np.median(x[groups == each]), np.median(y[groups == each])) for each in np.unique(groups)])
+        canvas.axes.plot(*results.at(*trend.T), color=canvas.palette.ink, linewidth=1.4, label="Median", zorder=4)
+    return places
+
+
+def _list_labels(canvas: Canvas, scale: Scale, points: Points, results: Results) -> Floats:
+    """One row a label. Of too many, those with the best results."""
+    ranks, variable = points.places(scale), scale.variable
+    rows, title = list(range(len(scale.labels))), caption(variable.name, variable.unit, 30)
+    if len(rows) > MOST_LABELS:
+        best_first = ranks[np.argsort(-points.gains, kind="stable")]
+        rows = list(dict.fromkeys([*best_first[~np.isnan(best_first)].astype(int).tolist(), *rows]))[:MOST_LABELS]
+        title = f"{caption(variable.name, None, 16)}: best {MOST_LABELS} of {len(scale.labels)}"
+    places, medians = np.full(len(ranks), np.nan), []
+    for row, rank in enumerate(rows):
+        places[ranks == rank] = row
+        if len(own := points.results[(ranks == rank) & ~np.isnan(points.results)]) > 2:
+            medians.append((row, np.median(own)))
+    if medians:
+        style = {"color": canvas.palette.ink, "markeredgewidth": 1.5, "zorder": 4}
+        canvas.marks(*results.at(*np.array(medians).T), "Median", "|", min(130 / len(rows), 15), **style)
+    label_ticks(canvas.axes, "y", range(len(rows)), [scale.labels[rank] for rank in rows])
+    canvas.axes.set(ylabel=title, ylim=(len(rows) - 0.5, -0.5))
+    return places
+
+
+def _spread(places: Floats, rows: int) -> Floats:
+    """Small fixed offsets, so that equal results of one label do not hide each other."""
+    golden = (np.arange(len(places)) * 0.618034 + 0.5) % 1
+    return (golden - 0.5) * (0.5 if len(places) > 10 * rows else 0.25)
