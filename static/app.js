@@ -18,6 +18,10 @@ function showLocalTimes() {
 }
 showLocalTimes();
 
+// The address names a question only to bring it up once. A reload should show the current one.
+if (document.getElementById("stage") && location.search) history.replaceState(null, "", location.pathname);
+document.querySelector("[aria-invalid]")?.focus();
+
 // The page after a swap
 
 let opened = [];
@@ -49,12 +53,27 @@ function moveFocus() {
   if (next && (invalid || !next.matches("#stage input") || matchMedia("(hover: hover)").matches)) next.focus();
 }
 
-// A lost connection
+// Trouble with the server leaves the page as it is, with all that was typed, so that the same click can be tried again.
 
-const offline = document.getElementById("offline");
-document.addEventListener("htmx:error", () => { offline.hidden = false; });
-document.addEventListener("htmx:after:request", () => { offline.hidden = true; });
-addEventListener("pagehide", () => { offline.hidden = true; });
+const trouble = document.getElementById("trouble");
+const troubleText = trouble.querySelector("[role=alert] div");
+const UNREACHABLE = troubleText.textContent;
+
+function showTrouble(text) {
+  troubleText.textContent = text ?? UNREACHABLE;
+  trouble.hidden = false;
+}
+
+document.addEventListener("htmx:error", () => showTrouble());
+document.addEventListener("htmx:after:request", (event) => {
+  const { response, text } = event.detail.ctx;
+  trouble.hidden = true;
+  if (response.status < 500) return;
+  event.preventDefault();
+  const reply = new DOMParser().parseFromString(text, "text/html");
+  showTrouble(reply.querySelector("main [role=alert]")?.textContent);
+});
+addEventListener("pageshow", () => { trouble.hidden = true; });
 
 // The judge's keys and clicks
 
@@ -85,6 +104,7 @@ on("play", "audio, video", (playing) => {
 
 on("click", "[data-print]", () => print());
 on("click", "[data-inert]", (_, event) => event.preventDefault());
+on("keydown", ".constraint textarea", (_, event) => { if (event.key === "Enter") event.preventDefault(); });
 on("change", "[data-submit]", (control) => control.form.requestSubmit());
 
 on("click", "[data-copy]", async (button) => {

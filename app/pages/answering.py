@@ -13,7 +13,8 @@ from fastapi.concurrency import run_in_threadpool
 from facetwise.app import studies
 from facetwise.app.access.rules import Answering, Running
 from facetwise.app.errors import AppError, Conflict, NotFound, Unavailable
-from facetwise.app.pages.forms import Fields, Typed
+from facetwise.app.pages import wording
+from facetwise.app.pages.forms import Fields, Typed, setting_fields
 from facetwise.app.pages.frame import full_definition, render_study
 from facetwise.app.pages.rendering import by_htmx, redirect
 from facetwise.app.service import Seat
@@ -56,7 +57,7 @@ async def answer(request: Request, seat: Answering, question_id: int, fields: Fi
 
 @router.post("/studies/{study_id}/questions/{question_id}/undo")
 async def undo(request: Request, seat: Answering, question_id: int) -> Response:
-    return await _after(request, seat, lambda: Turn(studies.undo(seat, question_id).question))
+    return await _after(request, seat, lambda: _take_back(seat, question_id))
 
 
 @router.post("/studies/{study_id}/batch")
@@ -107,6 +108,16 @@ def _store(seat: Seat, question_id: int, typed: Typed) -> Turn:
         typed.refuse(error, study.definition)
         return Turn(question_id, typed, status=error.status if isinstance(error, Unavailable) else 422)
     return Turn(question_id, typed, status=422)
+
+
+def _take_back(seat: Seat, question_id: int) -> Turn:
+    """The form comes back as it was filled in, so that only the slip needs typing again."""
+    last, definition = studies.last_answer(seat), studies.get_study(seat).definition
+    studies.undo(seat, question_id)
+    if last is None or last.question != question_id:
+        return Turn(question_id)
+    settings = setting_fields(definition, last.actual) if definition and last.actual else {}
+    return Turn(question_id, Typed({"value": wording.number(last.value), "note": last.note} | settings))
 
 
 def _not_counted(seat: Seat, question_id: int, typed: Typed) -> str:

@@ -56,7 +56,7 @@ class Draft:
         fields = {name: _shown(stated[name]) if name in stated else default for name, default in DEFAULTS.items()}
         fields["description"] = definition.get("description") or ""
         rows = [_row(variable) for variable in definition.get("variables") or []]
-        constraints = [re.sub(r"[\r\n]", " ", text) for text in definition.get("constraints") or []]
+        constraints = list(definition.get("constraints") or [])
         return cls(fields, rows or [ROW.copy()], constraints or [""])
 
     def rearrange(self, command: str, index: int) -> str:
@@ -187,8 +187,11 @@ def _row(variable: Mapping[str, Any]) -> dict[str, str]:
 
 
 def _labels(text: str) -> list[str]:
-    """One label a line, or one line of labels with commas. The comma of "1,4-dioxane" separates nothing."""
-    items = text.split("\n") if "\n" in text else re.split(r";|,(?![0-9])|(?<![0-9]),", text)
+    """One label a line, or one line of them. Beside other separators, the comma of "1,4-dioxane" is not one."""
+    if "\n" in text:
+        items = text.split("\n")
+    else:
+        items = re.split(r";|,\s" if re.search(r";|,\s", text) else ",", text)
     return [_typed(item) for item in items if item.strip()]
 
 

@@ -26,6 +26,10 @@ async def _text_fields(request: Request) -> dict[str, str]:
 Fields = Annotated[dict[str, str], Depends(_text_fields)]
 
 
+def setting_fields(definition: Definition, values: Values) -> dict[str, str]:
+    return {f"setting-{i}": wording.number(values[each.name]) for i, each in enumerate(definition.variables)}
+
+
 @dataclass
 class Typed:
     """A form's text as it was typed, and its faults by field. A fault under "" belongs to the whole form."""
@@ -65,6 +69,10 @@ class Typed:
             elif (number := self.number(name, variable.unit)) is not None:
                 values[variable.name] = number
         return values
+
+    def alters(self, definition: Definition, shown: Values) -> bool:
+        """Whether any of those fields reads otherwise than `shown`."""
+        return any(self.text(name, text) != text for name, text in setting_fields(definition, shown).items())
 
     def reply(self, study: StudyView, shown: Values | None) -> Reply:
         """The answer in a form whose pressed button is `choice`. `shown` are the settings that it was filled with."""

@@ -25,7 +25,7 @@ class Site:
     def create(self, definition, **settings):
         study = create(self.api, definition)
         if settings:
-            ok(self.api.put(f"/api/studies/{study}/settings", json=settings))
+            ok(self.api.patch(f"/api/studies/{study}/settings", json=settings))
         return study
 
     def invite(self, study, name, role):

@@ -1,0 +1,100 @@
+"""Running experiments, in a browser."""
+
+from playwright.sync_api import expect
+
+from tests.browser.checks import check_page
+from tests.browser.steps import follow, heading, measure, press, save, shown_settings
+from tests.support.studies import measurement
+
+
+def test_a_measurement_study_runs_to_its_end_with_a_correction_on_the_way(site, visit):
+    study = site.create(measurement())
+    page = visit(site.invite(study, "Cleo", "experimenter"))
+    card = page.locator(".experiment")
+    measure(card, "850")
+
+    suggested = shown_settings(card)["temperature"]
+    card.get_by_text("Add a note, or the settings actually used").click()
+    card.get_by_label("temperature (°C)").fill("30,3")
+    card.get_by_label("Note").fill("Bath ran warm")
+    card.get_by_label("Measured yield").fill("1,250")
+    page.keyboard.press("Enter")
+    expect(card.get_by_text("Which did you mean?")).to_be_visible()
+    expect(card.get_by_label("Measured yield")).to_be_focused()
+    expect(card.get_by_label("Note")).to_have_value("Bath ran warm")
+    check_page(page)
+    measure(card, "91,5 %")
+    save(card, "It failed")
+    measure(card, "12")
+    expect(page.locator("#study-head .progress")).to_have_text("4 of 6")
+
+    follow(page, "History")
+    expect(page.get_by_role("row").filter(has_text="Bath ran warm")).to_contain_text(f"30.3suggested {suggested}")
+    page.get_by_role("row").filter(has=page.get_by_text("850", exact=True)).last.get_by_role(
+        "link", name="Edit"
+    ).click()
+    check_page(page)
+    page.get_by_label("Measured yield").fill("85.0")
+    press(page, "Save the correction")
+    follow(page, "Show the full log")
+    expect(page.locator("del")).to_have_text("850")
+    expect(page.get_by_role("row").filter(has_text="corrected")).to_contain_text("85")
+    check_page(page)
+
+    follow(page, "Experiments")
+    measure(card, "40")
+    measure(card, "−3")
+    expect(heading(page, "All done. Thank you!")).to_be_visible()
+    follow(page, "See the results")
+    expect(page.locator(".recipe .figure")).to_have_text("91.5 %")
+    assert shown_settings(page.locator(".recipe"))["temperature"] == "30.3"
+    assert [entry["value"] for entry in site.history(study)] == [85, 91.5, None, 12, 40, -3]
+
+
+def test_a_batch_is_printed_and_answered_in_any_order_without_losing_what_is_typed(site, visit):
+    study = site.create(measurement())
+    page = visit(site.invite(study, "Cleo", "experimenter"), width=390)
+    page.get_by_label("Run several at once").fill("3")
+    press(page, "Get a batch")
+    cards = page.locator(".experiment")
+    expect(cards).to_have_count(3)
+    planned = [shown_settings(card) for card in cards.all()]
+    assert len({tuple(settings.values()) for settings in planned}) == 3
+
+    follow(page, "Run sheet")
+    page.emulate_media(media="print")
+    expect(page.locator("tbody tr")).to_contain_text([settings["temperature"] for settings in planned])
+    expect(page.get_by_role("navigation")).to_have_count(0)
+    page.emulate_media(media="screen")
+    check_page(page)
+    follow(page, "Enter the results")
+
+    cards.first.get_by_label("Measured yield").fill("11")
+    measure(cards.last, "33")
+    expect(cards).to_have_count(2)
+    expect(cards.first.get_by_label("Measured yield")).to_have_value("11")
+    save(cards.first, "Save")
+    measure(cards.first, "22")
+    results = {entry["value"]: entry["candidates"][0]["values"]["temperature"] for entry in site.history(study)}
+    assert [results[value] for value in (11, 22, 33)] == [float(settings["temperature"]) for settings in planned]
+
+
+def test_an_experimenter_needs_no_javascript_to_answer_repeat_and_withdraw(site, visit):
+    study = site.create(measurement())
+    page = visit(site.invite(study, "Cleo", "experimenter"), javascript=False)
+    first = shown_settings(page.locator(".experiment"))
+    measure(page.locator(".experiment"), "50")
+    follow(page, "History")
+    page.get_by_role("link", name="Edit").click()
+    press(page, "Repeat")
+    again = page.locator(".experiment").filter(has_text="Repeat")
+    assert shown_settings(again) == first
+    measure(again, "54")
+    follow(page, "Results")
+    expect(page.get_by_text("the mean of 2 runs")).to_be_visible()
+
+    follow(page, "History")
+    page.get_by_role("link", name="Edit").first.click()
+    press(page, "Withdraw")
+    expect(heading(page, "1 answer")).to_be_visible()
+    assert [entry["value"] for entry in site.history(study)] == [50]
