@@ -17,9 +17,12 @@ from facetwise.app.storage.tables import Table
 
 logger = logging.getLogger(__name__)
 
-# How long a write waits for another program's lock, and for its turn behind our own writes (a large import, say).
+# How long a write waits for another program's lock on SQLite.
 BUSY_SECONDS = 5
+# How long it waits behind Facetwise's own writes, such as a large import: for its turn on SQLite, a row on PostgreSQL.
 TURN_SECONDS = 30
+LOCK_SECONDS = 30
+CONNECT_SECONDS = 5
 
 
 class Database:
@@ -155,12 +158,12 @@ def _postgres_engine(url: sa.URL) -> sa.Engine:
         max_overflow=10,
         pool_pre_ping=True,
         hide_parameters=True,
-        connect_args={"connect_timeout": BUSY_SECONDS},
+        connect_args={"connect_timeout": CONNECT_SECONDS},
     )
 
     @sa.event.listens_for(engine, "connect")
     def configure(connection: Any, _record: object) -> None:
-        connection.execute(f"SET lock_timeout = '{TURN_SECONDS}s'")
+        connection.execute(f"SET lock_timeout = '{LOCK_SECONDS}s'")
         connection.commit()
 
     return engine

@@ -1,0 +1,46 @@
+# `make run` and `make test` need only Python 3.11 or later. They install the rest into .venv and .tools.
+
+PYTHON ?= $(shell command -v python3 || command -v python)
+UV = $(PYTHON) .ci/uv.py
+BIN = .venv/bin
+
+.PHONY: run token test lint pytest pin snapshot
+
+# Flags go in ARGS: make run ARGS="--port 8080"
+run: .venv/.installed
+	@$(BIN)/facetwise serve $(ARGS)
+
+token: .venv/.installed
+	@$(BIN)/facetwise token $(ARGS)
+
+test: lint pytest
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+pytest: .venv/.installed-dev
+	$(BIN)/python -m tests.support.chromium
+	$(BIN)/python -m tests.support.system nginx git openssl
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+# Write pinned.txt again after a change to the dependencies. ARGS=--upgrade takes the newest versions.
+pin:
+	$(UV) pip compile pyproject.toml --group dev --universal --python-version 3.11 --fork-strategy fewest \
+		--no-annotate --custom-compile-command "make pin" --quiet -o pinned.txt $(ARGS)
+
+# Add new public names, flags and routes to the snapshot that the tests hold later releases to.
+snapshot: .venv/.installed-dev
+	$(BIN)/python -m tests.app.release.surface
+
+.venv/pyvenv.cfg:
+	$(UV) venv --quiet .venv
+
+.venv/.installed: pyproject.toml pinned.txt | .venv/pyvenv.cfg
+	$(UV) pip install --python .venv -c pinned.txt -e .
+	@touch $@
+
+.venv/.installed-dev: pyproject.toml pinned.txt | .venv/pyvenv.cfg
+	$(UV) pip install --python .venv -c pinned.txt -e . --group dev
+	@touch $@ .venv/.installed

@@ -1,0 +1,59 @@
+"""Results, the history and plots."""
+
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Query, Response
+
+from facetwise.app import plots, studies
+from facetwise.app.access.rules import Reading
+
+router = APIRouter(prefix="/api/studies/{study_id}", tags=["Results"])
+
+Theme = Literal["light", "dark"]
+
+
+class Svg(Response):
+    media_type = "image/svg+xml"
+
+    def __init__(self, content: str, status_code: int = 200) -> None:
+        policy = "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'"
+        super().__init__(content, status_code, {"Content-Security-Policy": policy})
+
+
+# Without this, the OpenAPI document would give the refusals as SVG too.
+AS_SVG: dict[str, Any] = {"response_class": Response, "responses": {200: {"content": {Svg.media_type: {}}}}}
+
+
+@router.get("/results")
+def read_results(seat: Reading, top: Annotated[int, Query(ge=1, le=100)] = 5) -> studies.Results:
+    """The best candidate and the runners-up, each with its chance of being the best of those tried."""
+    return studies.results(seat, top)
+
+
+@router.get("/history")
+def read_history(
+    seat: Reading,
+    sort: Annotated[str, Query(description="`order`, `at`, `who`, `result` or `variable:NAME`.")] = "order",
+    descending: bool = False,
+    offset: Annotated[int, Query(ge=0)] = 0,
+    limit: Annotated[int, Query(ge=1, le=1000)] = 50,
+    superseded: Annotated[bool, Query(description="The whole log, with what was corrected or withdrawn.")] = False,
+) -> studies.HistoryPage:
+    return studies.history(seat, sort, descending, offset, limit, superseded)
+
+
+@router.get("/plots/progress", **AS_SVG)
+def plot_progress(seat: Reading, theme: Theme = "light") -> Response:
+    return Svg(plots.progress(*studies.engine_history(seat), theme))
+
+
+@router.get("/plots/effect", **AS_SVG)
+def plot_effect(seat: Reading, variable: str, theme: Theme = "light") -> Response:
+    """One variable against the result, or against the estimated preference."""
+    return Svg(plots.effect(*studies.engine_history(seat), variable, theme))
+
+
+@router.get("/plots/surface", **AS_SVG)
+def plot_surface(seat: Reading, x: str, y: str, theme: Theme = "light") -> Response:
+    """The model's view of two variables, with the tried points and the forbidden region."""
+    return Svg(plots.surface(*studies.engine_history(seat), x, y, theme))

@@ -1,0 +1,136 @@
+"""Studies and their lifecycle."""
+
+from contextlib import suppress
+from typing import Any
+
+from fastapi import APIRouter
+from pydantic import BaseModel, Field, ValidationError
+
+from facetwise.app import studies
+from facetwise.app.access.rules import Admin, Managing, Member, Reading
+from facetwise.app.api.shapes import DefinitionBody, Given, Study, study_reply
+from facetwise.app.errors import NotFound, from_pydantic
+from facetwise.app.jobs.tasks import Reach
+from facetwise.engine.errors import Problem
+from facetwise.engine.history import Values
+
+router = APIRouter(prefix="/api", tags=["Studies"])
+
+
+class Checked(BaseModel):
+    definition: dict[str, Any]
+    size: int | None = Field(description="How many candidates are feasible, where that is known.")
+    reach: list[Reach] = Field(description="What each variable can be under the constraints.")
+    notes: list[Problem] = Field(description="Labels and parts of ranges that can never occur.")
+    samples: list[Values]
+
+
+class SettingsChange(Given):
+    """Settings that are left out stay as they are."""
+
+    blind: bool | None = None
+    hold_for_media: bool | None = None
+    preview: str | None = None
+    batch: int | None = None
+
+
+class Extension(Given):
+    budget: int = Field(description="The new total.")
+
+
+class Copy(Given):
+    name: str | None = None
+
+
+@router.post("/definitions/check")
+def check_definition(service: Admin, definition: DefinitionBody) -> Checked:
+    """Say what a definition allows, without storing it. An invalid or infeasible one is a 422."""
+    check = studies.check_definition(service, definition)
+    return Checked.model_validate(vars(check) | {"definition": check.definition.to_dict()})
+
+
+@router.post("/studies", status_code=201)
+def create_study(service: Admin, definition: DefinitionBody) -> Study:
+    return study_reply(service.seat(studies.create_study(service, definition).id))
+
+
+@router.get("/studies")
+def list_studies(service: Admin) -> list[Study]:
+    """The newest first."""
+    found = []
+    for study in studies.list_studies(service):
+        with suppress(NotFound):
+            found.append(study_reply(service.seat(study.id)))
+    return found
+
+
+@router.get("/studies/{study_id}")
+def read_study(seat: Member) -> Study:
+    return study_reply(seat)
+
+
+@router.delete("/studies/{study_id}", status_code=204)
+def delete_study(seat: Managing) -> None:
+    """Delete the study with its answers, media and invitations, for good."""
+    studies.delete_study(seat)
+
+
+@router.put("/studies/{study_id}/definition")
+def change_definition(seat: Managing, definition: DefinitionBody) -> Study:
+    """Change bounds, labels, constraints or the budget. Open questions that no longer fit are withdrawn."""
+    studies.change_definition(seat, definition)
+    return study_reply(seat)
+
+
+@router.patch("/studies/{study_id}/settings")
+def change_settings(seat: Managing, change: SettingsChange) -> Study:
+    merged = studies.get_study(seat).settings.model_dump() | change.model_dump(exclude_none=True)
+    try:
+        studies.change_settings(seat, studies.StudySettings(**merged))
+    except ValidationError as error:
+        raise from_pydantic(error.errors()) from None
+    return study_reply(seat)
+
+
+@router.post("/studies/{study_id}/pause")
+def pause_study(seat: Managing) -> Study:
+    studies.pause(seat)
+    return study_reply(seat)
+
+
+@router.post("/studies/{study_id}/resume")
+def resume_study(seat: Managing) -> Study:
+    """Go on with a study that was paused or finished early."""
+    studies.resume(seat)
+    return study_reply(seat)
+
+
+@router.post("/studies/{study_id}/finish")
+def finish_study(seat: Managing) -> Study:
+    studies.finish(seat)
+    return study_reply(seat)
+
+
+@router.post("/studies/{study_id}/retry")
+def retry_step(seat: Managing) -> Study:
+    """Try the step again that left the study in the state `error`."""
+    studies.retry(seat)
+    return study_reply(seat)
+
+
+@router.post("/studies/{study_id}/extend")
+def extend_budget(seat: Managing, extension: Extension) -> Study:
+    studies.extend(seat, extension.budget)
+    return study_reply(seat)
+
+
+@router.post("/studies/{study_id}/duplicate", status_code=201)
+def duplicate_study(seat: Managing, copy: Copy | None = None) -> Study:
+    """A new study with the same definition and settings, a new seed and no history."""
+    return study_reply(seat.service.seat(studies.duplicate(seat, copy.name if copy else None).id))
+
+
+@router.get("/studies/{study_id}/changes")
+def list_changes(seat: Reading) -> list[studies.Change]:
+    """Who created, changed, paused or finished the study, and when."""
+    return studies.changes(seat)

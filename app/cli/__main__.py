@@ -1,0 +1,3 @@
+from facetwise.app.cli import main
+
+main(prog_name="facetwise")

@@ -1,0 +1,46 @@
+"""The web app, put together."""
+
+from importlib.metadata import version
+from pathlib import Path
+
+from fastapi import FastAPI
+from fastapi.staticfiles import StaticFiles
+from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
+
+from facetwise.app import pages
+from facetwise.app.access.attempts import Attempts
+from facetwise.app.access.guard import Guard
+from facetwise.app.api import answers, files, invitations, media, results, server, studies
+from facetwise.app.api.shapes import REFUSALS
+from facetwise.app.limits import MAX_BODY_BYTES, MAX_FORM_FIELDS
+from facetwise.app.pages import imports
+from facetwise.app.refusals import handle_refusals
+from facetwise.app.service import Service
+
+STATIC = Path(__file__).parents[1] / "static"
+
+
+def create_app(service: Service) -> FastAPI:
+    app = FastAPI(
+        title="Facetwise",
+        version=version("facetwise"),
+        summary="Ask for the next candidate, answer, and repeat. Send `Authorization: Bearer TOKEN`.",
+        openapi_url=None,
+        max_body_size=MAX_BODY_BYTES,
+        form_limits={"max_fields": MAX_FORM_FIELDS},
+        # The guard refuses cross-site writes, so a program need not name its JSON as JSON.
+        strict_content_type=False,
+        telemetry={"tracing": False, "metrics": False, "logs": False},
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.service = service
+    app.state.attempts = Attempts()
+    for api in (files, studies, answers, results, media, invitations, server):
+        app.include_router(api.router, responses=REFUSALS)
+    app.include_router(imports.router, include_in_schema=False)
+    app.include_router(pages.router, include_in_schema=False)
+    app.mount("/static", StaticFiles(directory=STATIC), name="static")
+    handle_refusals(app)
+    app.add_middleware(Guard, settings=service.settings)
+    app.add_middleware(ProxyHeadersMiddleware, trusted_hosts=service.settings.trusted_proxies)
+    return app

@@ -1,0 +1,42 @@
+"""The pool of solver processes."""
+
+import os
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import psutil
+import pytest
+
+from facetwise.app.errors import Unavailable
+from facetwise.app.jobs import solvers as pool_module
+from facetwise.app.jobs.solvers import SolverFailed, Solvers
+from tests.support.studies import PATIENCE, eventually
+
+
+def busy(solvers):
+    return any(process.busy_since for process in solvers._processes)
+
+
+def test_stuck_calls_hold_up_no_other_and_none_outlives_the_pool(monkeypatch):
+    monkeypatch.setattr(pool_module, "YIELD_SECONDS", 0)
+    with ThreadPoolExecutor() as threads, closing(Solvers(1)) as solvers:
+        first = solvers.run(os.getpid, timeout=PATIENCE)
+        assert solvers.run(print, "noise on standard output", timeout=PATIENCE) is None
+
+        # Work done ahead is killed for an owed call.
+        ahead = threads.submit(solvers.run, time.sleep, 600, timeout=600, ahead=True)
+        eventually(lambda: busy(solvers))
+        second = solvers.run(os.getpid, timeout=PATIENCE)
+        with pytest.raises(SolverFailed):
+            ahead.result()
+
+        # An owed call that hangs is left its time, and another process stands in.
+        monkeypatch.setattr(pool_module, "STUCK_SECONDS", 0)
+        hanging = threads.submit(solvers.run, time.sleep, 600, timeout=600)
+        eventually(lambda: busy(solvers))
+        third = solvers.run(os.getpid, timeout=PATIENCE)
+        assert (len({first, second, third}), hanging.done()) == (3, False)
+    with pytest.raises(Unavailable):
+        hanging.result()
+    assert not any(map(psutil.pid_exists, (first, second, third)))

@@ -1,0 +1,92 @@
+"""Working ahead, and steps whose solver crashes or hangs."""
+
+import os
+import time
+
+import pytest
+from sqlmodel import select
+
+from facetwise.app import studies
+from facetwise.app.service import Person
+from facetwise.app.storage.tables import PlanRow
+from facetwise.app.studies import Reply, steps
+from tests.support.solvers import Meddling
+from tests.support.studies import eventually, measurement, next_questions, preference
+
+CRASH, HANG, RAISE = (os._exit, 1, 60), (time.sleep, 600, 0.1), (int, "x", 60)
+
+
+def start(service, definition):
+    return service.seat(studies.create_study(service, definition).id)
+
+
+def plan_all(seat):
+    while steps.work_ahead(seat.service, seat.study_id):
+        pass
+
+
+@pytest.mark.parametrize("method", ["auto", "pwas"])
+def test_the_next_pair_is_there_at_once_and_is_the_one_that_would_have_come(new_service, method):
+    service = new_service(jobs=False)
+    ahead, plain = (start(service, preference(budget=9, initial=3, method=method)) for _ in range(2))
+    steps.advance(service, ahead.study_id)
+    for choice in ("a", "b", "tie", "b", "a"):
+        steps.advance(service, plain.study_id)
+        (question,) = studies.ask(plain).questions
+        assert (studies.ask(ahead).questions, studies.best(ahead)) == ([question], studies.best(plain))
+        plan_all(ahead)
+        assert studies.answer(ahead, question.id, Reply(choice=choice)).state == "asking"
+        assert studies.answer(plain, question.id, Reply(choice=choice)).state == "thinking"
+
+
+def test_a_plan_is_dropped_when_the_study_has_moved(new_service):
+    service = new_service(jobs=False)
+    seat = start(service, preference())
+    for _ in range(2):
+        steps.advance(service, seat.study_id)
+        studies.answer(seat, studies.ask(seat).questions[0].id, Reply(choice="a"))
+    steps.advance(service, seat.study_id)
+    (question,) = studies.ask(seat).questions
+    plan_all(seat)
+    studies.answer(service.seat(seat.study_id, Person("1", "Bo", "judge")), 1, Reply(choice="b"))
+    assert studies.answer(seat, question.id, Reply(choice="a")).state == "thinking"
+
+
+@pytest.mark.both_databases
+def test_the_queue_works_ahead_by_itself(service):
+    seat = start(service, preference())
+    (question,) = next_questions(seat).questions
+
+    def planned():
+        with service.database.read() as session:
+            return len(session.exec(select(PlanRow)).all()) >= 3
+
+    eventually(planned)
+    assert studies.answer(seat, question.id, Reply(choice="b")).state == "asking"
+
+
+@pytest.mark.both_databases
+def test_owed_steps_resume_at_start(new_service):
+    service = new_service(jobs=False)
+    seat = start(service, measurement())
+    assert studies.ask(seat).state == "thinking"
+    service.start_jobs()
+    assert len(next_questions(seat).questions) == 1
+
+
+def test_a_step_falls_back_after_a_crash_and_offers_a_retry_after_that_fails(new_service, solvers, caplog):
+    meddling = Meddling(solvers)
+    service = new_service(solvers=meddling)
+    meddling.mishaps = [CRASH]
+    seat = start(service, measurement())
+    (question,) = next_questions(seat).questions
+    assert "ended unexpectedly" in caplog.text
+
+    meddling.mishaps = [RAISE, HANG]
+    studies.answer(seat, question.id, Reply(value=4))
+    assert next_questions(seat).state == "error"
+    assert "took more than 0.1 seconds" in studies.get_study(seat).error
+    assert studies.best(seat).value == 4
+    assert next_questions(start(service, measurement())).state == "asking"
+    assert studies.retry(seat).error is None
+    assert next_questions(seat).state == "asking"

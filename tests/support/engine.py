@@ -1,0 +1,78 @@
+"""Small definitions and histories for the engine's tests."""
+
+from facetwise.engine import Candidate, Definition, Question
+from facetwise.engine.history import Answer, History, values_key
+from facetwise.engine.space import space_of
+from facetwise.engine.standing import best
+from facetwise.engine.step import step
+
+
+def stated(variables, constraints=(), **rest):
+    return {
+        "name": "Test",
+        "feedback": "measurement",
+        "objective": {"name": "loss", "goal": "minimize"},
+        "variables": variables,
+        "constraints": list(constraints),
+        "budget": 30,
+        "seed": 1,
+        **rest,
+    }
+
+
+def defined(variables, constraints=(), **rest):
+    return Definition.parse(stated(variables, constraints, **rest))
+
+
+def spaced(variables, constraints=()):
+    return space_of(defined(variables, constraints))
+
+
+class Study:
+    """A history that a test can write freely, and step from."""
+
+    def __init__(self, variables, constraints=(), **rest):
+        self.definition = defined(variables, constraints, **rest)
+        self.questions, self.answers, self._ids = [], [], {}
+
+    @property
+    def history(self):
+        return History(tuple(self.questions), tuple(self.answers))
+
+    @property
+    def best(self):
+        return best(self.definition, self.history)
+
+    def change(self, **changes):
+        self.definition = Definition.parse({**self.definition.to_dict(), **changes})
+
+    def put(self, *candidates, repeat=False):
+        named = [Candidate(self._ids.setdefault(values_key(each), len(self._ids) + 1), each) for each in candidates]
+        self.questions.append(Question(len(self.questions) + 1, tuple(named), repeat))
+        return self.questions[-1]
+
+    def record(self, *candidates, **answer):
+        self.answers.append(Answer(self.put(*candidates).id, **answer))
+
+    def ask(self):
+        proposals = step(self.definition, self.history).proposals
+        return self.put(*proposals[0].candidates, repeat=proposals[0].repeat) if proposals else None
+
+    def play(self, loss, rounds=1000):
+        """Answers from `loss`, where None is a failure, and gives the new candidates in the order shown."""
+        shown = []
+        for _ in range(rounds):
+            known = len(self._ids)
+            if (question := self.ask()) is None:
+                break
+            shown += [candidate.values for candidate in question.candidates if candidate.id > known]
+            self.answers.append(Answer(question.id, **verdict([loss(each.values) for each in question.candidates])))
+        return shown
+
+
+def verdict(losses):
+    if len(losses) == 1:
+        return {"value": losses[0], "failed": losses[0] is None}
+    if None in losses:
+        return {"choice": "a_failed" if losses[0] is None else "b_failed"}
+    return {"choice": "tie" if losses[0] == losses[1] else "a" if losses[0] < losses[1] else "b"}
