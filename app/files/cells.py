@@ -25,6 +25,8 @@ _DATE = re.compile(
 _NOTHING = frozenset(
     ("", "pending", "todo", "to do", "tbd", "tba", "planned", "running", "not run", "?", "-", "--", "–", "—")
 ) | frozenset(("n/a", "na", "n.a.", "nan", "none", "null"))
+# Accounts write a negative number so, but a lab's brackets may as well mark an estimate.
+_LEDGER_NEGATIVE = re.compile(r"\([0-9.,]+\)|[0-9.,]+-")
 _FAILURE = frozenset(["failed", "fail", "failure"])
 _SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z/0]{2,8}[!?]|N/A|NV)")
 
@@ -189,6 +191,8 @@ def _obvious_cause(cell: Cell) -> str | None:
     text = text_of(cell)
     if is_spreadsheet_error(cell):
         return f"it holds the spreadsheet error {text.strip()}"
+    if _LEDGER_NEGATIVE.fullmatch(text.strip()):
+        return f"{quoted(text)} is not read. If it is a negative number, write a minus sign in front"
     if isinstance(cell, Dated) or _DATE.fullmatch(text.strip()):
         return f"{quoted(text)} is a date or a time. If the spreadsheet turned it into one, retype it in a text cell"
     return None

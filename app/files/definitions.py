@@ -3,13 +3,20 @@
 import json
 import re
 from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from facetwise.app.files.errors import FileError, quoted
 from facetwise.app.files.limits import MAX_DEFINITION_BYTES
-from facetwise.app.files.text import decode, unfenced
+from facetwise.app.files.numbers import read_number
+from facetwise.app.files.text import decode, fold, unfenced
 from facetwise.app.limits import MB
 
+Pairs = list[tuple[str, Any]]
+
+_KEYWORDS = ("feedback", "type", "goal", "method", "acquisition")
+_NUMBERS = ("low", "high", "step", "budget", "initial")
 # Strings come first, so that what stands inside them is left alone. Neither they nor comments need to be closed,
 # which keeps the search linear.
 _STRING = r'(?P<string>"(?:[^"\\]++|\\.)*+"?)'
@@ -25,7 +32,7 @@ def read_definition(data: bytes | str) -> dict[str, Any]:
     text = json_text(data)
     for pattern in (_COMMENT, _LAST_COMMA):
         text = pattern.sub(lambda match: match["string"] or re.sub(".", " ", match[0]), text)
-    definition = parse_object(text)
+    definition = parse_object(text, _tidied)
     if _LONE_SURROGATE.search(json.dumps(definition, ensure_ascii=False)):
         raise FileError("A \\u escape in this JSON is half of a character.")
     return definition
@@ -39,11 +46,11 @@ def json_text(data: bytes | str) -> str:
     return unfenced(data).replace("\r\n", "\n").replace("\r", "\n")
 
 
-def parse_object(text: str) -> dict[str, Any]:
+def parse_object(text: str, build: Callable[[Pairs], dict[str, Any]] | None = None) -> dict[str, Any]:
     if not text.strip():
         raise FileError("There is nothing to read: the JSON is empty.")
     try:
-        parsed = json.loads(text, object_pairs_hook=_without_repeats)
+        parsed = json.loads(text, object_pairs_hook=build or _without_repeats)
     except json.JSONDecodeError as error:
         hint = " Use straight double quotes." if text[error.pos : error.pos + 1] in set("“”„'‘") else ""
         where = f"line {error.lineno}, column {error.colno}"
@@ -57,7 +64,27 @@ def parse_object(text: str) -> dict[str, Any]:
     return parsed
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _tidied(pairs: Pairs) -> dict[str, Any]:
+    """Keywords in any letter case, and numbers in quotes. Names and labels stay exactly as they are."""
+    part = _without_repeats([(fold(key), value) for key, value in pairs])
+    for key, value in part.items():
+        if key in _KEYWORDS and isinstance(value, str):
+            part[key] = fold(value).replace("imise", "imize")
+        elif key in _NUMBERS:
+            part[key] = _as_number(value)
+    if part.get("type") == "ordinal" and isinstance(part.get("values"), list):
+        part["values"] = [_as_number(value) for value in part["values"]]
+    return part
+
+
+def _as_number(value: Any) -> Any:
+    # What is no number is left for the engine, whose refusal names the field.
+    with suppress(FileError):
+        return read_number(value) if isinstance(value, str) else value
+    return value
+
+
+def _without_repeats(pairs: Pairs) -> dict[str, Any]:
     result = dict(pairs)
     if len(result) < len(pairs):
         key, _ = Counter(key for key, _ in pairs).most_common(1)[0]

@@ -16,7 +16,7 @@ _PLAIN = (
     | {ord("’"): ord("'")}
 )
 _NUMBER = re.compile(
-    r"(?P<sign>[-+]?) ?(?P<digits>[.,]?[0-9]+(?:[.,' ][0-9]+)*\.?)"
+    r"(?P<sign>[-+]?) ?(?P<currency>[$€£]?) ?(?P<digits>[.,]?[0-9]+(?:[.,' ][0-9]+)*\.?)"
     r"(?:(?:[eE]| ?[x×*·] ?10\^)(?P<exponent>[-+]?[0-9]+))?\s*(?P<unit>[^-+0-9.,\s].*)?"
 )
 _UNGROUPED = re.compile(r"[0-9]*(?P<mark>[.,]?)[0-9]*")
@@ -40,7 +40,7 @@ def parse_number(text: str) -> Written | None:
     match = _NUMBER.fullmatch(text.translate(_PLAIN).strip()) if len(text) <= _LONGEST else None
     if match is None:
         return None
-    digits, unit = match["digits"], match["unit"] or ""
+    digits, unit = match["digits"], match["currency"] + (match["unit"] or "")
 
     def value(group: str, mark: str) -> float:
         plain = digits.replace(group, "").replace(mark or ".", ".")

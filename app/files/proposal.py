@@ -177,12 +177,16 @@ def _reason_to_leave_out(profile: Profile, result: Profile | None, groupings: li
         return "nearly every row has its own text"
     if profile.column == 0 and rows >= 12 and list(profile.numbers.values()) == list(range(1, rows + 1)):
         return "it counts the rows"
-    gaps = sum(not profile.labels[index] for index in (result.numbers if result else range(rows)))
-    if gaps > rows / 5:
+    if (gaps := _gaps(profile, result)) > max(1, (len(result.numbers) if result else rows) / 5):
         return f"it is empty in {counted(gaps, 'row')}"
     if profile.numeric and (parent := next((other for other in groupings if _follows_from(profile, other)), None)):
         return f"it follows from {quoted(parent.name)}"
     return ""
+
+
+def _gaps(profile: Profile, result: Profile | None) -> int:
+    """How many rows have a result but nothing in this column."""
+    return sum(not profile.labels[index] for index in (result.numbers if result else range(len(profile.labels))))
 
 
 def _follows_from(profile: Profile, parent: Profile) -> bool:
@@ -197,6 +201,10 @@ def _define(proposal: Proposal, filename: str, result: Profile | None, compares:
         profile = column.profile
         if column.role in ("number", "result") and profile.first_fault:
             proposal.remarks.append(profile.first_fault)
+        if column.role in ("number", "labels") and (gaps := _gaps(profile, result)):
+            proposal.remarks.append(
+                f"{quoted(profile.name)} is empty in {counted(gaps, 'row')}, which cannot be imported."
+            )
         if column.role == "number" and profile.numbers:
             column.variable = profile.as_numbers()
         elif column.role == "labels" and 0 < len(profile.distinct) <= MAX_LABELS:

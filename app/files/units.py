@@ -18,11 +18,14 @@ _SPELLINGS = {
     "l": "litre litres liter liters",
     "eq": "equiv equivs equivalents",
     "m": "mol/l",
+    "$": "usd",
+    "€": "eur",
+    "£": "gbp",
 }
 _USUAL = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _SIMPLE = (
     r"(?:[pnumckg]?(?:g|l|m|s|mol|pa|bar|v|a|w|j|hz|n|ω|ev|cal|wh|ah|b)|%|(?:mol|wt|vol|w/w|v/v)%|°[cf]?|k|f|min|h|d"
-    r"|eq|rpm|pp[mbt]|psi|atm|torr|oz|lbs?|in|ft|px|db|phr|tsp|tbsp|cups?|weeks?|[$€£]|usd|eur)(?:-?[123])?"
+    r"|eq|rpm|pp[mbt]|psi|atm|torr|oz|lbs?|in|ft|px|db|phr|tsp|tbsp|cups?|weeks?|[$€£])(?:-?[123])?"
 )
 _KNOWN = re.compile(rf"{_SIMPLE}(?:[/·*]{_SIMPLE}){{0,2}}")
 _BRACKETED = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])", re.DOTALL)

@@ -24,6 +24,21 @@ def test_untidy_definitions_read_the_same(data):
     assert read_definition(data) == DEFINITION
 
 
+def test_keywords_and_numbers_are_tidied_but_names_and_labels_are_not():
+    typed = """{"Feedback": " Measurement", "objective": {"name": " Y", "GOAL": "Maximise"}, "variables": [
+        {"type": "Continuous", "low": "0,5", "high": "1,250"},
+        {"type": "ordinal", "values": ["−3", 4]}, {"type": "categorical", "values": ["01", " A"]}]}"""
+    assert read_definition(typed) == {
+        "feedback": "measurement",
+        "objective": {"name": " Y", "goal": "maximize"},
+        "variables": [
+            {"type": "continuous", "low": 0.5, "high": "1,250"},
+            {"type": "ordinal", "values": [-3, 4]},
+            {"type": "categorical", "values": ["01", " A"]},
+        ],
+    }
+
+
 @pytest.mark.parametrize(
     ("data", "cause"),
     [

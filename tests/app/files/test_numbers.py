@@ -53,6 +53,10 @@ def test_doubtful_values_are_refused_with_the_cause(text, cause):
         read_number(text, "%")
 
 
+def test_a_currency_stands_in_front():
+    assert read_number("-$1,250.50", "USD") == -1250.5
+
+
 def test_a_unit_is_refused_where_none_is_expected():
     with pytest.raises(FacetwiseError, match="not a number"):
         read_number("85 %")

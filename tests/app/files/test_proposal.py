@@ -102,9 +102,10 @@ def test_the_person_overrules_the_guesses():
 
 
 def test_doubts_are_reported():
-    remarks = propose_study(b'k,x,y\nXPhos,"1,250",1\nXphos,3,2').remarks
+    remarks = propose_study(b'k,x,y\nXPhos,"1,250",1\nXphos,3,2\nXphos,,2').remarks
     assert "“XPhos”, “Xphos” differ only in letter case" in remarks[0]
     assert "Cell B2: “1,250” could mean" in remarks[1]
+    assert "“x” is empty in 1 row" in remarks[2]
 
 
 def test_comparisons_become_a_preference_study():

@@ -99,6 +99,7 @@ def test_an_untidy_file_reads_like_a_clean_one(form):
         (CLEAN.replace("41.25", "inf"), r"Cell E2 .*“inf” is not a number"),
         (CLEAN.replace("41.25", "1e999"), r"Cell E2 .*too large"),
         (CLEAN.replace("41.25", "trace"), r"Cell E2 .*“trace” is not a number"),
+        (CLEAN.replace("-3.5", "(3.5)"), r"Cell E3 .*write a minus sign"),
         (CLEAN.replace("80,16", ",16"), r"Cell A3 .*empty"),
         (CLEAN.replace("80,16", "#REF!,16"), r"Cell A3 .*spreadsheet error #REF!"),
         (CLEAN.replace("62.5", "0.0625 kg"), r"Cell A2 .*not in g"),
