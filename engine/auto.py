@@ -4,6 +4,7 @@ import logging
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial.distance import cdist
 from scipy.special import ndtr
 
 from facetwise.engine.arrays import Floats
@@ -24,6 +25,7 @@ _NEIGHBOURS, _DRAWS, _REFINEMENTS, _REFINED = 450, 200, 3, 160
 _MOST_WAITING = 100
 _PLAY_OFF = 4  # answers at the end that go to whichever pair most improves the recommendation
 _MOST_MEETINGS = 3
+_MOST_TIES = 30
 _APART, _MOST_APART = 0.03, 0.25  # of some variable's range
 _UNWANTED = -1e3  # a log score that any other candidate beats
 
@@ -74,6 +76,9 @@ class _Search:
             self.posterior = self.posterior.expecting(model.kernel.inputs(evidence.points[blank]))
         self.failures = Failures(evidence, model.kernel) if evidence.failed.any() else None
         self.apart = 0.0 if evidence.measures else _noticeable(evidence)
+        # The best, and what was lately called about the same: a judge could not tell a near copy from these.
+        tied = np.unique(evidence.duels[evidence.duels[:, 2] == 0][-_MOST_TIES:, :2])
+        self.level = np.vstack([self.best, evidence.points[tied]])
 
     def choice(self) -> Choice | None:
         evidence = self.evidence
@@ -125,14 +130,13 @@ class _Search:
         return self.posterior.predict(self.model.kernel.inputs(points), versus=int(self.leaders[0]))
 
     def _score(self, points: Floats) -> Floats:
-        """The log of the expected improvement on the best, times the chance that the run works."""
+        """The log of the expected improvement on the best, less the risk that the run fails."""
         scores = log_improvement(*self._versus_best(points))
         if self.failures is not None:
-            # Squared, since a failure also teaches nothing about the result.
-            scores += 2 * self.failures.log_success(self.model.kernel.inputs(points))
+            scores -= self.failures.penalty(self.model.kernel.inputs(points))
         scores = np.maximum(scores, _UNWANTED / 2)
         if self.apart:
-            distance = np.abs(self.space.unit(points) - self.space.unit(self.best[None])).max(axis=1)
+            distance = cdist(self.space.unit(points), self.space.unit(self.level), "chebyshev").min(axis=1)
             scores = np.where(distance < self.apart, _UNWANTED - 1 + distance, scores)
         return np.where(self.evidence.untried(points), scores, -np.inf)
 
@@ -171,7 +175,8 @@ def _presented(evidence: Evidence, point: Floats) -> Floats:
 def _noticeable(evidence: Evidence) -> float:
     """How far two candidates must differ in some variable. It grows past the differences that were called ties."""
     unit = evidence.space.unit
-    ties = evidence.duels[evidence.duels[:, 2] == 0][-10:]
+    ties = evidence.duels[evidence.duels[:, 2] == 0][-_MOST_TIES:]
     distances = np.abs(unit(evidence.points[ties[:, 0]]) - unit(evidence.points[ties[:, 1]])).max(axis=1)
     small = distances[distances < _MOST_APART]
-    return float(np.clip(1.5 * np.median(small), _APART, _MOST_APART)) if len(small) else _APART
+    in_a_row = np.cumprod(evidence.duels[::-1, 2] == 0).sum()
+    return float(min(max(1.5 * np.median(small) if len(small) else 0, _APART * max(1, in_a_row)), _MOST_APART))

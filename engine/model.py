@@ -15,6 +15,7 @@ _MOST_DUELS = 200
 _MOST_OUTCOMES = 120
 _JUDGE_NOISE = 0.05  # σ, against a latent spread of about 1
 _FAILURE_NOISE = 0.1
+_CAUTION = 60
 
 
 class Model:
@@ -66,10 +67,17 @@ class Failures:
         signs = np.diag(np.where(evidence.failed[rows], -1.0, 1.0))
         inputs = kernel.inputs(evidence.points[rows])
         self._posterior = classify(kernel, inputs, signs, np.zeros(len(rows), dtype=bool), _FAILURE_NOISE)[0]
+        # The more of the latest runs failed, the surer the next one must be.
+        self._wanted = min(0.5 + float(evidence.failed[evidence.answered][-5:].mean()), 0.9)
 
-    def log_success(self, inputs: Inputs) -> Floats:
+    def penalty(self, inputs: Inputs) -> Floats:
+        """What the risk of failing takes from a log score.
+
+        The chance alone is too weak: the results' model never sees a failed region, so its promise there never fades.
+        """
         mean, deviation = self._posterior.predict(inputs)
-        return np.asarray(log_ndtr(mean / np.hypot(deviation, _FAILURE_NOISE)))
+        log_success = log_ndtr(mean / np.hypot(deviation, _FAILURE_NOISE))
+        return np.asarray(_CAUTION * np.maximum(self._wanted - np.exp(log_success), 0) - log_success)
 
 
 def best_and_rest(losses: Floats, most: int) -> Ints:

@@ -67,7 +67,7 @@ def fit(evidence: Evidence) -> Fit:
         surrogate = fit_parc(features, losses[rows], cluster(features, options.partitions, seed), options)
         values = evidence.values[evidence.runs > 0] / 2
         # The losses already span [0, 1], unless the values span less than ε_ΔF of their size.
-        scale = min(1.0, np.ptp(values) / options.smallest_range / (np.abs(values).max() or 1.0))
+        scale = min(1.0, np.ptp(values) / (np.abs(values).max() or 1.0) / options.smallest_range)
     else:
         duels = evidence.duels[-_MOST_SAMPLES:].copy()
         rows, places = np.unique(duels[:, :2], return_inverse=True)

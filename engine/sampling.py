@@ -35,7 +35,7 @@ def sample(space: Space, rng: np.random.Generator, count: int) -> Floats:
 
 def blends(space: Space, rng: np.random.Generator, points: Floats, count: int) -> Floats:
     """Feasible convex combinations of the given points, each with the labels of its largest share."""
-    members = rng.integers(len(points), size=(count, 3))
+    members = np.argsort(rng.random((count, len(points))), axis=1)[:, np.arange(3) % len(points)]
     shares = rng.dirichlet(np.full(3, 0.7), size=count)
     mixed = np.einsum("mk,mkd->md", shares, points[members])
     leading = points[members[np.arange(count), shares.argmax(axis=1)]]

@@ -54,7 +54,10 @@ def test_the_surrogate_term_equals_the_surrogate(encoding):
     rng = np.random.default_rng(0)
     surrogate = PiecewiseAffine(*rng.standard_normal((2, 6, len(encoding.features) + 1)))
     points = sample(encoding.space, rng, 8)
-    assert len(set(surrogate.region(encoding(points)))) > 1
+    # Each of six points lies in a region of its own.
+    centres = encoding(points[:6])
+    surrogate = PiecewiseAffine(np.column_stack([centres, -(centres**2).sum(axis=1) / 2]), surrogate.pieces)
+    assert len(set(surrogate.region(encoding(points)))) == 6
     for point, value in zip(points, surrogate(encoding(points)), strict=True):
         assert extremes(encoding, point, lambda at: at.surrogate(surrogate)) == pytest.approx([value] * 2, abs=1e-5)
 

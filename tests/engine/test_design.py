@@ -12,7 +12,9 @@ PLANE = [continuous("x", 0, 1), continuous("y", 0, 1)]
 def test_a_latin_hypercube_fills_every_stratum_once():
     space = spaced([continuous("x", 0, 12), continuous("y", 1, 1e12, log=True), categorical("k", *"ABC")])
     design = sampled_design(space, 12, 0)
-    assert sorted(design[:, 0].astype(int)) == sorted(np.log10(design[:, 1]).astype(int)) == list(range(12))
+    for column in (design[:, 0], np.log10(design[:, 1])):
+        # Half a stratum, and the rounding of what is shown.
+        assert np.sort(column) == pytest.approx(np.arange(12) + 0.5, abs=0.505)
     assert np.bincount(design[:, 2].astype(int)).tolist() == [4, 4, 4]
 
 
@@ -48,7 +50,7 @@ def test_where_sampling_fails_the_milps_spread_the_design():
         ([], [0.123456, 0.999999, 0.5], [0.123, 1, 0.5]),
         (["x + y + z == 1"], [1 / 3, 1 / 3, 1 / 3], [0.333, 0.333, 0.334]),
         (["x + y + z == 1", "count(x > 0, y > 0, z > 0) <= 2"], [1e-4, 0, 1 - 1e-4], [0, 0, 1]),
-        (["3*x + y <= 1"], [0.5 / 3, 0.5, 0], [0, 0.166, 0.5]),
+        (["3*x + y <= 3"], [2.6 / 3, 0.4, 0], [0, 0.4, 0.866]),
     ],
 )
 def test_numbers_are_cut_to_what_a_person_can_set(constraints, point, shown):
