@@ -4,7 +4,7 @@ PYTHON ?= $(shell command -v python3 || command -v python)
 UV = $(PYTHON) .ci/uv.py
 BIN = .venv/bin
 
-.PHONY: run token test lint pytest pin snapshot
+.PHONY: run token test lint pytest test-later pin snapshot fixtures
 
 # Flags go in ARGS: make run ARGS="--port 8080"
 run: .venv/.installed
@@ -25,6 +25,13 @@ pytest: .venv/.installed-dev
 	$(BIN)/python -m tests.support.system nginx git openssl
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
+# The engine's tests on a later Python with the newest libraries, PuLP 4 among them. LATER is a version or a path.
+LATER ?= >=3.12
+test-later:
+	$(UV) venv --quiet --clear --python "$(LATER)" .venv-later
+	$(UV) pip install --python .venv-later -e . "pulp>=4" hypothesis pytest pytest-timeout
+	.venv-later/bin/pytest tests/engine $(ARGS)
+
 # Write pinned.txt again after a change to the dependencies. ARGS=--upgrade takes the newest versions.
 pin:
 	$(UV) pip compile pyproject.toml --group dev --universal --python-version 3.11 --fork-strategy fewest \
@@ -33,6 +40,10 @@ pin:
 # Add new public names, flags and routes to the snapshot that the tests hold later releases to.
 snapshot: .venv/.installed-dev
 	$(BIN)/python -m tests.app.release.surface
+
+# At a release, store a database and archives that every later release must open.
+fixtures: .venv/.installed-dev
+	$(BIN)/python -m tests.app.release.fixtures
 
 .venv/pyvenv.cfg:
 	$(UV) venv --quiet .venv
