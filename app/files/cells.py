@@ -18,7 +18,7 @@ from facetwise.engine.limits import MAX_MAGNITUDE
 
 DecimalMark = Literal["point", "comma"]
 
-_MONTH = r"(?:jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*"
+_MONTH = r"(?:jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])(?:r?uary?|ch|z|il|[eiy]|ust|t|t?ember|ober)?"
 _DATE = re.compile(
     rf"\d{{1,2}}[-. ]+{_MONTH}(?:[-. ]+\d+)?|{_MONTH}[-. ]+\d+|\d{{1,4}}([-/.])\d{{1,2}}\1\d{{2,4}}", re.IGNORECASE
 )
@@ -42,6 +42,10 @@ def is_failure(cell: Cell) -> bool:
 
 def is_spreadsheet_error(cell: Cell) -> bool:
     return isinstance(cell, str) and _SPREADSHEET_ERROR.fullmatch(cell.strip()) is not None
+
+
+def is_date(cell: Cell) -> bool:
+    return isinstance(cell, Dated) or (isinstance(cell, str) and _DATE.fullmatch(cell.strip()) is not None)
 
 
 @dataclass(frozen=True)
@@ -178,7 +182,7 @@ def _written(cell: Cell) -> Written:
         return Written(float(cell))
     if isinstance(cell, Percent):
         return Written(cell.shown, "%")
-    if isinstance(cell, str) and not _DATE.fullmatch(cell.strip()) and (written := parse_number(cell)):
+    if isinstance(cell, str) and not is_date(cell) and (written := parse_number(cell)):
         return written
     raise FileError(_obvious_cause(cell) or f"{quoted(text_of(cell))} is not a number")
 
@@ -193,7 +197,7 @@ def _obvious_cause(cell: Cell) -> str | None:
         return f"it holds the spreadsheet error {text.strip()}"
     if _LEDGER_NEGATIVE.fullmatch(text.strip()):
         return f"{quoted(text)} is not read. If it is a negative number, write a minus sign in front"
-    if isinstance(cell, Dated) or _DATE.fullmatch(text.strip()):
+    if is_date(cell):
         return f"{quoted(text)} is a date or a time. If the spreadsheet turned it into one, retype it in a text cell"
     return None
 

@@ -16,12 +16,13 @@ from facetwise.app.limits import MB
 Pairs = list[tuple[str, Any]]
 
 _KEYWORDS = ("feedback", "type", "goal", "method", "acquisition")
-_NUMBERS = ("low", "high", "step", "budget", "initial")
+_NUMBERS = ("low", "high", "step", "budget", "initial", "seed")
 # Strings come first, so that what stands inside them is left alone. Neither they nor comments need to be closed,
 # which keeps the search linear.
 _STRING = r'(?P<string>"(?:[^"\\]++|\\.)*+"?)'
 _COMMENT = re.compile(_STRING + r"|//[^\n]*+|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _LAST_COMMA = re.compile(_STRING + r"|,(?=\s*+[\]}])", re.DOTALL)
+_WHOLE = re.compile(r" *-?[0-9]{1,30} *")
 _LONE_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -78,9 +79,14 @@ def _tidied(pairs: Pairs) -> dict[str, Any]:
 
 
 def _as_number(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    # A seed has more digits than a float keeps.
+    if _WHOLE.fullmatch(value):
+        return int(value)
     # What is no number is left for the engine, whose refusal names the field.
     with suppress(FileError):
-        return read_number(value) if isinstance(value, str) else value
+        return read_number(value)
     return value
 
 

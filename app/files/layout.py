@@ -1,8 +1,11 @@
 """The columns of a study's table. Exports write them and imports look for them, so the two cannot drift apart."""
 
+import copy
 import hashlib
 import re
+from collections.abc import Container
 from dataclasses import dataclass
+from typing import Self
 
 from facetwise.app.files.text import fold
 from facetwise.app.files.units import split_unit
@@ -31,7 +34,6 @@ class Layout:
             [_setting(variable, side) for variable in definition.variables]
             for side in (("A", "B") if self.compares else ("",))
         ]
-        self.settings = [field for side in self.sides for field in side]
         objective = None if self.compares else definition.objective
         names = [field.name for field in self.settings] + ([objective.name] if objective else [])
         self._taken = {fold(form) for name in names for form in (name, split_unit(name)[0])}
@@ -44,8 +46,20 @@ class Layout:
         self.note = self._own("note", "notes", "comment", "comments", "remark", "remarks")
         self.who = self._own("answered by")
         self.code = self._own("run code")
-        self.required = [*self.settings, self.outcome]
         self.optional = [self.note, self.who] if self.compares else [self.status, self.note, self.who, self.code]
+
+    @property
+    def settings(self) -> list[Field]:
+        return [field for side in self.sides for field in side]
+
+    @property
+    def required(self) -> list[Field]:
+        return [*self.settings, self.outcome]
+
+    def without(self, variables: Container[str]) -> Self:
+        reduced = copy.copy(self)
+        reduced.sides = [[f for f in side if f.variable and f.variable.name not in variables] for side in self.sides]
+        return reduced
 
     def free_name(self, name: str) -> str:
         """A name for a column of ours. The study's own names come first: a variable may be called "note"."""

@@ -25,6 +25,10 @@ class Columns:
     found: dict[str, int] = field(default_factory=dict)
     doubts: dict[str, str] = field(default_factory=dict)
 
+    def mentions(self, wanted: Field) -> bool:
+        """Whether the field has a column, or several to choose from."""
+        return wanted.name in self.found or wanted.name in self.doubts
+
 
 @lru_cache(maxsize=4096)
 def _loose(name: str) -> str:
@@ -103,7 +107,7 @@ def _match_by(
     names_of: Callable[[Field], Iterable[str]],
     key: Callable[[str], str],
 ) -> None:
-    fields = [wanted for wanted in fields if wanted.name not in columns.found and wanted.name not in columns.doubts]
+    fields = [wanted for wanted in fields if not columns.mentions(wanted)]
     if not fields:
         return
     taken = set(columns.found.values())

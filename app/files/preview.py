@@ -61,7 +61,7 @@ def shown_rows(outcome: Import, only: str, page: int) -> tuple[list[ShownRow], i
 
 def _cells(outcome: Import, row: Row, result: Result | None, fault: Fault | None) -> list[ShownCell]:
     fields, found = outcome.reading.layout.required, outcome.reading.columns.found
-    originals = [text_of(row.cell(found[field.name])).strip()[:200] for field in fields]
+    originals = [text_of(row.cell(found.get(field.name))).strip()[:200] for field in fields]
     if result is None:
         faulty = fault.field if fault else None
         return [ShownCell(text, faulty=field.name == faulty) for field, text in zip(fields, originals, strict=True)]

@@ -2,11 +2,20 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
-from facetwise.app.files.cells import Habits, NumberColumn, is_failure, is_nothing, is_spreadsheet_error, units_in
+from facetwise.app.files.cells import (
+    Habits,
+    NumberColumn,
+    is_date,
+    is_failure,
+    is_nothing,
+    is_spreadsheet_error,
+    units_in,
+)
 from facetwise.app.files.errors import FileError, listed, quoted
 from facetwise.app.files.grid import Cell, Row, column_letter, is_blank, text_of
 from facetwise.app.files.tables import is_numeric
@@ -27,6 +36,7 @@ class Profile:
     name: str
     unit: str | None
     labels: list[str]
+    rows: list[Row]
     numeric: bool = False
     numbers: dict[int, float] = field(default_factory=dict)
     first_fault: str = ""
@@ -34,6 +44,22 @@ class Profile:
     @property
     def distinct(self) -> list[str]:
         return [label for label in dict.fromkeys(self.labels) if label]
+
+    @property
+    def is_dates(self) -> bool:
+        return all(is_date(cell) for cell in self._cells() if not is_blank(cell))
+
+    def _cells(self) -> Iterator[Cell]:
+        return (row.cell(self.column) for row in self.rows)
+
+    def place(self, index: int) -> str:
+        return f"{column_letter(self.column)}{self.rows[index].number}"
+
+    def gaps(self, result: "Profile | None", as_numbers: bool) -> list[int]:
+        """The indices of the rows that have a result but no value in this column."""
+        indices = result.numbers if result else range(len(self.rows))
+        holds_none = _holds_no_value if as_numbers else is_blank
+        return [index for index in indices if holds_none(self.rows[index].cell(self.column))]
 
     def as_labels(self) -> dict[str, Any]:
         return {"name": self.name, "type": "categorical", "values": sorted(self.distinct, key=_natural)}
@@ -56,15 +82,22 @@ class Profile:
                 variable["step"] = 10**-digits
         return variable | ({"unit": self.unit} if self.unit else {})
 
-    def case_doubt(self) -> str:
+    def label_doubts(self) -> Iterator[str]:
         counts = Counter(map(fold, self.distinct))
-        alike = [quoted(label) for label in self.distinct if counts[fold(label)] > 1]
-        if not alike:
-            return ""
-        return (
-            f"In {quoted(self.name)}, the labels {listed(alike)} differ only in letter case. They are kept apart: "
-            "if they mean the same, delete all but one."
-        )
+        if alike := [label for label in self.distinct if counts[fold(label)] > 1]:
+            places = listed([f"{quoted(label)} (cell {self.place(self.labels.index(label))})" for label in alike])
+            yield (
+                f"In {quoted(self.name)}, the labels {places} differ only in letter case. They are kept apart: "
+                "if they mean the same, delete all but one."
+            )
+        for index, cell in enumerate(self._cells()):
+            if is_date(cell) or is_spreadsheet_error(cell):
+                cause = "a date" if is_date(cell) else "a spreadsheet error"
+                yield (
+                    f"Cell {self.place(index)}: {quoted(self.labels[index])} is {cause}, and is taken as a label. "
+                    "If the spreadsheet changed what was typed, retype it in a text cell."
+                )
+                return
 
 
 def _natural(label: str) -> list[str]:
@@ -76,8 +109,8 @@ def profile_column(column: int, header: str, rows: list[Row], below_header: Cell
     cells = [row.cell(column) for row in rows]
     labels = {cell: tidy(text_of(cell)) for cell in set(cells)}
     name = tidy(header) or f"column {column_letter(column)}"
-    profile = Profile(column, header, name, None, [labels[cell] for cell in cells])
-    telling = {cell for cell in labels if not (is_nothing(cell) or is_failure(cell) or is_spreadsheet_error(cell))}
+    profile = Profile(column, header, name, None, [labels[cell] for cell in cells], rows)
+    telling = {cell for cell in labels if not _holds_no_value(cell)}
     numeric = set(filter(is_numeric, telling))
     if not numeric:
         return profile
@@ -90,16 +123,19 @@ def profile_column(column: int, header: str, rows: list[Row], below_header: Cell
         profile.unit = unit
     elif len(units := units_in(numeric)) == 1:
         profile.unit = units.pop() or None
-    _read_numbers(profile, rows, NumberColumn(cells, habits, profile.unit))
+    _read_numbers(profile, cells, NumberColumn(cells, habits, profile.unit))
     return profile
 
 
-def _read_numbers(profile: Profile, rows: list[Row], reader: NumberColumn) -> None:
-    for index, row in enumerate(rows):
-        cell = row.cell(profile.column)
-        if is_blank(cell) or is_nothing(cell) or is_failure(cell) or is_spreadsheet_error(cell):
+def _holds_no_value(cell: Cell) -> bool:
+    return is_nothing(cell) or is_failure(cell) or is_spreadsheet_error(cell)
+
+
+def _read_numbers(profile: Profile, cells: list[Cell], reader: NumberColumn) -> None:
+    for index, cell in enumerate(cells):
+        if _holds_no_value(cell):
             continue
         try:
             profile.numbers[index] = reader.read(cell)
         except FileError as error:
-            profile.first_fault = profile.first_fault or f"Cell {column_letter(profile.column)}{row.number}: {error}."
+            profile.first_fault = profile.first_fault or f"Cell {profile.place(index)}: {error}."

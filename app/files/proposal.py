@@ -8,11 +8,11 @@ from pathlib import PurePosixPath
 from typing import Any, Literal
 
 from facetwise.app.files.cells import DecimalMark, Habits
-from facetwise.app.files.errors import FileError, counted, quoted
+from facetwise.app.files.errors import FileError, counted, listed, quoted
 from facetwise.app.files.grid import Row, column_letter, is_blank
 from facetwise.app.files.layout import EXPORT_SHEETS
 from facetwise.app.files.profiles import Profile, profile_column
-from facetwise.app.files.tables import Source, Table, is_numeric, is_summary
+from facetwise.app.files.tables import Source, Table, is_numeric, summary_rows
 from facetwise.app.files.text import fold, tidy
 from facetwise.engine.limits import MAX_LABELS
 
@@ -31,6 +31,7 @@ _BOOKKEEPING = re.compile(
     r"(?: ?(?:id|no|nr|number|code|name))?|id|index|no|nr|name|unnamed 0|date|timestamp|answered (?:at utc|by)|operator"
     r"|notes?|comments?|remarks?|status|failed|priority|(?:data )?file ?(?:name)?|suggested)"
 )
+_NAMING_WORDS = {"number", "no", "nr", "id", "code", "type"}
 _PHASES = {"training", "optimization", "optimisation", "initial", "test", "validation"}
 
 
@@ -88,18 +89,20 @@ def _one_candidate_a_row(table: Table) -> Table:
     header = [name[3:] if name.startswith("A: ") else "" for name in table.header]
     sides = [[table.header.index(side + name) if name else None for name in header] for side in ("A: ", "B: ")]
     rows = [Row(row.number, [row.cell(column) for column in side]) for row in table.rows for side in sides]
+    rows = [row for row in rows if not all(map(is_blank, row.cells))]
     return Table(table.sheet, table.header_row, header, rows)
 
 
 def _profiles(table: Table, decimal: DecimalMark | None, separator: str | None) -> list[Profile]:
-    rows = [row for row in table.rows if row.cells != table.header and not is_summary(row)] or table.rows
+    # A remark under the table fills one cell.
+    rows = [row for row in table.rows if sum(not is_blank(cell) for cell in row.cells) > 1] or table.rows
+    summaries = summary_rows(rows)
+    rows = [row for row in rows if row.cells != table.header and row.number not in summaries]
     if not rows:
         raise FileError(f"There are no rows below the names in row {table.header_row} to propose a study from.")
     below_header = Row(0, [])
     if not any(map(is_numeric, rows[0].cells)) and any(any(map(is_numeric, row.cells)) for row in rows[1:2]):
         below_header, rows = rows[0], rows[1:]
-    # A remark under the table fills one cell.
-    rows = [row for row in rows if sum(not is_blank(cell) for cell in row.cells) > 1] or rows
     habits = Habits(rows, decimal, separator)
     profiles = [
         profile_column(column, name, rows, below_header.cell(column), habits)
@@ -111,6 +114,8 @@ def _profiles(table: Table, decimal: DecimalMark | None, separator: str | None) 
         if repeated[profile.name] > 1:
             twins = sum(tidy(other.header) == tidy(profile.header) for other in profiles) > 1
             profile.name = f"{profile.name} {column_letter(profile.column)}" if twins else tidy(profile.header)
+            if profile.unit and profile.unit in profile.name:
+                profile.unit = None
     return profiles
 
 
@@ -150,9 +155,8 @@ def _guess_roles(profiles: list[Profile], result: Profile | None) -> list[Propos
     columns = []
     for profile in profiles:
         reason = "" if profile is result else _reason_to_leave_out(profile, result, groupings[:20])
-        role: Role = (
-            "result" if profile is result else "unused" if reason else "number" if profile.numeric else "labels"
-        )
+        kind: Role = "number" if profile.numeric and not _numbers_things(profile) else "labels"
+        role: Role = "result" if profile is result else "unused" if reason else kind
         columns.append(ProposedColumn(profile, role, reason))
     used = [column for column in columns if column.role in ("number", "labels")]
     # Logs run from settings to result, and what follows is mostly derived. Unless the result comes first.
@@ -163,12 +167,20 @@ def _guess_roles(profiles: list[Profile], result: Profile | None) -> list[Propos
     return columns
 
 
+def _numbers_things(profile: Profile) -> bool:
+    """Whether the numbers are names, as under "Substrate number": a few whole ones, used again and again."""
+    few = len(profile.distinct) <= min(20, len(profile.labels) / 2) and all(map(str.isdigit, profile.distinct))
+    return few and len(words := _words(profile)) > 1 and words[-1] in _NAMING_WORDS
+
+
 def _reason_to_leave_out(profile: Profile, result: Profile | None, groupings: list[Profile]) -> str:
     rows, distinct, words = len(profile.labels), len(profile.distinct), _words(profile)
     if not distinct:
         return "it is empty"
     if _is_bookkeeping(profile):
         return "it looks like bookkeeping"
+    if profile.is_dates:
+        return "it holds dates"
     if profile.numeric and result and words and (words[-1] in _RESULT_WORDS[:-1] or _FORECAST_WORDS & set(words)):
         return "it looks like another result"
     if distinct == 1 and rows > 1:
@@ -177,16 +189,11 @@ def _reason_to_leave_out(profile: Profile, result: Profile | None, groupings: li
         return "nearly every row has its own text"
     if profile.column == 0 and rows >= 12 and list(profile.numbers.values()) == list(range(1, rows + 1)):
         return "it counts the rows"
-    if (gaps := _gaps(profile, result)) > max(1, (len(result.numbers) if result else rows) / 5):
-        return f"it is empty in {counted(gaps, 'row')}"
+    if (gaps := len(profile.gaps(result, profile.numeric))) > max(1, (len(result.numbers) if result else rows) / 5):
+        return f"it has no value in {counted(gaps, 'row')}"
     if profile.numeric and (parent := next((other for other in groupings if _follows_from(profile, other)), None)):
         return f"it follows from {quoted(parent.name)}"
     return ""
-
-
-def _gaps(profile: Profile, result: Profile | None) -> int:
-    """How many rows have a result but nothing in this column."""
-    return sum(not profile.labels[index] for index in (result.numbers if result else range(len(profile.labels))))
 
 
 def _follows_from(profile: Profile, parent: Profile) -> bool:
@@ -201,15 +208,16 @@ def _define(proposal: Proposal, filename: str, result: Profile | None, compares:
         profile = column.profile
         if column.role in ("number", "result") and profile.first_fault:
             proposal.remarks.append(profile.first_fault)
-        if column.role in ("number", "labels") and (gaps := _gaps(profile, result)):
+        if column.role in ("number", "labels") and (gaps := profile.gaps(result, column.role == "number")):
             proposal.remarks.append(
-                f"{quoted(profile.name)} is empty in {counted(gaps, 'row')}, which cannot be imported."
+                f"{quoted(profile.name)} has no value in {counted(len(gaps), 'row')}, which cannot be imported: "
+                f"see {listed(list(map(profile.place, gaps)))}."
             )
         if column.role == "number" and profile.numbers:
             column.variable = profile.as_numbers()
         elif column.role == "labels" and 0 < len(profile.distinct) <= MAX_LABELS:
             column.variable = profile.as_labels()
-            proposal.remarks += filter(None, [profile.case_doubt()])
+            proposal.remarks += profile.label_doubts()
         elif column.role in ("number", "labels"):
             wanted = "numbers that can be read" if column.role == "number" else f"list of 1 to {MAX_LABELS} labels"
             proposal.remarks.append(f"{quoted(profile.name)} holds no {wanted}, so it is left out.")

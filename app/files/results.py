@@ -3,9 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from facetwise.app.files.cells import (
-    DecimalMark,
-)
+from facetwise.app.files.cells import DecimalMark
 from facetwise.app.files.errors import FileError, counted, quoted
 from facetwise.app.files.layout import Layout
 from facetwise.app.files.matching import ColumnChoices, Columns
@@ -58,6 +56,8 @@ class Reading:
     # What keeps any row from being read.
     obstacles: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # Variables without a column, whose values follow from the others.
+    implied: list[str] = field(default_factory=list)
 
     def problems(self, skip_unreadable: bool = False) -> list[str]:
         return self.obstacles or ([] if skip_unreadable else [fault.message for fault in self.faults])

@@ -16,9 +16,9 @@ from facetwise.app.files.cells import (
 )
 from facetwise.app.files.errors import FileError, quoted
 from facetwise.app.files.grid import Cell, Row, column_letter, is_blank, text_of
-from facetwise.app.files.layout import Field
+from facetwise.app.files.layout import Field, Layout
 from facetwise.app.files.results import NO_RESULT, Fault, Options, Reading, Result
-from facetwise.app.files.tables import is_numeric, is_summary
+from facetwise.app.files.tables import is_numeric, is_summary, summary_rows
 from facetwise.app.files.text import fold
 from facetwise.app.files.units import is_unit, same_unit, split_unit
 from facetwise.app.limits import MAX_NOTE_LENGTH
@@ -28,6 +28,7 @@ from facetwise.engine.history import Choice
 _CHOICES: dict[str, Choice] = {choice: choice for choice in get_args(Choice)}
 _CHOICES |= {"a failed": "a_failed", "b failed": "b_failed", "skipped": "skip", "can't judge": "skip"}
 _CHOICES |= {"same": "tie", "about the same": "tie", "equal": "tie", "draw": "tie"}
+_SUMMARY = "a total or an average"
 _YES = ("true", "yes", "y", "x", "1")
 
 
@@ -38,9 +39,10 @@ class _Unreadable(Exception):
 
 
 class RowReader:
-    def __init__(self, reading: Reading, options: Options) -> None:
+    def __init__(self, reading: Reading, layout: Layout, options: Options) -> None:
         self.reading = reading
-        self.layout = reading.layout
+        self.layout = layout
+        self.required, self.settings = layout.required, layout.settings
         self.found = reading.columns.found
         self.header = reading.table.header
         self.rows = reading.table.rows
@@ -60,7 +62,10 @@ class RowReader:
         columns = self._open_columns(units_row)
         if self.reading.obstacles:
             return
-        for row in self.rows:
+        # Under a column of the study's own, "max" may be a label: there, only a row that cannot be read is a summary.
+        summaries = summary_rows(self.rows, ignoring=self.found.values())
+        self.reading.skipped |= dict.fromkeys(summaries, _SUMMARY)
+        for row in self.rows[: len(self.rows) - len(summaries)]:
             try:
                 self._read_row(row)
             except _Unreadable as error:
@@ -83,7 +88,7 @@ class RowReader:
             return False
         if fold(text_of(outcome)) == "pending":
             return False
-        for wanted in self.layout.required:
+        for wanted in self.required:
             cell = self._cell(row, wanted)
             if isinstance(wanted.variable, Categorical):
                 with suppress(FileError):
@@ -94,10 +99,10 @@ class RowReader:
         return True
 
     def _open_columns(self, units_row: Row | None) -> dict[str, LabelColumn | NumberColumn]:
-        texts = [*self.layout.optional, *(f for f in self.layout.settings if isinstance(f.variable, Categorical))]
+        texts = [*self.layout.optional, *(f for f in self.settings if isinstance(f.variable, Categorical))]
         habits = Habits(self.rows, self.decimal, self.reading.source.separator, {self.found.get(f.name) for f in texts})
         columns: dict[str, LabelColumn | NumberColumn] = {}
-        for wanted in self.layout.settings if self.layout.compares else self.layout.required:
+        for wanted in self.settings if self.layout.compares else self.required:
             if isinstance(wanted.variable, Categorical):
                 columns[wanted.name] = LabelColumn(wanted.variable)
             else:
@@ -140,10 +145,8 @@ class RowReader:
             self.reading.faults.append(Fault(row.number, "", message))
             return
         outcome = self._cell(row, self.layout.outcome)
-        if all(self._cell(row, f) == self.header[self.found[f.name]] for f in self.layout.required) and not is_numeric(
-            outcome
-        ):
-            return  # the header again, as in two files joined
+        if self._repeats_header(row) and not is_numeric(outcome):
+            return
         marked_failed = self._marked_failed(row)
         failed = not self.layout.compares and (is_failure(outcome) or (marked_failed and is_nothing(outcome)))
         if not failed and (reason := self._reason_to_skip(row, outcome)):
@@ -157,7 +160,7 @@ class RowReader:
         except _Unreadable:
             if not is_summary(row):
                 raise
-            self.reading.skipped[row.number] = "a total or an average"
+            self.reading.skipped[row.number] = _SUMMARY
             return
         value = None if failed or self.layout.compares else float(self._read(row, self.layout.outcome))
         if marked_failed and not failed:
@@ -171,6 +174,10 @@ class RowReader:
         if self.layout.compares and candidates[0] == candidates[1]:
             raise _Unreadable(self.layout.outcome, "the row compares a candidate with itself")
         self.reading.results.append(Result(row.number, candidates, value, failed, choice, note, who, code))
+
+    def _repeats_header(self, row: Row) -> bool:
+        """As in two files joined."""
+        return all(self._cell(row, wanted) == self.header[self.found[wanted.name]] for wanted in self.required)
 
     def _overflows(self, row: Row) -> bool:
         """Whether a separator inside a cell has pushed the row's later cells along."""
@@ -193,7 +200,7 @@ class RowReader:
             return f"the result is the spreadsheet error {text_of(outcome).strip()}"
         if self.layout.compares and _CHOICES.get(fold(text_of(outcome))) == "skip":
             return "the judge made no choice"
-        if all(is_blank(self._cell(row, wanted)) for wanted in self.layout.settings):
+        if all(is_blank(self._cell(row, wanted)) for wanted in self.settings):
             return "no settings"
         return None
 

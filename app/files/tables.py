@@ -1,6 +1,6 @@
 """A file's table: which sheet, which row is the header, and what stands below it."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from facetwise.app.files.delimited import SEPARATORS, Delimited
@@ -86,12 +86,6 @@ class Source:
         return self.sheets[0] if self.sheets else None
 
 
-def read_table(data: bytes, sheet: str | None = None, header_row: int | None = None) -> Table:
-    """The table in a CSV, TSV or XLSX file, without its title and its empty rows."""
-    source = Source(data)
-    return source.table(source.sheet_named(sheet) if sheet else source.first_sheet_with_data(), header_row)
-
-
 def header_of(rows: list[Row], at: int) -> list[str]:
     """The names in one row. A name merged over two rows is stored in the upper one."""
     row = rows[at]
@@ -103,13 +97,32 @@ def is_numeric(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return not isinstance(cell, Dated)
     written = parse_number(cell)
-    return written is not None and (not written.unit or is_unit(written.unit))
+    # "1/min" is a unit, and not a 1.
+    return written is not None and (not written.unit or (is_unit(written.unit) and not is_unit(cell)))
+
+
+def _first_column(row: Row) -> int:
+    return next(column for column, cell in enumerate(row.cells) if not is_blank(cell))
+
+
+def _caption(row: Row) -> str:
+    return fold(text_of(row.cells[_first_column(row)])).rstrip(":.")
 
 
 def is_summary(row: Row) -> bool:
     """Whether the row starts as a total or an average under a table does."""
-    first = next(cell for cell in row.cells if not is_blank(cell))
-    return fold(text_of(first)).rstrip(":.") in _SUMMARIES
+    return _caption(row) in _SUMMARIES
+
+
+def summary_rows(rows: list[Row], ignoring: Collection[int] = ()) -> list[int]:
+    """The numbers of the totals and averages that end a table. Words that come again, as labels do, are neither."""
+    end = len(rows)
+    while end and is_summary(rows[end - 1]) and _first_column(rows[end - 1]) not in ignoring:
+        end -= 1
+    captions = {_caption(row) for row in rows[end:]}
+    if not (end and captions) or len(captions) < len(rows) - end or captions & set(map(_caption, rows[:end])):
+        return []
+    return [row.number for row in rows[end:]]
 
 
 def _filled(row: Row) -> int:

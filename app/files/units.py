@@ -27,7 +27,7 @@ _SIMPLE = (
     r"(?:[pnumckg]?(?:g|l|m|s|mol|pa|bar|v|a|w|j|hz|n|ω|ev|cal|wh|ah|b)|%|(?:mol|wt|vol|w/w|v/v)%|°[cf]?|k|f|min|h|d"
     r"|eq|rpm|pp[mbt]|psi|atm|torr|oz|lbs?|in|ft|px|db|phr|tsp|tbsp|cups?|weeks?|[$€£])(?:-?[123])?"
 )
-_KNOWN = re.compile(rf"{_SIMPLE}(?:[/·*]{_SIMPLE}){{0,2}}")
+_KNOWN = re.compile(rf"(?:1/)?{_SIMPLE}(?:[/·*]{_SIMPLE}){{0,2}}")
 _BRACKETED = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])", re.DOTALL)
 _SEPARATOR = re.compile(r"\s*[/,]\s*|\s+in\s+|[\s_]+|(?=[%°])")
 _LONGEST_HEADER = 300

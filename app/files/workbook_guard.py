@@ -61,13 +61,14 @@ class GuardedZip:
 
 
 class GuardedPart:
-    """A stream of XML that is checked as it passes. It also notes which formulas have no saved value."""
+    """A stream of XML that is checked as it passes. It notes merged cells, and formulas with no saved value."""
 
     def __init__(self, stream: IO[bytes], owner: GuardedZip) -> None:
         self._stream = stream
         self._owner = owner
         self.close = stream.close
         self.unsaved: list[str] = []
+        self.merged: list[str] = []
         self._held = self._held_before_item = self._items = self._gap = 0
         self._cell: dict[str, str] = {}
         self._awaits_value = False
@@ -104,6 +105,8 @@ class GuardedPart:
             self._awaits_value = True
         elif name == "v" and self._awaits_value:
             self._parser.CharacterDataHandler = self._value
+        elif name == "mergeCell":
+            self.merged.append(attributes.get("ref", ""))
         elif name in ("row", "si"):
             self._held_before_item = self._held
             self._items += 1

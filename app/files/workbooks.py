@@ -4,6 +4,7 @@ import datetime
 import io
 import re
 import warnings
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
@@ -12,10 +13,10 @@ from typing import IO, Any
 
 import xlsxwriter
 from openpyxl.reader.excel import ExcelReader
-from openpyxl.utils.cell import coordinate_to_tuple
+from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
 from facetwise.app.files.errors import FileError
-from facetwise.app.files.grid import HEAD_ROWS, Cell, Dated, Percent, Row, Unsaved, filled_rows
+from facetwise.app.files.grid import HEAD_ROWS, Cell, Dated, Percent, Row, Unsaved, filled_rows, is_blank
 from facetwise.app.files.limits import MAX_CELLS, MAX_SHEETS
 from facetwise.app.files.workbook_guard import GuardedZip
 from facetwise.app.files.zips import open_zip
@@ -64,6 +65,7 @@ class Workbook:
             # Some programs declare a smaller size than they fill.
             sheet.reset_dimensions()
             rows = filled_rows(self._lines(sheet), most)
+            _repeat_merged(rows, self._zip.latest.merged if self._zip.latest else [])
         # A workbook stores no empty cells, and the header has to be as wide as the table.
         width = max((len(row.cells) for row in rows[:HEAD_ROWS]), default=0)
         for row in rows[:HEAD_ROWS]:
@@ -76,7 +78,7 @@ class Workbook:
         for number, row in enumerate(sheet.iter_rows(), 1):
             size += len(row)
             if size > 3 * MAX_CELLS:
-                raise FileError(f"The sheet has more than {MAX_CELLS:,} cells, which is the limit. Split it.")
+                raise _too_many_cells()
             cells = ["" if cell.value is None else _read_cell(cell) for cell in row]
             while self._zip.latest and self._zip.latest.unsaved:
                 line, column = coordinate_to_tuple(self._zip.latest.unsaved.pop())
@@ -84,6 +86,29 @@ class Workbook:
             for column in unsaved.pop(number, ()):
                 cells[column] = Unsaved()
             yield cells
+
+
+def _repeat_merged(rows: list[Row], ranges: list[str]) -> None:
+    """A cell merged down a column is stored in its first row, and holds for them all."""
+    numbers = [row.number for row in rows]
+    size = 0
+    for left, top, right, bottom in map(range_boundaries, ranges):
+        if not (left and top and bottom) or left != right:
+            continue
+        covered = rows[bisect_left(numbers, top) : bisect_right(numbers, bottom)]
+        if not covered or covered[0].number != top or is_blank(cell := covered[0].cell(left - 1)):
+            continue
+        for row in covered[1:]:
+            missing = max(0, left - len(row.cells))
+            row.cells.extend([""] * missing)
+            row.cells[left - 1] = cell
+            size += 1 + missing
+        if size > MAX_CELLS:
+            raise _too_many_cells()
+
+
+def _too_many_cells() -> FileError:
+    return FileError(f"The sheet has more than {MAX_CELLS:,} cells, which is the limit. Split it.")
 
 
 def _read_cell(cell: Any) -> Cell:
@@ -125,6 +150,9 @@ def write_workbook(output: IO[bytes], sheets: dict[str, Iterable[Sequence[str | 
             sheet.freeze_panes(1, 0)
             widths: dict[int, int] = {}
             for line, row in enumerate(rows):
+                # XlsxWriter would drop the rest without a word.
+                if line == sheet.xls_rowmax:
+                    raise FileError(f"The sheet {name} needs more rows than a workbook has. Export CSV or JSON.")
                 for column, cell in enumerate(row):
                     if isinstance(cell, str) and cell:
                         _write_text(sheet, line, column, cell, text if line else heading)

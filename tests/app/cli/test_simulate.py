@@ -53,7 +53,7 @@ def test_missing_rows_fail_and_forbidden_rows_are_left_out(simulate):
 def test_a_variable_that_follows_from_the_others_needs_no_column(simulate):
     flag = {"name": "is B", "type": "integer", "low": 0, "high": 1}
     result = simulate(variables=[BASE, HEAT, flag], constraints=['`is B` == (base == "B")'])
-    assert "no column for “is B”" in result.stderr
+    assert "No column was found for “is B”" in result.stderr
     assert "is B  1" in result.stdout
 
 

@@ -32,7 +32,7 @@ def text(rows, separator=",", end="\n"):
 CLEAN = text([HEADER, *ROWS])
 
 
-def workbook(sheets, formats=None):
+def workbook(sheets, formats=None, merged=()):
     """`sheets` is one sheet's rows, or rows by sheet. `formats` gives number formats by cell."""
     book = openpyxl.Workbook()
     book.remove(book.active)
@@ -42,6 +42,8 @@ def workbook(sheets, formats=None):
             sheet.append(row)
         for cell, number_format in (formats or {}).items():
             sheet[cell].number_format = number_format
+        for cells in merged:
+            sheet.merge_cells(cells)
     output = io.BytesIO()
     book.save(output)
     return output.getvalue()

@@ -27,7 +27,8 @@ def test_untidy_definitions_read_the_same(data):
 def test_keywords_and_numbers_are_tidied_but_names_and_labels_are_not():
     typed = """{"Feedback": " Measurement", "objective": {"name": " Y", "GOAL": "Maximise"}, "variables": [
         {"type": "Continuous", "low": "0,5", "high": "1,250"},
-        {"type": "ordinal", "values": ["−3", 4]}, {"type": "categorical", "values": ["01", " A"]}]}"""
+        {"type": "ordinal", "values": ["−3", 4]}, {"type": "categorical", "values": ["01", " A"]}],
+        "seed": "18446744073709551615"}"""
     assert read_definition(typed) == {
         "feedback": "measurement",
         "objective": {"name": " Y", "goal": "maximize"},
@@ -36,6 +37,7 @@ def test_keywords_and_numbers_are_tidied_but_names_and_labels_are_not():
             {"type": "ordinal", "values": [-3, 4]},
             {"type": "categorical", "values": ["01", " A"]},
         ],
+        "seed": 2**64 - 1,
     }
 
 

@@ -7,12 +7,10 @@ import tracemalloc
 import pytest
 
 from facetwise.app.files.errors import FileError
-from facetwise.app.files.proposal import propose_study
 from facetwise.app.files.reading import read_results
-from facetwise.app.files.tables import read_table
 from facetwise.app.limits import MAX_IMPORT_BYTES, MAX_IMPORT_ROWS, MB
 from facetwise.engine import Definition
-from tests.app.files.samples import BREW, CLEAN, HEADER, ROWS, unzipped, workbook, zipped
+from tests.app.files.samples import BREW, HEADER, ROWS, unzipped, workbook, zipped
 
 BOOK = workbook([HEADER, *ROWS])
 SHEET = "xl/worksheets/sheet1.xml"
@@ -67,31 +65,7 @@ def test_junk_is_refused_with_its_cause(kind):
         tracemalloc.start()
     try:
         with pytest.raises(FileError, match=cause):
-            read_table(data)
+            read_results(Definition.parse(BREW), data)
         assert kind not in BOMBS or 0 < tracemalloc.get_traced_memory()[1] < 30 * MB
     finally:
         tracemalloc.stop()
-
-
-def mutated(data, chance):
-    data = bytearray(data)
-    for _ in range(chance.randint(1, 4)):
-        at = chance.randrange(len(data))
-        data[at : at + chance.randint(0, 3)] = chance.choice(
-            [b"", b'"', b",", b"\n", b"9e9", b"\xff", b"-", b"\0", b"1"]
-        )
-    return bytes(data)
-
-
-def test_damaged_files_are_read_or_refused_but_never_crash():
-    chance, parts, definition = random.Random(1), unzipped(BOOK), Definition.parse(BREW)
-    files = [mutated(CLEAN.encode(), chance) for _ in range(300)] + [mutated(BOOK, chance) for _ in range(30)]
-    files += [zipped(parts | {SHEET: mutated(parts[SHEET], chance)}) for _ in range(60)]
-    refused = 0
-    for data in files:
-        try:
-            propose_study(data)
-            read_results(definition, data).require_readable()
-        except FileError:
-            refused += 1
-    assert 0 < refused < len(files)

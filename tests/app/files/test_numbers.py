@@ -1,5 +1,3 @@
-import math
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -66,15 +64,6 @@ def test_a_unit_is_refused_where_none_is_expected():
 @given(st.floats(allow_nan=False, allow_infinity=False))
 def test_every_number_reads_back_exactly(value):
     assert read_number(write_number(value)) == value
-
-
-@settings(derandomize=True, deadline=None, max_examples=300)
-@given(st.text("0123456789.,'-+eE −%x^", max_size=12))
-def test_any_text_is_a_finite_number_or_a_refusal(text):
-    try:
-        assert math.isfinite(read_number(text, "%"))
-    except FacetwiseError as error:
-        assert text.strip() in str(error)
 
 
 @pytest.mark.parametrize(

@@ -102,10 +102,25 @@ def test_the_person_overrules_the_guesses():
 
 
 def test_doubts_are_reported():
-    remarks = propose_study(b'k,x,y\nXPhos,"1,250",1\nXphos,3,2\nXphos,,2').remarks
-    assert "“XPhos”, “Xphos” differ only in letter case" in remarks[0]
-    assert "Cell B2: “1,250” could mean" in remarks[1]
-    assert "“x” is empty in 1 row" in remarks[2]
+    case, date, number, gap = propose_study(b'k,x,y\nXPhos,"1,250",1\nXphos,3,2\n02-Jan,n/a,2\nOctane 2,4,1').remarks
+    assert "“XPhos” (cell A2), “Xphos” (cell A3) differ only in letter case" in case
+    assert "Cell A4: “02-Jan” is a date" in date
+    assert "Cell B2: “1,250” could mean" in number
+    assert "“x” has no value in 1 row, which cannot be imported: see B4" in gap
+
+
+def test_words_for_totals_can_be_labels_and_numbers_can_be_names():
+    log = [[pooling, 1 + n % 2, f"2024-03-0{n + 1}", n] for n, pooling in enumerate(["max", "last", "sum", "max"])]
+    header = ["pooling", "Machine no.", "made", "score"]
+    proposal, rows = proposed(text([header, *log]))
+    assert rows == [["max", "1", 0], ["last", "2", 1], ["sum", "1", 2], ["max", "2", 3]]
+    assert reasons(proposal) == {"made": "it holds dates"}
+    assert proposed(text([header, *log, ["Average", "", "", 1.5]]))[1] == rows
+
+
+def test_a_unit_that_stays_in_a_name_is_not_stated_twice():
+    variables = propose_study(b"Base,Base eq.,yield\nKOH,1,5\nNaOH,2,7").definition["variables"]
+    assert variables[1] == {"name": "Base eq.", "type": "integer", "low": 1, "high": 2}
 
 
 def test_comparisons_become_a_preference_study():

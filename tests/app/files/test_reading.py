@@ -222,3 +222,60 @@ def test_the_person_can_choose_the_sheet_and_the_columns():
 @pytest.mark.parametrize(("label", "encoding"), [("тёмная", "cp1251"), ("深度烘焙", "gbk"), ("żółty", "cp1250")])
 def test_the_studys_labels_settle_a_code_page(label, encoding):
     assert cells(f"k,y\n{label},1".encode(encoding), labels(label, "other")) == [[label, 1]]
+
+
+def test_sheets_with_the_same_columns_are_told_apart_by_their_labels():
+    sheets = {name: [["k", "y"], [f"{name} 1", 1], [f"{name} 2", 2], [f"{name} 1", 3]] for name in ("red", "blue")}
+    assert read(workbook(sheets), labels("blue 1", "blue 2")).table.sheet == "blue"
+    sheets["blue"], sheets["red"] = sheets["red"], [*sheets["red"], ["rde 1", 4]]
+    with pytest.raises(FileError, match="Sheet “red”: Cell A5"):
+        read(workbook(sheets), labels("red 1", "red 2"))
+
+
+def test_a_cell_merged_down_a_column_holds_for_each_of_its_rows():
+    book = workbook([["y", "k"], [1, "a"], [2], [3], [4, "b"]], merged=["B2:B4"])
+    assert cells(book, labels("a", "b")) == [["a", 1], ["a", 2], ["a", 3], ["b", 4]]
+
+
+def test_averages_under_a_table_are_no_experiments_but_such_labels_are():
+    reading = read("run,x,y\n1,10,1\n2,20,2\nMean,15,1.5\nSD:,7,0.7", study(number()))
+    assert ([row.value for row in reading.results], list(reading.skipped)) == ([1, 2], [4, 5])
+    assert cells("level,x,y\nmax,20,2\nmid,15,3\nmax,20,4", study(number())) == [[20, 2], [15, 3], [20, 4]]
+    assert cells("k,y\nfirst,1\nmax,2", labels("first", "max")) == [["first", 1], ["max", 2]]
+
+
+def test_a_reciprocal_unit_is_not_a_number():
+    assert cells("x,y\n1/min,%\n5,7", study(number(unit="1/min"), unit="%")) == [[5, 7]]
+
+
+MIXTURE = study(number("oil"), number("wax"), number("water")) | {"constraints": ["oil + wax + water == 100"]}
+DOSED = study(number("dose"), {"name": "used", "type": "integer", "low": 0, "high": 1})
+
+
+def test_a_variable_that_follows_from_the_others_needs_no_column():
+    data = "oil,wax,y\n33.3,33.3,1\n60.1,39.9,2"
+    assert cells(data, MIXTURE) == [[33.3, 33.3, 33.4, 1], [60.1, 39.9, 0, 2]]
+    assert "No column was found for “water”, so" in read(data, MIXTURE).warnings[0]
+    switched = DOSED | {"constraints": ["dose <= 5000*used", "dose >= used", "dose <= 100"]}
+    assert cells("dose,y\n0,1\n2,2\n900,3", switched) == [[0, 0, 1], [2, 1, 2], [900, 1, 3]]
+    assert cells("x,y\n1,2", study(number(), number("fixed", low=7, high=7))) == [[1, 7, 2]]
+    (pair,) = read("A: oil,A: wax,B: oil,B: wax,choice\n1,2,3,4,a", MIXTURE | {"feedback": "preference"}).results
+    assert [values["water"] for values in pair.candidates] == [97, 93]
+
+
+@pytest.mark.parametrize(
+    ("data", "definition", "name"),
+    [
+        ("oil,y\n30,1", MIXTURE, "“wax”, “water”"),
+        ("oil,wax\n30,1", MIXTURE, "“water”, “y”"),
+        ("dose,y\n2,1\n0,2", DOSED | {"constraints": ["dose <= 5000*used"]}, "“used”"),
+        (
+            "A: oil,A: wax,A: water,B: oil,B: wax,choice\n1,2,97,3,4,a",
+            MIXTURE | {"feedback": "preference"},
+            "“B: water”",
+        ),
+    ],
+)
+def test_a_variable_that_could_be_several_things_needs_its_column(data, definition, name):
+    with pytest.raises(FileError, match=f"No column was found for {name} in row 1"):
+        read(data, definition)
