@@ -1,5 +1,6 @@
 """Errors as replies: JSON with `detail` for programs, a page for people."""
 
+import errno
 import json
 import logging
 from collections.abc import Mapping, Sequence
@@ -46,7 +47,11 @@ def refused(request: Request, error: FacetwiseError) -> Response:
     return _reply(request, status, str(error), error.problems if isinstance(error, InputError) else ())
 
 
-def crashed(request: Request, error: Exception) -> Response:
+def crashed(request: Request, error: BaseException) -> Response:
+    # An upload or an export on its way passes through a temporary file.
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        logger.error("A temporary file could not be written: %s", error.strerror)
+        return _reply(request, 503, "The server's disk is full, so nothing was stored. Try again once that is mended.")
     logger.error("A request failed", exc_info=error)
     return _reply(request, 500, "Something went wrong on the server. Its log has the cause.")
 
@@ -80,6 +85,13 @@ def handle_refusals(app: FastAPI) -> None:
     def on_http_error(request: Request, error: HTTPException) -> Response:
         if error.status_code == 413:
             return too_large(request)
+        # FastAPI gives one bare 400 for whatever goes wrong while it reads a body.
+        if error.status_code == 400 and isinstance(error.__cause__, OSError):
+            return crashed(request, error.__cause__)
+        if error.status_code == 400 and isinstance(error.__cause__, RecursionError):
+            return refused(request, invalid("body", "is nested too deeply"))
+        if error.status_code == 400 and isinstance(error.__cause__, UnicodeDecodeError):
+            return refused(request, invalid("body", "is not UTF-8 text"))
         response = _reply(request, error.status_code, error.detail)
         response.headers.update(error.headers or {})
         return response

@@ -5,12 +5,13 @@ from pathlib import Path
 
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
+from starlette.middleware.body_limit import RequestBodyLimitMiddleware
 from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 
 from facetwise.app import pages
 from facetwise.app.access.attempts import Attempts
 from facetwise.app.access.guard import Guard
-from facetwise.app.api import answers, files, invitations, media, results, server, studies
+from facetwise.app.api import answers, definitions, files, invitations, media, results, server, studies
 from facetwise.app.api.shapes import REFUSALS
 from facetwise.app.limits import MAX_BODY_BYTES, MAX_FORM_FIELDS
 from facetwise.app.pages import imports
@@ -26,7 +27,6 @@ def create_app(service: Service) -> FastAPI:
         version=version("facetwise"),
         summary="Ask for the next candidate, answer, and repeat. Send `Authorization: Bearer TOKEN`.",
         openapi_url=None,
-        max_body_size=MAX_BODY_BYTES,
         form_limits={"max_fields": MAX_FORM_FIELDS},
         # The guard refuses cross-site writes, so a program need not name its JSON as JSON.
         strict_content_type=False,
@@ -35,12 +35,14 @@ def create_app(service: Service) -> FastAPI:
     )
     app.state.service = service
     app.state.attempts = Attempts()
-    for api in (files, studies, answers, results, media, invitations, server):
+    for api in (studies, definitions, answers, results, media, files, invitations, server):
         app.include_router(api.router, responses=REFUSALS)
     app.include_router(imports.router, include_in_schema=False)
     app.include_router(pages.router, include_in_schema=False)
     app.mount("/static", StaticFiles(directory=STATIC), name="static")
     handle_refusals(app)
+    # FastAPI's own `max_body_size` would stand outside the guard, whose words and headers its refusal needs.
+    app.add_middleware(RequestBodyLimitMiddleware, max_body_size=MAX_BODY_BYTES)
     app.add_middleware(Guard, settings=service.settings)
     app.add_middleware(ProxyHeadersMiddleware, trusted_hosts=service.settings.trusted_proxies)
     return app

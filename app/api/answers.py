@@ -19,19 +19,19 @@ class Correction(Given):
     """One of `value`, `failed` and `choice`."""
 
     value: float | None = None
-    failed: bool = False
+    failed: bool | None = None
     choice: Choice | None = Field(None, description='"a" is the first candidate. An experiment takes only "skip".')
     actual: dict[str, Any] | None = Field(None, description="The settings really used, where they differed.")
     note: str | None = None
 
     def reply(self) -> studies.Reply:
-        return studies.Reply(self.value, self.failed, self.choice, self.actual, self.note or "")
+        return studies.Reply(self.value, bool(self.failed), self.choice, self.actual, self.note or "")
 
 
 class Answer(Correction):
     """One of `value`, `failed` and `choice`."""
 
-    replace: bool = Field(False, description="Correct your earlier answer to this question.")
+    replace: bool | None = Field(None, description="Correct your earlier answer to this question.")
 
 
 class Idea(Given):
@@ -74,7 +74,7 @@ def repeat_question(seat: Running, question_id: int) -> studies.QuestionView:
 @router.put("/questions/{question_id}/answer")
 def answer_question(seat: Answering, question_id: int, answer: Answer) -> studies.Receipt:
     """Your answer. The same one again changes nothing. A different one is a 409 unless `replace` is true."""
-    return studies.answer(seat, question_id, answer.reply(), answer.replace)
+    return studies.answer(seat, question_id, answer.reply(), bool(answer.replace))
 
 
 @router.delete("/questions/{question_id}/answer")

@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+import segno
 from fastapi import APIRouter, Request
 from pydantic import BaseModel, Field
 
@@ -39,9 +40,12 @@ class Key(BaseModel):
 class NewInvitation(Key, Invitation):
     """The token is shown only once: the server keeps a hash."""
 
+    qr: str = Field(description="The link as a QR code: a data URI of an SVG.")
+
 
 def _with_key(request: Request, invitation: studies.InvitationView) -> NewInvitation:
-    return NewInvitation(**vars(invitation), url=sign_in_link(request, invitation.token or ""))
+    url = sign_in_link(request, invitation.token or "")
+    return NewInvitation(**vars(invitation), url=url, qr=segno.make_qr(url).svg_data_uri(scale=4, light="#fff"))
 
 
 @router.post("/studies/{study_id}/invitations", status_code=201)

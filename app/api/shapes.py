@@ -1,28 +1,13 @@
 """What several of the API's modules take and give."""
 
 from datetime import datetime
-from typing import Annotated, Any
+from typing import Any
 
-from fastapi import Body
 from pydantic import BaseModel, ConfigDict, Field
 
 from facetwise.app import studies
 from facetwise.app.service import Seat
 from facetwise.engine.errors import Problem
-
-EXAMPLE = {
-    "name": "Lemonade",
-    "feedback": "preference",
-    "variables": [
-        {"name": "lemon", "type": "continuous", "low": 10, "high": 60, "step": 1, "unit": "ml"},
-        {"name": "sugar", "type": "integer", "low": 5, "high": 40, "unit": "g"},
-        {"name": "herb", "type": "categorical", "values": ["none", "mint", "basil"]},
-    ],
-    "constraints": ["sugar <= lemon"],
-    "budget": 20,
-}
-# The engine checks a definition, in words that name the field and the nearest key.
-DefinitionBody = Annotated[dict[str, Any], Body(description="A study definition.", examples=[EXAMPLE])]
 
 
 class Given(BaseModel):

@@ -1,28 +1,17 @@
 """Studies and their lifecycle."""
 
 from contextlib import suppress
-from typing import Any
 
 from fastapi import APIRouter
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import Field, ValidationError
 
 from facetwise.app import studies
 from facetwise.app.access.rules import Admin, Managing, Member, Reading
-from facetwise.app.api.shapes import DefinitionBody, Given, Study, study_reply
+from facetwise.app.api.definitions import TAKES_DEFINITION, DefinitionBody
+from facetwise.app.api.shapes import Given, Study, study_reply
 from facetwise.app.errors import NotFound, from_pydantic
-from facetwise.app.jobs.tasks import Reach
-from facetwise.engine.errors import Problem
-from facetwise.engine.history import Values
 
 router = APIRouter(prefix="/api", tags=["Studies"])
-
-
-class Checked(BaseModel):
-    definition: dict[str, Any]
-    size: int | None = Field(description="How many candidates are feasible, where that is known.")
-    reach: list[Reach] = Field(description="What each variable can be under the constraints.")
-    notes: list[Problem] = Field(description="Labels and parts of ranges that can never occur.")
-    samples: list[Values]
 
 
 class SettingsChange(Given):
@@ -42,14 +31,7 @@ class Copy(Given):
     name: str | None = None
 
 
-@router.post("/definitions/check")
-def check_definition(service: Admin, definition: DefinitionBody) -> Checked:
-    """Say what a definition allows, without storing it. An invalid or infeasible one is a 422."""
-    check = studies.check_definition(service, definition)
-    return Checked.model_validate(vars(check) | {"definition": check.definition.to_dict()})
-
-
-@router.post("/studies", status_code=201)
+@router.post("/studies", status_code=201, openapi_extra=TAKES_DEFINITION)
 def create_study(service: Admin, definition: DefinitionBody) -> Study:
     return study_reply(service.seat(studies.create_study(service, definition).id))
 
@@ -75,7 +57,7 @@ def delete_study(seat: Managing) -> None:
     studies.delete_study(seat)
 
 
-@router.put("/studies/{study_id}/definition")
+@router.put("/studies/{study_id}/definition", openapi_extra=TAKES_DEFINITION)
 def change_definition(seat: Managing, definition: DefinitionBody) -> Study:
     """Change bounds, labels, constraints or the budget. Open questions that no longer fit are withdrawn."""
     studies.change_definition(seat, definition)

@@ -17,6 +17,7 @@ from facetwise.app.settings import Settings, load_settings
 logger = logging.getLogger(__name__)
 
 SHUTDOWN_SECONDS = 8
+SHORT_TOKEN = 20
 
 
 class Server(uvicorn.Server):
@@ -65,8 +66,10 @@ def _greet(service: Service, url: str) -> None:
     if token := first_admin_token(service):
         click.echo("Sign in as the admin with this link. Keep it: it is shown only once.")
         click.echo(f"\n  {url}{sign_in_route(token)}\n")
-    elif service.settings.admin_token:
+    elif chosen := service.settings.admin_token:
         click.echo("Sign in there with the token in FACETWISE_ADMIN_TOKEN.")
+        if len(chosen.get_secret_value()) < SHORT_TOKEN:
+            logger.warning("FACETWISE_ADMIN_TOKEN is short enough to guess. Make one with `openssl rand -hex 24`.")
     else:
         click.echo("Sign in with your admin link. If it is lost, `facetwise token` (or `make token`) prints a new one.")
 

@@ -9,7 +9,7 @@ from anyio import to_thread
 
 from facetwise.app.errors import Conflict, Forbidden, NotFound, invalid
 from facetwise.app.jobs import tasks
-from facetwise.app.limits import MAX_WAIT_SECONDS
+from facetwise.app.limits import MAX_OPEN_QUESTIONS, MAX_WAIT_SECONDS
 from facetwise.app.service import Seat
 from facetwise.app.storage.tables import QuestionRow
 from facetwise.app.studies.records import Record, editing, reading
@@ -188,6 +188,8 @@ def _add_own(record: Record, candidates: Sequence[Values], origin: str, repeat: 
     row = next((each for each in record.open_rows() if set(shown(each.a, each.b)) == ids), None)
     if row is None:
         withdraw_unseen(record)
+        if record.study.open >= MAX_OPEN_QUESTIONS:
+            raise Conflict(f"{MAX_OPEN_QUESTIONS} questions are open, which is the limit. Answer or skip some first.")
         row = add_question(record, candidates, origin=origin, repeat=repeat, handed_out=True)
     row.handed_out = True
     record.settle()

@@ -2,6 +2,7 @@
 
 import pytest
 
+from facetwise.app.studies import questions
 from tests.support.studies import (
     answer,
     ask,
@@ -53,6 +54,8 @@ def test_the_same_answer_changes_nothing_and_another_needs_replace(client):
     (question,) = ask(client, study)
     first = answer(client, study, question["id"], value=850, note="cloudy")
     assert answer(client, study, question["id"], value=850.0)["changed"] is False
+    unset = dict.fromkeys(("failed", "choice", "actual", "note", "replace"))
+    assert answer(client, study, question["id"], value=850, **unset)["changed"] is False
     assert "replace" in refusal(client.put(route(study, question), json={"value": 85}), 409)
     second = answer(client, study, question["id"], value=85, replace=True)
     assert (first["answered"], second["answered"], read(client, study)["best"]["value"]) == (1, 1, 85)
@@ -152,6 +155,13 @@ def test_an_own_idea_is_checked_and_comes_first(client, client_for):
     question = ok(judge.post(ideas, json={"values": idea}), 201)
     assert sorted(values_of(question), key=str) == sorted([idea, read(client, study)["best"]["values"]], key=str)
     assert ask(judge, study)[0] == question
+
+
+def test_ideas_stop_at_the_limit_of_open_questions(client, monkeypatch):
+    monkeypatch.setattr(questions, "MAX_OPEN_QUESTIONS", 2)
+    ideas = f"/api/studies/{create(client, measurement())}/questions"
+    sent = [client.post(ideas, json={"values": {"temperature": hot, "solvent": "water"}}) for hot in (21, 22, 22, 23)]
+    assert [response.status_code for response in sent] == [201, 201, 201, 409]
 
 
 def test_a_repeat_is_announced_and_made_once(client):

@@ -1,5 +1,7 @@
 """Creating, checking, pausing, changing and copying studies over HTTP."""
 
+import json
+
 import pytest
 
 from tests.support.studies import (
@@ -86,3 +88,26 @@ def test_a_copy_has_the_settings_and_none_of_the_history(client):
     assert (copy["definition"]["name"], copy["answered"], copy["best"]) == ("Coupling (copy)", 0, None)
     assert copy["settings"] == {"blind": True, "hold_for_media": False, "preview": "", "batch": 4}
     assert [each["id"] for each in ok(client.get("/api/studies"))] == [copy["id"], study]
+
+
+def test_a_definition_comes_in_any_encoding_or_as_a_file(client):
+    text = json.dumps(measurement(), ensure_ascii=False)
+    as_form = {"Content-Type": "application/x-www-form-urlencoded"}
+    for request in (
+        {"content": text.encode("utf-8-sig")},
+        {"content": text.encode("cp1252"), "headers": as_form},
+        {"files": {"file": f"// Ada's\n{text[:-1]},}}".encode("utf-16")}},
+    ):
+        assert ok(client.post("/api/studies", **request), 201)["definition"]["variables"][0]["unit"] == "°C"
+    for body, cause in (("", "empty"), ("[]", "object"), (text[:-1], "line 1"), (text[:-1] + ', "seed": 2}', "twice")):
+        detail = refusal(client.post("/api/studies", content=body), 422)
+        assert (detail.startswith("body: "), cause in detail) == (True, True), detail
+    assert refusal(client.post("/api/studies", files={"other": text}), 422).startswith("file: ")
+
+
+def test_an_example_starts_with_its_preview(client):
+    example = next(each for each in ok(client.get("/api/examples")) if each["preview"])
+    study = ok(client.post(f"/api/examples/{example['key']}"), 201)
+    assert study["definition"]["name"] == example["definition"]["name"]
+    assert study["settings"]["preview"] == example["preview"]
+    refusal(client.post("/api/examples/nothing"), 404)

@@ -1,15 +1,18 @@
 """A database that is full, locked or gone: a clear error, never a false success, and recovery."""
 
+import errno
 import sqlite3
+import tempfile
 from contextlib import closing
 
 import psycopg
 import pytest
 import sqlalchemy as sa
 
+from facetwise.app.limits import MB
 from facetwise.app.storage import database
 from tests.support.postgres import Postgres
-from tests.support.studies import answer, ask, create, measurement, ok, read, refusal
+from tests.support.studies import PNG, answer, ask, attach, create, measurement, ok, read, refusal
 
 NOTE = "x" * 9000
 
@@ -38,6 +41,19 @@ def test_a_full_disk(service, client):
     sa.event.remove(service.database.engine, "checkout", no_room)
     service.database.engine.dispose()
     assert_recovers(client, study)
+
+
+def test_a_full_disk_under_an_upload(client, monkeypatch):
+    def no_room(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    study = create(client, measurement())
+    ask(client, study)
+    large = PNG.ljust(3 * MB, b"\0")
+    with monkeypatch.context() as full:
+        full.setattr(tempfile.SpooledTemporaryFile, "rollover", no_room)
+        assert "disk is full" in refusal(attach(client, study, 1, large), 503)
+    ok(attach(client, study, 1, large), 201)
 
 
 @pytest.fixture

@@ -1,0 +1,158 @@
+"""Every route with every kind of caller."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from facetwise.app import studies
+from facetwise.app.access.attempts import Attempts
+from facetwise.app.access.sessions import cookie_name
+from facetwise.app.access.tokens import first_admin_token
+from facetwise.app.studies import ImportRow, Reply, StudySettings, steps
+from tests.support.routes import request_for, routes_of
+from tests.support.studies import PNG, measurement, preference
+
+ROLES = ("judge", "experimenter", "viewer")
+
+
+def read_rules():
+    rules, allowed = {}, None
+    for line in Path(__file__).with_name("rules.txt").read_text().splitlines():
+        if line.startswith("["):
+            allowed = line.strip("[]").split()
+        elif line and not line.startswith("#"):
+            rules[line] = allowed
+    return rules
+
+
+@pytest.fixture
+def service(new_service):
+    """No job runs, so whatever changes in the database is a request's doing."""
+    return new_service(jobs=False, admin_token=None)
+
+
+def answered_study(service, definition, reply, **settings):
+    """A study with an answered question and an open one."""
+    seat = service.seat(studies.create_study(service, definition, StudySettings(**settings)).id)
+    steps.advance(service, seat.study_id)
+    studies.answer(seat, studies.ask(seat).questions[0].id, reply)
+    steps.advance(service, seat.study_id)
+    studies.ask(seat)
+    return seat
+
+
+def test_every_route_has_a_rule(app):
+    assert sorted(routes_of(app)) == sorted(read_rules()), "Say in rules.txt who may use each route."
+
+
+def test_every_route_lets_in_only_those_that_its_rule_names(app, service, client_for):
+    seat = answered_study(service, measurement(), Reply(value=1), preview="<p>{{solvent}}</p>")
+    studies.store_import(seat, "old.csv", [ImportRow(({"temperature": 21, "solvent": "water"},), Reply(value=2))])
+    steps.advance(service, seat.study_id)
+    other = service.seat(studies.create_study(service, measurement()).id)
+    revoked = studies.invite(seat, "Gone", "experimenter")
+    studies.revoke(seat, revoked.id)
+    ids = {
+        "study_id": seat.study_id,
+        "media_id": studies.attach_file(seat, 1, PNG, "flask.png").id,
+        "invitation_id": studies.invite(seat, "Ada", "judge").id,
+    }
+    # Each caller's token, the study of its cookie, and the status that must turn it away.
+    callers = {
+        "admin": (first_admin_token(service), None, None),
+        **{role: (studies.invite(seat, role, role).token, seat.study_id, 403) for role in ROLES},
+        "another study's": (studies.invite(other, "Bo", "experimenter").token, other.study_id, 403),
+        "revoked": (revoked.token, seat.study_id, 401),
+        "none": (None, None, 401),
+    }
+    client, wrong = client_for(None, follow_redirects=False), []
+    with closing(sqlite3.connect(service.database.file)) as live, closing(sqlite3.connect(":memory:")) as start:
+        live.backup(start)
+        for route, allowed in read_rules().items():
+            method, address = request_for(route, **ids)
+            app.state.attempts = Attempts()
+            for caller, (token, study_id, refusal) in callers.items():
+                # Programs send a header and browsers a cookie. One function reads both, for every route.
+                header = {"Authorization": f"Bearer {token}"}
+                cookie = {"Cookie": f"{cookie_name(study_id)}={token}"}
+                before = live.execute("PRAGMA data_version").fetchone()
+                client.cookies.clear()
+                sent = {} if token is None else header if address.startswith("/api/") else cookie
+                response = client.request(method, address, headers=sent)
+                changed = live.execute("PRAGMA data_version").fetchone() != before
+                if allowed == ["anyone"] or caller in allowed:
+                    right = response.status_code < 500 and response.status_code not in (401, 403)
+                    # Signing in with no token is refused by the page, which anyone may try.
+                    right |= route == "POST /signin"
+                else:
+                    right = response.status_code == refusal and not changed
+                if caller in ("revoked", "none"):
+                    right &= "Coupling" not in response.text
+                if not right:
+                    wrong.append(f"{route} as {caller}: {response.status_code}")
+                if changed:
+                    start.backup(live)
+    assert wrong == []
+
+
+def test_an_id_from_another_study_opens_nothing(service, client_for):
+    secret = answered_study(service, measurement(), Reply(value=1))
+    media, invitation = studies.attach_file(secret, 1, PNG, "flask.png"), studies.invite(secret, "Ada", "judge")
+    own = studies.create_study(service, measurement()).id
+    token = studies.invite(service.seat(own), "Bo", "experimenter").token
+    for method in ("GET", "DELETE"):
+        assert client_for(token).request(method, f"/api/studies/{own}/media/{media.id}").status_code == 404
+    admin = client_for(first_admin_token(service))
+    assert admin.post(f"/api/studies/{own}/invitations/{invitation.id}/rotate").status_code == 404
+    # A cookie's name is the browser's to choose, so it must count for nothing.
+    for name in (cookie_name(secret.study_id), cookie_name(None)):
+        response = client_for(None).get(f"/api/studies/{secret.study_id}", headers={"Cookie": f"{name}={token}"})
+        assert response.status_code == 403
+
+
+SECRETS = ("quassia", "zedoary", "galangal", "pandan", "73519", "73,519", "86420")
+
+
+@pytest.mark.parametrize(
+    ("kind", "reply", "answer"),
+    [
+        (preference, Reply(choice="a"), {"choice": "b"}),
+        (measurement, Reply(value=1, actual={"quassia": 73519.125}), {"value": 2}),
+    ],
+    ids=["preference", "measurement"],
+)
+def test_no_route_tells_a_blind_judge_a_setting(app, service, client_for, kind, reply, answer):
+    variables = [
+        {"name": "quassia", "type": "continuous", "low": 73519.1, "high": 73519.9},
+        {"name": "zedoary", "type": "categorical", "values": ["galangal", "pandan"]},
+    ]
+    definition = kind(variables=variables, constraints=["quassia <= 86420"], budget=3)
+    seat = answered_study(service, definition, reply, blind=True)
+    ids = {"study_id": seat.study_id, "media_id": studies.attach_file(seat, 1, PNG, "galangal.png").id}
+    judge = client_for(studies.invite(seat, "Ada", "judge").token)
+    # Near misses, whose refusal could offer the right name or state a range.
+    guess = {"quasia": 0, "zedory": "galangl"}
+    bodies = [answer | {"actual": guess}, {"values": guess}, answer]
+    routes = [route for route in routes_of(app) if "{study_id}" in route]
+
+    def told(client, routes):
+        found = []
+        for route in routes:
+            method, address = request_for(route, **ids)
+            for body in [None] if method == "GET" else bodies:
+                sent = {"json" if address.startswith("/api/") else "data": body}
+                response = client.request(method, address, params={"wait": 0}, **sent)
+                if any(secret in f"{response.headers}{response.text}" for secret in SECRETS):
+                    found.append(route)
+                steps.advance(service, seat.study_id)
+        return found
+
+    reads = [route for route in routes if route.startswith("GET")]
+    assert told(judge, routes) == []
+    studies.finish(seat)
+    assert told(judge, [*reads, "GET /", "GET /api/studies"]) == []
+    # The search does find settings where they are shown.
+    studies.change_settings(seat, StudySettings(blind=False))
+    assert told(judge, ["GET /api/studies/{study_id}/candidates/{candidate_id}"])
