@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 
+from facetwise.app.collector import collect_less_often
 from facetwise.app.logs import configure_logs
 
 logger = logging.getLogger("facetwise.solver")
@@ -27,6 +28,7 @@ def main(log_level: str) -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     configure_logs(log_level)
+    collect_less_often()
     threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
     for module in ENGINE_MODULES:
         importlib.import_module(module)

@@ -52,6 +52,10 @@ class _Process:
         self.ahead = False
         self.killed = False
 
+    @property
+    def stuck(self) -> bool:
+        return self.busy_since is not None and time.monotonic() - self.busy_since >= STUCK_SECONDS
+
     def kill(self) -> None:
         self.killed = True
         self.popen.kill()
@@ -104,7 +108,7 @@ class Solvers:
     def run(self, function: Callable[..., T], *arguments: object, timeout: float, ahead: bool = False) -> T:
         """Call a module-level function in a solver process. A `FacetwiseError` there is raised here.
 
-        With `ahead`, the call starts only when no other waits, and is killed if it keeps one waiting.
+        With `ahead`, the call starts only when the owed ones leave room, and is killed if it keeps one waiting.
         """
         process = self._acquire(ahead)
         try:
@@ -139,7 +143,7 @@ class Solvers:
             failed_starts = self._failed_starts
             self._owed_waiting += not ahead
             try:
-                while (process := None if ahead and self._owed_waiting else self._idle()) is None:
+                while (process := None if ahead and self._is_pressed() else self._idle()) is None:
                     self._require_open()
                     if self._failed_starts > failed_starts + 1:
                         raise SolverFailed("no solver process could be started")
@@ -161,9 +165,13 @@ class Solvers:
             self._remove(process)
         return None
 
+    def _is_pressed(self) -> bool:
+        """Whether an owed call waits, or the next one would if work ahead took a process now."""
+        busy = sum(each.busy_since is not None and not each.stuck for each in self._processes)
+        return self._owed_waiting > 0 or busy >= max(self.size - 1, 1)
+
     def _working(self) -> int:
-        stuck_before = time.monotonic() - STUCK_SECONDS
-        return sum(each.busy_since is None or each.busy_since > stuck_before for each in self._processes)
+        return sum(not each.stuck for each in self._processes)
 
     def _make_room(self, waited: float) -> None:
         if any(not process.ready for process in self._processes):

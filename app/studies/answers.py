@@ -138,6 +138,9 @@ def _first_answer(record: Record, question: QuestionRow, reply: Reply) -> Receip
     entry = append(record, question.id, reply)
     set_status(record, question, "answered")
     question.handed_out = True
+    if not was_open:
+        # The next question must not depend on whether its step had finished before this answer came.
+        withdraw_unseen(record)
     if planned:
         follow_plan(record, _engine_answer(question.id, reply, question.swapped), revision)
     return _receipt(record, entry)

@@ -20,32 +20,31 @@ def _interim_best(_study_id: str, _evidence: int) -> list[str | None]:
     return []
 
 
-def _best(record: Record) -> BestView | None:
-    study, text = record.study, record.study.best
-    if record.blind:
-        return None
-    if study.best_evidence != study.evidence:
-        # The job that stores it has not finished, and a reader must still see the answer just given.
-        interim = _interim_best(study.id, study.evidence)
-        if not interim:
-            interim.append(tasks.find_best(load_rows(record)))
-        text = interim[0]
-    if text is None:
+def _best_view(record: Record, text: str | None) -> BestView | None:
+    if text is None or record.blind:
         return None
     found = json.loads(text)
     return BestView(code=record.find(CandidateRow, found["id"], "candidate").code, **found)
 
 
-def best(seat: Seat) -> BestView | None:
-    """None until something has succeeded, and for a judge of a blind study."""
-    with reading(seat) as record:
-        return _best(record)
-
-
 def study_and_best(seat: Seat) -> tuple[StudyView, BestView | None]:
     """Both as of one moment."""
     with reading(seat) as record:
-        return record.view(), _best(record)
+        study, view = record.study, record.view()
+        if study.best_evidence == study.evidence or record.blind:
+            return view, _best_view(record, study.best)
+        # The job that stores it has not finished, and a reader must still see the answer just given.
+        interim = _interim_best(study.id, study.evidence)
+        rows = None if interim else load_rows(record)
+    if rows:
+        interim.append(tasks.find_best(rows))
+    with reading(seat) as record:
+        return view, _best_view(record, interim[0])
+
+
+def best(seat: Seat) -> BestView | None:
+    """None until something has succeeded, and for a judge of a blind study."""
+    return study_and_best(seat)[1]
 
 
 def results(seat: Seat, top: int = 5) -> Results:

@@ -25,6 +25,9 @@ from facetwise.engine.rules import likely_answers
 
 logger = logging.getLogger(__name__)
 
+# A batch is made in parts, so that a large one neither meets the step's time limit nor keeps a solver to itself.
+QUESTIONS_A_CALL = 10
+
 
 def owed(service: Service) -> list[str]:
     with service.database.read() as session:
@@ -42,8 +45,9 @@ def _advance_once(seat: Seat) -> bool:
     with reading(seat) as record:
         if not record.study.owed:
             return False
-        revision, rows = record.study.revision, load_rows(record)
-        count = min(record.study.wanted, record.remaining) if record.state == "thinking" else 0
+        study, rows = record.study, load_rows(record)
+        revision = study.revision
+        count = min(study.wanted, record.remaining, study.open + QUESTIONS_A_CALL) if record.state == "thinking" else 0
     began = time.monotonic()
     outcome = _solve(seat, rows, count)
     with editing(seat) as record:
@@ -51,7 +55,7 @@ def _advance_once(seat: Seat) -> bool:
             if isinstance(outcome, str):
                 record.study.error = outcome
             else:
-                _store(record, outcome, count if record.state == "thinking" else 0, handed_out=False)
+                _store(record, outcome, count if record.state == "thinking" else 0)
                 logger.debug("Study %s: a step took %.2f s", seat.study_id, time.monotonic() - began)
             record.settle()
         return record.study.owed
@@ -74,12 +78,12 @@ def _solve(seat: Seat, rows: Rows, count: int) -> Outcome | str:
     return f"The next question could not be worked out: {cause}. No answer was lost."
 
 
-def _store(record: Record, outcome: Outcome, count: int, handed_out: bool) -> None:
+def _store(record: Record, outcome: Outcome, count: int) -> None:
     study = record.study
     study.best, study.best_evidence = outcome.best, study.evidence
     if count:
         for candidates, repeat in outcome.proposals:
-            add_question(record, candidates, origin="engine", repeat=repeat, handed_out=handed_out)
+            add_question(record, candidates, origin="engine", repeat=repeat, handed_out=False)
         study.exhausted = study.open < count
 
 
@@ -129,5 +133,4 @@ def follow_plan(record: Record, answer: Answer, revision: int) -> None:
     """Take the step at once, if it was worked out for this answer to the question that was open at `revision`."""
     plan = record.session.get(PlanRow, (record.study.id, _plan_key(answer)))
     if plan and plan.revision == revision:
-        # A judge is about to see the pair, and this saves a write. An experiment may lie unseen for days.
-        _store(record, Outcome.from_json(plan.outcome), 1, handed_out=not record.measures)
+        _store(record, Outcome.from_json(plan.outcome), 1)

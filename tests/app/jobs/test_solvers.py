@@ -40,3 +40,16 @@ def test_stuck_calls_hold_up_no_other_and_none_outlives_the_pool(monkeypatch):
     with pytest.raises(Unavailable):
         hanging.result()
     assert not any(map(psutil.pid_exists, (first, second, third)))
+
+
+def test_work_ahead_does_not_start_beside_an_owed_call(solvers, monkeypatch):
+    monkeypatch.setattr(pool_module, "STUCK_SECONDS", PATIENCE)
+    with ThreadPoolExecutor() as threads:
+        # Two calls at once leave both processes started.
+        while sum(process.ready for process in solvers._processes) < 2:
+            list(threads.map(lambda _: solvers.run(time.sleep, 0.2, timeout=PATIENCE), range(2)))
+        eventually(lambda: not busy(solvers))
+        began = time.time()
+        owed = threads.submit(solvers.run, time.sleep, 0.5, timeout=PATIENCE)
+        eventually(lambda: busy(solvers) or owed.done())
+        assert solvers.run(time.time, timeout=PATIENCE, ahead=True) >= began + 0.5

@@ -7,7 +7,7 @@ import pytest
 from sqlmodel import select
 
 from facetwise.app import studies
-from facetwise.app.service import Person
+from facetwise.app.service import ADMIN, Person
 from facetwise.app.storage.tables import PlanRow
 from facetwise.app.studies import Reply, steps
 from tests.support.solvers import Meddling
@@ -37,6 +37,36 @@ def test_the_next_pair_is_there_at_once_and_is_the_one_that_would_have_come(new_
         plan_all(ahead)
         assert studies.answer(ahead, question.id, Reply(choice=choice)).state == "asking"
         assert studies.answer(plain, question.id, Reply(choice=choice)).state == "thinking"
+
+
+def test_what_follows_a_correction_or_a_second_judge_does_not_depend_on_timing(new_service):
+    service = new_service(jobs=False)
+    ahead, plain = (start(service, preference(budget=9, initial=2)) for _ in range(2))
+    bo = Person("1", "Bo", "judge")
+    for person, choice in ((ADMIN, "b"), (bo, "b"), (ADMIN, "tie")):
+        following = []
+        for seat in (ahead, plain):
+            steps.advance(service, seat.study_id)
+            (question,) = studies.ask(seat).questions
+            if seat is ahead:
+                plan_all(seat)
+            studies.answer(seat, question.id, Reply(choice="a"))
+            studies.answer(service.seat(seat.study_id, person), question.id, Reply(choice=choice), replace=True)
+            steps.advance(service, seat.study_id)
+            following.append([each.values for each in studies.ask(seat).questions[0].candidates])
+        assert following[0] == following[1]
+
+
+def test_a_batch_made_in_parts_is_the_batch_made_at_once(new_service, solvers, monkeypatch):
+    meddling = Meddling(solvers)
+    service, batches = new_service(jobs=False, solvers=meddling), []
+    for size in (5, 2):
+        monkeypatch.setattr(steps, "QUESTIONS_A_CALL", size)
+        seat = start(service, measurement())
+        studies.ask(seat, count=5)
+        steps.advance(service, seat.study_id)
+        batches.append(studies.ask(seat))
+    assert (batches[0], len(batches[0].questions), meddling.steps) == (batches[1], 5, 1 + 3)
 
 
 def test_a_plan_is_dropped_when_the_study_has_moved(new_service):
