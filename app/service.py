@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
+from facetwise.app.collector import collect_less_often
 from facetwise.app.jobs.local import LocalQueue
 from facetwise.app.jobs.notices import Notices
 from facetwise.app.jobs.queue import Jobs, Queue
 from facetwise.app.jobs.solvers import Solvers
 from facetwise.app.settings import Settings
-from facetwise.app.storage.database import Database, database_url
+from facetwise.app.storage.database import Database, open_database
 from facetwise.app.storage.migrate import migrate
-from facetwise.engine.errors import FacetwiseError
 
 InvitedRole = Literal["judge", "experimenter", "viewer"]
 Role = Literal["admin", InvitedRole]
@@ -59,19 +59,6 @@ class Seat:
     person: Person
 
 
-def _open_database(settings: Settings, create: bool) -> Database:
-    database = Database(database_url(settings))
-    if database.is_sqlite and not database.file.exists():
-        if not create:
-            raise FacetwiseError(f"There is no database at {database.file}. Name its folder with --data-dir.")
-        try:
-            database.file.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
-            database.file.touch(mode=0o600)
-        except OSError as error:
-            raise FacetwiseError(f"The database {database.file} cannot be made: {error.strerror}.") from error
-    return database
-
-
 def _queue(database: Database, notices: Notices, settings: Settings) -> Queue:
     # Twice the solvers, so that steps which hang do not hold up the rest.
     concurrency = 2 * settings.solvers
@@ -85,8 +72,9 @@ def _queue(database: Database, notices: Notices, settings: Settings) -> Queue:
 @contextmanager
 def open_service(settings: Settings, *, create: bool = False, solvers: Solvers | None = None) -> Iterator[Service]:
     """Open and migrate the database. No job runs until `start_jobs`. Solvers that are passed in stay the caller's."""
+    collect_less_often()
     with ExitStack() as closing:
-        database = _open_database(settings, create)
+        database = open_database(settings, create)
         closing.callback(database.close)
         migrate(database)
         notices = Notices()

@@ -1,13 +1,15 @@
 """`facetwise backup`: a consistent copy, while the server runs."""
 
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import click
 
 from facetwise.app.cli.options import data_dir_option
-from facetwise.app.service import open_service
 from facetwise.app.settings import load_settings
 from facetwise.app.storage.backup import back_up
+from facetwise.app.storage.database import open_database
 from facetwise.app.storage.tables import now
 
 
@@ -22,9 +24,11 @@ def command(folder: Path | None, data_dir: Path | None) -> None:
     """
     settings = load_settings(data_dir=data_dir)
     folder = folder or settings.data_dir / "backups" / f"{now():%Y%m%d-%H%M%S}"
-    with open_service(settings) as service:
+    with closing(open_database(settings)) as database:
         try:
-            back_up(service.database, folder)
+            back_up(database, folder)
         except OSError as error:
             raise click.ClickException(f"The backup cannot be written to {folder}: {error.strerror}.") from error
+        except sqlite3.DatabaseError as error:
+            raise click.ClickException(f"The database at {database.location} cannot be read: {error}") from error
     click.echo(f"Backed up to {folder}")

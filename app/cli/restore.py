@@ -20,5 +20,8 @@ def command(folder: Path, data_dir: Path | None) -> None:
     and PostgreSQL. The backup's tokens and links work again.
     """
     with open_service(load_settings(data_dir=data_dir), create=True) as service:
-        restore(folder, service.database)
+        try:
+            restore(folder, service.database)
+        except OSError as error:
+            raise click.ClickException(f"The backup in {folder} cannot be loaded: {error.strerror}.") from error
         click.echo(f"Restored {folder} into {service.database.location}")

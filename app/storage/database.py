@@ -14,6 +14,7 @@ from sqlmodel import Session
 from facetwise.app.errors import Unavailable, invalid
 from facetwise.app.settings import DATABASE_FILE, Settings
 from facetwise.app.storage.tables import Table
+from facetwise.engine.errors import FacetwiseError
 
 logger = logging.getLogger(__name__)
 
@@ -84,6 +85,19 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
+
+
+def open_database(settings: Settings, create: bool = False) -> Database:
+    database = Database(database_url(settings))
+    if database.is_sqlite and not database.file.exists():
+        if not create:
+            raise FacetwiseError(f"There is no database at {database.file}. Name its folder with --data-dir.")
+        try:
+            database.file.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+            database.file.touch(mode=0o600)
+        except OSError as error:
+            raise FacetwiseError(f"The database {database.file} cannot be made: {error.strerror}.") from error
+    return database
 
 
 def database_url(settings: Settings) -> sa.URL:

@@ -39,6 +39,12 @@ def migrate(database: Database, scripts: Path = MIGRATIONS) -> None:
         raise FacetwiseError(f"The database at {database.location} cannot be opened: {error.orig}") from error
 
 
+def is_current(database: Database) -> bool:
+    """Whether the schema is this release's. A newer one is refused."""
+    with explained(), database.engine.connect() as connection:
+        return not _is_due(connection, ScriptDirectory(MIGRATIONS))
+
+
 def _revision(connection: sa.Connection) -> str | None:
     return MigrationContext.configure(connection).get_current_revision()
 

@@ -6,6 +6,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 import sqlalchemy as sa
+from sqlmodel import Session
 
 from facetwise.app.storage.database import Database, explained
 from facetwise.app.storage.tables import Table
@@ -39,10 +40,10 @@ def copy_sqlite(source: Path, target: Path) -> None:
         original.backup(copy)
 
 
-def copy_rows(source: Database, target: Database) -> None:
+def copy_rows(source: Database, target: Session) -> None:
     """Copy one snapshot of every table into an empty database of the same schema and of either kind."""
-    with source.read() as reading, target.write() as writing:
+    with source.read() as reading:
         for table in Table.metadata.sorted_tables:
             rows = sa.select(table).execution_options(yield_per=SMALL_BATCHES.get(table.name, BATCH))
             for batch in reading.connection().execute(rows).mappings().partitions():
-                writing.connection().execute(sa.insert(table), [dict(row) for row in batch])
+                target.connection().execute(sa.insert(table), [dict(row) for row in batch])

@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from facetwise.app import studies
-from facetwise.app.access.tokens import identify
+from facetwise.app.access.tokens import first_admin_token, identify
 from facetwise.app.cli import main
 from facetwise.app.service import ADMIN, open_service
 from facetwise.app.settings import load_settings
@@ -65,6 +65,20 @@ def test_a_backup_is_a_data_directory(new_service):
     folder = facetwise(service, "backup").output.removeprefix("Backed up to ").strip()
     with open_service(load_settings(data_dir=folder)) as copy:
         assert studies.list_studies(copy) == [study]
+
+
+def test_a_backup_leaves_another_releases_schema_as_it_is(new_service, tmp_path):
+    service = new_service(jobs=False)
+    with service.database.write() as session:
+        session.connection().exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
+    assert facetwise(service, "backup", tmp_path).exit_code == 0
+
+    other = new_service(jobs=False, admin_token=None)
+    token = first_admin_token(other)
+    assert "newer release" in facetwise(other, "restore", tmp_path).output
+    (tmp_path / "facetwise.db").write_text("Shopping list " * 100)
+    assert f"{tmp_path / 'facetwise.db'} cannot be opened" in facetwise(other, "restore", tmp_path).output
+    assert identify(other, token).person == ADMIN
 
 
 def test_a_mistyped_data_directory_is_not_made(tmp_path):
