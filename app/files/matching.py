@@ -45,6 +45,12 @@ def _bare_name(wanted: Field) -> str:
     return name if unit and is_unit(unit) else wanted.name
 
 
+def name_filter(layout: Layout) -> Callable[[str], bool]:
+    """A quick test that passes every text which could name a required column, and few others."""
+    starts = tuple({_loose(name) for f in layout.required for name in (_bare_name(f), f.name, *f.other_names)})
+    return lambda text: _loose(text).startswith(starts)
+
+
 def match_columns(layout: Layout, header: list[str], choices: ColumnChoices | None = None) -> Columns:
     """Closer matches are settled first, so variables called T and t each get their own column."""
     columns = Columns()

@@ -7,7 +7,7 @@ from facetwise.app.files.errors import listed, quoted
 from facetwise.app.files.grid import HEAD_ROWS, Row, text_of
 from facetwise.app.files.implied import complete, could_be_implied
 from facetwise.app.files.layout import EXPORT_SHEETS, Field, Layout
-from facetwise.app.files.matching import Columns, describe_header, match_columns
+from facetwise.app.files.matching import Columns, describe_header, match_columns, name_filter
 from facetwise.app.files.results import Options, Reading
 from facetwise.app.files.rows import RowReader
 from facetwise.app.files.tables import Source, Table, find_header, header_of
@@ -84,12 +84,13 @@ def _locate(source: Source, layout: Layout, options: Options) -> Table:
 
 def _best_header(rows: list[Row], layout: Layout, options: Options) -> _Fit:
     mapped = {fold(name) for name in (options.mapping or {}).values() if isinstance(name, str)}
-    best = _Fit()
+    best, could_be_name = _Fit(), name_filter(layout)
     for at, row in enumerate(rows):
         if options.header_row not in (None, row.number):
             continue
         header = header_of(rows, at)
-        columns = match_columns(layout, header)
+        plausible = [name if could_be_name(name) else "" for name in header]
+        columns = match_columns(layout, plausible) if any(plausible) else Columns()
         names = sum(map(columns.mentions, layout.required)) + len(mapped.intersection(map(fold, header)))
         if names > best.names or (names == best.names > 0 and row is find_header(rows)):
             best = _Fit(names, _knows_labels(rows[at + 1 :], layout, columns), row.number)
