@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 
-from facetwise.app.files.layout import Layout, run_code
+from facetwise.app.files.layout import Field, Layout, run_code
+from facetwise.app.files.matching import match_columns
 from facetwise.app.files.numbers import write_number
+from facetwise.app.files.units import split_unit
 from facetwise.app.studies import CandidateView, Entry, QuestionView
 from facetwise.engine.definition import Definition
 from facetwise.engine.history import Values
@@ -100,9 +102,19 @@ def definition_lines(definition: Definition) -> Iterator[Line]:
 def run_sheet_lines(definition: Definition, study_id: str, questions: Iterable[QuestionView]) -> Iterator[Line]:
     """The open experiments, with an empty cell for each result."""
     layout = Layout(definition)
-    yield [field.name for field in (layout.code, *layout.required, layout.note)]
+    yield _header_with_units(layout, [layout.code, *layout.required, layout.note])
     for question in questions:
         yield [run_code(study_id, question.id), *_settings(definition, question.candidates[0].values), None, None]
+
+
+def _header_with_units(layout: Layout, fields: list[Field]) -> list[str]:
+    """Someone works from the sheet at the bench, and needs the units. Left out where they would not read back."""
+    header = [
+        titled if f.unit and split_unit(titled := f"{f.name} ({f.unit})") == (f.name, f.unit) else f.name
+        for f in fields
+    ]
+    names = [field.name for field in fields]
+    return header if match_columns(layout, header).found == {name: at for at, name in enumerate(names)} else names
 
 
 def _settings(definition: Definition, values: Values | None) -> Line:

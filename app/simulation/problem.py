@@ -5,7 +5,7 @@ import random
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from statistics import fmean
+from statistics import mean
 from typing import Any
 
 Settings = Mapping[str, Any]
@@ -51,6 +51,6 @@ def table_problem(definition: Mapping[str, Any], results: Iterable[tuple[Setting
     replicates = defaultdict(list)
     for settings, result in rows:
         replicates[key(settings)].append(result)
-    means = {row: fmean(values) for row, values in replicates.items()}
+    means = {row: mean(values) for row, values in replicates.items()}
     pick = max if definition["objective"]["goal"] == "maximize" else min
     return Problem(definition, lambda settings: means.get(key(settings)), pick(means.values()))

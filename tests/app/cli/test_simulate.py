@@ -39,6 +39,11 @@ def test_finds_the_best_row_of_an_untidy_table(simulate, feedback):
     assert "Simulating" in result.stderr
 
 
+def test_replicates_of_any_size_are_averaged(simulate):
+    table = TABLE.replace("80", "1.7e308").replace("90", "1.7e308")
+    assert "The best possible is 1.7e+308 %" in simulate("--budget", "1", table=table).stdout
+
+
 def test_a_judge_who_is_always_wrong_misleads_the_study(simulate):
     assert "Its true yield is 10 %" in simulate("--feedback", "preference", "--reverse", "1").stdout
 

@@ -10,7 +10,7 @@ from PIL import Image
 from facetwise.app.cli import main
 from facetwise.app.files.archives import VERSION
 from tests.app.files.samples import BREW, CLEAN, export, records, unzipped, upload, zipped
-from tests.support.studies import answer, ask, create, invite
+from tests.support.studies import answer, ask, create, invite, values_of
 
 HOSTILE = ["=1+1", "+cmd|' /C calc'!A0", "-2+3", "@SUM(A1)", "\t=1", "x;=1+1", "<script>alert(1)</script>"]
 
@@ -128,9 +128,11 @@ def test_a_study_restores_after_a_label_that_it_tried_was_removed(client):
     assert export(client, response.json()["id"], "csv") == export(client, study, "csv")
 
 
-def test_a_zip_brings_the_media_to_another_server(client, server):
-    study = create(client, BREW)
-    candidate = ask(client, study)[0]["candidates"][0]["id"]
+def test_a_zip_brings_the_media_and_the_next_question_to_another_server(client, server):
+    study = create(client, BREW | {"initial": 3})
+    upload(client, study, CLEAN)
+    (question,) = ask(client, study)
+    candidate = question["candidates"][0]["id"]
     client.post(f"/api/studies/{study}/candidates/{candidate}/media", files={"file": ("cup.png", picture())})
     archive = export(client, study, "zip")
     repacked = zipped({f"folder/{name}": content for name, content in unzipped(archive).items()})
@@ -139,6 +141,11 @@ def test_a_zip_brings_the_media_to_another_server(client, server):
             address = f"/api/studies/{response.json()['id']}"
             (media,) = other.get(f"{address}/candidates/{candidate}").json()["media"]
             assert (media["name"], other.get(f"{address}/media/{media['id']}").content) == ("cup.png", picture())
+        following = []
+        for api, copy in ((client, study), (other, response.json()["id"])):
+            answer(api, copy, question["id"], value=50)
+            following.append(values_of(ask(api, copy)[0]))
+        assert following[0] == following[1]
     incomplete = restore(client, zipped({"study.json": unzipped(archive)["study.json"]}))
     assert "is missing from the zip" in incomplete.json()["detail"]
 

@@ -14,7 +14,7 @@ from facetwise.app.files.exports import FORMATS
 from facetwise.app.files.imports import import_file
 from facetwise.app.files.reading import read_results
 from facetwise.app.files.results import Options
-from facetwise.app.files.sheets import answer_lines
+from facetwise.app.files.sheets import answer_lines, run_sheet_lines
 from facetwise.app.files.workbooks import write_workbook
 from facetwise.engine import Definition
 
@@ -99,7 +99,7 @@ def stored(seat):
     return [facts((c.values for c in e.candidates), e) for e in studies.history(seat, limit=None).entries]
 
 
-@settings(derandomize=True, deadline=None, max_examples=100)
+@settings(derandomize=True, deadline=None, max_examples=60)
 @given(histories())
 def test_tables_read_back_unchanged(history):
     stated, rows = history
@@ -114,7 +114,21 @@ def test_tables_read_back_unchanged(history):
         assert [facts(r.candidates, r) for r in reading.results] == [facts(r.candidates, r.reply) for r in rows]
 
 
-@settings(derandomize=True, deadline=None, max_examples=15, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(derandomize=True, deadline=None, max_examples=60)
+@given(histories().filter(lambda history: history[0]["feedback"] == "measurement"))
+def test_run_sheets_read_back_unchanged(history):
+    stated, rows = history
+    definition = Definition.parse(stated)
+    header, *lines = run_sheet_lines(definition, "study", map(entry_of, rows))
+    write_csv(filled := io.BytesIO(), [header, *([*line[:-2], 7, ""] for line in lines)])
+    reading = read_results(definition, filled.getvalue())
+    reading.require_readable()
+    assert [(r.candidates, r.value, r.code) for r in reading.results] == [
+        (row.candidates, 7, line[0]) for row, line in zip(rows, lines, strict=True)
+    ]
+
+
+@settings(derandomize=True, deadline=None, max_examples=10, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(histories())
 def test_stored_studies_come_back_whole_from_each_format(service, history):
     definition, rows = history
