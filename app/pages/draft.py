@@ -188,11 +188,8 @@ def _row(variable: Mapping[str, Any]) -> dict[str, str]:
 
 def _labels(text: str) -> list[str]:
     """One label a line, or one line of them. Beside other separators, the comma of "1,4-dioxane" is not one."""
-    if "\n" in text:
-        items = text.split("\n")
-    else:
-        items = re.split(r";|,\s" if re.search(r";|,\s", text) else ",", text)
-    return [_typed(item) for item in items if item.strip()]
+    separator = next((each for each in ("\n", r";|,\s") if re.search(each, text)), ",")
+    return [_typed(item) for item in re.split(separator, text) if item.strip()]
 
 
 def _shown(value: object) -> str:

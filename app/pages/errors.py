@@ -1,5 +1,7 @@
 """The page for a request that was refused or went wrong."""
 
+from http.client import responses
+
 from fastapi import Request, Response
 
 from facetwise.app.pages.rendering import by_htmx, render
@@ -25,6 +27,7 @@ def error_page(request: Request, status: int, message: str) -> Response:
         response = render(request, "sign_in.html", status=status, error="")
     else:
         title, advice = EXPLANATIONS.get(status, FAULT if status >= 500 else REFUSED)
+        message = "" if message == responses.get(status) else message  # the title says that better
         response = render(request, "error.html", status=status, title=title, message=message, advice=advice)
     if by_htmx(request):
         # htmx swaps errors in like any reply, and would put this whole page inside a corner of the last one.

@@ -35,8 +35,11 @@ def show_answer(request: Request, seat: Running, entry_id: int) -> Response:
 
 @router.post("/studies/{study_id}/answers/{entry_id}")
 def correct(request: Request, seat: Running, entry_id: int, fields: Fields) -> Response:
-    study, typed = studies.get_study(seat), Typed(fields)
-    reply = typed.reply(study, studies.get_entry(seat, entry_id).values)
+    study, entry = studies.get_study(seat), studies.get_entry(seat, entry_id)
+    # A run without a value stays failed or skipped when only its note or settings are corrected.
+    kept = "failed" if entry.failed else entry.choice
+    typed = Typed({"choice": kept} | fields if kept and not fields.get("value", "").strip() else fields)
+    reply = typed.reply(study, entry.values)
     if not typed.errors:
         try:
             changed = studies.correct_entry(seat, entry_id, reply).changed

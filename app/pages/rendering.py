@@ -26,6 +26,7 @@ templates.filters.update(
     chance=wording.chance,
     count=wording.count,
     number=wording.number,
+    record=wording.record,
     rounded=wording.rounded,
     sentence=wording.sentence,
     when=wording.when,

@@ -8,13 +8,18 @@ from facetwise.app import studies
 from facetwise.app.access.rules import Member, Reading
 from facetwise.app.pages import wording
 from facetwise.app.pages.builder import definition_file
+from facetwise.app.pages.forms import setting_fields
 from facetwise.app.pages.frame import full_definition, render_study
 from facetwise.app.pages.rendering import redirect
 from facetwise.app.studies import Ranked
+from facetwise.engine.definition import Definition
+from facetwise.engine.history import Values
+from facetwise.engine.rules import violations
 
 router = APIRouter()
 
 EFFECTS_A_PAGE = 6
+LATEST_ANSWERS = 3
 # With fewer answers than this, a high chance says only that little else has been tried.
 FEW_ANSWERS = 5
 
@@ -30,6 +35,13 @@ def certainty(standings: Sequence[Ranked], answers: int) -> tuple[str, str]:
     if chance >= 0.5:
         return "Probably the best", odds
     return "A close race", f"{odds} Others are nearly as likely, so more answers would help."
+
+
+def _repeat_fields(definition: Definition, best: Values | None) -> dict[str, str]:
+    """The form of an idea that measures the best again, unless it was run between two steps."""
+    if definition.feedback != "measurement" or best is None or violations(definition, best):
+        return {}
+    return setting_fields(definition, best)
 
 
 @router.get("/studies/{study_id}/start")
@@ -53,7 +65,18 @@ def overview(request: Request, seat: Member, seen: int | None = None) -> Respons
         return Response(status_code=204)
     standings = studies.results(seat).standings
     sure = certainty(standings, study.answered + study.imported) if standings else None
-    return render_study(request, seat, "results.html", tab="", study=study, standings=standings, sure=sure)
+    return render_study(
+        request,
+        seat,
+        "results.html",
+        tab="",
+        study=study,
+        standings=standings,
+        sure=sure,
+        again=_repeat_fields(full_definition(seat), standings[0].candidate.values) if standings else {},
+        held=not all(question.ready for question in studies.open_questions(seat)),
+        latest=studies.history(seat, descending=True, limit=LATEST_ANSWERS),
+    )
 
 
 @router.get("/studies/{study_id}/plots")

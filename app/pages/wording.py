@@ -4,6 +4,8 @@ from datetime import UTC, datetime
 
 from markupsafe import Markup
 
+from facetwise.app.studies import Ranked
+
 
 def number(value: float | int | str | None) -> str:
     """A value as the shortest text that reads back the same. Labels pass through."""
@@ -32,6 +34,12 @@ def chance(probability: float) -> str:
     """A probability that never claims certainty."""
     percent = round(100 * probability)
     return "under 1%" if percent < 1 else "over 99%" if percent > 99 else f"{percent}%"
+
+
+def record(place: Ranked) -> str:
+    """A candidate's comparisons: "3 wins, 1 loss"."""
+    tallies = ((place.wins, "win", "wins"), (place.ties, "tie", "ties"), (place.losses, "loss", "losses"))
+    return ", ".join(count(*tally) for tally in tallies if tally[0]) or "no wins"
 
 
 def when(moment: datetime) -> Markup:

@@ -18,6 +18,9 @@ from facetwise.app.plots import HEIGHT, WIDTH, Theme
 # Past this many, marks are drawn as one embedded picture, which keeps the file small.
 MOST_VECTOR_MARKS = 400
 
+# The layout has room for type that a phone can read. Drawn larger, the picture sets it smaller.
+SMALLER_TYPE = "<style>@media (min-width: 420px) { text { font-size: 8.5px !important } }</style>"
+
 # Text stays text in the SVG, so the browser finds the glyphs that matplotlib's font lacks.
 warnings.filterwarnings("ignore", message="Glyph .* missing from", category=UserWarning)
 
@@ -38,11 +41,16 @@ class Palette:
     accent: str
     accent_soft: str
     bad: str
+    bad_soft: str
 
 
 PALETTES = {
-    "light": Palette("#fff", "#f0efea", "#1c2423", "#59635f", "#e2e1da", "#8a928e", "#0d6b62", "#e3f1ee", "#ab2a1e"),
-    "dark": Palette("#1a201f", "#232a29", "#e9edeb", "#a0aca8", "#2d3634", "#6b7773", "#62cdbc", "#17332f", "#ff9d90"),
+    "light": Palette(
+        "#fff", "#f0efea", "#1c2423", "#59635f", "#e2e1da", "#8a928e", "#0d6b62", "#e3f1ee", "#ab2a1e", "#fcebe8"
+    ),
+    "dark": Palette(
+        "#1a201f", "#232a29", "#e9edeb", "#a0aca8", "#2d3634", "#6b7773", "#62cdbc", "#17332f", "#ff9d90", "#3b1f1b"
+    ),
 }
 GOLD = "#f5b82e"
 
@@ -85,7 +93,7 @@ class Canvas:
     def legend(self) -> None:
         handles, labels = self.axes.get_legend_handles_labels()
         if handles:
-            columns = len(labels) if sum(len(label) + 5 for label in labels) <= 62 else (len(labels) + 1) // 2
+            columns = len(labels) if sum(len(label) + 5 for label in labels) <= 56 else (len(labels) + 1) // 2
             legend = self.figure.legend(handles, labels, loc="outside upper left", ncols=columns)
             for handle in filter(None, legend.legend_handles):
                 handle.set_alpha(1)
@@ -102,7 +110,7 @@ def render(title: str, theme: Theme, draw: Callable[[Canvas], None]) -> str:
         metadata = {"Title": shorten(title, 200), "Date": None, "Creator": None, "Format": None, "Type": None}
         canvas.figure.savefig(output, format="svg", dpi=240, transparent=True, metadata=metadata)
     text = output.getvalue()
-    return text[text.index("<svg") :]
+    return text[text.index("<svg") : text.rindex("</svg>")] + SMALLER_TYPE + "</svg>\n"
 
 
 def notice(text: str, theme: Theme) -> str:
@@ -118,7 +126,7 @@ def _settings(palette: Palette) -> Any:
         "text.parse_math": False,
         "svg.fonttype": "none",
         "svg.hashsalt": "facetwise",
-        "font.size": 9,
+        "font.size": 10,
         "font.sans-serif": ["Inter", "Segoe UI", "Helvetica Neue", "Roboto", "Arial", "DejaVu Sans"],
         "text.color": palette.ink,
         "axes.labelcolor": palette.ink,
@@ -131,14 +139,14 @@ def _settings(palette: Palette) -> Any:
         "grid.linewidth": 0.6,
         "hatch.linewidth": 0.6,
         "legend.frameon": False,
-        "legend.fontsize": 8.5,
+        "legend.fontsize": 9.5,
         "legend.handlelength": 1.3,
         "legend.handletextpad": 0.4,
         "legend.columnspacing": 1.1,
         "legend.borderaxespad": 0,
         **{f"{axis}tick.color": palette.edge for axis in "xy"},
         **{f"{axis}tick.labelcolor": palette.muted for axis in "xy"},
-        **{f"{axis}tick.labelsize": 8.5 for axis in "xy"},
+        **{f"{axis}tick.labelsize": 9.5 for axis in "xy"},
         **{f"{axis}tick.major.size": 2.5 for axis in "xy"},
         **{f"{axis}tick.major.width": 0.6 for axis in "xy"},
     }

@@ -1,7 +1,7 @@
 """Where values lie along an axis, and how that axis is labelled."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 import numpy as np
@@ -90,7 +90,7 @@ class Scale:
         axis.set_label_text(caption(self.variable.name, self.variable.unit, 48 if side == "x" else 30))
         if self.labels:
             ranks = range(0, len(self.labels), math.ceil(len(self.labels) / MOST_LABELS))
-            label_ticks(axes, side, ranks, [self.labels[rank] for rank in ranks])
+            label_ticks(axes, side, ranks, {rank: self.labels[rank] for rank in ranks})
         elif self.log:
             ticks = _log_ticks(*limits)
             axis.set_ticks(np.log10(ticks), [number(tick) for tick in ticks])
@@ -101,13 +101,14 @@ class Scale:
         axes.set(**{f"{side}lim": limits[::-1] if downward else limits})
 
 
-def label_ticks(axes: Axes, side: Side, places: Sequence[int], labels: Sequence[str]) -> None:
-    texts = [shorten(label, 18 if side == "y" else 14) for label in labels]
+def label_ticks(axes: Axes, side: Side, places: Sequence[int], labels: Mapping[int, str]) -> None:
+    """`labels` go by their rank in the variable's list, which tells apart those that look alike when shortened."""
+    texts = [shorten(label, 16 if side == "y" else 12) for label in labels.values()]
     if len(set(texts)) < len(texts):
-        texts = [f"{text} ({place + 1})" for place, text in zip(places, texts, strict=True)]
+        texts = [f"{text} ({rank + 1})" for rank, text in zip(labels, texts, strict=True)]
     if side == "y":
         axes.set_yticks(places, texts)
-    elif len(texts) * (max(map(len, texts)) + 1) <= 34:
+    elif len(texts) * (max(map(len, texts)) + 1) <= 30:
         axes.set_xticks(places, texts)
     else:
         axes.set_xticks(places, texts, rotation=40, ha="right", rotation_mode="anchor")

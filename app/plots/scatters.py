@@ -31,11 +31,11 @@ class Results:
         self._canvas, self._side, self._results, self._failed = canvas, side, results, failed
         self._low, self._high = low, high = ordinary_range(results)
         self._margin = margin = 0.07 * (high - low if high - low > 1e-9 * abs(high) else abs(high) or 1)
-        bottom = low - margin * (1 + bool((results < low).any()) + bool(failed.any()))
-        self._strip = bottom + 0.7 * margin
+        floor = low - margin * (1 + bool((results < low).any()))
+        top = high + margin * (1 + bool((results > high).any()))
+        self._strip = floor - 0.75 * margin
         axes = canvas.axes
-        limits = bottom, high + margin * (1 + bool((results > high).any()))
-        axes.set(**{f"{side}label": result_caption(definition), f"{side}lim": limits})
+        axes.set(**{f"{side}label": result_caption(definition), f"{side}lim": (floor, top)})
         if np.isnan(results).all():
             axes.set(**{f"{side}ticks": []})
         elif definition.objective:
@@ -50,6 +50,16 @@ class Results:
                 }
             )
             axes.grid(axis=side)
+        if failed.any():
+            self._add_strip(floor, top)
+
+    def _add_strip(self, floor: float, top: float) -> None:
+        """Shaded and without ticks, so that a failure is not read as a low result."""
+        axes, bottom = self._canvas.axes, 2 * self._strip - floor
+        axis, shade = (axes.xaxis, axes.axvspan) if self._side == "x" else (axes.yaxis, axes.axhspan)
+        axis.set_ticks([tick for tick in axis.get_ticklocs() if floor <= tick <= top])
+        shade(bottom, floor, color=self._canvas.palette.bad_soft, linewidth=0, zorder=0)
+        axes.set(**{f"{self._side}lim": (bottom, top)})
 
     def at(self, places: Floats, results: Floats) -> tuple[Floats, Floats]:
         shown = np.clip(results, self._low - self._margin, self._high + self._margin)
@@ -138,7 +148,7 @@ def _list_labels(canvas: Canvas, scale: Scale, points: Points, results: Results)
     if medians:
         style = {"color": canvas.palette.ink, "markeredgewidth": 1.5, "zorder": 4}
         canvas.marks(*results.at(*np.array(medians).T), "Median", "|", min(130 / len(rows), 15), **style)
-    label_ticks(canvas.axes, "y", range(len(rows)), [scale.labels[rank] for rank in rows])
+    label_ticks(canvas.axes, "y", range(len(rows)), {rank: scale.labels[rank] for rank in rows})
     canvas.axes.set(ylabel=title, ylim=(len(rows) - 0.5, -0.5))
     return places
 

@@ -14,13 +14,14 @@ from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.definition import Definition
 from facetwise.engine.view import Surface, View
 
-RESOLUTION = 50
+# The edges of a partition would look like stairs on a grid that is fine enough for shades.
+RESOLUTIONS = {"auto": 50, "pwas": 100}
 MOST_MARKS = 200
 
 
 def draw_surface(view: View, x: str, y: str, theme: Theme) -> str:
     across, up = Scale(variable_named(view.definition, x, "x")), Scale(variable_named(view.definition, y, "y"))
-    surface, points = view.surface(x, y, RESOLUTION), Points(view)
+    surface, points = view.surface(x, y, RESOLUTIONS[view.definition.method]), Points(view)
     columns, rows = _edges(across.places(surface.x)), _edges(up.places(surface.y))
 
     def draw(canvas: Canvas) -> None:

@@ -15,7 +15,7 @@ from facetwise.engine import Definition
 from facetwise.engine.errors import InputError
 from facetwise.engine.history import Answer, Candidate, History, Question
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error:constrained_layout")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error:constrained_layout", "ignore:Glyph")
 
 SQUARE = [continuous("x", 0, 1), continuous("y", 0, 1)]
 
@@ -67,11 +67,18 @@ def test_the_best_candidate_is_marked_at_its_value_on_a_log_scale():
 
 def test_failures_imports_and_the_forbidden_region_are_shown_only_when_there():
     rows = square(12, lambda x, y: None if x > 0.8 else y)
-    progress, effect, surface = every_plot(define(constraints=["x + y <= 1.2"]), measured(rows, imported=5))
+    progress, effect, surface = every_plot(define(constraints=["x + y <= 1"]), measured(rows, imported=5))
     assert {"Failed", "Imported", "Best so far"} <= texts(progress).keys()
     assert {"Failed", "Not allowed", "Best"} <= texts(effect).keys() & texts(surface).keys()
     for svg in every_plot(define(), measured(square(12))):
         assert not {"Failed", "Imported", "Not allowed", "Partition"} & texts(svg).keys()
+
+
+def test_no_tick_puts_a_number_on_the_failures():
+    rows = square(3)
+    svg = plots.progress(define(), measured([(rows[0][0], 9), (rows[1][0], 100), (rows[2][0], None)]))
+    assert "100" in texts(svg)
+    assert "0" not in texts(svg)
 
 
 def test_a_pwas_study_shows_its_partition():
@@ -113,7 +120,7 @@ def test_many_long_labels_show_the_best_and_stay_apart():
     rows = [({"x": label, "y": 3}, rank) for rank, label in enumerate(labels)]
     _, effect, surface = every_plot(define([categorical("x", *labels), integer("y", 3, 3)]), measured(rows))
     assert "x: best 14 of 100" in texts(effect)
-    assert sorted(int(text[20:-1]) for text in texts(effect) if "…" in text) == list(range(87, 101))
+    assert sorted(int(text.partition("(")[2][:-1]) for text in texts(effect) if "…" in text) == list(range(87, 101))
     assert 5 < sum("…" in text for text in texts(surface)) <= 14
 
 

@@ -8,6 +8,7 @@ OPTIONS = {"resultTypes": ["violations"], "iframes": False}
 
 def check_page(page):
     """No serious accessibility violation, and no sideways scrolling."""
+    page.wait_for_load_state()
     violations = Axe().run(page, options=OPTIONS).response["violations"]
     serious = [
         f"{violation['id']}: {node['html']} {node['failureSummary']}"

@@ -22,11 +22,17 @@ COLD_BREW = {
 
 
 def press(scope, name):
-    scope.get_by_role("button", name=name, exact=True).click()
+    _click(scope.get_by_role("button", name=name, exact=True))
 
 
 def follow(scope, name):
-    scope.get_by_role("link", name=name, exact=True).click()
+    _click(scope.get_by_role("link", name=name, exact=True))
+
+
+def _click(control):
+    """A page that the click opens has its scripts running before the test goes on."""
+    control.click()
+    control.page.wait_for_load_state()
 
 
 def heading(page, name):

@@ -175,8 +175,8 @@ def test_a_viewer_reads_the_results_plots_and_history_of_a_study_with_awkward_na
     check_page(page)
 
     follow(page, "History")
-    follow(page, "yield (%)")
-    expect(page.locator("tbody strong")).to_have_text(["50", "40", "30", "20", "10"])
+    follow(page, "yield")
+    expect(page.locator("tbody strong")).to_have_text(["50 %", "40 %", "30 %", "20 %", "10 %"])
     expect(page.get_by_role("link", name="Edit")).to_have_count(0)
     check_page(page)
     follow(page, "Files")

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from tests.browser.checks import check_page
 from tests.browser.steps import follow, heading, measure, press, save, shown_settings
-from tests.support.studies import measurement
+from tests.support.studies import ask, measurement
 
 
 def test_a_measurement_study_runs_to_its_end_with_a_correction_on_the_way(site, visit):
@@ -29,16 +29,14 @@ def test_a_measurement_study_runs_to_its_end_with_a_correction_on_the_way(site, 
     expect(page.locator("#study-head .progress")).to_have_text("4 of 6")
 
     follow(page, "History")
-    expect(page.get_by_role("row").filter(has_text="Bath ran warm")).to_contain_text(f"30.3suggested {suggested}")
-    page.get_by_role("row").filter(has=page.get_by_text("850", exact=True)).last.get_by_role(
-        "link", name="Edit"
-    ).click()
+    expect(page.locator(".entry").filter(has_text="Bath ran warm")).to_contain_text(f"30.3suggested {suggested}")
+    page.locator(".entry").filter(has_text="850 %").get_by_role("link", name="Edit").click()
     check_page(page)
     page.get_by_label("Measured yield").fill("85.0")
     press(page, "Save the correction")
     follow(page, "Show the full log")
-    expect(page.locator("del")).to_have_text("850")
-    expect(page.get_by_role("row").filter(has_text="corrected")).to_contain_text("85")
+    expect(page.locator("del")).to_have_text("850 %")
+    expect(page.get_by_role("row").filter(has_text="corrected")).to_contain_text("85 %")
     check_page(page)
 
     follow(page, "Experiments")
@@ -77,6 +75,21 @@ def test_a_batch_is_printed_and_answered_in_any_order_without_losing_what_is_typ
     measure(cards.first, "22")
     results = {entry["value"]: entry["candidates"][0]["values"]["temperature"] for entry in site.history(study)}
     assert [results[value] for value in (11, 22, 33)] == [float(settings["temperature"]) for settings in planned]
+
+
+def test_a_refusal_is_shown_though_another_card_was_still_being_saved(site, visit):
+    study = site.create(measurement())
+    ask(site.api, study, 2)
+    page = visit(site.invite(study, "Cleo", "experimenter"))
+    cards, delayed = page.locator(".experiment"), []
+    page.route("**/questions/*/answer", lambda route: delayed.append(route), times=1)
+    for card, text in zip(cards.all(), ("40", "forty"), strict=True):
+        card.get_by_label("Measured yield").fill(text)
+        press(card, "Save")
+    delayed[0].continue_()
+    expect(cards).to_have_count(1)
+    expect(cards.get_by_label("Measured yield")).to_have_attribute("aria-invalid", "true")
+    assert [entry["value"] for entry in site.history(study)] == [40]
 
 
 def test_an_experimenter_needs_no_javascript_to_answer_repeat_and_withdraw(site, visit):

@@ -48,8 +48,7 @@ def test_the_cold_brew_study_runs_from_a_pasted_definition_to_its_download(site,
     best = shown_settings(admin.locator(".recipe"))
     # Were the sides mixed up anywhere between the page and the engine, this would be among the worst.
     assert dislike(best) <= sorted(map(dislike, tasted))[len(tasted) // 2]
-    expect(admin.get_by_text("Its chance of being the best")).to_be_visible()
-    follow(admin, "History")
+    expect(admin.locator(".verdict")).to_contain_text("Its chance of being the best")
     with admin.expect_download() as download:
         follow(admin, "Download CSV")
     assert len(list(csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines()))) == 30
@@ -84,7 +83,7 @@ def test_a_judge_skips_reports_a_failure_leaves_a_note_and_undoes(site, visit):
     expect(page.locator(".progress")).to_have_text("0 of 6")
     page.get_by_text("Add a note").click()
     page.get_by_label("Your note").press_sequentially("a bit sour")  # these are also the answering keys
-    judge(page, "B: This one failed")
+    judge(page, "B: This one failed?")
     sides = page.locator(".pair").inner_text()
     slip = judge(page, "A is better")
     page.keyboard.press("u")
@@ -151,7 +150,7 @@ def test_a_judge_needs_no_javascript(site, visit):
     page.locator(".pair").wait_for()
     press(page, "Undo")
     expect(page.locator(".pair")).to_have_attribute("data-question", str(first))
-    for button in ("B is better", "About the same", "A: This one failed"):
+    for button in ("B is better", "About the same", "A: This one failed?"):
         judge(page, button)
     expect(heading(page, "All done. Thank you!")).to_be_visible()
     assert [entry["choice"] for entry in site.history(study)] == ["b", "tie", "a_failed"]
@@ -182,11 +181,13 @@ def test_a_blind_pair_waits_for_its_media_and_shows_only_codes(site, visit):
     expect(heading(taster, "The next samples are being prepared")).to_be_visible()
 
     preparer = visit(site.invite(study, "Ben", "experimenter"))
+    follow(preparer, "Results")
+    follow(preparer.get_by_role("status").filter(has_text="Judges are waiting"), "Attach it")
     candidates = site.open_question(study)["candidates"]
     for candidate, file in zip(candidates, (picture(), recording()), strict=True):
         row = preparer.get_by_role("row").filter(has=preparer.get_by_role("rowheader", name=candidate["code"]))
         expect(row).to_contain_text(candidate["values"]["herb"])
-        row.get_by_role("link", name="Attach media").click()
+        follow(row, f"Attach media to {candidate['code']}")
         preparer.get_by_label("Picture, audio or video").set_input_files(file)
         preparer.get_by_label("Caption or note").fill("Serve cold")
         press(preparer, "Attach")

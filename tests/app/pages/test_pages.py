@@ -15,7 +15,7 @@ from facetwise.app.pages.results import certainty
 from facetwise.app.studies import ImportRow, Ranked, Reply
 from facetwise.app.web import create_app
 from tests.support.servers import ADMIN_TOKEN
-from tests.support.studies import answer, ask, create, invite, measurement, ok, preference
+from tests.support.studies import answer, ask, create, eventually, invite, measurement, ok, preference, read
 
 MARKUP = '<script>alert("&")</script>'
 
@@ -157,6 +157,45 @@ def test_a_value_that_cannot_be_stored_stays_in_its_form(client, monkeypatch):
     assert 'value="61.5"' in response.text
 
 
+@pytest.mark.parametrize("reply", [{"failed": True}, {"choice": "skip"}])
+def test_a_run_without_a_value_stays_so_when_its_note_is_corrected(client, reply):
+    study = answered_study(client, measurement(), **reply)
+    (before,) = read(client, study, "/history")["entries"]
+    client.post(f"/studies/{study}/answers/{before['id']}", data={"value": "", "note": "No power"})
+    (after,) = read(client, study, "/history")["entries"]
+    assert (reply | {"note": "No power"}).items() <= after.items()
+    client.post(f"/studies/{study}/answers/{after['id']}", data={"value": "7"})
+    assert [entry["value"] for entry in read(client, study, "/history")["entries"]] == [7]
+
+
+def test_the_results_offer_to_measure_the_best_again_where_it_can_be_set(client):
+    study = answered_study(client, measurement(), value=3)
+    fields = {
+        each["name"]: each["value"] for name, each in tags(client.get(f"/studies/{study}").text) if name == "input"
+    }
+    client.post(f"/studies/{study}/idea", data=fields)
+    (again,) = [question for question in ask(client, study) if question["repeat"]]
+    assert again["candidates"][0]["values"] == read(client, study)["best"]["values"]
+    answer(client, study, again["id"], value=90, actual={"temperature": 30.3})
+    assert "Measure it again" not in client.get(f"/studies/{study}").text
+
+
+def test_a_failed_step_is_explained_to_each_role_and_the_admin_can_retry(client, client_for, service, monkeypatch):
+    study = create(client, measurement())
+    question = ask(client, study)[0]["id"]
+    judge, run = client_for(invite(client, study, "judge")), service.solvers.run
+    with monkeypatch.context() as broken:
+        broken.setattr(service.solvers, "run", lambda *_, **options: run(int, "no number", **options))
+        answer(client, study, question, value=1)
+        eventually(lambda: read(client, study)["state"] == "error")
+    told = text(judge.get(f"/studies/{study}/answer"))
+    assert "could not be worked out" in told
+    assert "Try again" not in told
+    assert "Try again" in text(client.get(f"/studies/{study}"))
+    client.post(f"/studies/{study}/retry")
+    assert ask(client, study)
+
+
 def test_the_third_page_of_a_study_with_two_candidates_says_that_everything_has_been_tried(client):
     study = create(client, measurement(variables=[{"name": "on", "type": "integer", "low": 0, "high": 1}]))
     for value in (1, 2):
@@ -192,7 +231,7 @@ def test_the_history_is_sorted_and_paged(client, service):
 
     def results(**query):
         page = client.get(f"/studies/{study}/history", params=query).text
-        return [int(value) for value in re.findall(r"<strong>(-?\d+)</strong>", page)]
+        return [int(value) for value in re.findall(r"<strong>(-?\d+)&nbsp;", page)]
 
     assert results() == list(range(-119, -69))
     assert results(sort="variable:temperature", up=1, page=2) == list(range(-50, -100, -1))
