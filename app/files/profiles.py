@@ -1,13 +1,15 @@
-"""What a column looks like when there is no study yet to say what it should hold."""
+"""What a table's columns look like when there is no study yet to say what they should hold."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import takewhile
 from typing import Any
 
 from facetwise.app.files.cells import (
+    DecimalMark,
     Habits,
     NumberColumn,
     is_date,
@@ -18,11 +20,13 @@ from facetwise.app.files.cells import (
 )
 from facetwise.app.files.errors import FileError, listed, quoted
 from facetwise.app.files.grid import Cell, Row, column_letter, is_blank, text_of
-from facetwise.app.files.tables import is_numeric
+from facetwise.app.files.tables import Table, is_numeric, summary_rows
 from facetwise.app.files.text import fold, tidy
 from facetwise.app.files.units import is_unit, split_unit
 
 _LEADING_ZERO = re.compile(r"0[0-9]+")
+_MOST_DESCRIBING_ROWS = 7
+_SIDE = re.compile(r"([ABab]) ?: ?(.+)")
 _MOST_LEVELS = 6
 _FINEST_STEP_DIGITS = 3
 
@@ -105,7 +109,55 @@ def _natural(label: str) -> list[str]:
     return [part.zfill(12) if part.isdigit() else part for part in re.split(r"(\d+)", label.casefold())]
 
 
-def profile_column(column: int, header: str, rows: list[Row], below_header: Cell, habits: Habits) -> Profile:
+def one_candidate_a_row(table: Table) -> Table | None:
+    """Both candidates of each comparison under the columns of the first. None for a table of measurements."""
+    matches = {column: match for column, name in enumerate(table.header) if (match := _SIDE.fullmatch(tidy(name)))}
+    first, second = ({fold(m[2]): column for column, m in matches.items() if m[1] in side} for side in ("Aa", "Bb"))
+    if not first or first.keys() != second.keys():
+        return None
+    header = [matches[column][2] if column in first.values() else "" for column in range(len(table.header))]
+    sides = [[side.get(fold(name)) for name in header] for side in (first, second)]
+    rows = [Row(row.number, [row.cell(column) for column in side]) for row in table.rows for side in sides]
+    return Table(table.sheet, table.header_row, header, [row for row in rows if not all(map(is_blank, row.cells))])
+
+
+def _rows_describing_columns(rows: list[Row]) -> int:
+    """How many rows of units or types come first. They have words where the data has numbers."""
+    data = next((at for at, row in enumerate(rows[:_MOST_DESCRIBING_ROWS]) if any(map(is_numeric, row.cells))), 0)
+    numeric = [column for column, cell in enumerate(rows[data].cells) if is_numeric(cell)]
+
+    def describes(row: Row) -> bool:
+        return all(map(_holds_no_value, row.cells)) or not all(_holds_no_value(row.cell(column)) for column in numeric)
+
+    return len(list(takewhile(describes, rows[:data])))
+
+
+def profile_table(table: Table, decimal: DecimalMark | None, separator: str | None) -> list[Profile]:
+    rows = [row for row in table.rows if row.cells != table.header]
+    if not rows:
+        raise FileError(f"There are no rows below the names in row {table.header_row} to propose a study from.")
+    start = _rows_describing_columns(rows)
+    below_header, rows = rows[0] if start else Row(0, []), rows[start:]
+    # A remark under the table fills one cell.
+    rows = [row for row in rows if sum(not is_blank(cell) for cell in row.cells) > 1] or rows
+    rows = rows[: len(rows) - len(summary_rows(rows))]
+    habits = Habits(rows, decimal, separator)
+    profiles = [
+        _profile_column(column, name, rows, below_header.cell(column), habits)
+        for column, name in enumerate(table.header)
+    ]
+    profiles = [profile for profile in profiles if profile.header.strip() or any(profile.labels)]
+    repeated = Counter(profile.name for profile in profiles)
+    for profile in profiles:
+        if repeated[profile.name] > 1:
+            twins = sum(tidy(other.header) == tidy(profile.header) for other in profiles) > 1
+            profile.name = f"{profile.name} {column_letter(profile.column)}" if twins else tidy(profile.header)
+            if profile.unit and profile.unit in profile.name:
+                profile.unit = None
+    return profiles
+
+
+def _profile_column(column: int, header: str, rows: list[Row], below_header: Cell, habits: Habits) -> Profile:
     cells = [row.cell(column) for row in rows]
     labels = {cell: tidy(text_of(cell)) for cell in set(cells)}
     name = tidy(header) or f"column {column_letter(column)}"

@@ -1,18 +1,16 @@
 """A study proposed from a spreadsheet's columns. Every guess is shown, and the person can overrule it."""
 
 import re
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 from typing import Any, Literal
 
-from facetwise.app.files.cells import DecimalMark, Habits
+from facetwise.app.files.cells import DecimalMark
 from facetwise.app.files.errors import FileError, counted, listed, quoted
-from facetwise.app.files.grid import Row, column_letter, is_blank
 from facetwise.app.files.layout import EXPORT_SHEETS
-from facetwise.app.files.profiles import Profile, profile_column
-from facetwise.app.files.tables import Source, Table, is_numeric, summary_rows
+from facetwise.app.files.profiles import Profile, one_candidate_a_row, profile_table
+from facetwise.app.files.tables import Source, Table
 from facetwise.app.files.text import fold, tidy
 from facetwise.engine.limits import MAX_LABELS
 
@@ -65,8 +63,9 @@ def propose_study(
     """`roles` overrules the guesses, by the column's number counted from 1."""
     source = Source(data)
     table = source.table(source.sheet_named(sheet) if sheet else source.first_sheet_with_data(), header_row)
-    compares = _holds_comparisons(table)
-    profiles = _profiles(_one_candidate_a_row(table) if compares else table, decimal, source.separator)
+    candidates = one_candidate_a_row(table)
+    compares = candidates is not None
+    profiles = profile_table(candidates or table, decimal, source.separator)
     chosen = {number - 1: role for number, role in (roles or {}).items()}
     result = None if compares else _choose_result(profiles, chosen)
     columns = _guess_roles(profiles, result)
@@ -74,49 +73,11 @@ def propose_study(
         if (role := chosen.get(column.profile.column, column.role)) not in (column.role, "result"):
             column.role, column.reason = role, ""
     proposal = Proposal(source, table, columns, remarks=list(source.warnings))
-    proposal.results = len(table.rows) if compares else len(result.numbers) if result else 0
+    proposal.results = (
+        len({row.number for row in profiles[0].rows}) if compares else len(result.numbers) if result else 0
+    )
     _define(proposal, filename, result, compares)
     return proposal
-
-
-def _holds_comparisons(table: Table) -> bool:
-    first, second = ({name[3:] for name in table.header if name.startswith(side)} for side in ("A: ", "B: "))
-    return bool(first) and first == second
-
-
-def _one_candidate_a_row(table: Table) -> Table:
-    """Both candidates of each comparison under the columns of the first."""
-    header = [name[3:] if name.startswith("A: ") else "" for name in table.header]
-    sides = [[table.header.index(side + name) if name else None for name in header] for side in ("A: ", "B: ")]
-    rows = [Row(row.number, [row.cell(column) for column in side]) for row in table.rows for side in sides]
-    rows = [row for row in rows if not all(map(is_blank, row.cells))]
-    return Table(table.sheet, table.header_row, header, rows)
-
-
-def _profiles(table: Table, decimal: DecimalMark | None, separator: str | None) -> list[Profile]:
-    # A remark under the table fills one cell.
-    rows = [row for row in table.rows if sum(not is_blank(cell) for cell in row.cells) > 1] or table.rows
-    summaries = summary_rows(rows)
-    rows = [row for row in rows if row.cells != table.header and row.number not in summaries]
-    if not rows:
-        raise FileError(f"There are no rows below the names in row {table.header_row} to propose a study from.")
-    below_header = Row(0, [])
-    if not any(map(is_numeric, rows[0].cells)) and any(any(map(is_numeric, row.cells)) for row in rows[1:2]):
-        below_header, rows = rows[0], rows[1:]
-    habits = Habits(rows, decimal, separator)
-    profiles = [
-        profile_column(column, name, rows, below_header.cell(column), habits)
-        for column, name in enumerate(table.header)
-    ]
-    profiles = [profile for profile in profiles if profile.header.strip() or any(profile.labels)]
-    repeated = Counter(profile.name for profile in profiles)
-    for profile in profiles:
-        if repeated[profile.name] > 1:
-            twins = sum(tidy(other.header) == tidy(profile.header) for other in profiles) > 1
-            profile.name = f"{profile.name} {column_letter(profile.column)}" if twins else tidy(profile.header)
-            if profile.unit and profile.unit in profile.name:
-                profile.unit = None
-    return profiles
 
 
 def _words(profile: Profile) -> list[str]:

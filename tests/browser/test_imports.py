@@ -86,7 +86,7 @@ def test_an_experimenter_takes_a_run_sheet_out_and_brings_it_back(site, visit, t
     page.get_by_label("File", exact=True).set_input_files(path)
     press(page, "Preview")
     expect(page.get_by_role("row").filter(has_text="Answers an experiment")).to_have_count(2)
-    check_page(page)
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     press(page, "Import 2 rows")
     expect(page.get_by_text("Imported 2 rows from brew-run-sheet.xlsx.")).to_be_visible()
     assert site.api.get(f"/api/studies/{study}").json()["answered"] == 2

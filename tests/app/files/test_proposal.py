@@ -91,7 +91,7 @@ def test_each_sheet_of_a_workbook_can_become_a_study():
     book = workbook({"About": [["Made in May"]], "First": first, "Second": [["lot", "score"], ["01", 1], ["02", 2]]})
     definition = propose_study(book).definition
     assert (definition["name"], definition["objective"]["goal"]) == ("First", "minimize")
-    assert definition["variables"][0]["log"] is True
+    assert (definition["variables"][0]["log"], definition["variables"][0]["unit"]) == (True, "1/s")
     assert propose_study(book, sheet="Second").definition["variables"][0]["values"] == ["01", "02"]
 
 
@@ -123,10 +123,17 @@ def test_a_unit_that_stays_in_a_name_is_not_stated_twice():
     assert variables[1] == {"name": "Base eq.", "type": "integer", "low": 1, "high": 2}
 
 
-def test_comparisons_become_a_preference_study():
-    definition = propose_study(b"comparison,A: x,B: x,choice\n1,2,9,a\n2,2,5,tie").definition
-    assert definition["feedback"] == "preference"
-    assert definition["variables"] == [{"name": "x", "type": "integer", "low": 2, "high": 9}]
+@pytest.mark.parametrize("header", ["comparison,A: x (g),B: x (g),choice", "no., a:x , b: X,choice\n-,g,g,-"])
+def test_comparisons_become_a_preference_study(header):
+    proposal = propose_study(f"{header}\n1,2,9,a\n2,2,5,tie".encode())
+    assert (proposal.definition["feedback"], proposal.results) == ("preference", 2)
+    assert proposal.definition["variables"] == [{"name": "x", "type": "integer", "low": 2, "high": 9, "unit": "g"}]
+
+
+def test_a_first_row_that_is_not_yet_run_is_no_row_of_units():
+    proposal, rows = proposed("base,salt,yield\nKOH,NaCl,PENDING\nNaOH,KCl,4\nLiOH,KCl,5")
+    assert proposal.definition["variables"][0]["values"] == ["KOH", "LiOH", "NaOH"]
+    assert rows == [["NaOH", "KCl", 4], ["LiOH", "KCl", 5]]
 
 
 def test_a_header_alone_is_refused():
