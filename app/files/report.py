@@ -9,12 +9,19 @@ from facetwise.app import plots, studies
 from facetwise.app.files.sheets import outcomes, suggested_instead
 from facetwise.app.pages.rendering import templates
 from facetwise.app.service import Seat
+from facetwise.engine.definition import Categorical, Variable
 
 REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; form-action 'none'"
 
 _MOST_EFFECTS = 8
-# With more variables than fit across a printed page, the history lists each row's settings in one cell.
-_MOST_COLUMNS = 8
+# In characters. Where the variables do not fit across a printed page, each row lists its settings in one cell.
+_PAGE_WIDTH = 58
+
+
+def _column_width(variable: Variable) -> int:
+    """Its longest word, or a number, and the space around it."""
+    texts = [variable.name, *(variable.values if isinstance(variable, Categorical) else ["1234.5"])]
+    return 2 + max(len(word) for text in texts for word in text.split())
 
 
 def write_report(seat: Seat, output: IO[bytes]) -> None:
@@ -37,7 +44,7 @@ def write_report(seat: Seat, output: IO[bytes]) -> None:
         entries=outcomes(studies.history(seat, limit=None).entries),
         figures=[(title, base64.b64encode(svg.encode()).decode()) for title, svg in figures],
         unplotted=max(0, len(definition.variables) - _MOST_EFFECTS),
-        in_columns=len(definition.variables) <= _MOST_COLUMNS,
+        in_columns=sum(map(_column_width, definition.variables)) <= _PAGE_WIDTH,
         suggested_instead=suggested_instead,
         policy=REPORT_POLICY,
         made=datetime.now(UTC),

@@ -177,7 +177,9 @@ def _about_table(source: Source, table: Table) -> dict[str, Any]:
             (number, f"Row {number}: {', '.join(filter(None, map(text_of, cells)))[:50]}")
             for number, cells in rows.items()
         ],
-        "columns": [(at + 1, f"{column_letter(at)}: {name[:60]}".rstrip(": ")) for at, name in enumerate(table.header)],
+        "columns": [
+            (at + 1, f"{column_letter(at)} · {name[:60]}".rstrip(" ·")) for at, name in enumerate(table.header)
+        ],
     }
 
 

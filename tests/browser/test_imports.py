@@ -35,7 +35,7 @@ def test_an_untidy_workbook_is_previewed_corrected_imported_and_undone(site, adm
 
     admin.get_by_label("Sheet").select_option("June")
     expect(admin.get_by_role("alert")).to_contain_text("No column was found for “yield”")
-    admin.get_by_label("yield (%)").select_option(label="E: yld")
+    admin.get_by_label("yield (%)").select_option(label="E · yld")
     expect(admin.get_by_role("alert")).to_contain_text("Cell E6")
     check_page(admin)
     admin.get_by_label("Decimal mark").select_option("comma")

@@ -97,6 +97,13 @@ def test_the_report_stands_alone(client, feedback):
     assert set(addresses) == {"data:"}
 
 
+def test_settings_too_wide_for_a_printed_page_share_one_cell(client, hostile):
+    assert b'<td class="settings">' not in export(client, hostile, "html")
+    wide = [{"name": "=name", "type": "categorical", "values": [*HOSTILE, "C" * 60]}, BREW["variables"][0]]
+    assert client.put(f"/api/studies/{hostile}/definition", json=BREW | {"variables": wide}).status_code == 200
+    assert b'<td class="settings">' in export(client, hostile, "html")
+
+
 @pytest.mark.both_databases
 @pytest.mark.parametrize("feedback", ["measurement", "preference"])
 def test_a_restored_study_has_the_same_history_and_next_question(client, client_for, feedback):
