@@ -10,6 +10,8 @@ from tests.support import chromium
 from tests.support.studies import PATIENCE, ask, create, ok
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# Without a graphics card, Chromium would spend most of its time imitating one.
+QUIET += ["--disable-gpu", "--disable-software-rasterizer"]
 # Chromium logs each refusal of a form, though the page that comes with it is the intended one.
 REFUSAL = re.compile(r"Failed to load resource: the server responded with a status of (409|422)")
 
