@@ -16,7 +16,7 @@ from starlette.middleware.body_limit import MAX_BODY_SIZE_SCOPE_KEY
 from facetwise.app import pages
 from facetwise.app.errors import AppError, UnknownHost, from_pydantic, invalid
 from facetwise.app.limits import MAX_BODY_BYTES, MB
-from facetwise.app.links import route_of
+from facetwise.app.links import path, route_of
 from facetwise.engine.errors import FacetwiseError, InputError, Problem
 
 logger = logging.getLogger(__name__)
@@ -47,10 +47,17 @@ def refused(request: Request, error: FacetwiseError) -> Response:
     return _reply(request, status, str(error), error.problems if isinstance(error, InputError) else ())
 
 
+def _is_out_of_room(error: BaseException | None) -> bool:
+    """Also when a library has wrapped the error in its own."""
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return True
+    return error is not None and _is_out_of_room(error.__context__)
+
+
 def crashed(request: Request, error: BaseException) -> Response:
     # An upload or an export on its way passes through a temporary file.
-    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-        logger.error("A temporary file could not be written: %s", error.strerror)
+    if _is_out_of_room(error):
+        logger.error("A temporary file could not be written: %s", str(error))
         return _reply(request, 503, "The server's disk is full, so nothing was stored. Try again once that is mended.")
     logger.error("A request failed", exc_info=error)
     return _reply(request, 500, "Something went wrong on the server. Its log has the cause.")
@@ -92,6 +99,8 @@ def handle_refusals(app: FastAPI) -> None:
             return refused(request, invalid("body", "is nested too deeply"))
         if error.status_code == 400 and isinstance(error.__cause__, UnicodeDecodeError):
             return refused(request, invalid("body", "is not UTF-8 text"))
-        response = _reply(request, error.status_code, error.detail)
+        unrouted = error.status_code in (404, 405) and _is_for_program(request)
+        message = f"No route has this method and path. {path(request, '/docs')} lists them all."
+        response = _reply(request, error.status_code, message if unrouted else error.detail)
         response.headers.update(error.headers or {})
         return response

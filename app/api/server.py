@@ -26,6 +26,7 @@ DOCS = """<!doctype html>
 """
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
 def check_health(service: Public) -> dict[str, str]:
     """200 when the database answers, else 503. Needs no token."""

@@ -20,7 +20,6 @@ class SettingsChange(Given):
     blind: bool | None = None
     hold_for_media: bool | None = None
     preview: str | None = None
-    batch: int | None = None
 
 
 class Extension(Given):

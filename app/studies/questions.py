@@ -134,6 +134,7 @@ def ask(seat: Seat, count: int = 1) -> Asked:
         rows = _offered(record)
         for row in rows:
             row.handed_out = True
+        record.look_ahead()
         return _asked(record, rows)
 
 

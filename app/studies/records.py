@@ -119,15 +119,19 @@ class Record:
         owed = study.state == "thinking" or (study.best_evidence != study.evidence and not study.error)
         if owed and not study.owed:
             queue.owe(self.session, study.id)
-        elif not owed and self.can_work_ahead:
-            queue.suggest(self.session, study.id)
         study.owed = owed
+        self.look_ahead()
         queue.announce(self.session, study.id)
+
+    def look_ahead(self) -> None:
+        """Have the next step worked out once someone is looking at the pair. Any sooner would delay its arrival."""
+        if self.can_work_ahead and not self.study.owed and self.open_rows()[0].handed_out:
+            self.seat.service.queue.suggest(self.session, self.study.id)
 
     @property
     def can_work_ahead(self) -> bool:
-        """Whether the next answer will call for a step."""
-        asking = self.study.state == "asking" and self.study.open == 1
+        """Whether the next answer is one of a few, and will call for a step."""
+        asking = self.study.state == "asking" and self.study.open == 1 and not self.measures
         return asking and self.remaining > 1 and self.seat.service.settings.work_ahead
 
     def _derived_state(self) -> State:

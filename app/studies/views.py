@@ -11,7 +11,6 @@ from facetwise.app.jobs.tasks import parsed
 from facetwise.app.limits import MAX_PREVIEW_LENGTH
 from facetwise.engine.definition import Definition, Objective
 from facetwise.engine.history import Choice, Values
-from facetwise.engine.limits import MAX_BATCH
 
 State = Literal["thinking", "asking", "finished", "exhausted", "paused", "error"]
 
@@ -31,7 +30,6 @@ class StudySettings(BaseModel):
     preview: str = Field(
         default="", max_length=MAX_PREVIEW_LENGTH, description="An HTML template that draws a candidate."
     )
-    batch: int = Field(default=1, ge=1, le=MAX_BATCH, description="How many experiments the pages offer at once.")
 
     @model_validator(mode="after")
     def _keep_blind(self) -> Self:

@@ -9,7 +9,8 @@ from pathlib import Path
 
 def executable():
     """The system's browser, or None for Playwright's own."""
-    names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    # The headless shell takes half the processor time for each page.
+    names = (os.environ.get("CHROMIUM", ""), "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     return next(filter(None, map(shutil.which, names)), None)
 
 
@@ -27,7 +28,7 @@ def install():
         return
     # Ubuntu's package is a stub for a snap, which a container cannot run.
     on_debian = Path("/etc/os-release").exists() and "ID=debian" in Path("/etc/os-release").read_text().splitlines()
-    if on_debian and apt_install("chromium", "fonts-dejavu-core"):
+    if on_debian and apt_install("chromium-headless-shell", "fonts-dejavu-core"):
         return
     libraries = ["--with-deps"] if sys.platform == "linux" and os.geteuid() == 0 else []
     if subprocess.run([sys.executable, "-m", "playwright", "install", *libraries, "chromium"], check=False).returncode:

@@ -40,7 +40,7 @@ def test_a_measurement_study_runs_to_its_budget(client):
 
 
 def test_a_choice_means_the_side_shown_and_both_sides_occur(client):
-    study = create(client, preference(budget=10, method="pwas"))
+    study = create(client, preference(budget=10, initial=9, method="pwas"))
     asked = run(client, study, sweeter)
     sweetest = max(values["sugar"] for question in asked for values in values_of(question))
     assert read(client, study)["best"]["values"]["sugar"] == sweetest

@@ -82,11 +82,11 @@ def test_a_change_that_would_alter_the_history_or_allow_nothing_is_refused(clien
 def test_a_copy_has_the_settings_and_none_of_the_history(client):
     study = create(client, measurement())
     ok(client.patch(f"/api/studies/{study}/settings", json={"blind": True}))
-    ok(client.patch(f"/api/studies/{study}/settings", json={"batch": 4}))
+    ok(client.patch(f"/api/studies/{study}/settings", json={"hold_for_media": True}))
     run(client, study, hotter, rounds=1)
     copy = ok(client.post(f"/api/studies/{study}/duplicate"), 201)
     assert (copy["definition"]["name"], copy["answered"], copy["best"]) == ("Coupling (copy)", 0, None)
-    assert copy["settings"] == {"blind": True, "hold_for_media": False, "preview": "", "batch": 4}
+    assert copy["settings"] == {"blind": True, "hold_for_media": True, "preview": ""}
     assert [each["id"] for each in ok(client.get("/api/studies"))] == [copy["id"], study]
 
 

@@ -115,6 +115,16 @@ def test_an_earlier_result_out_of_bounds_is_kept_but_never_recommended(service, 
     )
 
 
+def test_a_mixture_that_sums_to_nearly_100_is_imported_with_a_warning_and_never_recommended(client):
+    parts = [{"name": name, "type": "continuous", "low": 0, "high": 100} for name in "ab"]
+    study = create(client, measurement(variables=parts, constraints=["a + b == 100"]))
+    table = "a,b,yield\n60,39.9,90\n50,50,10\n"
+    imported = ok(client.post(f"/api/studies/{study}/import", files={"file": ("old.csv", table)}))
+    assert (imported["imported"], any("a + b == 100" in each for each in imported["warnings"])) == (2, True)
+    assert read(client, study)["best"]["value"] == 10
+    assert sum(values_of(ask(client, study)[0])[0].values()) == pytest.approx(100)
+
+
 @pytest.mark.both_databases
 def test_a_change_keeps_the_history_and_withdraws_only_what_no_longer_fits(client):
     definition = measurement(budget=20, initial=13)
