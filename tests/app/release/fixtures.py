@@ -1,0 +1,122 @@
+"""What a release stores, for later releases to open. `make fixtures` writes this version's folder."""
+
+import json
+import shutil
+import sqlite3
+import tempfile
+from contextlib import closing
+from importlib.metadata import version
+from pathlib import Path
+
+from fastapi.testclient import TestClient
+
+from facetwise.app.access.tokens import first_admin_token
+from facetwise.app.service import open_service
+from facetwise.app.settings import DATABASE_FILE, load_settings
+from facetwise.app.web import create_app
+from tests.support.studies import (
+    answer,
+    ask,
+    attach,
+    create,
+    hotter,
+    invite,
+    measurement,
+    ok,
+    preference,
+    read,
+    run,
+    sweeter,
+)
+
+RELEASES = Path(__file__).parent / "stored"
+
+
+def contents(client, study):
+    """All that people put into a study, as the API gives it back. None of it is the engine's to work out again."""
+    found = read(client, study)
+    candidates = read(client, study, "/candidates")
+    for media in (media for candidate in candidates for media in candidate["media"]):
+        # A restored study's attachments have new ids.
+        media["content"] = client.get(f"/api/studies/{study}/media/{media.pop('id')}").content.hex()
+    return {
+        "study": {key: found[key] for key in ("definition", "settings", "answered", "imported", "created_at")},
+        "log": read(client, study, "/history", superseded=True)["entries"],
+        "open": [[each["id"] for each in question["candidates"]] for question in read(client, study, "/questions")],
+        "candidates": candidates,
+        "imports": read(client, study, "/imports"),
+        "changes": [change for change in read(client, study, "/changes") if change["kind"] != "restored"],
+    }
+
+
+def _lab(client):
+    definition = measurement(budget=12, initial=4, constraints=['if solvent == "water" then temperature <= 75'])
+    definition["variables"] += [
+        {"name": "time (h)", "type": "integer", "low": 2, "high": 24, "step": 2},
+        {"name": "loading", "type": "continuous", "low": 0.001, "high": 0.1, "log": True},
+        {"name": "stirring", "type": "ordinal", "values": [200, 400.5, 800], "unit": "rpm"},
+    ]
+    study = create(client, definition)
+    route = f"/api/studies/{study}"
+    first, second, third, fourth = (question["id"] for question in ask(client, study, count=4))
+    answer(client, study, first, value=850, note="Cloudy, 5 µm")
+    answer(client, study, second, failed=True)
+    answer(client, study, third, value=40.5, actual={"temperature": 30.3})
+    answer(client, study, fourth, choice="skip")
+    answer(client, study, first, value=85.0, replace=True)
+    for rows in ("95,toluene,2,0.01,200,99\n50,water,4,0.02,800,60", "25,water,6,0.03,200,1"):
+        table = f"temperature,solvent,time (h),loading,stirring,yield\n{rows}\n"
+        imported = ok(client.post(f"{route}/import", files={"file": ("earlier.csv", table)}))
+    ok(client.delete(f"{route}/imports/{imported['id']}"))
+    definition["variables"][1]["values"].append("01")
+    ok(client.put(f"{route}/definition", json=definition))
+    ok(client.patch(f"{route}/settings", json={"preview": "<p>{{solvent}}</p>"}))
+    ok(client.post(f"{route}/candidates/1/media", data={"text": "Keep dry"}), 201)
+    run(client, study, hotter, rounds=1)
+    ask(client, study, count=2)
+    return study, invite(client, study, "experimenter", "Experimenter 1")
+
+
+def _tasting(client):
+    study = create(client, preference(budget=12, initial=3, method="pwas", options={"partitions": 4, "delta": 0.5}))
+    token = invite(client, study, "judge", "Judge 1")
+    judge = TestClient(client.app, base_url=str(client.base_url), headers={"Authorization": f"Bearer {token}"})
+    run(judge, study, sweeter, rounds=3)
+    answer(client, study, 1, choice="tie")
+    ok(judge.post(f"/api/studies/{study}/undo"))
+    run(judge, study, lambda a, b: {"choice": "b_failed"}, rounds=1)
+    ok(judge.post(f"/api/studies/{study}/questions", json={"values": {"sugar": 12.5, "herb": "mint"}}), 201)
+    ok(attach(client, study, 1, text="In a tall glass"), 201)
+    ok(client.patch(f"/api/studies/{study}/settings", json={"blind": True}))
+    ok(client.post(f"/api/studies/{study}/pause"))
+    return study, token
+
+
+def write(folder, scratch):
+    settings = load_settings(database_url=f"sqlite:///{scratch / DATABASE_FILE}").model_copy(
+        update={"admin_token": None}
+    )
+    with open_service(settings, create=True) as service:
+        service.start_jobs()
+        expected = {"admin_token": first_admin_token(service), "studies": {}}
+        headers = {"Authorization": f"Bearer {expected['admin_token']}"}
+        with TestClient(create_app(service), base_url="http://localhost", headers=headers) as client:
+            for archive, make in (("lab.json", _lab), ("tasting.zip", _tasting)):
+                study, token = make(client)
+                exported = client.get(f"/api/studies/{study}/export", params={"format": archive.partition(".")[2]})
+                (folder / archive).write_bytes(exported.raise_for_status().content)
+                expected["studies"][archive] = {"id": study, "token": token, "contents": contents(client, study)}
+    with closing(sqlite3.connect(scratch / DATABASE_FILE)) as database:
+        database.executescript("PRAGMA journal_mode = DELETE; PRAGMA page_size = 1024; VACUUM")
+    shutil.copyfile(scratch / DATABASE_FILE, folder / DATABASE_FILE)
+    (folder / "expected.json").write_text(json.dumps(expected, ensure_ascii=False) + "\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    target = RELEASES / version("facetwise")
+    if target.exists():
+        raise SystemExit(f"{target} exists. Raise the version, or delete the folder if it was never released.")
+    with tempfile.TemporaryDirectory() as made, tempfile.TemporaryDirectory() as data:
+        write(Path(made), Path(data))
+        shutil.copytree(made, target)
+    target.chmod(0o755)
