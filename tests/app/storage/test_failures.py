@@ -1,10 +1,8 @@
 """A database that is full, locked or gone: a clear error, never a false success, and recovery."""
 
 import errno
-import gc
 import sqlite3
 import tempfile
-import zipfile
 from contextlib import closing
 
 import psycopg
@@ -45,8 +43,6 @@ def test_a_full_disk(service, client):
     assert_recovers(client, study)
 
 
-# The workbook library leaves its half-written archive to the collector.
-@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
 def test_a_full_disk_under_an_upload_or_an_export(client, monkeypatch):
     def no_room(*_, **__):
         raise OSError(errno.ENOSPC, "No space left on device")
@@ -57,9 +53,8 @@ def test_a_full_disk_under_an_upload_or_an_export(client, monkeypatch):
     with monkeypatch.context() as full:
         full.setattr(tempfile.SpooledTemporaryFile, "rollover", no_room)
         assert "disk is full" in refusal(attach(client, study, 1, large), 503)
-        full.setattr(zipfile.ZipFile, "write", no_room)
+        full.setattr("xlsxwriter.workbook.ZipFile", no_room)
         assert "disk is full" in refusal(client.get(f"/api/studies/{study}/export?format=xlsx"), 503)
-    gc.collect()
     ok(attach(client, study, 1, large), 201)
 
 
