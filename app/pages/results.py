@@ -28,7 +28,7 @@ def certainty(standings: Sequence[Ranked], answers: int) -> tuple[str, str]:
     """How sure the evidence is of the first of `standings`: a verdict, and a sentence."""
     chance = standings[0].chance
     if len(standings) < 2 or answers < FEW_ANSWERS:
-        return "Early days", "There are too few answers yet to say much."
+        return "Hard to say", "There are too few answers to say much."
     odds = f"Its chance of being the best of those tried is {wording.chance(chance)}."
     if chance >= 0.8:
         return "A clear lead", odds

@@ -17,7 +17,7 @@ from tests.browser.steps import (
     shown_question,
     shown_settings,
 )
-from tests.support.studies import ok, preference
+from tests.support.studies import attach, ok, preference
 
 
 def test_the_cold_brew_study_runs_from_a_pasted_definition_to_its_download(site, admin):
@@ -141,6 +141,18 @@ def test_a_paused_page_moves_on_by_itself_and_a_lost_connection_loses_no_click(s
     assert judge(page, "A is better") == question
     expect(page.get_by_text("The server cannot be reached")).to_be_hidden()
     console[:] = [error for error in console if "DISCONNECTED" not in error and "Failed to fetch" not in error]
+
+
+def test_a_waiting_judge_can_undo_while_the_page_is_asking_for_news(site, visit):
+    study = site.create(preference(), hold_for_media=True)
+    for candidate in site.open_question(study)["candidates"]:
+        ok(attach(site.api, study, candidate["id"]), 201)
+    page = visit(site.invite(study, "Ada", "judge"))
+    with page.expect_request("**/answer?seen=*"):
+        first = judge(page, "A is better")
+    press(page, "Undo")
+    assert shown_question(page) == first
+    assert site.history(study) == []
 
 
 def test_a_judge_needs_no_javascript(site, visit):

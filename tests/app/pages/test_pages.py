@@ -305,7 +305,7 @@ def test_a_wrong_link_says_what_to_do_and_does_not_repeat_the_token(client_for):
 
 @pytest.mark.parametrize(
     ("chance", "answers", "verdict"),
-    [(0.99, 2, "Early days"), (0.9, 20, "A clear lead"), (0.6, 20, "Probably the best"), (0.3, 20, "A close race")],
+    [(0.99, 2, "Hard to say"), (0.9, 20, "A clear lead"), (0.6, 20, "Probably the best"), (0.3, 20, "A close race")],
 )
 def test_the_words_for_the_evidence_follow_its_chance(chance, answers, verdict):
     standings = [Ranked(None, None, each, 1, 0, 0, 0) for each in (chance, 1 - chance)]
