@@ -69,12 +69,9 @@ class Scale:
             return np.array([ranks.get(value, math.nan) for value in values], dtype=float)
         numbers = np.array(values, dtype=float)
         if isinstance(variable, Ordinal):
-            return np.interp(numbers, sorted(variable.values), range(len(variable.values)), left=-0.4, right=self._end)
+            levels = sorted(variable.values)
+            return np.asarray(np.interp(numbers, levels, range(len(levels)), left=-0.4, right=len(levels) - 0.6))
         return np.log10(np.where(numbers > 0, numbers, math.nan)) if self.log else numbers
-
-    @property
-    def _end(self) -> float:
-        return len(self.labels) - 0.6
 
     def limits(self, places: Floats) -> tuple[float, float]:
         """The whole range, and the results outside it that lie within another range's length."""

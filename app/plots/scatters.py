@@ -147,7 +147,8 @@ def _list_labels(canvas: Canvas, scale: Scale, points: Points, results: Results)
             medians.append((row, np.median(own)))
     if medians:
         style = {"color": canvas.palette.ink, "markeredgewidth": 1.5, "zorder": 4}
-        canvas.marks(*results.at(*np.array(medians).T), "Median", "|", min(130 / len(rows), 15), **style)
+        x, y = results.at(*np.array(medians).T)
+        canvas.marks(x, y, "Median", "|", min(130 / len(rows), 15), **style)
     label_ticks(canvas.axes, "y", range(len(rows)), {rank: scale.labels[rank] for rank in rows})
     canvas.axes.set(ylabel=title, ylim=(len(rows) - 0.5, -0.5))
     return places
@@ -155,5 +156,5 @@ def _list_labels(canvas: Canvas, scale: Scale, points: Points, results: Results)
 
 def _spread(places: Floats, rows: int) -> Floats:
     """Small fixed offsets, so that equal results of one label do not hide each other."""
-    golden = (np.arange(len(places)) * 0.618034 + 0.5) % 1
+    golden: Floats = (np.arange(len(places)) * 0.618034 + 0.5) % 1
     return (golden - 0.5) * (0.5 if len(places) > 10 * rows else 0.25)

@@ -53,8 +53,8 @@ def _shade(canvas: Canvas, definition: Definition, surface: Surface, columns: Fl
     axes, palette = canvas.axes, canvas.palette
     if not surface.allowed.all():
         corner, size = (columns[0], rows[0]), (columns[-1] - columns[0], rows[-1] - rows[0])
-        style = {"facecolor": "none", "edgecolor": palette.edge, "hatch": "/////", "label": "Not allowed"}
-        axes.add_patch(Rectangle(corner, *size, linewidth=0, zorder=0, **style))
+        hatching = Rectangle(corner, *size, fill=False, edgecolor=palette.edge, hatch="/////", linewidth=0, zorder=0)
+        axes.add_patch(hatching).set_label("Not allowed")
     if np.isnan(surface.estimate).all():
         allowed = np.where(surface.allowed, 1, np.nan)
         axes.pcolormesh(columns, rows, allowed, cmap=ListedColormap([palette.accent_soft]), rasterized=True)
