@@ -25,7 +25,7 @@ def create_app(service: Service) -> FastAPI:
     app = FastAPI(
         title="Facetwise",
         version=version("facetwise"),
-        summary="Ask for the next candidate, answer, and repeat. Send `Authorization: Bearer TOKEN`.",
+        description="Ask for the next candidate, answer, and repeat. Send `Authorization: Bearer TOKEN`.",
         openapi_url=None,
         form_limits={"max_fields": MAX_FORM_FIELDS},
         # The guard refuses cross-site writes, so a program need not name its JSON as JSON.
