@@ -16,17 +16,21 @@ from facetwise.engine.posterior import density, log_improvement
 from facetwise.engine.proposals import minimiser, towards
 from facetwise.engine.rounding import rounded
 from facetwise.engine.sampling import every_point, sample
-from facetwise.engine.unexplored import unexplored
+from facetwise.engine.unexplored import novelty, unexplored
 
 logger = logging.getLogger("facetwise.engine")
 
 _INITIAL = 8
 _NEIGHBOURS, _DRAWS, _REFINEMENTS, _REFINED = 450, 200, 3, 160
 _MOST_WAITING = 100
-_PLAY_OFF = 4  # answers at the end that go to whichever pair most improves the recommendation
+_PLAY_OFF = 3  # answers at the end that go to whichever pair most improves the recommendation
 _MOST_MEETINGS = 3
+# A Gaussian posterior understates the doubt that a possible slip leaves, and so what a rematch would tell.
+_REMATCH_WORTH = 2
 _MOST_TIES = 30
-_APART, _MOST_APART = 0.03, 0.25  # of some variable's range
+_PATIENCE, _SAME_HILL, _SCOUTED = 24, 0.15, 30
+_AMBITION = 2  # times the lapse rate, against a latent spread of about 1
+_APART, _MOST_APART = 0.04, 0.25  # of some variable's range
 _UNWANTED = -1e3  # a log score that any other candidate beats
 
 
@@ -75,6 +79,10 @@ class _Search:
         if len(blank):
             self.posterior = self.posterior.expecting(model.kernel.inputs(evidence.points[blank]))
         self.failures = Failures(evidence, model.kernel) if evidence.failed.any() else None
+        self.left = evidence.definition.budget - evidence.spent
+        # A judge who errs does so most on small leads, so seek a clear one until the budget runs low.
+        ahead = np.clip(2 * (self.left - _PLAY_OFF - 1) / evidence.definition.budget, 0, 1)
+        self.ambition = _AMBITION * model.lapse * ahead
         self.apart = 0.0 if evidence.measures else _noticeable(evidence)
         # The best, and what was lately called about the same: a judge could not tell a near copy from these.
         tied = np.unique(evidence.duels[evidence.duels[:, 2] == 0][-_MOST_TIES:, :2])
@@ -84,11 +92,10 @@ class _Search:
         evidence = self.evidence
         pool, scores = self._pool()
         rival = int(self.model.rows[self.ranking[0]]) if len(self.ranking) and not evidence.measures else None
-        left = evidence.definition.budget - evidence.spent
-        if rival is not None and self.parts.rematches and left <= min(_PLAY_OFF, evidence.definition.budget // 4):
+        if rival is not None and self.parts.rematches and self.left <= min(_PLAY_OFF, evidence.definition.budget // 4):
             gains = self._gain(*self._versus_best(pool)) * (scores > _UNWANTED)
             again, gain = self._rematch(rival)
-            if np.isfinite(scores).any() and gain > gains.max():
+            if np.isfinite(scores).any() and _REMATCH_WORTH * gain > gains.max():
                 return Choice(evidence.points[again], rival, rematch=True)
             scores = np.where(gains > 0, np.log(gains + 1e-300), scores + _UNWANTED)
         for index in np.argsort(-scores, kind="stable")[:20]:
@@ -102,6 +109,11 @@ class _Search:
         pool = self._proposals()
         if not self.parts.gp:
             return pool, -np.arange(len(pool), dtype=float)
+        if self._scouts():
+            drawn = sample(space, rng, _DRAWS)
+            far = drawn[np.argsort(-novelty(self.evidence, drawn), kind="stable")[:_SCOUTED]]
+            if (scores := self._score(far)).max(initial=-np.inf) > _UNWANTED:
+                return far, scores
         if (listed := every_point(space)) is not None:
             pool = np.vstack([pool, listed])
             return pool, self._score(pool)
@@ -114,6 +126,15 @@ class _Search:
             near = neighbours(space, rng, self._favouring_first(top, _REFINED, 0.45), top)
             pool, scores = np.vstack([pool, near]), np.append(scores, self._score(near))
         return pool, scores
+
+    def _scouts(self) -> bool:
+        """Whether this turn looks far from all that was tried. A model that has settled on a hill seldom leaves it."""
+        evidence, unit = self.evidence, self.space.unit
+        near = np.abs(unit(evidence.points) - unit(self.best[None])).max(axis=1) < _SAME_HILL
+        stay = min(len(near) - near.argmax(), evidence.spent)
+        if stay < _PATIENCE or self.left <= 2 * _PLAY_OFF or every_point(self.space) is not None:
+            return False
+        return bool(evidence.asked % 3)
 
     def _proposals(self) -> Floats:
         target = None
@@ -131,9 +152,10 @@ class _Search:
 
     def _score(self, points: Floats) -> Floats:
         """The log of the expected improvement on the best, less the risk that the run fails."""
-        scores = log_improvement(*self._versus_best(points))
+        mean, deviation = self._versus_best(points)
+        scores = log_improvement(mean + self.ambition, deviation)
         if self.failures is not None:
-            scores -= self.failures.penalty(self.model.kernel.inputs(points))
+            scores -= self.failures.penalty(points)
         scores = np.maximum(scores, _UNWANTED / 2)
         if self.apart:
             distance = cdist(self.space.unit(points), self.space.unit(self.level), "chebyshev").min(axis=1)
@@ -173,10 +195,13 @@ def _presented(evidence: Evidence, point: Floats) -> Floats:
 
 
 def _noticeable(evidence: Evidence) -> float:
-    """How far two candidates must differ in some variable. It grows past the differences that were called ties."""
-    unit = evidence.space.unit
-    ties = evidence.duels[evidence.duels[:, 2] == 0][-_MOST_TIES:]
-    distances = np.abs(unit(evidence.points[ties[:, 0]]) - unit(evidence.points[ties[:, 1]])).max(axis=1)
-    small = distances[distances < _MOST_APART]
-    in_a_row = np.cumprod(evidence.duels[::-1, 2] == 0).sum()
-    return float(min(max(1.5 * np.median(small) if len(small) else 0, _APART * max(1, in_a_row)), _MOST_APART))
+    """How far two candidates must differ in some variable: past the differences that were mostly called ties."""
+    duels, unit = evidence.duels, evidence.space.unit
+    tied = duels[:, 2] == 0
+    distances = np.abs(unit(evidence.points[duels[:, 0]]) - unit(evidence.points[duels[:, 1]])).max(axis=1)
+    order = np.lexsort((tied, distances))[: np.count_nonzero(distances < _MOST_APART)]
+    lead = np.cumsum(np.where(tied[order], 1, -1))
+    # A tie or two may only mean that the pair lies on either side of the optimum.
+    unnoticed = distances[order[lead.argmax()]] if lead.max(initial=0) >= 3 else 0
+    in_a_row = np.cumprod(tied[::-1]).sum()
+    return float(min(max(1.2 * unnoticed, _APART * max(1, in_a_row)), _MOST_APART))

@@ -1,4 +1,4 @@
-"""The Gaussian process's prior: how alike the results of two candidates are expected to be."""
+"""The Gaussian process's prior: what a candidate's result is expected to be, and how like another's."""
 
 import math
 from collections.abc import Callable
@@ -10,9 +10,11 @@ from facetwise.engine.arrays import Floats
 from facetwise.engine.space import Space
 
 # Medians and log-normal spreads of the hyperparameters' priors.
-_NUMBER_SCALE, _LABEL_SCALE, _SCALE_SPREAD = 0.5, 1.5, 0.8
-_MAIN_EFFECTS, _VARIANCE_SPREAD = 0.3, 1.0
+_NUMBER_SCALE, _LABEL_SCALE, _SCALE_SPREAD = 0.45, 1.8, 0.8
+_MAIN_EFFECTS, _VARIANCE_SPREAD = 0.5, 1.0
+_TYPICAL = 40  # the first points, before the search has narrowed
 _OFFSET = 1.0  # variance of the unknown mean
+_BOWL = 1.0  # how much worse a corner is expected to be than the centre, in standard deviations
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class Kernel:
     variable, then the two variances. A variable with a long length scale also gets a small main effect.
     """
 
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: Space, tried: Floats) -> None:
         self._space = space
         self._numeric = np.flatnonzero(space.varies & ~space.categorical)
         self._categorical = np.flatnonzero(space.varies & space.categorical)
@@ -49,8 +51,9 @@ class Kernel:
         self._label_of = np.repeat(np.arange(len(counts)), counts)
         self._marks = np.arange(counts.sum()) - (np.cumsum(counts) - counts)[self._label_of]
         self._effect_of = np.concatenate([np.tile(np.arange(numbers), 3), numbers + self._label_of])
+        self._bowl = _BOWL * space.graded[self._numeric] / max(numbers, 2)
         # Distances grow with the root of the dimension, so length scales must too.
-        growth = math.sqrt(max(1, self._variables / 6))
+        growth = math.sqrt(max(1, _dimension(tried[:_TYPICAL]) / 6))
         scales = [_NUMBER_SCALE * growth] * numbers + [_LABEL_SCALE * growth] * len(counts)
         self._medians = np.log([*scales, 1.0, _MAIN_EFFECTS])
         self._spreads = np.array([_SCALE_SPREAD] * self._variables + [_VARIANCE_SPREAD] * 2)
@@ -67,6 +70,11 @@ class Kernel:
     def __call__(self, scores: Floats, first: Inputs, second: Inputs) -> Floats:
         """(m, n) covariances."""
         return self._covariance(scores, first, second)[0]
+
+    def mean(self, inputs: Inputs) -> Floats:
+        """(m,): a shallow bowl. People set a range around what they expect to work, so its ends are seldom best."""
+        squares = np.minimum((2 * inputs.numbers - 1) ** 2, 1) - 1 / 3
+        return np.asarray(squares @ self._bowl)
 
     def variance(self, scores: Floats, inputs: Inputs) -> Floats:
         _, smooth, effects = self._weights(scores)
@@ -107,3 +115,9 @@ class Kernel:
         slope = (1 + distance) * decay
         matern = slope + distance * distance / 3 * decay
         return smooth * matern + (first.effects * effects) @ second.effects.T + _OFFSET, matern, slope * (-5 / 6)
+
+
+def _dimension(points: Floats) -> float:
+    """How many variables really vary. One that nearly always has the same value, as in a sparse recipe, counts less."""
+    commonest = np.array([np.unique(column, return_counts=True)[1].max() for column in points.T])
+    return float(np.minimum(2 * (1 - commonest / len(points)), 1).sum())

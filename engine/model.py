@@ -1,11 +1,12 @@
 """What the evidence says about every candidate, tried or not."""
 
 import numpy as np
+from scipy.spatial.distance import cdist
 from scipy.special import log_ndtr
 
 from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.evidence import Evidence
-from facetwise.engine.kernel import Inputs, Kernel
+from facetwise.engine.kernel import Kernel
 from facetwise.engine.propagation import classify
 from facetwise.engine.regression import regress
 
@@ -13,9 +14,10 @@ from facetwise.engine.regression import regress
 _MOST_RUNS = 300
 _MOST_DUELS = 200
 _MOST_OUTCOMES = 120
-_JUDGE_NOISE = 0.05  # σ, against a latent spread of about 1
+_JUDGE_NOISE = 0.03  # σ, against a latent spread of about 1
 _FAILURE_NOISE = 0.1
 _CAUTION = 60
+_BESIDE = 0.015  # of every range: finding the edge of the failures more exactly is not worth more of them
 
 
 class Model:
@@ -26,7 +28,7 @@ class Model:
 
     def __init__(self, evidence: Evidence) -> None:
         self.evidence = evidence
-        self.kernel = Kernel(evidence.space)
+        self.kernel = Kernel(evidence.space, evidence.points)
         self.lapse = 0.0
         if evidence.measures:
             # Runs that cannot be recommended yield their place among the best.
@@ -67,17 +69,20 @@ class Failures:
         signs = np.diag(np.where(evidence.failed[rows], -1.0, 1.0))
         inputs = kernel.inputs(evidence.points[rows])
         self._posterior = classify(kernel, inputs, signs, np.zeros(len(rows), dtype=bool), _FAILURE_NOISE)[0]
+        self._unit = evidence.space.unit
+        self._failed = self._unit(evidence.points[rows[evidence.failed[rows]]])
         # The more of the latest runs failed, the surer the next one must be.
         self._wanted = min(0.5 + float(evidence.failed[evidence.answered][-5:].mean()), 0.9)
 
-    def penalty(self, inputs: Inputs) -> Floats:
+    def penalty(self, points: Floats) -> Floats:
         """What the risk of failing takes from a log score.
 
         The chance alone is too weak: the results' model never sees a failed region, so its promise there never fades.
         """
-        mean, deviation = self._posterior.predict(inputs)
+        mean, deviation = self._posterior.predict(self._posterior.kernel.inputs(points))
         log_success = log_ndtr(mean / np.hypot(deviation, _FAILURE_NOISE))
-        return np.asarray(_CAUTION * np.maximum(self._wanted - np.exp(log_success), 0) - log_success)
+        beside = cdist(self._unit(points), self._failed, "chebyshev").min(axis=1) < _BESIDE
+        return np.asarray(_CAUTION * (np.maximum(self._wanted - np.exp(log_success), 0) + beside) - log_success)
 
 
 def best_and_rest(losses: Floats, most: int) -> Ints:

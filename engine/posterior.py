@@ -15,7 +15,7 @@ from facetwise.engine.kernel import Inputs, Kernel
 
 @dataclass(frozen=True)
 class Posterior:
-    """With k the covariances to `seen`: the mean is k·weights, and the covariance falls by (k·rootᵀ)(k·rootᵀ)ᵀ."""
+    """With k the covariances to `seen`, the mean moves by k·weights and the covariance falls by (k·rootᵀ)(k·rootᵀ)ᵀ."""
 
     kernel: Kernel
     scores: Floats
@@ -25,7 +25,7 @@ class Posterior:
     noise: float  # the variance of one reading, or of one judged difference
 
     def mean(self, inputs: Inputs) -> Floats:
-        return self.kernel(self.scores, inputs, self.seen) @ self.weights
+        return self.kernel.mean(inputs) + self.kernel(self.scores, inputs, self.seen) @ self.weights
 
     def covariance(self, inputs: Inputs) -> Floats:
         explained = self.kernel(self.scores, inputs, self.seen) @ self.root.T
@@ -34,14 +34,15 @@ class Posterior:
     def predict(self, inputs: Inputs, versus: int | None = None) -> tuple[Floats, Floats]:
         """Mean and standard deviation of each value, or of its difference from that of `seen[versus]`."""
         cross = self.kernel(self.scores, inputs, self.seen)
-        variance = self.kernel.variance(self.scores, inputs)
+        mean, variance = self.kernel.mean(inputs), self.kernel.variance(self.scores, inputs)
         if versus is not None:
-            reference = self.kernel(self.scores, self.seen[versus : versus + 1], self.seen)[0]
-            variance = variance + reference[versus] - 2 * cross[:, versus]
+            other = self.seen[versus : versus + 1]
+            reference = self.kernel(self.scores, other, self.seen)[0]
+            mean, variance = mean - self.kernel.mean(other), variance + reference[versus] - 2 * cross[:, versus]
             cross = cross - reference
         explained = cross @ self.root.T
         variance = variance - np.einsum("mk,mk->m", explained, explained)
-        return cross @ self.weights, np.sqrt(np.maximum(variance, 1e-12))
+        return mean + cross @ self.weights, np.sqrt(np.maximum(variance, 1e-12))
 
     def expecting(self, inputs: Inputs) -> "Posterior":
         """As if these points had turned out just as predicted: the mean stays, and the doubt near them goes."""

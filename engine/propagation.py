@@ -21,6 +21,14 @@ _FIRST_LAPSE = 0.04
 
 
 @dataclass(frozen=True)
+class Prior:
+    """Over the contrasts."""
+
+    mean: Floats
+    covariance: Floats
+
+
+@dataclass(frozen=True)
 class Sites:
     """Gaussian stand-ins for the observations, as precisions and precisions times means."""
 
@@ -28,19 +36,20 @@ class Sites:
     shifts: Floats
     foreseen: Floats  # how likely the other observations make each one, lapses aside
 
-    def solve(self, prior: Floats) -> tuple[Floats, Floats, float]:
-        """The weights and the root of the posterior over the contrasts, and -½ log|I + T·prior|."""
+    def solve(self, prior: Prior) -> tuple[Floats, Floats, float]:
+        """The weights and the root of the posterior over the contrasts, and -½ log|I + T·K|."""
         roots = np.sqrt(self.precisions)
-        factor = inverse_root(np.eye(len(prior)) + roots[:, None] * prior * roots)
+        factor = inverse_root(np.eye(len(roots)) + roots[:, None] * prior.covariance * roots)
         root = factor * roots
-        return self.shifts - root.T @ (root @ (prior @ self.shifts)), root, float(np.log(factor.diagonal()).sum())
+        pulls = self.shifts - self.precisions * prior.mean
+        return pulls - root.T @ (root @ (prior.covariance @ pulls)), root, float(np.log(factor.diagonal()).sum())
 
 
 def classify(kernel: Kernel, inputs: Inputs, contrasts: Floats, tied: Flags, noise: float) -> tuple[Posterior, float]:
     """The posterior given that `contrasts @ values` were seen positive or tied, and the likely lapse rate."""
 
-    def prior(scores: Floats) -> Floats:
-        return contrasts @ kernel(scores, inputs, inputs) @ contrasts.T
+    def prior(scores: Floats) -> Prior:
+        return Prior(contrasts @ kernel.mean(inputs), contrasts @ kernel(scores, inputs, inputs) @ contrasts.T)
 
     blank = np.zeros(len(contrasts))
     sites = propagate(prior(np.zeros(kernel.size)), tied, noise, _FIRST_LAPSE, Sites(blank, blank, blank), 7)
@@ -58,21 +67,22 @@ def log_likelihood(
 ) -> tuple[float, Floats]:
     """The log evidence with the sites held fixed, up to a constant, and its gradient."""
     covariance, kernel_gradient = kernel.with_gradient(scores, inputs)
-    prior = contrasts @ covariance @ contrasts.T
+    prior = Prior(contrasts @ kernel.mean(inputs), contrasts @ covariance @ contrasts.T)
     weights, root, log_determinant = sites.solve(prior)
     pulled, explained = weights @ contrasts, root @ contrasts
     gradient = kernel_gradient((np.outer(pulled, pulled) - explained.T @ explained) / 2)
-    return float(sites.shifts @ prior @ weights / 2 + log_determinant), gradient
+    pulls = sites.shifts - sites.precisions * prior.mean
+    return float(pulls @ prior.covariance @ weights / 2 + log_determinant), gradient
 
 
-def propagate(prior: Floats, tied: Flags, noise: float, lapse: float, sites: Sites, rounds: int) -> Sites:
+def propagate(prior: Prior, tied: Flags, noise: float, lapse: float, sites: Sites, rounds: int) -> Sites:
     """Update every site at once, `rounds` times."""
     for _ in range(rounds):
         weights, root, _ = sites.solve(prior)
-        explained = root @ prior
-        variance = np.maximum(prior.diagonal() - (explained * explained).sum(axis=0), 1e-12)
+        explained = root @ prior.covariance
+        variance = np.maximum(prior.covariance.diagonal() - (explained * explained).sum(axis=0), 1e-12)
         cavity = 1 / np.maximum(1 / variance - sites.precisions, 1e-6)
-        centre = cavity * (prior @ weights / variance - sites.shifts)
+        centre = cavity * ((prior.mean + prior.covariance @ weights) / variance - sites.shifts)
         # The first two derivatives in `centre` of the log of the likelihood's mean under the cavity.
         spread = np.sqrt(cavity + noise**2)
         foreseen = ndtr(centre / spread)

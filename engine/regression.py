@@ -22,7 +22,8 @@ def regress(kernel: Kernel, inputs: Inputs, losses: Floats) -> tuple[Posterior, 
     scores = most_probable(lambda at: log_likelihood(kernel, few, losses[thinned], at), kernel.size + 2, 20)
     noise, warped = _noise(scores[-2]) + _JITTER, _warp(losses, scores[-1])[0]
     root = inverse_root(kernel(scores[:-2], inputs, inputs) + noise * np.eye(len(losses)))
-    return Posterior(kernel, scores[:-2], inputs, root.T @ (root @ warped), root, noise), warped
+    weights = root.T @ (root @ (warped - kernel.mean(inputs)))
+    return Posterior(kernel, scores[:-2], inputs, weights, root, noise), warped
 
 
 def log_likelihood(kernel: Kernel, inputs: Inputs, losses: Floats, scores: Floats) -> tuple[float, Floats]:
@@ -32,10 +33,12 @@ def log_likelihood(kernel: Kernel, inputs: Inputs, losses: Floats, scores: Float
     root = inverse_root(covariance + (noise + _JITTER) * np.eye(len(losses)))
     inverse = root.T @ root
     warped, stretch, warped_slope, stretch_slope = _warp(losses, scores[-1])
-    weights = inverse @ warped
+    residuals = warped - kernel.mean(inputs)
+    weights = inverse @ residuals
     outer = (np.outer(weights, weights) - inverse) / 2  # Rasmussen and Williams, eq. 5.9
     own = [_NOISE_SPREAD * noise * np.trace(outer), stretch_slope - weights @ warped_slope]
-    return float(np.log(root.diagonal()).sum() - warped @ weights / 2 + stretch), np.append(kernel_gradient(outer), own)
+    value = np.log(root.diagonal()).sum() - residuals @ weights / 2 + stretch
+    return float(value), np.append(kernel_gradient(outer), own)
 
 
 def _noise(score: float) -> float:

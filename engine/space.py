@@ -48,6 +48,8 @@ class Space:
         with np.errstate(divide="ignore", invalid="ignore"):
             self.counts = np.where(self.varies, np.rint((self.high - self.low) / self.step) + 1, 1.0)
         self.counts[self.ordinal & self.varies] = self._extent[self.ordinal & self.varies] + 1
+        # Ranges with a middle and ends, unlike short lists, where each value was picked as worth trying.
+        self.graded = (self.counts > 5) & ~self.categorical
 
     def points(self, candidates: Sequence[Values]) -> Floats:
         """(m, size). Labels that the definition lacks get distinct negative indices."""

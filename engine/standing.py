@@ -14,6 +14,8 @@ _CONTENDERS = 50
 _DRAWS = 4000
 # With this many repeated runs that disagree, the noise is known well enough to see through a lucky reading.
 _REPEATS = 3
+# Without repeats a fit cannot tell noise from detail, so assume some: a variance, against 1 for all the results.
+_UNSEEN_NOISE = 0.1
 
 
 @dataclass(frozen=True)
@@ -99,8 +101,9 @@ def _chances(evidence: Evidence, model: Model, order: Ints) -> Floats:
     """Each point's share of the plausible worlds in which it is the best of them."""
     rng = np.random.default_rng(0)
     if evidence.measures and not _is_noisy(evidence):
+        repeats = len(evidence.run_points) - np.count_nonzero(evidence.runs)
         means = np.interp(evidence.losses[order], np.sort(model.losses), np.sort(model.targets))
-        covariance = np.diag(model.posterior.noise / evidence.runs[order])
+        covariance = np.diag(max(model.posterior.noise, _UNSEEN_NOISE / (1 + repeats)) / evidence.runs[order])
     else:
         inputs = model.kernel.inputs(evidence.points[order])
         means, covariance = model.posterior.mean(inputs), model.posterior.covariance(inputs)

@@ -51,16 +51,29 @@ def _furthest(evidence: Evidence, pool: Floats, at_least: int = 1) -> Floats | N
     space = evidence.space
     if len(pool) < at_least:
         return None
-    recent = evidence.points[-_RECENT:]
-    if len(recent):
-        # Distance from a failure counts for less, which pushes the next point further from it.
-        distances = space.distances(pool, recent) / (1 + evidence.failed[-_RECENT:])
-        pool = pool[np.argsort(-distances.min(axis=1), kind="stable")]
+    pool = pool[np.argsort(-novelty(evidence, pool), kind="stable")]
     for digits in (DIGITS, DIGITS + 3):
         for point in pool[evidence.untried(pool)][:20]:
             if evidence.is_new(shown := rounded(space, point, digits)):
                 return shown
     return None
+
+
+def novelty(evidence: Evidence, pool: Floats) -> Floats:
+    """High for a point far from those tried, whose value in each variable alone is new too. The centre comes first."""
+    space, recent = evidence.space, evidence.points[-_RECENT:]
+    unit = space.unit(pool)
+    if not len(recent) or not len(pool):
+        return np.asarray(-((unit - 0.5) ** 2 * ~space.categorical).sum(axis=1))
+    # A failure counts twice, which pushes the next point further from it.
+    weights = 1 + evidence.failed[-_RECENT:]
+    distance = (space.distances(pool, recent) / weights).min(axis=1)
+    # Distance alone would pile the points into the corners, so the ends of a range crowd a value as a tried one does.
+    reach = np.where(space.categorical, 1, 2 / min(len(recent) + 1, 8))
+    crowding = np.maximum(1 - 2 * np.minimum(unit, 1 - unit) / reach, 0) @ space.graded
+    for tried, weight in zip(space.unit(recent), weights, strict=True):
+        crowding += weight * np.maximum(1 - np.abs(unit - tried) / reach, 0).sum(axis=1)
+    return np.asarray(2 * distance / (distance.max() or 1) - crowding / np.sqrt(space.size))
 
 
 def _by_solver(evidence: Evidence) -> Floats | None:

@@ -16,8 +16,8 @@ from facetwise.engine.sampling import sample
 from tests.support.engine import spaced
 
 SPACE = spaced([continuous("x", 0, 1), categorical("k", *"ABC"), integer("n", 0, 9), categorical("j", *"AB")])
-KERNEL = Kernel(SPACE)
 POINTS = sample(SPACE, np.random.default_rng(0), 16)
+KERNEL = Kernel(SPACE, POINTS)
 SEEN, NEW = KERNEL.inputs(POINTS[:12]), KERNEL.inputs(POINTS[12:])
 LOSSES = (np.sin(3 * POINTS[:12, 0]) + POINTS[:12, 1] + POINTS[:12, 2] ** 2 / 40) / 5
 SCORES = np.random.default_rng(1).normal(0, 0.6, KERNEL.size + 2)
@@ -25,18 +25,22 @@ CONTRASTS = np.eye(12)[[1, 2, 2, 4, 0, 1]] - np.eye(12)[[0, 0, 3, 3, 4, 3]]
 TIED = np.arange(6) == 5
 
 
+def contrasted(scores):
+    return propagation.Prior(CONTRASTS @ KERNEL.mean(SEEN), CONTRASTS @ KERNEL(scores, SEEN, SEEN) @ CONTRASTS.T)
+
+
 def settled(prior, tied, noise, lapse):
-    blank = np.zeros(len(prior))
+    blank = np.zeros(len(tied))
     return propagation.propagate(prior, tied, noise, lapse, propagation.Sites(blank, blank, blank), 60)
 
 
 def test_the_smooth_part_is_a_matern():
-    kernel = Kernel(spaced([continuous("x", 0, 1), continuous("y", 0, 1)]))
     points = np.random.default_rng(0).random((6, 2))
+    kernel = Kernel(spaced([continuous("x", 0, 1), continuous("y", 0, 1)]), points)
     scores = np.zeros(kernel.size)
     scores[-1] = -60  # no main effects
     covariance = kernel(scores, kernel.inputs(points), kernel.inputs(points))
-    assert covariance - covariance[0, 0] == pytest.approx(Matern(0.5, nu=2.5)(points) - 1)
+    assert covariance - covariance[0, 0] == pytest.approx(Matern(0.45, nu=2.5)(points) - 1)
 
 
 def test_the_variance_is_the_covariance_of_a_point_with_itself():
@@ -51,7 +55,7 @@ def test_the_likelihood_is_the_density_of_the_losses():
             return (np.log1p(bend * losses) - logs.mean()) / logs.std()
 
         noise = np.exp(regression._NOISE + regression._NOISE_SPREAD * scores[-2]) + regression._JITTER
-        normal = multivariate_normal(cov=KERNEL(scores[:-2], SEEN, SEEN) + noise * np.eye(12))
+        normal = multivariate_normal(KERNEL.mean(SEEN), KERNEL(scores[:-2], SEEN, SEEN) + noise * np.eye(12))
         return normal.logpdf(warp(LOSSES)) + np.log((warp(LOSSES + 1e-7) - warp(LOSSES - 1e-7)) / 2e-7).sum()
 
     value, other = (regression.log_likelihood(KERNEL, SEEN, LOSSES, scores)[0] for scores in (SCORES, -SCORES))
@@ -66,7 +70,7 @@ def test_the_regression_gradient_matches_finite_differences():
 
 
 def test_the_preference_gradient_matches_finite_differences():
-    sites = settled(CONTRASTS @ KERNEL(SCORES[:-2], SEEN, SEEN) @ CONTRASTS.T, TIED, 0.2, 0.05)
+    sites = settled(contrasted(SCORES[:-2]), TIED, 0.2, 0.05)
 
     def likelihood(scores):
         return propagation.log_likelihood(KERNEL, SEEN, CONTRASTS, sites, scores)
@@ -80,7 +84,7 @@ def test_predictions_follow_the_textbook_formulas():
     everything = SEEN.followed_by(NEW)
     prior = KERNEL(posterior.scores, everything, everything)
     gain = prior[:, :12] @ np.linalg.inv(prior[:12, :12] + posterior.noise * np.eye(12))
-    mean, covariance = gain @ targets, prior - gain @ prior[:12]
+    mean, covariance = KERNEL.mean(everything) + gain @ (targets - KERNEL.mean(SEEN)), prior - gain @ prior[:12]
     assert posterior.predict(NEW)[0] == pytest.approx(mean[12:])
     assert posterior.covariance(NEW) == pytest.approx(covariance[12:, 12:], abs=1e-8)
     lead, deviation = posterior.predict(NEW, versus=3)
@@ -100,17 +104,18 @@ def test_expecting_a_result_keeps_the_mean_and_removes_the_doubt():
 @pytest.mark.parametrize("tied", [False, True])
 def test_the_preference_posterior_matches_importance_sampling(lapse, tied):
     noise, ties = 0.3, TIED & tied
-    prior = CONTRASTS @ KERNEL(np.zeros(KERNEL.size), SEEN, SEEN) @ CONTRASTS.T
-    draws = np.random.default_rng(0).multivariate_normal(np.zeros(6), prior, 400_000)
+    stated = contrasted(np.zeros(KERNEL.size))
+    prior = stated.covariance
+    draws = np.random.default_rng(0).multivariate_normal(stated.mean, prior, 400_000)
     likelihoods = np.where(
         ties, np.exp(-((draws / (2 * noise)) ** 2) / 2) + lapse / 4, lapse + (1 - 2 * lapse) * ndtr(draws / noise)
     )
     weights = likelihoods.prod(axis=1)
     mean = np.average(draws, axis=0, weights=weights)
     deviation = np.sqrt(np.average((draws - mean) ** 2, axis=0, weights=weights))
-    site_weights, root, _ = settled(prior, ties, noise, lapse).solve(prior)
+    site_weights, root, _ = settled(stated, ties, noise, lapse).solve(stated)
     assert np.abs(mean).max() > 0.5
-    assert prior @ site_weights == pytest.approx(mean, abs=0.08)
+    assert stated.mean + prior @ site_weights == pytest.approx(mean, abs=0.08)
     assert np.sqrt((prior - prior @ root.T @ root @ prior).diagonal()) == pytest.approx(deviation, rel=0.15)
 
 

@@ -138,6 +138,23 @@ def test_a_judge_who_never_wavers_still_gets_pairs_that_differ(method, choice):
     assert len(study.answers) == 30
 
 
+def test_a_tie_across_the_optimum_does_not_hide_it():
+    study = Study([integer("n", 0, 20)], feedback="preference", initial=3)
+    for rival, choice in ((0, "a"), (20, "a"), (11, "a"), (3, "a"), (8, "tie")):
+        study.record({"n": 6}, {"n": rival}, choice=choice)
+    study.play(lambda at: abs(at["n"] - 7), rounds=3)
+    assert study.best.values == {"n": 7}
+
+
+def test_differences_that_a_judge_cannot_notice_are_no_longer_asked_about():
+    study = Study(PLANE, feedback="preference", initial=3)
+    centre = {"x": 0.5, "y": 0.5}
+    for x, y, choice in ((0.6, 0.5, "tie"), (0.5, 0.6, "tie"), (0.4, 0.4, "tie"), (0, 1, "a"), (1, 0, "a")):
+        study.record(centre, {"x": x, "y": y}, choice=choice)
+    first, second = (list(each.values.values()) for each in study.ask().candidates)
+    assert np.abs(np.subtract(first, second)).max() > 0.1
+
+
 @METHODS
 def test_a_cycle_of_preferences_does_not_stop_the_study(method):
     study = Study(PLANE, method=method, feedback="preference", initial=3)
@@ -177,6 +194,17 @@ def test_more_wins_make_the_standing_surer():
     first, second = chances(6)
     assert (first.wins, first.losses, second.wins) == (6, 1, 1)
     assert first.chance > 0.9
+
+
+def test_a_narrow_lead_is_not_called_sure_until_it_is_repeated():
+    study = Study([continuous("x", 0, 1)])
+    for x in np.linspace(0, 1, 12):
+        study.record({"x": x}, value=10 * x)
+    once = standings(study.definition, study.history)[0].chance
+    for x in (0, 0, 1 / 11, 1 / 11):
+        study.record({"x": x}, value=10 * x)
+    assert 0.5 < once < 0.9
+    assert standings(study.definition, study.history)[0].chance > 0.95
 
 
 @METHODS
