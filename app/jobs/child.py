@@ -13,6 +13,8 @@ from facetwise.app.logs import configure_logs
 
 logger = logging.getLogger("facetwise.solver")
 
+# On a busy machine, storing an answer goes before computing a step.
+NICENESS = 10
 ENGINE_MODULES = ("facetwise.app.jobs.tasks", "facetwise.engine.step", "facetwise.engine.survey")
 
 
@@ -34,6 +36,8 @@ def main(log_level: str) -> None:
         importlib.import_module(module)
     from facetwise.engine.errors import FacetwiseError
 
+    if hasattr(os, "nice"):
+        os.nice(NICENESS)
     reply: tuple[str, object] = ("ready", None)
     while True:
         try:

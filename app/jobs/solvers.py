@@ -44,8 +44,9 @@ class _Process:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={name: value for name, value in os.environ.items() if not name.startswith("FACETWISE_")} | ONE_THREAD,
-            # Ctrl-C is for the parent, which then ends its processes in order.
-            start_new_session=True,
+            # Ctrl-C is for the parent, which then ends its processes in order. Not a session of its own: Linux
+            # shares the processor equally between sessions, whatever their priority.
+            process_group=0,
         )
         self.ready = False
         self.busy_since: float | None = None

@@ -53,3 +53,9 @@ def test_work_ahead_does_not_start_beside_an_owed_call(solvers, monkeypatch):
         owed = threads.submit(solvers.run, time.sleep, 0.5, timeout=PATIENCE)
         eventually(lambda: busy(solvers) or owed.done())
         assert solvers.run(time.time, timeout=PATIENCE, ahead=True) >= began + 0.5
+
+
+def test_a_solver_gives_way_to_requests_and_is_spared_ctrl_c(solvers):
+    assert solvers.run(os.nice, 0, timeout=PATIENCE) == min(os.nice(0) + 10, 19)
+    assert solvers.run(os.getsid, 0, timeout=PATIENCE) == os.getsid(0)
+    assert solvers.run(os.getpgid, 0, timeout=PATIENCE) != os.getpgid(0)
