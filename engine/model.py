@@ -37,13 +37,15 @@ class Model:
             inputs = self.kernel.inputs(evidence.points[self.rows])
             self.losses = evidence.run_losses[runs]
             self.posterior, self.targets = regress(self.kernel, inputs, self.losses)
+            self.lower_tail = self.posterior
             self._measured = evidence.sign * evidence.run_values[runs]
         else:
             self.rows, self.duels = _telling_duels(evidence)
             pick = np.eye(len(self.rows))
             contrasts = (pick[self.duels[:, 1]] - pick[self.duels[:, 0]]) * np.where(self.duels[:, 2:] < 0, -1, 1)
             inputs = self.kernel.inputs(evidence.points[self.rows])
-            self.posterior, self.lapse = classify(self.kernel, inputs, contrasts, self.duels[:, 2] == 0, _JUDGE_NOISE)
+            verdict = classify(self.kernel, inputs, contrasts, self.duels[:, 2] == 0, _JUDGE_NOISE)
+            self.posterior, self.lower_tail, self.lapse = verdict.posterior, verdict.lower_tail, verdict.lapse
         self.means = self.posterior.mean(inputs)
 
     def ranking(self) -> Ints:
@@ -56,7 +58,7 @@ class Model:
         """In the objective's unit and within the range measured so far; or a liking, where higher is better."""
         means = self.posterior.mean(self.kernel.inputs(points))
         if not self.evidence.measures:
-            return self.means.mean() - means
+            return float(self.means.mean()) - means
         return self.evidence.sign * np.interp(means, np.sort(self.targets), np.sort(self._measured))
 
 
@@ -68,7 +70,7 @@ class Failures:
         rows = np.concatenate(list(kinds))
         signs = np.diag(np.where(evidence.failed[rows], -1.0, 1.0))
         inputs = kernel.inputs(evidence.points[rows])
-        self._posterior = classify(kernel, inputs, signs, np.zeros(len(rows), dtype=bool), _FAILURE_NOISE)[0]
+        self._posterior = classify(kernel, inputs, signs, np.zeros(len(rows), dtype=bool), _FAILURE_NOISE).posterior
         self._unit = evidence.space.unit
         self._failed = self._unit(evidence.points[rows[evidence.failed[rows]]])
         # The more of the latest runs failed, the surer the next one must be.

@@ -26,14 +26,15 @@ def fit_preferences(features: Floats, duels: Ints, labels: Ints, options: Option
 
     # The program is homogeneous in the margin, so it is solved for a margin of 1, where tolerances matter least.
     program = Program()
-    for _ in used:
-        program.column(-math.inf, math.inf)
+    # Each coefficient is the difference of two columns, whose sum is then its size.
+    parts = [program.column(0, math.inf) for _ in range(2 * len(used))]
     largest = program.column(0, math.inf)  # ξ
-    for column in range(len(used)):
-        program.at_most_zero(Affine({column: 1.0}) - largest)
-        program.at_most_zero(Affine({column: -1.0}) - largest)
+    for positive, negative in zip(parts[: len(used)], parts[len(used) :], strict=True):
+        program.at_most_zero(positive + negative - largest)
     slacks = []
-    for row, outcome in zip(differences[:, used], duels[:, 2].tolist(), strict=True):
+    for row, outcome in zip(
+        np.hstack([differences[:, used], -differences[:, used]]), duels[:, 2].tolist(), strict=True
+    ):
         difference = Affine({int(column): float(row[column]) for column in np.flatnonzero(row)})
         slacks.append(program.column(0, math.inf))
         if outcome:
@@ -41,11 +42,14 @@ def fit_preferences(features: Floats, duels: Ints, labels: Ints, options: Option
         else:
             program.at_most_zero(difference - 1 - slacks[-1])
             program.at_most_zero(difference * -1 - 1 - slacks[-1])
+    # ξ alone pushes every coefficient to its limit, which fixes all of the winner's labels for good. The sizes'
+    # sum keeps those that no comparison needs at zero.
+    penalty = (largest + total(parts)) * options.regularization
     # Scaled so that α stands clear of the solver's tolerance on costs.
     scale = 1 / math.sqrt(min(options.regularization, 1))
-    solution = program.minimize((total(slacks) + largest * options.regularization) * scale, Effort(nodes=1))
+    solution = program.minimize((total(slacks) + penalty) * scale, Effort(nodes=1))
     if solution is None:
         raise SolverError("the solver called the preference fit infeasible, which it cannot be")
     coefficients = np.zeros(spread.shape[1])
-    coefficients[used] = margin * solution[: len(used)]
+    coefficients[used] = margin * (solution[: len(used)] - solution[len(used) : len(parts)])
     return PiecewiseAffine(separation, coefficients.reshape(len(separation), -1))

@@ -4,7 +4,7 @@ Each observation says that a contrast d of the latent values is positive, with l
 it is near zero. The lapse rate ε is the chance of a wrong click.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtr
@@ -18,6 +18,18 @@ _TIE_WIDTH = 2.0  # in units of σ
 _LAPSES = np.array([0.003, 0.01, 0.03, 0.06, 0.1, 0.15, 0.25])
 _LAPSE_PRIOR = np.array([3, 1, 1, 1, 1.5, 1, 0.5])
 _FIRST_LAPSE = 0.04
+_FIRMNESS = 3
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The true posterior is skewed: a loser may be far worse than the winner, but hardly better. A Gaussian lends it
+    both tails alike, and would send the search back to known losers. `lower_tail` is narrowed to fit the good side.
+    """
+
+    posterior: Posterior
+    lower_tail: Posterior
+    lapse: float
 
 
 @dataclass(frozen=True)
@@ -45,8 +57,8 @@ class Sites:
         return pulls - root.T @ (root @ (prior.covariance @ pulls)), root, float(np.log(factor.diagonal()).sum())
 
 
-def classify(kernel: Kernel, inputs: Inputs, contrasts: Floats, tied: Flags, noise: float) -> tuple[Posterior, float]:
-    """The posterior given that `contrasts @ values` were seen positive or tied, and the likely lapse rate."""
+def classify(kernel: Kernel, inputs: Inputs, contrasts: Floats, tied: Flags, noise: float) -> Verdict:
+    """What follows from `contrasts @ values` having been seen positive or tied."""
 
     def prior(scores: Floats) -> Prior:
         return Prior(contrasts @ kernel.mean(inputs), contrasts @ kernel(scores, inputs, inputs) @ contrasts.T)
@@ -58,8 +70,11 @@ def classify(kernel: Kernel, inputs: Inputs, contrasts: Floats, tied: Flags, noi
     settled = propagate(fitted, tied, noise, _FIRST_LAPSE, sites, 4)
     logs = np.log(_LAPSES[:, None] + (1 - 2 * _LAPSES[:, None]) * settled.foreseen[~tied]).sum(axis=1)
     lapse = float(np.average(_LAPSES, weights=_LAPSE_PRIOR * np.exp(logs - logs.max())))
-    weights, root, _ = propagate(fitted, tied, noise, lapse, settled, 5).solve(fitted)
-    return Posterior(kernel, scores, inputs, weights @ contrasts, root @ contrasts, noise**2), lapse
+    settled = propagate(fitted, tied, noise, lapse, settled, 5)
+    weights, root, _ = settled.solve(fitted)
+    posterior = Posterior(kernel, scores, inputs, weights @ contrasts, root @ contrasts, noise**2)
+    firm_root = replace(settled, precisions=_FIRMNESS * settled.precisions).solve(fitted)[1]
+    return Verdict(posterior, replace(posterior, root=firm_root @ contrasts), lapse)
 
 
 def log_likelihood(

@@ -64,4 +64,4 @@ def _fit(model: Model, features: Floats, centre: Floats) -> PiecewiseAffine:
 def _near_and_far(features: Floats, centre: Floats) -> Ints:
     """Two clusters once there are samples enough for two pieces, so that the best point gets a piece of its own."""
     distances = np.linalg.norm(features - centre, axis=1)
-    return (distances > np.median(distances)).astype(int) * (len(features) > 2 * features.shape[1] + 2)
+    return np.where(distances > np.median(distances), int(len(features) > 2 * features.shape[1] + 2), 0)

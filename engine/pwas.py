@@ -75,7 +75,10 @@ def fit(evidence: Evidence) -> Fit:
         features = encoding(evidence.points[rows])
         labels = cluster(features, options.partitions, seed)
         surrogate = fit_preferences(features, duels, labels, options, options.margin or 1 / evaluations(definition))
-        scale = 1 / max(float(np.ptp(surrogate(features))), options.smallest_range)
+        # The paper defines no ΔF for preferences. The surrogate's range alone is shared among all the numbers, so
+        # that beyond three of them the max-box term would drown every slope.
+        numbers = int((evidence.space.varies & ~encoding.one_hot).sum())
+        scale = max(1, numbers - 2) / max(float(np.ptp(surrogate(features))), options.smallest_range)
     return Fit(encoding, PiecewiseAffine(surrogate.separation, surrogate.pieces * scale))
 
 

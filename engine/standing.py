@@ -102,8 +102,9 @@ def _chances(evidence: Evidence, model: Model, order: Ints) -> Floats:
     rng = np.random.default_rng(0)
     if evidence.measures and not _is_noisy(evidence):
         repeats = len(evidence.run_points) - np.count_nonzero(evidence.runs)
-        means = np.interp(evidence.losses[order], np.sort(model.losses), np.sort(model.targets))
-        covariance = np.diag(max(model.posterior.noise, _UNSEEN_NOISE / (1 + repeats)) / evidence.runs[order])
+        means: Floats = np.interp(evidence.losses[order], np.sort(model.losses), np.sort(model.targets))
+        noise = max(model.posterior.noise, _UNSEEN_NOISE / (1 + repeats))
+        covariance: Floats = np.diag(noise / evidence.runs[order])
     else:
         inputs = model.kernel.inputs(evidence.points[order])
         means, covariance = model.posterior.mean(inputs), model.posterior.covariance(inputs)

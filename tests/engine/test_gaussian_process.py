@@ -122,7 +122,7 @@ def test_the_preference_posterior_matches_importance_sampling(lapse, tied):
 def test_contradictions_raise_the_lapse_rate():
     def lapse(signs):
         contrasts = np.outer(signs, np.eye(12)[1] - np.eye(12)[0])
-        return propagation.classify(KERNEL, SEEN, contrasts, np.zeros(len(signs), dtype=bool), 0.05)[1]
+        return propagation.classify(KERNEL, SEEN, contrasts, np.zeros(len(signs), dtype=bool), 0.05).lapse
 
     assert lapse([1] * 30) < 0.03
     assert 0.1 < lapse([1] * 24 + [-1] * 6) < 0.25

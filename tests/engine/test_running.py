@@ -108,7 +108,7 @@ def test_the_settings_really_used_are_learnt_from(method):
 @METHODS
 def test_results_outside_the_bounds_teach_but_are_never_recommended(method):
     study = Study([continuous("x", 20, 80)], method=method, initial=3, options={"partitions": 1})
-    for x in (5.0, 10.0, 95.0):
+    for x in (5.0, 10.0, 15.0, 90.0, 95.0):
         study.record({"x": x}, value=-x, imported=True)
     assert study.best is None
     assert study.history.spent == 0
@@ -144,6 +144,13 @@ def test_a_tie_across_the_optimum_does_not_hide_it():
         study.record({"n": 6}, {"n": rival}, choice=choice)
     study.play(lambda at: abs(at["n"] - 7), rounds=3)
     assert study.best.values == {"n": 7}
+
+
+def test_in_a_finite_space_runners_up_are_sought_once_the_best_is_beyond_doubt():
+    study = Study([integer("a", 0, 6), integer("b", 0, 6)], budget=20)
+    shown = study.play(lambda at: (at["a"] - 3.1) ** 2 + (at["b"] - 2.2) ** 2)
+    around = {(a, b) for a in (2, 3, 4) for b in (1, 2, 3)}
+    assert around <= {(at["a"], at["b"]) for at in shown}
 
 
 def test_differences_that_a_judge_cannot_notice_are_no_longer_asked_about():
