@@ -14,7 +14,7 @@ from facetwise.engine.regression import regress
 _MOST_RUNS = 300
 _MOST_DUELS = 200
 _MOST_OUTCOMES = 120
-_JUDGE_NOISE = 0.03  # σ, against a latent spread of about 1
+_JUDGE_NOISE = 0.04  # σ, against a latent spread of about 1
 _FAILURE_NOISE = 0.1
 _CAUTION = 60
 _BESIDE = 0.015  # of every range: finding the edge of the failures more exactly is not worth more of them

@@ -11,7 +11,7 @@ from facetwise.engine.posterior import density
 ANSWERS = 3
 _MOST_MEETINGS = 3
 # A Gaussian posterior understates the doubt that a possible slip leaves, and so what a rematch would tell.
-_REMATCH_WORTH = 2
+_REMATCH_WORTH = 4
 
 
 def is_due(evidence: Evidence) -> bool:
