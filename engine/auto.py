@@ -93,6 +93,9 @@ class _Search:
         rival = int(self.model.rows[self.ranking[0]]) if len(self.ranking) and not evidence.measures else None
         if rival is not None and self.plays_off:
             gains = play_off.gain(self.model, *self._versus_best(pool)) * (scores > _UNWANTED)
+            if self.left == 1:
+                # No answer is left to check a surprise.
+                gains *= play_off.is_close(evidence, pool, rival)
             again, gain = play_off.rematch(self.model)
             if np.isfinite(scores).any() and gain > gains.max():
                 return Choice(evidence.points[again], rival, rematch=True)

@@ -3,13 +3,14 @@
 import numpy as np
 from scipy.special import ndtr
 
-from facetwise.engine.arrays import Floats
+from facetwise.engine.arrays import Flags, Floats
 from facetwise.engine.evidence import Evidence
 from facetwise.engine.model import Model
 from facetwise.engine.posterior import density
 
 ANSWERS = 3
 _MOST_MEETINGS = 3
+_CLOSE = 0.12  # of every range
 # A Gaussian posterior understates the doubt that a possible slip leaves, and so what a rematch would tell.
 _REMATCH_WORTH = 4
 
@@ -17,6 +18,12 @@ _REMATCH_WORTH = 4
 def is_due(evidence: Evidence) -> bool:
     budget = evidence.definition.budget
     return not evidence.measures and budget - evidence.spent <= min(ANSWERS, budget // 4)
+
+
+def is_close(evidence: Evidence, points: Floats, best: int) -> Flags:
+    """Which points are so like the best that little is lost if a slip crowns one."""
+    unit = evidence.space.unit
+    return np.asarray(np.abs(unit(points) - unit(evidence.points[[best]])).max(axis=1) <= _CLOSE)
 
 
 def gain(model: Model, mean: Floats, deviation: Floats) -> Floats:
@@ -39,6 +46,11 @@ def rematch(model: Model) -> tuple[int, float]:
     )
     leads = model.posterior.predict(model.kernel.inputs(evidence.points[rows]), versus=int(ranking[0]))
     # A pair that is open, or that the judge skipped, is not put again.
-    gains = gain(model, *leads) * ((met <= judged) & (met < _MOST_MEETINGS))
-    gains[0] = 0
+    allowed = (met <= judged) & (met < _MOST_MEETINGS)
+    allowed[0] = False
+    # A leap that rests on one click is always checked: if that was a slip, the recommendation could be dreadful.
+    doubted = allowed & (judged > 0) & (judged[0] == 1) & ~is_close(evidence, evidence.points[rows], rows[0])
+    if doubted.any():
+        return int(rows[doubted.argmax()]), np.inf
+    gains = gain(model, *leads) * allowed
     return int(rows[gains.argmax()]), _REMATCH_WORTH * float(gains.max())

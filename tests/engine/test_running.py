@@ -190,6 +190,20 @@ def test_a_surprise_near_the_end_gets_a_rematch():
     assert {each.values["k"] for each in question.candidates} == {"A", "M"}
 
 
+@pytest.mark.parametrize("slip", [1, 2, 3])
+def test_a_slip_among_the_last_answers_does_not_crown_a_bad_candidate(slip):
+    study = Study([*PLANE, categorical("k", *"ABC")], feedback="preference", budget=20)
+
+    def loss(at):
+        return bowl(at) + (at["k"] != "B")
+
+    study.play(loss, rounds=20 - slip)
+    before = loss(study.best.values)
+    study.play(lambda at: -loss(at), rounds=1)
+    study.play(loss)
+    assert loss(study.best.values) < before + 0.08
+
+
 def test_more_wins_make_the_standing_surer():
     def chances(wins):
         study = Study(PLANE, feedback="preference")
