@@ -20,10 +20,13 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# Tests start many processes, which would each compile the source where PYTHONDONTWRITEBYTECODE is set.
+# Three at a time keep two cores busy while one waits on a server.
 pytest: .venv/.installed-dev
 	$(BIN)/python -m tests.support.chromium
 	$(BIN)/python -m tests.support.system nginx git openssl
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/python -m compileall -q app engine migrations
+	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
 
 # The engine's tests on a later Python with the newest libraries, PuLP 4 among them. LATER is a version or a path.
 LATER ?= >=3.12
@@ -49,9 +52,9 @@ fixtures: .venv/.installed-dev
 	$(UV) venv --quiet .venv
 
 .venv/.installed: pyproject.toml pinned.txt | .venv/pyvenv.cfg
-	$(UV) pip install --python .venv -c pinned.txt -e .
+	$(UV) pip install --python .venv -c pinned.txt -e . --compile-bytecode
 	@touch $@
 
 .venv/.installed-dev: pyproject.toml pinned.txt | .venv/pyvenv.cfg
-	$(UV) pip install --python .venv -c pinned.txt -e . --group dev
+	$(UV) pip install --python .venv -c pinned.txt -e . --group dev --compile-bytecode
 	@touch $@ .venv/.installed

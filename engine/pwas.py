@@ -109,10 +109,16 @@ class _Step:
         cheap = [kind for kind in kinds if self.groups[kind].one_hot]
         found: Floats | None = point
         for explored, freed in [*reversed(stages), (cheap, everything)]:
-            if found is not None and self.evidence.is_new(found):
+            if found is not None and self._is_new(found):
                 break
             found = self._solve(explored, freed, point, new=True)
         return found
+
+    def _is_new(self, point: Floats) -> bool:
+        """To a judge, a tried point that was merely rounded another way is a repeat too."""
+        evidence, space = self.evidence, self.space
+        reach = 0 if evidence.measures else _APART / 2 * space.local_width(point[None])[0] * space.free
+        return evidence.is_new(point) and not (np.abs(evidence.points - point) <= reach).all(axis=1).any()
 
     def _best(self) -> Floats | None:
         evidence = self.evidence

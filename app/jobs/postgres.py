@@ -28,6 +28,12 @@ SWEEP_SECONDS = 2.0
 JOIN_SECONDS = 10.0
 
 
+async def _without_waiting_for_disk(connection: psycopg.AsyncConnection) -> None:
+    # Jobs are safe to repeat and the sweep finds lost ones, so their bookkeeping need not queue with answers to sync.
+    await connection.execute("SET synchronous_commit = off")
+    await connection.commit()
+
+
 class PostgresQueue:
     def __init__(self, database: Database, notices: Notices, concurrency: int) -> None:
         self._database = database
@@ -101,7 +107,9 @@ class PostgresQueue:
                 self._notices.announce(notice.payload)
 
     def _worker_app(self, jobs: Jobs) -> procrastinate.App:
-        connector = procrastinate.PsycopgConnector(conninfo=self._database.conninfo, min_size=1, max_size=4)
+        connector = procrastinate.PsycopgConnector(
+            conninfo=self._database.conninfo, min_size=1, max_size=4, configure=_without_waiting_for_disk
+        )
         app = procrastinate.App(connector=connector)
 
         # A job that cannot store its step ends quietly. The study stays owed, and the sweep queues it again.
