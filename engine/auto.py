@@ -80,7 +80,7 @@ class _Search:
         self.failures = Failures(evidence, model.kernel) if evidence.failed.any() else None
         # The lead over the best that a candidate must have to count as an improvement.
         # A judge who errs does so most on small leads, so seek a clear one until the budget runs low.
-        ahead = np.clip(2 * (self.left - play_off.ANSWERS - 1) / evidence.definition.budget, 0, 1)
+        ahead = np.clip(2 * (self.left - play_off.ANSWERS) / evidence.definition.budget, 0, 1)
         self.handicap = _AMBITION * max(model.lapse - _CAREFUL, 0) * ahead
         if not len(self.ranking):
             # Nothing that may be recommended has to be beaten yet, so the likeliest good candidate will do.
@@ -142,7 +142,7 @@ class _Search:
         evidence, unit = self.evidence, self.space.unit
         near = np.abs(unit(evidence.points) - unit(self.best[None])).max(axis=1) < _SAME_HILL
         stay = min(len(near) - near.argmax(), evidence.spent)
-        if stay < _PATIENCE or self.left <= 2 * play_off.ANSWERS or every_point(self.space) is not None:
+        if stay < _PATIENCE or self.left <= play_off.ANSWERS or every_point(self.space) is not None:
             return False
         return bool(evidence.asked % 3)
 

@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.special import ndtr
 
-from facetwise.engine.arrays import Flags, Floats
+from facetwise.engine.arrays import Flags, Floats, Ints
 from facetwise.engine.evidence import Evidence
 from facetwise.engine.model import Model
 from facetwise.engine.posterior import density
 
-ANSWERS = 3
+ANSWERS = 5
 _MOST_MEETINGS = 3
 _CLOSE = 0.12  # of every range
 # A Gaussian posterior understates the doubt that a possible slip leaves, and so what a rematch would tell.
@@ -48,9 +48,22 @@ def rematch(model: Model) -> tuple[int, float]:
     # A pair that is open, or that the judge skipped, is not put again.
     allowed = (met <= judged) & (met < _MOST_MEETINGS)
     allowed[0] = False
-    # A leap that rests on one click is always checked: if that was a slip, the recommendation could be dreadful.
-    doubted = allowed & (judged > 0) & (judged[0] == 1) & ~is_close(evidence, evidence.points[rows], rows[0])
-    if doubted.any():
-        return int(rows[doubted.argmax()]), np.inf
+    # A leap is always checked while it is in doubt: if it came from a slip, the recommendation could be dreadful.
+    leaps = allowed & ~is_close(evidence, evidence.points[rows], rows[0])
+    if (only_rival := leaps & (judged > 0) & (judged[0] == 1)).any():
+        return int(rows[only_rival.argmax()]), np.inf
+    if (claims := _claims(evidence, rows) * leaps).any():
+        return int(rows[claims.argmax()]), np.inf
     gains = gain(model, *leads) * allowed
     return int(rows[gains.argmax()]), _REMATCH_WORTH * float(gains.max())
+
+
+def _claims(evidence: Evidence, rows: Ints) -> Ints:
+    """Above 0, by its wins, for each point that has won as often as the best, `rows[0]`, and not clearly lost to it."""
+    duels, count, best = evidence.duels[evidence.duels[:, 2] != 0], len(evidence.points), rows[0]
+    winners, losers = np.where(duels[:, 2:] > 0, duels[:, :2], duels[:, 1::-1]).T
+    wins = np.bincount(winners, minlength=count)[rows]
+    lead = np.bincount(losers[winners == best], minlength=count) - np.bincount(winners[losers == best], minlength=count)
+    # The click that first crowned the best is the one under suspicion, so it does not count.
+    debut = duels[(duels[:, :2] == best).any(axis=1)][:1, :2]
+    return np.asarray(wins * ((wins >= wins[0]) & (lead[rows] <= np.isin(rows, debut))))

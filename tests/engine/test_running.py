@@ -204,6 +204,16 @@ def test_a_slip_among_the_last_answers_does_not_crown_a_bad_candidate(slip):
     assert loss(study.best.values) < before + 0.08
 
 
+def test_a_leader_lost_to_a_slip_returns_in_the_play_off():
+    study = Study([categorical("k", *"ABCDEFGHIJKLMNOPQRST")], feedback="preference", budget=16)
+    for label in "BCDEFGHI":
+        study.record({"k": "A"}, {"k": label}, choice="a")
+    for pair in ("AJ", "JK", "KL", "LM"):
+        study.record(*({"k": label} for label in pair), choice="b")
+    study.play(lambda at: 0 if at["k"] == "A" else 200 - ord(at["k"]) if at["k"] <= "M" else 300)
+    assert study.best.values == {"k": "A"}
+
+
 def test_more_wins_make_the_standing_surer():
     def chances(wins):
         study = Study(PLANE, feedback="preference")
