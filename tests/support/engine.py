@@ -51,8 +51,11 @@ class Study:
         self.questions.append(Question(len(self.questions) + 1, tuple(named), repeat))
         return self.questions[-1]
 
+    def tell(self, question, **answer):
+        self.answers.append(Answer(question.id, **answer))
+
     def record(self, *candidates, **answer):
-        self.answers.append(Answer(self.put(*candidates).id, **answer))
+        self.tell(self.put(*candidates), **answer)
 
     def ask(self):
         proposals = step(self.definition, self.history).proposals
@@ -66,7 +69,7 @@ class Study:
             if (question := self.ask()) is None:
                 break
             shown += [candidate.values for candidate in question.candidates if candidate.id > known]
-            self.answers.append(Answer(question.id, **verdict([loss(each.values) for each in question.candidates])))
+            self.tell(question, **verdict([loss(each.values) for each in question.candidates]))
         return shown
 
 
