@@ -7,6 +7,6 @@ from facetwise.engine.definition import Definition
 from facetwise.engine.errors import FacetwiseError
 from facetwise.engine.history import Candidate, Question
 from facetwise.engine.optimizer import Optimizer
-from facetwise.engine.standing import Best
+from facetwise.engine.reports.recommendation import Best
 
 __all__ = ["Best", "Candidate", "Definition", "FacetwiseError", "Optimizer", "Question"]

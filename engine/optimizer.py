@@ -5,9 +5,9 @@ from typing import Any
 
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import InputError, Problem, quoted
+from facetwise.engine.feedback.validation import check_answer
 from facetwise.engine.history import Answer, Candidate, Choice, History, Question, values_key
-from facetwise.engine.rules import check_answer
-from facetwise.engine.standing import Best, best
+from facetwise.engine.reports.recommendation import Best, best
 
 
 class Optimizer:
@@ -15,7 +15,7 @@ class Optimizer:
 
     def __init__(self, definition: Definition | Mapping[str, Any]) -> None:
         # The solver loads on first use, so that a process that only reads studies stays small.
-        from facetwise.engine.feasibility import require_feasible
+        from facetwise.engine.solver.feasibility import require_feasible
 
         self._definition = Definition.parse(definition)
         require_feasible(self._definition)

@@ -8,15 +8,17 @@ from typing import Literal
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from facetwise.engine import auto, limits, pwas
+from facetwise.engine import limits
 from facetwise.engine.arrays import Floats
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import InputError, Problem
-from facetwise.engine.evidence import Evidence
+from facetwise.engine.feedback.evidence import Evidence
+from facetwise.engine.feedback.validation import check_values, violations
 from facetwise.engine.history import Candidate, History, Question, Values, values_key
-from facetwise.engine.rules import check_values, violations
-from facetwise.engine.standing import incumbent
-from facetwise.engine.unexplored import unexplored
+from facetwise.engine.methods import pwas
+from facetwise.engine.methods.auto import search as auto
+from facetwise.engine.methods.space_filling import unexplored
+from facetwise.engine.reports.recommendation import incumbent
 
 logger = logging.getLogger("facetwise.engine")
 

@@ -10,8 +10,8 @@ from facetwise.app import studies
 from facetwise.app.access.rules import Admin
 from facetwise.app.api.shapes import Study, study_reply
 from facetwise.app.errors import invalid
-from facetwise.app.files.definitions import json_text, parse_object, read_definition
 from facetwise.app.files.errors import FileError
+from facetwise.app.files.parsing.definitions import json_text, parse_object, read_definition
 from facetwise.app.jobs.tasks import Reach
 from facetwise.app.pages import examples
 from facetwise.engine.errors import Problem

@@ -12,12 +12,12 @@ from facetwise.app.access.rules import Admin, Reading, Running
 from facetwise.app.api.shapes import Study, study_reply
 from facetwise.app.errors import invalid
 from facetwise.app.files import archives
-from facetwise.app.files.cells import DecimalMark
-from facetwise.app.files.downloads import export_download, run_sheet_download
-from facetwise.app.files.exports import FORMATS, FormatName, SheetFormat
-from facetwise.app.files.imports import Import, file_name, import_file, preview_file
-from facetwise.app.files.proposal import Role, propose_study
-from facetwise.app.files.results import Options
+from facetwise.app.files.exporting.downloads import export_download, run_sheet_download
+from facetwise.app.files.exporting.exports import FORMATS, FormatName, SheetFormat
+from facetwise.app.files.importing.imports import Import, file_name, import_file, preview_file
+from facetwise.app.files.importing.results import Options
+from facetwise.app.files.parsing.cells import DecimalMark
+from facetwise.app.files.proposing.proposal import Role, propose_study
 from facetwise.engine.history import Values
 
 router = APIRouter(tags=["Files"])

@@ -5,13 +5,13 @@ from typing import BinaryIO
 
 import click
 
-from facetwise.app.files.definitions import read_definition
 from facetwise.app.files.errors import counted
 from facetwise.app.files.limits import MAX_DEFINITION_BYTES
+from facetwise.app.files.parsing.definitions import read_definition
 from facetwise.app.simulation.wording import amount, listing, printable, recipe
 from facetwise.engine.definition import Continuous, Definition, Integer, Variable
 from facetwise.engine.errors import InputError, Problem
-from facetwise.engine.survey import Allowed, Survey, survey
+from facetwise.engine.reports.definition_check import Allowed, Survey, survey
 
 EXCERPT = 50  # characters of a constraint on either side of a fault
 

@@ -8,10 +8,10 @@ from pathlib import PurePosixPath
 from typing import IO, Any
 
 from facetwise.app import studies
-from facetwise.app.files.definitions import json_text, parse_object
 from facetwise.app.files.errors import FileError, quoted
 from facetwise.app.files.limits import MAX_ARCHIVE_CONTAINERS, MAX_ARCHIVE_VALUES
-from facetwise.app.files.zips import is_zip, open_zip, unpack
+from facetwise.app.files.parsing.definitions import json_text, parse_object
+from facetwise.app.files.parsing.zips import is_zip, open_zip, unpack
 from facetwise.app.limits import MAX_ARCHIVE_BYTES, MB
 from facetwise.app.service import Seat, Service
 

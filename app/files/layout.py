@@ -7,8 +7,8 @@ from collections.abc import Container
 from dataclasses import dataclass
 from typing import Self
 
-from facetwise.app.files.text import fold
-from facetwise.app.files.units import split_unit
+from facetwise.app.files.parsing.text import fold
+from facetwise.app.files.parsing.units import split_unit
 from facetwise.engine.definition import Definition, Variable
 
 # An exported workbook's sheets. Only the first is meant to be imported.

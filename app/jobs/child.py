@@ -15,7 +15,7 @@ logger = logging.getLogger("facetwise.solver")
 
 # On a busy machine, storing an answer goes before computing a step.
 NICENESS = 10
-ENGINE_MODULES = ("facetwise.app.jobs.tasks", "facetwise.engine.step", "facetwise.engine.survey")
+ENGINE_MODULES = ("facetwise.app.jobs.tasks", "facetwise.engine.step", "facetwise.engine.reports.definition_check")
 
 
 def _end_with(parent: int) -> None:

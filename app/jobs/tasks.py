@@ -80,7 +80,7 @@ class Outcome:
 
 
 def _best(definition: Definition, history: History) -> str | None:
-    from facetwise.engine.standing import best
+    from facetwise.engine.reports.recommendation import best
 
     found = best(definition, history)
     if found is None:
@@ -112,9 +112,9 @@ def pair_idea(rows: Rows, values: Values) -> tuple[Sequence[Values], bool]:
 
 
 def require_feasible(definition: str) -> None:
-    from facetwise.engine import survey
+    from facetwise.engine.solver import feasibility
 
-    survey.require_feasible(parsed(definition))
+    feasibility.require_feasible(parsed(definition))
 
 
 @dataclass(frozen=True)
@@ -139,7 +139,7 @@ class Check:
 
 
 def check_definition(text: str) -> Check:
-    from facetwise.engine.survey import survey
+    from facetwise.engine.reports.definition_check import survey
 
     found = survey(parsed(text))
     reach = tuple(Reach(each.name, each.low, each.high, each.values) for each in found.reach)

@@ -24,7 +24,7 @@ from facetwise.app.service import Seat, Service
 from facetwise.app.studies import Check
 from facetwise.engine.definition import Definition, Options
 from facetwise.engine.errors import FacetwiseError, InputError, Problem
-from facetwise.engine.rules import check_change
+from facetwise.engine.feedback.validation import check_change
 
 router = APIRouter()
 

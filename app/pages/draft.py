@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from facetwise.app.files.numbers import read_number
+from facetwise.app.files.parsing.numbers import read_number
 from facetwise.app.pages import wording
 from facetwise.engine.definition import Options
 from facetwise.engine.errors import FacetwiseError, Problem

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from facetwise.app import limits
 from facetwise.app.errors import invalid
-from facetwise.app.files.numbers import read_number
+from facetwise.app.files.parsing.numbers import read_number
 from facetwise.app.pages import wording
 from facetwise.app.studies import Reply, StudySettings, StudyView
 from facetwise.engine.definition import Categorical, Definition

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Form, Request, Response, UploadFile
 from facetwise.app import studies
 from facetwise.app.access.rules import Admin, Public
 from facetwise.app.access.sessions import visitors
-from facetwise.app.files.definitions import read_definition
+from facetwise.app.files.parsing.definitions import read_definition
 from facetwise.app.pages import examples
 from facetwise.app.pages.builder import open_builder
 from facetwise.app.pages.rendering import redirect, render

@@ -9,17 +9,18 @@ from pydantic import BaseModel, BeforeValidator, Field
 from facetwise.app import limits, studies
 from facetwise.app.access.rules import Admin, Reading, Running
 from facetwise.app.errors import NotFound
-from facetwise.app.files import archives, preview
-from facetwise.app.files.cells import DecimalMark
-from facetwise.app.files.downloads import export_download, run_sheet_download
+from facetwise.app.files import archives
 from facetwise.app.files.errors import FileError
-from facetwise.app.files.exports import FormatName, SheetFormat
-from facetwise.app.files.grid import column_letter, text_of
-from facetwise.app.files.imports import definition_of, file_name, import_file, preview_file
+from facetwise.app.files.exporting.downloads import export_download, run_sheet_download
+from facetwise.app.files.exporting.exports import FormatName, SheetFormat
+from facetwise.app.files.importing import preview
+from facetwise.app.files.importing.imports import definition_of, file_name, import_file, preview_file
+from facetwise.app.files.importing.results import Options
 from facetwise.app.files.layout import Layout
-from facetwise.app.files.proposal import Proposal, Role, propose_study
-from facetwise.app.files.results import Options
-from facetwise.app.files.tables import Source, Table
+from facetwise.app.files.parsing.cells import DecimalMark
+from facetwise.app.files.parsing.grid import column_letter, text_of
+from facetwise.app.files.parsing.tables import Source, Table
+from facetwise.app.files.proposing.proposal import Proposal, Role, propose_study
 from facetwise.app.pages import wording
 from facetwise.app.pages.builder import open_builder
 from facetwise.app.pages.frame import render_study

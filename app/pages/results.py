@@ -13,8 +13,8 @@ from facetwise.app.pages.frame import full_definition, render_study
 from facetwise.app.pages.rendering import redirect
 from facetwise.app.studies import Ranked
 from facetwise.engine.definition import Definition
+from facetwise.engine.feedback.validation import violations
 from facetwise.engine.history import Values
-from facetwise.engine.rules import violations
 
 router = APIRouter()
 

@@ -7,7 +7,7 @@ from facetwise.engine.definition import Definition
 from facetwise.engine.history import History
 
 if TYPE_CHECKING:
-    from facetwise.engine.view import View
+    from facetwise.engine.reports.plot_data import View
 
 Theme = Literal["light", "dark"]
 
@@ -46,7 +46,7 @@ def by_influence(definition: Definition, history: History) -> list[str]:
 
 
 def _view(definition: Definition, history: History) -> "View":
-    from facetwise.engine.view import View
+    from facetwise.engine.reports.plot_data import View
 
     history = History(tuple(history.questions), tuple(history.answers))
     for known, view in _recent.copy():

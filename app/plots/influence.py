@@ -6,7 +6,7 @@ from facetwise.app.plots.points import Points
 from facetwise.app.plots.scales import Scale
 from facetwise.engine.arrays import Floats
 from facetwise.engine.definition import Categorical
-from facetwise.engine.view import View
+from facetwise.engine.reports.plot_data import View
 
 
 def ranked(view: View) -> list[str]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from facetwise.app.plots.scales import Scale
 from facetwise.engine.arrays import Floats
-from facetwise.engine.view import View
+from facetwise.engine.reports.plot_data import View
 
 
 class Points:

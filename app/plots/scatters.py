@@ -18,7 +18,7 @@ from facetwise.app.plots.scales import (
 )
 from facetwise.engine.arrays import Flags, Floats
 from facetwise.engine.definition import Categorical, Definition
-from facetwise.engine.view import View
+from facetwise.engine.reports.plot_data import View
 
 NOTHING_YET = "This plot appears after the first answer."
 _FEWEST_FOR_TREND = 60

@@ -12,7 +12,7 @@ from facetwise.app.plots.points import Points
 from facetwise.app.plots.scales import Scale, number_ticks, ordinary_range, result_caption, variable_named
 from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.definition import Definition
-from facetwise.engine.view import Surface, View
+from facetwise.engine.reports.plot_data import Surface, View
 
 # The edges of a partition would look like stairs on a grid that is fine enough for shades.
 RESOLUTIONS = {"auto": 50, "pwas": 100}

@@ -5,10 +5,10 @@ from itertools import compress
 from typing import Any
 
 from facetwise.app.files.errors import FileError, counted, listed, quoted
-from facetwise.app.files.reading import read_results
+from facetwise.app.files.importing.reading import read_results
 from facetwise.app.simulation.problem import Problem, table_problem
 from facetwise.engine.definition import Continuous, Definition
-from facetwise.engine.rules import feasible
+from facetwise.engine.feedback.validation import feasible
 
 
 def read_problem(stated: Mapping[str, Any], data: bytes) -> tuple[Problem, list[str]]:

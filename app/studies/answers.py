@@ -24,8 +24,8 @@ from facetwise.app.studies.snapshots import in_force
 from facetwise.app.studies.steps import engine_question, follow_plan
 from facetwise.app.studies.views import Receipt, Reply
 from facetwise.engine.definition import Definition
+from facetwise.engine.feedback.validation import check_answer
 from facetwise.engine.history import Answer, Question
-from facetwise.engine.rules import check_answer
 
 
 def check_reply(definition: Definition, question: Question, reply: Reply, swapped: bool = False) -> Reply:

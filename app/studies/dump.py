@@ -25,8 +25,8 @@ from facetwise.app.studies.snapshots import columns, fetch
 from facetwise.app.studies.views import Reply, StudySettings, StudyView
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import InputError
+from facetwise.engine.feedback.validation import check_values
 from facetwise.engine.history import Answer, Candidate, Question
-from facetwise.engine.rules import check_values
 
 Row = dict[str, Any]
 

@@ -18,8 +18,8 @@ from facetwise.app.studies.questions import misfits, withdraw_open
 from facetwise.app.studies.records import Record, editing, reading
 from facetwise.app.studies.views import Change, StudySettings, StudyView
 from facetwise.engine.definition import Definition
+from facetwise.engine.feedback.validation import check_change
 from facetwise.engine.limits import MAX_NAME_LENGTH
-from facetwise.engine.rules import check_change
 
 logger = logging.getLogger(__name__)
 

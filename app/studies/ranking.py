@@ -11,7 +11,7 @@ from facetwise.app.studies.records import Record, reading
 from facetwise.app.studies.samples import candidate_views
 from facetwise.app.studies.snapshots import engine_history, load_rows
 from facetwise.app.studies.views import BestView, Ranked, Results, StudyView
-from facetwise.engine.standing import standings
+from facetwise.engine.reports.recommendation import standings
 
 
 @lru_cache(maxsize=256)

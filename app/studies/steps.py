@@ -20,8 +20,8 @@ from facetwise.app.studies.records import Record, editing, reading
 from facetwise.app.studies.samples import digest, shown, stored_values
 from facetwise.app.studies.snapshots import load_rows
 from facetwise.engine.errors import FacetwiseError
+from facetwise.engine.feedback.validation import likely_answers
 from facetwise.engine.history import Answer, Candidate, Question
-from facetwise.engine.rules import likely_answers
 
 logger = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ from benchmarks.players import Candidates, Reply
 from facetwise.app.simulation.problem import Settings
 from facetwise.engine.definition import Definition
 from facetwise.engine.history import Answer, Candidate, History, Question, values_key
-from facetwise.engine.standing import best
+from facetwise.engine.reports.recommendation import best
 from facetwise.engine.step import step
 
 
@@ -20,7 +20,7 @@ class EnginePlayer:
         self._repeat = False
         self._ablation: dict[str, Any] = {}
         if without:
-            from facetwise.engine.auto import Parts
+            from facetwise.engine.methods.auto.search import Parts
 
             self._ablation["parts"] = Parts(**{part: part != without for part in ("milp", "gp", "rematches")})
 

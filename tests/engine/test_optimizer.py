@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from facetwise.app.simulation.paper import categorical, continuous, integer
-from facetwise.engine import FacetwiseError, Optimizer, milp
+from facetwise.engine import FacetwiseError, Optimizer
 from facetwise.engine.history import Answer, History
+from facetwise.engine.solver import milp
 from facetwise.engine.step import own_idea, step
 from tests.support.engine import Study, stated
 

@@ -5,12 +5,12 @@ import math
 
 import pytest
 
-from facetwise.app.files.definitions import read_definition
-from facetwise.app.files.numbers import read_number, write_number
+from facetwise.app.files.parsing.definitions import read_definition
+from facetwise.app.files.parsing.numbers import read_number, write_number
 from facetwise.engine import Definition, Optimizer
 from facetwise.engine.errors import InputError
-from facetwise.engine.rules import violations
-from facetwise.engine.survey import survey
+from facetwise.engine.feedback.validation import violations
+from facetwise.engine.reports.definition_check import survey
 from tests.fuzz.mutations import NO_HANG, TEXTS, altered, fuzz, spliced
 
 pytestmark = NO_HANG

@@ -9,13 +9,13 @@ import pytest
 
 from facetwise.app import studies
 from facetwise.app.files import archives
-from facetwise.app.files.exports import FORMATS
-from facetwise.app.files.imports import import_file
-from facetwise.app.files.proposal import propose_study
-from facetwise.app.files.reading import read_results
-from facetwise.app.files.results import Options
+from facetwise.app.files.exporting.exports import FORMATS
+from facetwise.app.files.importing.imports import import_file
+from facetwise.app.files.importing.reading import read_results
+from facetwise.app.files.importing.results import Options
+from facetwise.app.files.proposing.proposal import propose_study
 from facetwise.engine import Definition, FacetwiseError
-from facetwise.engine.rules import check_values
+from facetwise.engine.feedback.validation import check_values
 from tests.app.files.samples import BREW, CLEAN, HEADER, ROWS, text, unzipped, workbook, zipped
 from tests.fuzz.mutations import NO_HANG, NUMBERS, TEXTS, altered, fuzz, spliced
 from tests.support.studies import PNG

@@ -2,8 +2,8 @@
 
 from facetwise.engine import Candidate, Definition, Question
 from facetwise.engine.history import Answer, History, values_key
-from facetwise.engine.space import space_of
-from facetwise.engine.standing import best
+from facetwise.engine.reports.recommendation import best
+from facetwise.engine.space.points import space_of
 from facetwise.engine.step import step
 
 

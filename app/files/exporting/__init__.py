@@ -1,0 +1,1 @@
+"""A study as spreadsheets, reports and downloads."""

@@ -1,0 +1,52 @@
+"""Exports as HTTP replies, for the API and the pages alike."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from tempfile import SpooledTemporaryFile
+from typing import IO
+from urllib.parse import quote
+
+from fastapi.responses import StreamingResponse
+
+from facetwise.app import studies
+from facetwise.app.files.exporting.exports import FORMATS, FormatName, SheetFormat, file_stem, write_run_sheet
+from facetwise.app.files.exporting.report import REPORT_POLICY
+from facetwise.app.limits import MB
+from facetwise.app.service import Seat
+
+
+def export_download(seat: Seat, format: FormatName) -> StreamingResponse:
+    response = _download(file_stem(studies.get_study(seat).name), format, partial(FORMATS[format].write, seat))
+    if format == "html":
+        response.headers["Content-Security-Policy"] = REPORT_POLICY
+    return response
+
+
+def run_sheet_download(seat: Seat, format: SheetFormat) -> StreamingResponse:
+    stem = f"{file_stem(studies.get_study(seat).name)}-run-sheet"
+    return _download(stem, format, partial(write_run_sheet, seat, format))
+
+
+def _download(stem: str, format: FormatName, write: Callable[[IO[bytes]], None]) -> StreamingResponse:
+    # Written whole before the reply starts, so that a failure is an error and never a short file.
+    output = SpooledTemporaryFile(8 * MB)  # noqa: SIM115 (closed by _pieces)
+    try:
+        write(output)
+    except BaseException:
+        output.close()
+        raise
+    plain = stem if stem.isascii() else "study"
+    disposition = "inline" if format == "html" else "attachment"
+    headers = {
+        "Content-Disposition": f"{disposition}; filename=\"{plain}.{format}\"; filename*=UTF-8''{quote(stem)}.{format}",
+        "Content-Length": str(output.tell()),
+        "Cache-Control": "no-store",
+    }
+    return StreamingResponse(_pieces(output), media_type=FORMATS[format].media_type, headers=headers)
+
+
+def _pieces(output: IO[bytes]) -> Iterator[bytes]:
+    with output:
+        output.seek(0)
+        while piece := output.read(MB):
+            yield piece

@@ -1,0 +1,65 @@
+"""Each format in which a study leaves: what writes it, and what its file is called."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import IO, Literal
+
+from facetwise.app import studies
+from facetwise.app.errors import Conflict
+from facetwise.app.files import archives
+from facetwise.app.files.exporting import report, sheets
+from facetwise.app.files.importing.imports import definition_of
+from facetwise.app.files.layout import EXPORT_SHEETS
+from facetwise.app.files.parsing.delimited import write_csv
+from facetwise.app.files.parsing.workbooks import write_workbook
+from facetwise.app.service import Seat
+
+FormatName = Literal["csv", "xlsx", "json", "zip", "html"]
+SheetFormat = Literal["csv", "xlsx"]
+
+
+def _write_csv(seat: Seat, output: IO[bytes]) -> None:
+    write_csv(output, sheets.answer_lines(definition_of(seat), studies.history(seat, limit=None).entries))
+
+
+def _write_xlsx(seat: Seat, output: IO[bytes]) -> None:
+    definition = definition_of(seat)
+    contents: list[Iterable[sheets.Line]] = [
+        sheets.answer_lines(definition, studies.history(seat, limit=None).entries),
+        sheets.definition_lines(definition),
+        sheets.candidate_lines(definition, studies.candidates(seat)),
+        sheets.log_lines(definition, studies.history(seat, limit=None, superseded=True).entries),
+    ]
+    write_workbook(output, dict(zip(EXPORT_SHEETS, contents, strict=True)))
+
+
+@dataclass(frozen=True)
+class Format:
+    media_type: str
+    write: Callable[[Seat, IO[bytes]], None]
+
+
+FORMATS: dict[FormatName, Format] = {
+    "csv": Format("text/csv; charset=utf-8", _write_csv),
+    "xlsx": Format("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", _write_xlsx),
+    "json": Format("application/json", archives.write_json),
+    "zip": Format("application/zip", archives.write_zip),
+    "html": Format("text/html; charset=utf-8", report.write_report),
+}
+
+
+def write_run_sheet(seat: Seat, format: SheetFormat, output: IO[bytes]) -> None:
+    definition = definition_of(seat)
+    if definition.feedback != "measurement":
+        raise Conflict("A run sheet is for a study of measurements, and this one asks for comparisons.")
+    lines = sheets.run_sheet_lines(definition, seat.study_id, studies.sample_sheet(seat))
+    if format == "csv":
+        write_csv(output, lines)
+    else:
+        write_workbook(output, {"Run sheet": lines})
+
+
+def file_stem(study_name: str) -> str:
+    """Letters, digits and hyphens only: safe on any file system and in a header."""
+    return "-".join(re.findall(r"[^\W_]+", study_name.lower()))[:50].strip("-") or "study"

@@ -1,0 +1,1 @@
+"""A file's rows, read into a study that exists."""

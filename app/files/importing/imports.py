@@ -1,0 +1,145 @@
+"""Importing a file into a study, or only seeing what that would do."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from facetwise.app import studies
+from facetwise.app.files.errors import counted, listed
+from facetwise.app.files.importing.reading import read_results
+from facetwise.app.files.importing.results import NO_RESULT, Options, Reading, Result
+from facetwise.app.files.layout import question_of
+from facetwise.app.limits import MAX_NAME_LENGTH
+from facetwise.app.service import Seat
+from facetwise.engine.definition import Definition
+from facetwise.engine.feedback import validation as rules
+from facetwise.engine.history import Values
+
+_NOT_STORED = {
+    "duplicate": "already in the study",
+    "conflict": "its experiment already has another result, which can be corrected in the history",
+}
+_EXPLAINED_ROWS = 10
+
+
+@dataclass
+class Import:
+    """What became, or would become, of each row. Rows go by their number in the file."""
+
+    reading: Reading
+    id: int | None = None
+    added: set[int] = field(default_factory=set)
+    # Rows that answer an open experiment.
+    answered: set[int] = field(default_factory=set)
+    skipped: dict[int, str] = field(default_factory=dict)
+    # Rows that are stored although they lie outside the bounds or constraints.
+    outside: set[int] = field(default_factory=set)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def imported(self) -> int:
+        return len(self.added) + len(self.answered)
+
+    def skipped_by_reason(self) -> dict[str, list[int]]:
+        rows = defaultdict(list)
+        for row, reason in sorted(self.skipped.items()):
+            rows[reason].append(row)
+        return rows
+
+
+def preview_file(seat: Seat, data: bytes, options: Options) -> Import:
+    """Stores nothing, and reports unreadable rows in place of refusing the file."""
+    definition = definition_of(seat)
+    return _store(seat, definition, "", read_results(definition, data, options), options, dry_run=True)
+
+
+def import_file(seat: Seat, name: str, data: bytes, options: Options) -> Import:
+    """Stores the file whole or not at all."""
+    definition = definition_of(seat)
+    reading = read_results(definition, data, options)
+    reading.require_readable(options.skip_unreadable)
+    return _store(seat, definition, name, reading, options, dry_run=False)
+
+
+def definition_of(seat: Seat) -> Definition:
+    definition = studies.get_study(seat).definition
+    assert definition is not None, "only a blind judge has none, and no route lets a judge in here"
+    return definition
+
+
+def _store(seat: Seat, definition: Definition, name: str, reading: Reading, options: Options, dry_run: bool) -> Import:
+    outcome = Import(reading, skipped=dict(reading.skipped), warnings=list(reading.warnings))
+    if options.skip_unreadable:
+        outcome.skipped |= {fault.row: "a cell cannot be read" for fault in reading.faults}
+        outcome.warnings += [fault.message for fault in reading.faults[:_EXPLAINED_ROWS]]
+    rows = [_import_row(seat, result) for result in reading.results]
+    if rows:
+        stored = studies.store_import(seat, file_name(name), rows, dry_run=dry_run)
+        outcome.id = stored.id
+        for result, fate in zip(reading.results, stored.outcomes, strict=True):
+            if fate in _NOT_STORED:
+                outcome.skipped[result.row] = _NOT_STORED[fate]
+            else:
+                (outcome.answered if fate == "answered" else outcome.added).add(result.row)
+    coded = zip(reading.results, rows, strict=True)
+    if foreign := [r.row for r, row in coded if r.code.strip() and row.question is None and r.row in outcome.added]:
+        outcome.warnings.append(
+            f"{name_rows(foreign).capitalize()}: the run code is not one of this study's, so no open experiment "
+            "is answered."
+        )
+    _warn_of_outsiders(definition, outcome)
+    outcome.warnings += [
+        f"Skipped {name_rows(skipped)}: {reason}."
+        for reason, skipped in outcome.skipped_by_reason().items()
+        if reason != NO_RESULT
+    ]
+    return outcome
+
+
+def _import_row(seat: Seat, result: Result) -> studies.ImportRow:
+    reply = studies.Reply(value=result.value, failed=result.failed, choice=result.choice, note=result.note)
+    question = question_of(seat.study_id, result.code) if result.code else None
+    return studies.ImportRow(result.candidates, reply, question, result.who.strip()[:MAX_NAME_LENGTH])
+
+
+def _warn_of_outsiders(definition: Definition, outcome: Import) -> None:
+    tried = [
+        (r.row, values) for r in outcome.reading.results if r.row not in outcome.skipped for values in r.candidates
+    ]
+    verdicts = rules.feasible(definition, [values for _, values in tried])
+    unfit = [each for each, feasible in zip(tried, verdicts, strict=True) if not feasible]
+    verdicts = rules.recommendable(definition, [values for _, values in unfit])
+    outside = dict(each for each, recommendable in zip(unfit, verdicts, strict=True) if not recommendable)
+    outcome.outside = set(outside)
+
+    def causes(values: Values) -> str:
+        problems = rules.violations(definition, values)[:3]
+        return "; ".join(p.message if p.field.startswith("constraints[") else str(p) for p in problems)
+
+    rows = list(outside)
+    for row in rows[:_EXPLAINED_ROWS]:
+        outcome.warnings.append(
+            f"Row {row} is outside the study's limits ({causes(outside[row])}). It is learnt from, never recommended."
+        )
+    if rest := rows[_EXPLAINED_ROWS:]:
+        outcome.warnings.append(f"Also outside the study's limits: {counted(len(rest), 'row')} ({name_rows(rest)}).")
+    if between_steps := {row: values for row, values in unfit if row not in outside}:
+        example = causes(next(iter(between_steps.values())))
+        outcome.warnings.append(f"Between steps, and kept as run: {name_rows(list(between_steps))} ({example}).")
+
+
+def name_rows(rows: list[int]) -> str:
+    """Row numbers in words: rows 4–9, 12."""
+    runs: list[list[int]] = []
+    for row in rows:
+        if runs and runs[-1][1] == row - 1:
+            runs[-1][1] = row
+        else:
+            runs.append([row, row])
+    spans = [str(first) if first == last else f"{first}–{last}" for first, last in runs]
+    return f"{'row' if len(rows) == 1 else 'rows'} {listed(spans, 12)}"
+
+
+def file_name(name: str | None) -> str:
+    """An upload's name, fit to store and show."""
+    last = (name or "").replace("\\", "/").rpartition("/")[2]
+    return "".join(filter(str.isprintable, last)).strip()[:MAX_NAME_LENGTH] or "Pasted cells"

@@ -1,0 +1,83 @@
+"""Numbers as people type them: decimal commas, grouped thousands, typographic signs, a unit after the digits."""
+
+import math
+import re
+from typing import NamedTuple
+
+from facetwise.app.files.errors import FileError, quoted
+from facetwise.app.files.parsing.units import same_unit
+
+# Not NFKC, which would turn 10² into 102.
+_PLAIN = (
+    {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
+    | dict.fromkeys(map(ord, "−–‐‑‒"), ord("-"))
+    | dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f\u3000"), ord(" "))
+    | dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\0"))
+    | {ord("’"): ord("'")}
+)
+_NUMBER = re.compile(
+    r"(?P<sign>[-+]?) ?(?P<currency>[$€£]?) ?(?P<digits>[.,]?[0-9]+(?:[.,' ][0-9]+)*\.?)"
+    r"(?:(?:[eE]| ?[x×*·] ?10\^)(?P<exponent>[-+]?[0-9]+))?\s*(?P<unit>[^-+0-9.,\s].*)?"
+)
+_UNGROUPED = re.compile(r"[0-9]*(?P<mark>[.,]?)[0-9]*")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}(?P<group>[.,' ])[0-9]{3}(?:(?P=group)[0-9]{3})*(?:(?P<mark>[.,])[0-9]*)?")
+_LONGEST = 400
+
+
+class Written(NamedTuple):
+    """What a number's text says."""
+
+    value: float
+    unit: str = ""
+    decimal_mark: str = ""
+    group_mark: str = ""
+    # Set when the text also reads as thousands: 1250 for "1,250", whose value is 1.25.
+    as_thousands: float | None = None
+
+
+def parse_number(text: str) -> Written | None:
+    """None when the text is not a number. One that overflows has an infinite value."""
+    match = _NUMBER.fullmatch(text.translate(_PLAIN).strip()) if len(text) <= _LONGEST else None
+    if match is None:
+        return None
+    digits, unit = match["digits"], match["currency"] + (match["unit"] or "")
+
+    def value(group: str, mark: str) -> float:
+        plain = digits.replace(group, "").replace(mark or ".", ".")
+        return float(f"{match['sign']}{plain}e{match['exponent'] or 0}")
+
+    grouped = _GROUPED.fullmatch(digits)
+    if ungrouped := _UNGROUPED.fullmatch(digits):
+        mark = ungrouped["mark"]
+        as_thousands = value(mark, "") if grouped and not match["exponent"] else None
+        return Written(value("", mark), unit, mark, "", as_thousands)
+    if grouped and grouped["group"] != grouped["mark"]:
+        group, mark = grouped["group"], grouped["mark"] or ""
+        return Written(value(group, mark), unit, mark, group)
+    return None
+
+
+def write_number(value: float) -> str:
+    """The shortest text that reads back as the same number."""
+    return repr(value).removesuffix(".0")
+
+
+def describe_doubt(text: str, written: Written) -> str:
+    assert written.as_thousands is not None
+    return f"{quoted(text)} could mean {write_number(written.value)} or {write_number(written.as_thousands)}"
+
+
+def read_number(text: str, unit: str | None = None) -> float:
+    """A typed value. It may end in `unit`; anything doubtful is refused with the cause."""
+    if not text.strip():
+        raise FileError("Enter a number.")
+    written = parse_number(text)
+    if written is None or (written.unit and not unit):
+        raise FileError(f"{quoted(text)} is not a number. Type digits only, such as 85.5.")
+    if written.unit and unit and not same_unit(written.unit, unit):
+        raise FileError(f"{quoted(text)} is not a number in {unit}.")
+    if not math.isfinite(written.value):
+        raise FileError(f"{quoted(text)} is too large a number.")
+    if written.as_thousands is not None and written.decimal_mark == ",":
+        raise FileError(f"{describe_doubt(text, written)}. Which did you mean? Type it without the comma.")
+    return written.value

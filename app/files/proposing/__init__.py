@@ -1,0 +1,1 @@
+"""A new study, proposed from a file's columns."""

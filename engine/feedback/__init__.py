@@ -1,0 +1,1 @@
+"""Kinds of answer: which are valid, and what they tell the model."""

@@ -1,0 +1,1 @@
+"""Gaussian processes: the kernel, regression, expectation propagation and acquisition. They know nothing of answers."""

@@ -1,0 +1,86 @@
+"""A Gaussian process after it has seen the evidence. Lower values are better."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import lapack
+from scipy.optimize import minimize
+from scipy.special import erfcx, ndtr
+
+from facetwise.engine.arrays import Floats
+from facetwise.engine.gp.kernel import Inputs, Kernel
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """With k the covariances to `seen`, the mean moves by k·weights and the covariance falls by (k·rootᵀ)(k·rootᵀ)ᵀ."""
+
+    kernel: Kernel
+    scores: Floats
+    seen: Inputs
+    weights: Floats
+    root: Floats
+    noise: float  # the variance of one reading, or of one judged difference
+
+    def mean(self, inputs: Inputs) -> Floats:
+        return self.kernel.mean(inputs) + self.kernel(self.scores, inputs, self.seen) @ self.weights
+
+    def covariance(self, inputs: Inputs) -> Floats:
+        explained = self.kernel(self.scores, inputs, self.seen) @ self.root.T
+        return self.kernel(self.scores, inputs, inputs) - explained @ explained.T
+
+    def predict(self, inputs: Inputs, versus: int | None = None) -> tuple[Floats, Floats]:
+        """Mean and standard deviation of each value, or of its difference from that of `seen[versus]`."""
+        cross = self.kernel(self.scores, inputs, self.seen)
+        mean, variance = self.kernel.mean(inputs), self.kernel.variance(self.scores, inputs)
+        if versus is not None:
+            other = self.seen[versus : versus + 1]
+            reference = self.kernel(self.scores, other, self.seen)[0]
+            mean, variance = mean - self.kernel.mean(other), variance + reference[versus] - 2 * cross[:, versus]
+            cross = cross - reference
+        explained = cross @ self.root.T
+        variance = variance - np.einsum("mk,mk->m", explained, explained)
+        return mean + cross @ self.weights, np.sqrt(np.maximum(variance, 1e-12))
+
+    def expecting(self, inputs: Inputs) -> "Posterior":
+        """As if these points had turned out just as predicted: the mean stays, and the doubt near them goes."""
+        own = inverse_root(self.covariance(inputs) + (self.noise + 1e-4) * np.eye(len(inputs)))
+        link = -own @ self.kernel(self.scores, inputs, self.seen) @ self.root.T @ self.root
+        root = np.block([[self.root, np.zeros((len(self.root), len(inputs)))], [link, own]])
+        weights = np.append(self.weights, np.zeros(len(inputs)))
+        return replace(self, seen=self.seen.followed_by(inputs), weights=weights, root=root)
+
+
+def inverse_root(matrix: Floats) -> Floats:
+    """The lower triangular R with RᵀR the inverse of a positive definite matrix."""
+    factor, fault = lapack.dpotrf(matrix, lower=1)
+    if fault:
+        raise np.linalg.LinAlgError("a covariance matrix is not positive definite: it needs more noise on its diagonal")
+    return np.asarray(lapack.dtrtri(factor, lower=1)[0])
+
+
+def most_probable(log_likelihood: Callable[[Floats], tuple[float, Floats]], size: int, iterations: int) -> Floats:
+    """The hyperparameters, in standard scores, that maximise a likelihood times their standard normal prior."""
+
+    def cost(scores: Floats) -> tuple[float, Floats]:
+        value, gradient = log_likelihood(scores)
+        return float(scores @ scores / 2 - value), scores - gradient
+
+    options = {"maxiter": iterations, "ftol": 1e-4}
+    result = minimize(cost, np.zeros(size), jac=True, method="L-BFGS-B", bounds=[(-3.5, 3.5)] * size, options=options)
+    return np.asarray(result.x)
+
+
+def density(z: Floats) -> Floats:
+    return np.asarray(np.exp(-z * z / 2) / math.sqrt(2 * math.pi))
+
+
+def log_improvement(mean: Floats, deviation: Floats) -> Floats:
+    """log E[max(0, -d)] for a normal d, without underflow far in the tail (Ament et al., 2023)."""
+    z = -mean / deviation
+    near, far = np.maximum(z, -1), np.clip(-z, 1, 1e6)
+    remainder = np.maximum(1 - far * math.sqrt(math.pi / 2) * erfcx(far / math.sqrt(2)), 1e-14)
+    tail = np.log(remainder) - far * far / 2 - math.log(2 * math.pi) / 2
+    return np.asarray(np.log(deviation) + np.where(z > -1, np.log(near * ndtr(near) + density(near)), tail))

@@ -1,0 +1,97 @@
+"""A feasible point far from all that was tried: the first candidates, and the fall-back for any step."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from facetwise.engine.affine.initial_design import vertices
+from facetwise.engine.arrays import Floats
+from facetwise.engine.errors import SolverError
+from facetwise.engine.feedback.evidence import Evidence
+from facetwise.engine.solver.feasibility import any_point
+from facetwise.engine.solver.feasible_set import FeasibleSet
+from facetwise.engine.solver.milp import Affine, Effort
+from facetwise.engine.space.points import Space
+from facetwise.engine.space.rounding import DIGITS, rounded
+from facetwise.engine.space.sampling import blends, every_point, sample
+
+_DRAWS = 100
+_RECENT = 300
+# Continuous values closer than this share of their range count as tried, when deciding that nothing is left.
+RESOLUTION = 1e-5
+
+
+def unexplored(evidence: Evidence, rng: np.random.Generator) -> Floats | None:
+    """A new feasible point, or None when there is provably none."""
+    space, listed = evidence.space, every_point(evidence.space)
+    if listed is not None:
+        left = listed[evidence.untried(listed)]
+        return _furthest(evidence, left[rng.permutation(len(left))[:_DRAWS]])
+    point = _furthest(evidence, sample(space, rng, _DRAWS), at_least=_DRAWS // 10)
+    if point is None:
+        known = np.vstack([landmarks(space), evidence.points[evidence.eligible][-_RECENT:]])
+        point = _furthest(
+            evidence, np.vstack([sample(space, rng, 5 * _DRAWS), landmarks(space), blends(space, rng, known, _DRAWS)])
+        )
+    return _by_solver(evidence) if point is None else point
+
+
+@lru_cache(maxsize=32)
+def landmarks(space: Space) -> Floats:
+    """Feasible points to start from, with the solver's help where sampling finds few."""
+    rng = np.random.default_rng(0)
+    points = sample(space, rng, 2 * _DRAWS)
+    if len(points) < _DRAWS // 5:
+        first = any_point(space)
+        points = np.vstack([points, vertices(space, rng, 12), *([] if first is None else [first])])
+    return points
+
+
+def _furthest(evidence: Evidence, pool: Floats, at_least: int = 1) -> Floats | None:
+    space = evidence.space
+    if len(pool) < at_least:
+        return None
+    pool = pool[np.argsort(-novelty(evidence, pool), kind="stable")]
+    for digits in (DIGITS, DIGITS + 3):
+        for point in pool[evidence.untried(pool)][:20]:
+            if evidence.is_new(shown := rounded(space, point, digits)):
+                return shown
+    return None
+
+
+def novelty(evidence: Evidence, pool: Floats) -> Floats:
+    """High for a point far from those tried, whose value in each variable alone is new too. The centre comes first."""
+    space, recent = evidence.space, evidence.points[-_RECENT:]
+    unit = space.unit(pool)
+    if not len(recent) or not len(pool):
+        return np.asarray(-((unit - 0.5) ** 2 * ~space.categorical).sum(axis=1))
+    # A failure counts twice, which pushes the next point further from it.
+    weights = 1 + evidence.failed[-_RECENT:]
+    distance = (space.distances(pool, recent) / weights).min(axis=1)
+    # Distance alone would pile the points into the corners, so the ends of a range crowd a value as a tried one does.
+    reach = np.where(space.categorical, 1, 2 / min(len(recent) + 1, 8))
+    crowding = np.maximum(1 - 2 * np.minimum(unit, 1 - unit) / reach, 0) @ space.graded
+    for tried, weight in zip(space.unit(recent), weights, strict=True):
+        crowding += weight * np.maximum(1 - np.abs(unit - tried) / reach, 0).sum(axis=1)
+    return np.asarray(2 * distance / (distance.max() or 1) - crowding / np.sqrt(space.size))
+
+
+def _by_solver(evidence: Evidence) -> Floats | None:
+    space = evidence.space
+    # Tried points are cut off as the solver finds them, since a long history would swamp it.
+    cut = np.zeros(len(evidence.points), dtype=bool)
+    cut[-_RECENT:] = True
+    while True:
+        feasible_set = FeasibleSet(space)
+        for point in evidence.points[cut & space.admissible(evidence.points)]:
+            feasible_set.exclude(point, RESOLUTION)
+        found = feasible_set.minimize(Affine(), Effort(nodes=20_000, thorough=True))
+        if found is None:
+            return None
+        for shown in (rounded(space, found), rounded(space, found, DIGITS + 6)):
+            if evidence.is_new(shown):
+                return shown
+        nearest = np.argsort(np.where(cut, np.inf, space.distances(found[None], evidence.points)[0]))[:_RECENT]
+        if cut.all():
+            raise SolverError("the solver finds only candidates that were tried, but cannot prove that none is left")
+        cut[nearest] = True

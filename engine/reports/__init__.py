@@ -1,0 +1,1 @@
+"""What a study has found: the recommendation, predictions and data for plots."""

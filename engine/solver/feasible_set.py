@@ -1,0 +1,221 @@
+"""The one MILP of the feasible set. The surrogate and the exploration terms add themselves to it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from facetwise.engine.arrays import Flags, Floats
+from facetwise.engine.definition.formula import AllOf, AnyOf, Formula, Indicator, LabelIn, Row
+from facetwise.engine.errors import SolverError
+from facetwise.engine.solver.milp import Affine, Effort, Program, dot, total
+from facetwise.engine.space.points import Space
+from facetwise.engine.space.repair import repair
+
+# With more steps than this a column is continuous, and its value is put on a step afterwards.
+_MOST_STEPS = 1e7
+_ATTEMPTS = 4
+_ONE = Affine(constant=1.0)
+
+
+class FeasibleSet:
+    """Columns for each variable within `low` and `high`, and rows for the constraints.
+
+    A variable whose two bounds are equal is a constant. Variables marked in `one_hot` get a binary for each value,
+    as categorical and ordinal ones always do.
+    """
+
+    def __init__(
+        self, space: Space, low: Floats | None = None, high: Floats | None = None, one_hot: Flags | None = None
+    ) -> None:
+        self.space = space
+        self.program = Program()
+        self.low = space.low if low is None else low
+        self.high = space.high if high is None else high
+        self.value: list[Affine] = []  # for a category, the index of its label
+        self.unit: list[Affine] = []  # as `Space.unit`; piecewise linear for a constrained log scale
+        self.choices: dict[int, dict[float, Affine]] = {}
+        self._steps: dict[int, Affine] = {}
+        self._by_unit: list[int] = []
+        self._tests: dict[Indicator, Affine] = {}
+        self._sides: dict[tuple[int, float, float], Affine] = {}
+        self._unit_low, self._unit_high = space.unit(np.array([self.low, self.high]))
+        for index in range(space.size):
+            self._add_variable(index, one_hot is not None and bool(one_hot[index]))
+        for formula in space.region.formulas:
+            self._require(formula, _ONE)
+
+    def exclude(self, point: Floats, margin: float = 1e-3) -> None:
+        """Cut off a point: a discrete variable must differ, or a continuous one by `margin` of its range."""
+        unit = self.space.unit(point[None])[0]
+        differences = []
+        for index in range(self.space.size):
+            if index in self.choices:
+                differences.append(1 - self.choices[index].get(float(point[index]), Affine()))
+            elif index in self._steps:
+                steps = (point[index] - self.low[index]) / self.space.step[index]
+                if abs(steps - round(steps)) > 1e-6:
+                    return
+                differences.append(self._apart(index, self._steps[index], round(steps), 1.0))
+            else:
+                differences.append(self._apart(index, self.unit[index], float(unit[index]), margin))
+        self.program.at_most_zero(1 - total(differences))
+
+    def minimize(self, cost: Affine, effort: Effort) -> Floats | None:
+        """The best point found, feasible as shown, or None when there is provably none."""
+        for attempt in range(_ATTEMPTS):
+            solution = self.program.minimize(cost, replace(effort, thorough=True) if attempt else effort)
+            if solution is None:
+                return None
+            point = self.point(solution)
+            for give in (self.space.free * 1.0, np.ones(self.space.size)):
+                mended, feasible = repair(self.space, point[None], give[None])
+                if feasible[0]:
+                    return np.asarray(mended[0])
+            if attempt:
+                self.exclude(point)
+        raise SolverError("the solver's points miss the constraints by more than rounding can mend")
+
+    def point(self, solution: Floats) -> Floats:
+        point = np.array([value.at(solution) for value in self.value])
+        for index, choices in self.choices.items():
+            point[index] = max(choices, key=lambda value: choices[value].at(solution))
+        if self._by_unit:
+            unit = np.array([[coordinate.at(solution) for coordinate in self.unit]])
+            point[self._by_unit] = self.space.from_unit(unit)[0, self._by_unit]
+        return np.asarray(self.space.snap(point[None])[0])
+
+    def _add_variable(self, index: int, one_hot: bool) -> None:
+        space, program = self.space, self.program
+        low, high, step = float(self.low[index]), float(self.high[index]), float(space.step[index])
+        first, last = float(self._unit_low[index]), float(self._unit_high[index])
+        if one_hot or space.categorical[index] or space.ordinal[index]:
+            values = space.choices(index, low, high)
+            binaries = [program.binary() for _ in values] if len(values) > 1 else [_ONE]
+            program.zero(total(binaries) - 1)
+            self.choices[index] = dict(zip(values.tolist(), binaries, strict=True))
+            points = np.tile(self.low, (len(values), 1))
+            points[:, index] = values
+            value, unit = dot(values - low, binaries, low), dot(space.unit(points)[:, index], binaries)
+        elif low == high:
+            value, unit = Affine(constant=low), Affine(constant=first)
+            if step:
+                self._steps[index] = Affine()
+        else:
+            if step and (high - low) / step <= _MOST_STEPS:
+                count = round((high - low) / step)
+                self._steps[index] = program.column(0, count, integer=True)
+                share = self._steps[index] * (1 / count)
+            else:
+                share = program.column(0, 1)
+            value, unit = share * (high - low) + low, share * (last - first) + first
+            if space.log[index] and (step or space.region.weights[:, index].any()):
+                unit = self._logarithm(share, low, high) * (last - first) + first
+            elif space.log[index]:
+                self._by_unit.append(index)
+        self.value.append(value)
+        self.unit.append(unit)
+
+    def _logarithm(self, share: Affine, low: float, high: float) -> Affine:
+        """The place on a log scale of the value at `share` of its range, by segments that fill in order."""
+        count = min(max(math.ceil(3 * math.log10(high / low)), 2), 12)
+        fills = [self.program.column(0, 1) for _ in range(count)]
+        for earlier, later in pairwise(fills):
+            full = self.program.binary()
+            self.program.at_most_zero(full - earlier)
+            self.program.at_most_zero(later - full)
+        self.program.zero(dot(np.diff(np.geomspace(low, high, count + 1)) / (high - low), fills) - share)
+        return total(fills) * (1 / count)
+
+    def _require(self, formula: Formula, guard: Affine) -> None:
+        """Rows that make the formula hold wherever the 0/1 `guard` is 1."""
+        match formula:
+            case LabelIn():
+                self.program.at_most_zero(guard - self._has_label(formula))
+            case AllOf(parts):
+                for part in parts:
+                    self._require(part, guard)
+            case AnyOf(parts):
+                self.program.at_most_zero(guard - total(self._switch(part) for part in parts))
+            case Row():
+                self._require_row(formula, guard)
+
+    def _switch(self, formula: Formula) -> Affine:
+        """A 0/1 term that can be 1 only where the formula holds."""
+        formula = _unwrapped(formula)
+        if isinstance(formula, LabelIn):
+            return self._has_label(formula)
+        switch = self.program.binary()
+        self._require(formula, switch)
+        return switch
+
+    def _require_row(self, row: Row, guard: Affine) -> None:
+        region = self.space.region
+        index = region.rows[row]
+        weights: Sequence[float] = [
+            *region.weights[index, list(row.linear.terms)].tolist(),
+            *map(float, row.linear.tests.values()),
+        ]
+        parts = [*(self.value[variable] for variable in row.linear.terms), *map(self._test, row.linear.tests)]
+        excess = dot(weights, parts, region.constants[index] + region.gaps[index])
+        size = abs(region.constants[index]) + sum(
+            abs(w * part.constant) for w, part in zip(weights, parts, strict=True)
+        )
+        excess = _scaled(excess, size)
+        if guard is _ONE:
+            (self.program.zero if row.sense == "==" else self.program.at_most_zero)(excess)
+            return
+        for side in (excess, excess * -1) if row.sense == "==" else (excess,):
+            big_m = self.program.reach(side)[1]
+            if big_m > 0:
+                self.program.at_most_zero(side - (1 - guard) * big_m)
+
+    def _test(self, test: Indicator) -> Affine:
+        if test not in self._tests:
+            self._tests[test] = self._switch(test.holds)
+            if not isinstance(_unwrapped(test.holds), LabelIn):
+                self._require(test.fails, 1 - self._tests[test])
+        return self._tests[test]
+
+    def _has_label(self, test: LabelIn) -> Affine:
+        choices = self.choices[test.variable]
+        return total(binary for label, binary in choices.items() if (label in test.labels) != test.negated)
+
+    def _apart(self, index: int, coordinate: Affine, centre: float, margin: float) -> Affine:
+        """A term that can reach 1 only where the coordinate is at least `margin` from `centre`."""
+        key = (index, centre, margin)
+        if key not in self._sides:
+            least, most = self.program.reach(coordinate) if index in self._steps else self._unit_range(index)
+            if centre + margin <= least or centre - margin >= most:
+                self._sides[key] = _ONE
+            elif index in self._steps and centre in (least, most):
+                self._sides[key] = coordinate - least if centre == least else most - coordinate
+            else:
+                sides = []
+                for distance, room in ((coordinate - centre, most - centre), (centre - coordinate, centre - least)):
+                    if room >= margin:
+                        sides.append(self.program.binary())
+                        self.program.at_most_zero(margin - distance - (1 - sides[-1]) * (margin + most - least - room))
+                self._sides[key] = total(sides)
+        return self._sides[key]
+
+    def _unit_range(self, index: int) -> tuple[float, float]:
+        return float(self._unit_low[index]), float(self._unit_high[index])
+
+
+def _unwrapped(formula: Formula) -> Formula:
+    while isinstance(formula, AllOf | AnyOf) and len(formula.parts) == 1:
+        formula = formula.parts[0]
+    return formula
+
+
+def _scaled(row: Affine, size: float) -> Affine:
+    """The row with weights near 1, since the solver's tolerances are absolute. `size` is that of its fixed terms."""
+    weights = [abs(weight) for weight in row.terms.values() if weight]
+    if not weights:
+        return Affine(constant=0.0 if abs(row.constant) <= 1e-10 * size else math.copysign(1.0, row.constant))
+    scaled = row * (1 / max(min(weights), 1e-4 * max(weights)))
+    # HiGHS reads 1e20 as infinite. No sum of these columns comes near 1e14, so the verdict stays the same.
+    return Affine(scaled.terms, min(max(scaled.constant, -1e14), 1e14))

@@ -1,0 +1,123 @@
+"""Which values of each variable the constraints leave reachable."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+
+from facetwise.engine.arrays import Floats
+from facetwise.engine.definition.formula import variables_in
+from facetwise.engine.errors import SolverError
+from facetwise.engine.solver.feasibility import any_point
+from facetwise.engine.solver.feasible_set import FeasibleSet
+from facetwise.engine.solver.milp import Affine, Effort
+from facetwise.engine.space.constraint_rows import STRICT_GAP
+from facetwise.engine.space.points import Space
+from facetwise.engine.space.repair import repair
+from facetwise.engine.space.sampling import every_point, sample
+
+_SOLVES = 80
+_PROBE = Effort(nodes=500, gap=1e-7, seconds=3, thorough=True, proven=True)
+
+
+@dataclass(frozen=True)
+class Reach:
+    """A variable's reachable range, the listed values that never occur, and the open intervals that never do.
+
+    What the solver could not settle counts as reachable.
+    """
+
+    low: float
+    high: float
+    never: tuple[float, ...] = ()
+    holes: tuple[tuple[float, float], ...] = ()
+
+
+@lru_cache(maxsize=32)
+def reach_of(space: Space) -> tuple[Reach, ...]:
+    constrained = set[int]().union(*map(variables_in, space.region.formulas))
+    prober = _Prober(space)
+    return tuple(
+        prober.reach(index) if index in constrained else Reach(float(space.low[index]), float(space.high[index]))
+        for index in range(space.size)
+    )
+
+
+class _Prober:
+    """Known feasible points answer most questions. The solver gets the rest."""
+
+    def __init__(self, space: Space) -> None:
+        self.space = space
+        listed, first = every_point(space), any_point(space)
+        self.complete = listed is not None
+        drawn = sample(space, np.random.default_rng(0), 200) if listed is None else listed
+        self.known = drawn if first is None else np.vstack([drawn, first])
+        self.solves = _SOLVES
+
+    def reach(self, index: int) -> Reach:
+        space = self.space
+        if space.categorical[index] or space.ordinal[index]:
+            values = space.choices(index, space.lowest[index], space.highest[index]).tolist()
+            never = tuple(value for value in values if not self._occurs(index, value, value))
+            left = [value for value in values if value not in never] or values
+            return Reach(left[0], left[-1], never)
+        low, high = self._extreme(index, space.low, 1), self._extreme(index, space.high, -1)
+        return Reach(low, high, holes=tuple(self._holes(index, low, high)))
+
+    def _extreme(self, index: int, bounds: Floats, direction: int) -> float:
+        bound = float(bounds[index])
+        if self.complete:
+            return float(direction * (direction * self.known[:, index]).min())
+        if self._nearby(index, bound, bound) or self.solves <= 0:
+            return bound
+        self.solves -= 1
+        feasible_set = FeasibleSet(self.space)
+        try:
+            point = feasible_set.minimize(feasible_set.unit[index] * direction, _PROBE)
+        except SolverError:
+            self.solves -= _SOLVES // 4
+            return bound
+        return bound if point is None else float(point[index])
+
+    def _holes(self, index: int, low: float, high: float) -> list[tuple[float, float]]:
+        """Stretches between the numbers that the logic compares this variable with."""
+        space, region = self.space, self.space.region
+        rows = (region.terms == 1) & (region.weights[:, index] != 0) & ~region.has_tests
+        marks = sorted({low, high, *np.clip(-region.constants[rows] / region.weights[rows, index], low, high).tolist()})
+        holes: list[tuple[float, float]] = []
+        for start, end in pairwise(marks):
+            inset = space.step[index] * 0.501 or STRICT_GAP * (end - start)
+            inner = np.tile(space.low, (2, 1))
+            inner[:, index] = start + inset, end - inset
+            first, last = space.snap(inner)[:, index]
+            if start < first <= last < end and not self._occurs(index, first, last):
+                holes.append((start, end))
+        return holes
+
+    def _occurs(self, index: int, low: float, high: float) -> bool:
+        if high < self.space.low[index] or low > self.space.high[index]:
+            return False
+        if self._nearby(index, low, high):
+            return True
+        if self.complete or self.solves <= 0:
+            return not self.complete
+        self.solves -= 1
+        box = np.array([self.space.low, self.space.high])
+        box[:, index] = low, high
+        try:
+            return FeasibleSet(self.space, box[0], box[1]).minimize(Affine(), _PROBE) is not None
+        except SolverError:
+            self.solves -= _SOLVES // 4
+            return True
+
+    def _nearby(self, index: int, low: float, high: float) -> bool:
+        """Whether a known point lies in the interval, or can be moved into it."""
+        if ((self.known[:, index] >= low) & (self.known[:, index] <= high)).any():
+            return True
+        if self.complete:
+            return False
+        moved, give = self.known[:16].copy(), np.ones((len(self.known[:16]), self.space.size))
+        moved[:, index], give[:, index] = (low + high) / 2, 0
+        moved, feasible = repair(self.space, moved, give)
+        return bool((feasible & (moved[:, index] >= low) & (moved[:, index] <= high)).any())

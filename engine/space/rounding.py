@@ -1,0 +1,89 @@
+"""Round a feasible point to numbers that a person can read and set, keeping it feasible."""
+
+import numpy as np
+from scipy.linalg import qr
+
+from facetwise.engine.arrays import Floats
+from facetwise.engine.space.points import Space
+from facetwise.engine.space.repair import branch_bounds, repair
+
+DIGITS = 3  # after the first digit of a variable's range
+_ON_ROW = 1e-7  # of a row's span
+
+
+def rounded(space: Space, point: Floats, digits: int = DIGITS, keep_edges: bool = False) -> Floats:
+    """The point with its free continuous values cut to as few digits as the constraints allow.
+
+    With `keep_edges`, a point on a constraint stays on it, at the price of more digits: optima often lie there.
+    """
+    free = space.free & space.varies
+    if not space.free.any():
+        return point
+    region = space.region
+    if region.strict.any():
+        point = _without_traces(space, point, digits)
+    branch = region.nearest_branch(point[None])
+    low, high = (bound[0] for bound in branch_bounds(space, branch))
+    width = np.where(free, space.local_width(point[None])[0], 1.0)
+    at_end = np.minimum(point - low, high - point) <= 1e-9 * width
+    ends = np.where(point - low < high - point, low, high)
+    clean = np.where(space.free & at_end, _significant(ends, space), point)
+    inner = free & ~at_end
+    magnitudes = np.floor(np.log10(np.maximum(width, 1e-300)) + 1e-9).astype(int)
+    spans = np.abs(region.weights) @ (width * free)
+    sums = region.weights @ point + branch.offsets[0]
+    edges = branch.rows[0] & (np.abs(sums) <= _ON_ROW * spans) & region.weights[:, inner].any(axis=1)
+    weights, offsets = region.weights[edges], branch.offsets[0, edges]
+
+    def cut(values: Floats, places: int) -> Floats:
+        pairs = zip(values.tolist(), (places - magnitudes).tolist(), strict=True)
+        return np.asarray(np.clip([round(value, decimals) for value, decimals in pairs], low, high) + 0.0)
+
+    def acceptable(candidate: Floats) -> bool:
+        stays = not keep_edges or (np.abs(weights @ candidate + offsets) <= 10 * _ON_ROW * spans[edges]).all()
+        return bool(stays and space.feasible(candidate[None])[0])
+
+    # One variable for each row that the point lies on takes up the others' rounding.
+    balancing = np.zeros(space.size, dtype=bool)
+    if edges.any():
+        room = np.minimum(point - low, high - point) * inner
+        triangle, order = qr(weights * room / spans[edges, None], mode="r", pivoting=True)
+        balancing[order[: np.count_nonzero(np.abs(np.diag(triangle)) > 1e-12)]] = True
+    for places in range(digits, 13, 2):
+        plain = np.where(inner, cut(point, places), clean)
+        if acceptable(plain):
+            return plain
+        for finer in range(places, 14) if balancing.any() else ():
+            reach = np.abs(weights) @ (balancing * 10.0 ** (magnitudes - finer)) / 2
+            for inset in (0.0, reach * ~region.equal[edges]):
+                balanced = plain.copy()
+                balanced[balancing] -= np.linalg.lstsq(weights[:, balancing], weights @ plain + offsets + inset)[0]
+                balanced = np.where(balancing, cut(balanced, finer), plain)
+                if acceptable(balanced):
+                    return balanced
+    return point
+
+
+def _without_traces(space: Space, point: Floats, digits: int) -> Floats:
+    """Where `a > 0` holds only by its gap, nobody wants 0.0001 of a: go back to 0 if the constraints allow."""
+    region = space.region
+    rows = np.flatnonzero(region.strict & (region.terms == 1) & ~region.has_tests)
+    variables = np.abs(region.weights[rows]).argmax(axis=1)
+    marks = -region.constants[rows] / region.weights[rows, variables]
+    reach = 0.5 * 10.0**-digits * space.local_width(point[None])[0, variables] * space.free[variables]
+    near = (np.abs(point[variables] - marks) <= reach) & (point[variables] != marks)
+    if not near.any():
+        return point
+    moved, give = point.copy(), space.free * (point > space.low) * 1.0
+    moved[variables[near]], give[variables[near]] = marks[near], 0
+    mended, feasible = repair(space, moved[None], give[None])
+    return np.asarray(mended[0]) if feasible[0] else point
+
+
+def _significant(values: Floats, space: Space) -> Floats:
+    """Tightened bounds without their rounding noise."""
+    sizes = np.where(space.log, np.abs(values), np.maximum(np.abs(space.lowest), np.abs(space.highest)))
+    decimals = 11 - np.floor(np.log10(np.maximum(sizes, 1e-300))).astype(int)
+    cleaned = [round(value, places) for value, places in zip(values.tolist(), decimals.tolist(), strict=True)]
+    declared = (values == space.lowest) | (values == space.highest)
+    return np.where(declared, values, np.clip(cleaned, space.lowest, space.highest)) + 0.0

@@ -1,0 +1,85 @@
+"""Feasible points without the solver: drawn at random, or all of them when they are few."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from facetwise.engine.arrays import Floats
+from facetwise.engine.space.constraint_rows import TOLERANCE
+from facetwise.engine.space.points import Space, distinct
+from facetwise.engine.space.repair import repair
+
+MOST_LISTED = 10_000
+_LISTING_CELLS = 4_000_000  # partial points × (rows + variables)
+
+
+def latin_hypercube(space: Space, rng: np.random.Generator, count: int) -> Floats:
+    """Points within the bounds and on the steps. The constraints play no part."""
+    strata = rng.permuted(np.tile(np.arange(count), (space.size, 1)), axis=1).T
+    return space.from_uniform((strata + rng.random(strata.shape)) / count)
+
+
+def sample(space: Space, rng: np.random.Generator, count: int) -> Floats:
+    """Up to `count` distinct feasible points. There may be none where the constraints are tight."""
+    listed = every_point(space)
+    if listed is not None:
+        return listed[rng.permutation(len(listed))[:count]]
+    points = latin_hypercube(space, rng, count)
+    if space.region.tests:
+        # A limit on how many ingredients are used is seldom met by chance.
+        unused = (rng.random(points.shape) < rng.random((count, 1))) & ~space.categorical
+        points = np.where(unused & ~space.region.holds(points)[:, None], space.low, points)
+    points, feasible = repair(space, points)
+    return distinct(points[feasible])
+
+
+def blends(space: Space, rng: np.random.Generator, points: Floats, count: int) -> Floats:
+    """Feasible convex combinations of the given points, each with the labels of its largest share."""
+    members = np.argsort(rng.random((count, len(points))), axis=1)[:, np.arange(3) % len(points)]
+    shares = rng.dirichlet(np.full(3, 0.7), size=count)
+    mixed = np.einsum("mk,mkd->md", shares, points[members])
+    leading = points[members[np.arange(count), shares.argmax(axis=1)]]
+    agreed = (points[members] == leading[:, None]).all(axis=1)
+    mixed, feasible = repair(space, np.where(space.categorical | agreed, leading, mixed))
+    return distinct(mixed[feasible])
+
+
+@lru_cache(maxsize=32)
+def every_point(space: Space) -> Floats | None:
+    """All the feasible points, or None when they are too many to list.
+
+    Variables are set one at a time, and a partial point is dropped once some row can no longer be met.
+    """
+    region = space.region
+    if space.counts.max() > MOST_LISTED or (not region.formulas and np.log(space.counts).sum() > np.log(MOST_LISTED)):
+        return None
+    rows = region.required & (region.terms > 1)
+    weights, equal, tests = region.weights[rows], region.equal[rows], region.test_weights[rows]
+    least = np.minimum(weights * space.low, weights * space.high)
+    most = np.maximum(weights * space.low, weights * space.high)
+    slack = 2 * TOLERANCE * (np.maximum(np.abs(least), np.abs(most)).sum(axis=1) + np.abs(region.constants[rows]))
+    # Each row's least and greatest value, given the variables set so far.
+    floor = (least.sum(axis=1) + np.minimum(tests, 0).sum(axis=1) + region.constants[rows] - slack)[None]
+    width = (most - least).sum(axis=1) + np.abs(tests).sum(axis=1) + 2 * slack
+    points = space.low[None].copy()
+    # Switches that decide many rows come first, so that the rest is pruned early.
+    sway = ((most - least) / np.maximum(width, 1e-300)[:, None]).sum(axis=0)
+    for index in sorted(
+        np.flatnonzero(space.varies).tolist(), key=lambda index: -sway[index] / space.counts[index] ** 2
+    ):
+        width = width - (most - least)[:, index]
+        grown, floors = [], []
+        for value in space.choices(index):
+            raised = floor + (weights[:, index] * value - least[:, index])
+            alive = (raised <= 0).all(axis=1) & (raised[:, equal] + width[equal] >= 0).all(axis=1)
+            floors.append(raised[alive])
+            grown.append(points[alive])
+            grown[-1][:, index] = value
+            if sum(map(len, grown)) * (len(weights) + space.size + 20) > _LISTING_CELLS:
+                return None
+        points, floor = np.vstack(grown), np.vstack(floors)
+    if len(points) * len(region.nodes) > 10 * _LISTING_CELLS:
+        return None
+    points = points[space.feasible(points)] if len(points) else points
+    points.flags.writeable = False
+    return points if len(points) <= MOST_LISTED else None
