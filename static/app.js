@@ -1,4 +1,4 @@
-// Comforts only: every form also works without this file.
+// What every page shares, and what the scripts of each room build on. Every form also works without script.
 "use strict";
 
 const all = (selector, root = document) => [...root.querySelectorAll(selector)];
@@ -7,6 +7,8 @@ const on = (type, selector, handle, options) =>
     const element = event.target.closest?.(selector);
     if (element) handle(element, event);
   }, options);
+const afterSwap = (id, handle) =>
+  document.addEventListener("htmx:after:swap", ({ detail: { ctx } }) => { if (ctx.target.id === id) handle(ctx); });
 
 const localTime = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
 
@@ -18,8 +20,6 @@ function showLocalTimes() {
 }
 showLocalTimes();
 
-// The address names a question only to bring it up once. A reload should show the current one.
-if (document.getElementById("stage") && location.search) history.replaceState(null, "", location.pathname);
 document.querySelector("[aria-invalid]")?.focus();
 
 // The page after a swap
@@ -29,20 +29,9 @@ document.addEventListener("htmx:before:swap", () => {
   opened = all("details[id][open]").map((details) => details.id);
 });
 
-document.addEventListener("htmx:after:swap", ({ detail: { ctx } }) => {
+document.addEventListener("htmx:after:swap", () => {
   showLocalTimes();
   for (const id of opened) document.getElementById(id)?.setAttribute("open", "");
-  if (ctx.target.id === "outlook") {
-    // The live check has replaced the verdict of the last attempt to save.
-    document.getElementById("refused")?.remove();
-    for (const field of all("#builder [aria-invalid]")) {
-      if (!document.querySelector(`#${field.getAttribute("aria-describedby")} .error`)) field.removeAttribute("aria-invalid");
-    }
-  } else if (ctx.target.id === "stage" || ctx.target.id === "builder") {
-    moveFocus();
-    const pair = document.querySelector(".pair");
-    if (pair?.getBoundingClientRect().top < 0) scrollTo(0, 0);
-  }
 });
 
 function moveFocus() {
@@ -75,36 +64,10 @@ document.addEventListener("htmx:after:request", (event) => {
 });
 addEventListener("pageshow", () => { trouble.hidden = true; });
 
-// The judge's keys and clicks
-
-document.addEventListener("keydown", (event) => {
-  if (event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
-  if (event.target.closest("input, textarea, select, audio, video")) return;
-  const key = event.key.toLowerCase();
-  const button = all("[data-keys]").find((candidate) => candidate.dataset.keys.split(" ").includes(key));
-  if (!button) return;
-  event.preventDefault();
-  button.click();
-});
-
-// The next pair arrives between the two clicks of a double click, and nobody has looked at it yet.
-const DOUBLE_CLICK_MS = 400;
-let lastAnswer = -Infinity;
-on("click", "#stage button", (_, event) => {
-  if (event.detail > 1 && event.timeStamp - lastAnswer < DOUBLE_CLICK_MS) event.preventDefault();
-  else lastAnswer = event.timeStamp;
-}, { capture: true });
-
-// Two recordings at once cannot be compared.
-on("play", "audio, video", (playing) => {
-  for (const other of all("audio, video")) if (other !== playing) other.pause();
-}, { capture: true });
-
 // Small controls
 
 on("click", "[data-print]", () => print());
 on("click", "[data-inert]", (_, event) => event.preventDefault());
-on("keydown", ".constraint textarea", (_, event) => { if (event.key === "Enter") event.preventDefault(); });
 on("change", "[data-submit]", (control) => control.form.requestSubmit());
 
 on("click", "[data-copy]", async (button) => {

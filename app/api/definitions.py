@@ -13,7 +13,7 @@ from facetwise.app.errors import invalid
 from facetwise.app.files.errors import FileError
 from facetwise.app.files.parsing.definitions import json_text, parse_object, read_definition
 from facetwise.app.jobs.tasks import Reach
-from facetwise.app.pages import examples
+from facetwise.app.pages.builder import examples
 from facetwise.engine.errors import Problem
 from facetwise.engine.history import Values
 

@@ -15,7 +15,7 @@ from facetwise.app.access.rules import Answering, Running
 from facetwise.app.errors import AppError, Conflict, NotFound, Unavailable
 from facetwise.app.pages import wording
 from facetwise.app.pages.forms import Fields, Typed, setting_fields
-from facetwise.app.pages.frame import full_definition, render_study
+from facetwise.app.pages.frame import render_study
 from facetwise.app.pages.rendering import by_htmx, redirect
 from facetwise.app.service import Seat
 from facetwise.app.studies import Asked, QuestionView
@@ -67,29 +67,6 @@ async def batch(request: Request, seat: Running, count: Annotated[int, Form(ge=1
         return await _stage(request, seat, Turn())
     study = await run_in_threadpool(studies.get_study, seat)
     return redirect(request, "/studies", seat.study_id, "answer" if study.feedback == "measurement" else "sheet")
-
-
-@router.get("/studies/{study_id}/idea")
-def start_idea(request: Request, seat: Answering) -> Response:
-    return _idea_page(request, seat, Typed())
-
-
-@router.post("/studies/{study_id}/idea")
-def propose(request: Request, seat: Answering, fields: Fields) -> Response:
-    typed, definition = Typed(fields), full_definition(seat)
-    values = typed.settings(definition)
-    if not typed.errors:
-        try:
-            return redirect(request, "/studies", seat.study_id, "answer", question=studies.propose(seat, values).id)
-        except FacetwiseError as error:
-            typed.refuse(error, definition)
-    return _idea_page(request, seat, typed)
-
-
-def _idea_page(request: Request, seat: Seat, typed: Typed) -> Response:
-    definition, best = full_definition(seat), studies.best(seat)
-    status = 422 if typed.errors else 200
-    return render_study(request, seat, "idea.html", status=status, definition=definition, best=best, typed=typed)
 
 
 def _store(seat: Seat, question_id: int, typed: Typed) -> Turn:
@@ -174,7 +151,7 @@ def _render(request: Request, seat: Seat, asked: Asked, turn: Turn) -> Response:
     return render_study(
         request,
         seat,
-        "experiments/page.html" if measured else "judge/page.html",
+        "bench/experiments.html" if measured else "judging/page.html",
         tab="answer",
         status=turn.status,
         study=study,

@@ -102,7 +102,7 @@ class Typed:
 
 
 def read_presentation(fields: Mapping[str, str]) -> StudySettings:
-    """The settings in the fields of parts/presentation.html."""
+    """The settings in the fields of admin/presentation.html."""
     typed = {
         "blind": bool(fields.get("blind")),
         "hold_for_media": bool(fields.get("hold_for_media")),

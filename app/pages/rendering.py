@@ -50,12 +50,22 @@ def _static(request: Request, name: str) -> str:
     return url(request, f"/static/{name}", v=_fingerprint(name))
 
 
+@cache
+def _assets(template: str) -> list[str]:
+    """The stylesheets and scripts in static/shared, and in the folder that is named like the template's own."""
+    static = ROOT / "static"
+    rooms = ("shared", *Path(template).parts[:-1])
+    files = [file for room in rooms for kind in ("css", "js") for file in sorted(static.glob(f"{room}/*.{kind}"))]
+    return [file.relative_to(static).as_posix() for file in files]
+
+
 def render(request: Request, template: str, *, status: int = 200, **context: object) -> HTMLResponse:
-    """Fill a template. It also gets `request`, `url`, `static`, and the `notice` that a redirect left."""
+    """Fill a template. It also gets `request`, `url`, `static`, `assets`, and the `notice` that a redirect left."""
     shared = {
         "request": request,
         "url": partial(url, request),
         "static": partial(_static, request),
+        "assets": _assets(template),
         "notice": unquote(request.cookies.get(NOTICE_COOKIE, "")),
     }
     # Never stored, so that Back cannot bring up a question that has been answered.

@@ -1,0 +1,72 @@
+"""Invitations, each with its link and QR code."""
+
+from ipaddress import ip_address
+from urllib.parse import urlsplit
+
+import segno
+from fastapi import APIRouter, Request, Response
+
+from facetwise.app import studies
+from facetwise.app.access.rules import Managing
+from facetwise.app.links import sign_in_link
+from facetwise.app.pages.forms import Fields, Typed
+from facetwise.app.pages.frame import render_study
+from facetwise.app.pages.rendering import redirect
+from facetwise.app.service import Seat
+from facetwise.app.studies import InvitationView
+from facetwise.engine.errors import InputError
+
+router = APIRouter()
+
+
+@router.get("/studies/{study_id}/people")
+def people(request: Request, seat: Managing) -> Response:
+    return _page(request, seat, Typed())
+
+
+@router.post("/studies/{study_id}/people")
+def invite(request: Request, seat: Managing, fields: Fields) -> Response:
+    typed = Typed(fields)
+    try:
+        invitation = studies.invite(seat, typed.text("name"), typed.text("role"))
+    except InputError as error:
+        typed.refuse(error)
+        return _page(request, seat, typed)
+    return _page(request, seat, Typed({"role": invitation.role}), invitation)
+
+
+@router.post("/studies/{study_id}/people/{invitation_id}/rotate")
+def rotate(request: Request, seat: Managing, invitation_id: str) -> Response:
+    return _page(request, seat, Typed(), studies.rotate(seat, invitation_id))
+
+
+@router.post("/studies/{study_id}/people/{invitation_id}/revoke")
+def revoke(request: Request, seat: Managing, invitation_id: str) -> Response:
+    name = studies.revoke(seat, invitation_id).name
+    notice = f"The link for {name} no longer works. Their answers are kept."
+    return redirect(request, "/studies", seat.study_id, "people", notice=notice)
+
+
+def _is_local(link: str) -> bool:
+    host = urlsplit(link).hostname or ""
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def _page(request: Request, seat: Seat, typed: Typed, fresh: InvitationView | None = None) -> Response:
+    link = sign_in_link(request, fresh.token) if fresh and fresh.token else ""
+    return render_study(
+        request,
+        seat,
+        "admin/people.html",
+        tab="people",
+        status=422 if typed.errors else 200,
+        invitations=studies.invitations(seat),
+        typed=typed,
+        fresh=fresh,
+        link=link,
+        qr=segno.make_qr(link).svg_data_uri(scale=4, light="#fff") if link else "",
+        local=_is_local(link),
+    )
