@@ -13,7 +13,7 @@ from facetwise.app.api.shapes import Study, study_reply
 from facetwise.app.errors import invalid
 from facetwise.app.files import archives
 from facetwise.app.files.exporting.downloads import export_download, run_sheet_download
-from facetwise.app.files.exporting.exports import FORMATS, FormatName, SheetFormat
+from facetwise.app.files.exporting.formats import FORMATS, FormatName, SheetFormat
 from facetwise.app.files.importing.imports import Import, file_name, import_file, preview_file
 from facetwise.app.files.importing.results import Options
 from facetwise.app.files.parsing.cells import DecimalMark

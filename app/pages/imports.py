@@ -12,7 +12,7 @@ from facetwise.app.errors import NotFound
 from facetwise.app.files import archives
 from facetwise.app.files.errors import FileError
 from facetwise.app.files.exporting.downloads import export_download, run_sheet_download
-from facetwise.app.files.exporting.exports import FormatName, SheetFormat
+from facetwise.app.files.exporting.formats import FormatName, SheetFormat
 from facetwise.app.files.importing import preview
 from facetwise.app.files.importing.imports import definition_of, file_name, import_file, preview_file
 from facetwise.app.files.importing.results import Options

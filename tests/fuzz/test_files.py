@@ -9,7 +9,7 @@ import pytest
 
 from facetwise.app import studies
 from facetwise.app.files import archives
-from facetwise.app.files.exporting.exports import FORMATS
+from facetwise.app.files.exporting.formats import FORMATS
 from facetwise.app.files.importing.imports import import_file
 from facetwise.app.files.importing.reading import read_results
 from facetwise.app.files.importing.results import Options

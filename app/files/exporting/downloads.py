@@ -9,7 +9,7 @@ from urllib.parse import quote
 from fastapi.responses import StreamingResponse
 
 from facetwise.app import studies
-from facetwise.app.files.exporting.exports import FORMATS, FormatName, SheetFormat, file_stem, write_run_sheet
+from facetwise.app.files.exporting.formats import FORMATS, FormatName, SheetFormat, file_stem, write_run_sheet
 from facetwise.app.files.exporting.report import REPORT_POLICY
 from facetwise.app.limits import MB
 from facetwise.app.service import Seat

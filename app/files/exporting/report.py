@@ -6,7 +6,8 @@ from importlib.metadata import version
 from typing import IO
 
 from facetwise.app import plots, studies
-from facetwise.app.files.exporting.sheets import outcomes, suggested_instead
+from facetwise.app.files.exporting.answer_kinds import kind_of, suggested_instead
+from facetwise.app.files.exporting.spreadsheets import without_skips
 from facetwise.app.pages.rendering import templates
 from facetwise.app.service import Seat
 from facetwise.engine.definition import Categorical, Variable
@@ -41,7 +42,8 @@ def write_report(seat: Seat, output: IO[bytes]) -> None:
         study=studies.get_study(seat),
         definition=definition,
         results=results,
-        entries=outcomes(studies.history(seat, limit=None).entries),
+        kind_template=kind_of(definition).report_template,
+        entries=without_skips(studies.history(seat, limit=None).entries),
         figures=[(title, base64.b64encode(svg.encode()).decode()) for title, svg in figures],
         unplotted=max(0, len(definition.variables) - _MOST_EFFECTS),
         in_columns=sum(map(_column_width, definition.variables)) <= _PAGE_WIDTH,

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from facetwise.app import studies
 from facetwise.app.files import archives
-from facetwise.app.files.exporting.exports import FORMATS
-from facetwise.app.files.exporting.sheets import answer_lines, run_sheet_lines
+from facetwise.app.files.exporting.formats import FORMATS
+from facetwise.app.files.exporting.spreadsheets import answer_lines, run_sheet_lines
 from facetwise.app.files.importing.imports import import_file
 from facetwise.app.files.importing.reading import read_results
 from facetwise.app.files.importing.results import Options

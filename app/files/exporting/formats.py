@@ -8,7 +8,8 @@ from typing import IO, Literal
 from facetwise.app import studies
 from facetwise.app.errors import Conflict
 from facetwise.app.files import archives
-from facetwise.app.files.exporting import report, sheets
+from facetwise.app.files.exporting import report, spreadsheets
+from facetwise.app.files.exporting.answer_kinds import Line, kind_of
 from facetwise.app.files.importing.imports import definition_of
 from facetwise.app.files.layout import EXPORT_SHEETS
 from facetwise.app.files.parsing.delimited import write_csv
@@ -20,16 +21,16 @@ SheetFormat = Literal["csv", "xlsx"]
 
 
 def _write_csv(seat: Seat, output: IO[bytes]) -> None:
-    write_csv(output, sheets.answer_lines(definition_of(seat), studies.history(seat, limit=None).entries))
+    write_csv(output, spreadsheets.answer_lines(definition_of(seat), studies.history(seat, limit=None).entries))
 
 
 def _write_xlsx(seat: Seat, output: IO[bytes]) -> None:
     definition = definition_of(seat)
-    contents: list[Iterable[sheets.Line]] = [
-        sheets.answer_lines(definition, studies.history(seat, limit=None).entries),
-        sheets.definition_lines(definition),
-        sheets.candidate_lines(definition, studies.candidates(seat)),
-        sheets.log_lines(definition, studies.history(seat, limit=None, superseded=True).entries),
+    contents: list[Iterable[Line]] = [
+        spreadsheets.answer_lines(definition, studies.history(seat, limit=None).entries),
+        spreadsheets.definition_lines(definition),
+        spreadsheets.candidate_lines(definition, studies.candidates(seat)),
+        spreadsheets.log_lines(definition, studies.history(seat, limit=None, superseded=True).entries),
     ]
     write_workbook(output, dict(zip(EXPORT_SHEETS, contents, strict=True)))
 
@@ -51,9 +52,9 @@ FORMATS: dict[FormatName, Format] = {
 
 def write_run_sheet(seat: Seat, format: SheetFormat, output: IO[bytes]) -> None:
     definition = definition_of(seat)
-    if definition.feedback != "measurement":
-        raise Conflict("A run sheet is for a study of measurements, and this one asks for comparisons.")
-    lines = sheets.run_sheet_lines(definition, seat.study_id, studies.sample_sheet(seat))
+    if not (kind := kind_of(definition)).has_run_sheet:
+        raise Conflict(f"A run sheet is for a study of measurements, and this one asks for {kind.noun}s.")
+    lines = spreadsheets.run_sheet_lines(definition, seat.study_id, studies.sample_sheet(seat))
     if format == "csv":
         write_csv(output, lines)
     else:
