@@ -6,6 +6,7 @@ from contextlib import ExitStack
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.browser.slow_line import SlowLine
 from tests.support import chromium
 from tests.support.studies import PATIENCE, ask, create, ok
 
@@ -68,7 +69,13 @@ def console():
 
 
 @pytest.fixture
-def visit(browser, console):
+def slow_line(request):
+    """Puts every browser of the test on a slow line, whose delays are seeded by the test's name."""
+    return SlowLine(request.node.name)
+
+
+@pytest.fixture
+def visit(request, browser, console):
     """Opens an address in a browser of its own, as another person would."""
 
     def watch(page):
@@ -89,6 +96,8 @@ def visit(browser, console):
             )
             contexts.callback(context.close)
             context.set_default_timeout(PATIENCE * 500)
+            if "slow_line" in request.fixturenames:
+                request.getfixturevalue("slow_line").connect(context)
             context.on("page", watch)
             page = context.new_page()
             page.goto(url)
