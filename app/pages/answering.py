@@ -16,6 +16,7 @@ from facetwise.app.errors import AppError, Conflict, NotFound, Unavailable
 from facetwise.app.pages import wording
 from facetwise.app.pages.forms import Fields, Typed, setting_fields
 from facetwise.app.pages.frame import render_study
+from facetwise.app.pages.kinds import Kind, kind_of
 from facetwise.app.pages.rendering import by_htmx, redirect
 from facetwise.app.service import Seat
 from facetwise.app.studies import Asked, QuestionView
@@ -66,13 +67,13 @@ async def batch(request: Request, seat: Running, count: Annotated[int, Form(ge=1
     if by_htmx(request):
         return await _stage(request, seat, Turn())
     study = await run_in_threadpool(studies.get_study, seat)
-    return redirect(request, "/studies", seat.study_id, "answer" if study.feedback == "measurement" else "sheet")
+    return redirect(request, "/studies", seat.study_id, kind_of(study).bench)
 
 
 def _store(seat: Seat, question_id: int, typed: Typed) -> Turn:
     study = studies.get_study(seat)
-    suggested = studies.get_question(seat, question_id).candidates[0].values if study.objective else None
-    reply = typed.reply(study, suggested)
+    suggested = studies.get_question(seat, question_id).candidates[0].values
+    reply = kind_of(study).reply(typed, study, suggested)
     try:
         if not typed.errors:
             studies.answer(seat, question_id, reply)
@@ -100,7 +101,7 @@ def _take_back(seat: Seat, question_id: int) -> Turn:
 def _not_counted(seat: Seat, question_id: int, typed: Typed) -> str:
     study, question = studies.get_study(seat), studies.get_question(seat, question_id)
     if question.status == "withdrawn":
-        reason = "it was for a suggestion that has since been withdrawn"
+        reason = "its question has since been withdrawn"
     elif study.state in ("paused", "finished"):
         reason = "the study is paused" if study.state == "paused" else "the study has finished"
     elif not question.ready:
@@ -130,34 +131,30 @@ def _situation(asked: Asked) -> str:
     return f"{asked.state}-{len(asked.questions)}-{min(asked.held, 1)}"
 
 
-def _questions(seat: Seat, asked: Asked, turn: Turn, measured: bool) -> list[QuestionView]:
-    questions = list(asked.questions)
-    if measured and asked.state in ("paused", "finished") and seat.person.role != "judge":
-        questions = studies.open_questions(seat)  # they may be under way, and their results still count
+def _questions(seat: Seat, asked: Asked, turn: Turn, kind: Kind) -> list[QuestionView]:
+    questions = kind.questions(seat, asked)
     if turn.question is not None and all(question.id != turn.question for question in questions):
         # Someone else has answered it, and this person still may.
         chosen = studies.get_question(seat, turn.question)
         if chosen.status == "answered" and (turn.typed.errors or asked.state in ("asking", "thinking")):
             questions.append(chosen)
-    if not measured:
-        questions.sort(key=lambda question: question.id != turn.question)
-    return questions
+    return kind.arrange(questions, turn.question)
 
 
 def _render(request: Request, seat: Seat, asked: Asked, turn: Turn) -> Response:
     study, best = studies.study_and_best(seat) if asked.state in ("finished", "exhausted") else (None, None)
     study = study or studies.get_study(seat)
-    measured = study.feedback == "measurement"
+    kind = kind_of(study)
     return render_study(
         request,
         seat,
-        "bench/experiments.html" if measured else "judging/page.html",
+        kind.page,
         tab="answer",
         status=turn.status,
         study=study,
         asked=asked,
         situation=_situation(asked),
-        questions=_questions(seat, asked, turn, measured),
+        questions=_questions(seat, asked, turn, kind),
         turn=turn,
         blank=Typed(),
         last=studies.last_answer(seat),

@@ -16,7 +16,7 @@ EXPLANATIONS = {
     409: ("The study has moved on", "Nothing was changed. Go back and reload the page to see where it stands."),
     413: ("That is too large", "Nothing was stored. Go back and try something smaller."),
     422: ("That could not be used", "Nothing was changed. Go back to correct it."),
-    429: ("Too many tries", "Wait a minute, then try again."),
+    429: ("Too many attempts", "Wait a minute, then try again."),
 }
 REFUSED = ("That request was refused", "Nothing was changed.")
 FAULT = ("Something went wrong", "Earlier answers are safe. Try again in a moment.")

@@ -12,7 +12,7 @@ from facetwise.app import limits
 from facetwise.app.errors import invalid
 from facetwise.app.files.parsing.numbers import read_number
 from facetwise.app.pages import wording
-from facetwise.app.studies import Reply, StudySettings, StudyView
+from facetwise.app.studies import StudySettings
 from facetwise.engine.definition import Categorical, Definition
 from facetwise.engine.errors import FacetwiseError, InputError
 from facetwise.engine.history import Choice, Values
@@ -74,18 +74,9 @@ class Typed:
         """Whether any of those fields reads otherwise than `shown`."""
         return any(self.text(name, text) != text for name, text in setting_fields(definition, shown).items())
 
-    def reply(self, study: StudyView, shown: Values | None) -> Reply:
-        """The answer in a form whose pressed button is `choice`. `shown` are the settings that it was filled with."""
-        choice, note = self.text("choice"), self.text("note")
-        if choice in get_args(Choice):
-            return Reply(choice=cast(Choice, choice), note=note)
-        if study.objective is None:
-            self.errors[""] = "Choose one of the answers."
-            return Reply()
-        actual = self.settings(study.definition, shown) if study.definition and shown else None
-        if choice == "failed":
-            return Reply(failed=True, actual=actual, note=note)
-        return Reply(value=self.number("value", study.objective.unit), actual=actual, note=note)
+    def choice(self) -> Choice | None:
+        """The choice that the pressed button stands for, if any."""
+        return cast(Choice, self.text("choice")) if self.text("choice") in get_args(Choice) else None
 
     def refuse(self, error: FacetwiseError, definition: Definition | None = None) -> None:
         """Put each of the service's objections at the field that it is about."""

@@ -5,6 +5,7 @@ from fastapi.responses import HTMLResponse
 
 from facetwise.app import studies
 from facetwise.app.errors import Forbidden
+from facetwise.app.pages.kinds import kind_of
 from facetwise.app.pages.rendering import render
 from facetwise.app.service import Seat
 from facetwise.app.studies import StudyView
@@ -22,11 +23,10 @@ def full_definition(seat: Seat) -> Definition:
 def tabs(study: StudyView, role: str) -> dict[str, str]:
     """Each tab's title, by the last part of its address."""
     running = role in ("admin", "experimenter")
-    measured = study.feedback == "measurement"
+    kind = kind_of(study)
     offered = [
         ("", "Results", True),
-        ("answer", "Experiments", running and measured),
-        ("sheet", "Samples", running and not measured),
+        (kind.bench, kind.bench_title, running),
         ("plots", "Plots", True),
         ("history", "History", True),
         ("files", "Files", True),
@@ -46,7 +46,7 @@ def render_study(
     study: StudyView | None = None,
     **context: object,
 ) -> HTMLResponse:
-    """Fill a template that extends study.html. It also gets `study`, `person` and `running`."""
+    """Fill a template that extends study.html. It also gets `study`, `kind`, `person` and `running`."""
     study = study or studies.get_study(seat)
     role = seat.person.role
     return render(
@@ -54,6 +54,7 @@ def render_study(
         template,
         status=status,
         study=study,
+        kind=kind_of(study),
         person=seat.person,
         running=role in ("admin", "experimenter"),
         tabs=tabs(study, role),

@@ -11,6 +11,7 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 
 from facetwise.app.links import path
 from facetwise.app.pages import wording
+from facetwise.app.studies import StudyView
 
 ROOT = Path(__file__).parents[2]
 NOTICE_COOKIE = "facetwise_notice"
@@ -31,6 +32,14 @@ templates.filters.update(
     sentence=wording.sentence,
     when=wording.when,
 )
+
+
+def _kind_part(study: StudyView, name: str) -> str:
+    """The template that holds one part of the pages for this study's kind of answer."""
+    return f"kinds/{study.feedback}/{name}.html"
+
+
+templates.globals["kind_part"] = _kind_part
 
 
 def url(request: Request, *parts: object, **query: object) -> str:

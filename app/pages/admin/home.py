@@ -5,6 +5,7 @@ from fastapi import APIRouter, Request, Response
 from facetwise.app import studies
 from facetwise.app.access.rules import Member, Public
 from facetwise.app.access.sessions import visitors
+from facetwise.app.pages.kinds import kind_of
 from facetwise.app.pages.rendering import redirect, render
 from facetwise.app.service import Seat
 
@@ -29,8 +30,8 @@ def home(request: Request, service: Public) -> Response:
 def start(request: Request, seat: Member) -> Response:
     """Where an invitation leads: to the page that its role works on."""
     role = seat.person.role
-    if role == "experimenter" and studies.get_study(seat).feedback == "preference":
-        return redirect(request, "/studies", seat.study_id, "sheet")
-    if role in ("judge", "experimenter"):
+    if role == "experimenter":
+        return redirect(request, "/studies", seat.study_id, kind_of(studies.get_study(seat)).bench)
+    if role == "judge":
         return redirect(request, "/studies", seat.study_id, "answer")
     return redirect(request, "/studies", seat.study_id)

@@ -103,6 +103,6 @@ def _page(request: Request, seat: Seat, typed: Typed) -> Response:
         study=study,
         typed=typed,
         fields=typed.fields if "preview" in typed.fields else study.settings.model_dump(),
-        sample=waiting[0].candidates[0] if waiting else studies.best(seat),
+        candidate=waiting[0].candidates[0] if waiting else studies.best(seat),
         changes=studies.changes(seat),
     )

@@ -49,13 +49,13 @@ def place_of(problem: Problem) -> str:
 
 
 def look_ahead(service: Service, seat: Seat | None, draft: Draft) -> Outlook:
-    # The names are not needed to find samples, so the preview does not wait for them.
+    # The names are not needed to find candidates, so the preview does not wait for them.
     names = {name: draft.fields[name].strip() or f"({name})" for name in ("name", "objective.name")}
     reading = Reading(replace(draft, fields=draft.fields | names))
     if reading.problems:
         missing = [problem for problem in reading.problems if problem.message == REQUIRED]
         return Outlook(problems=[problem for problem in reading.problems if problem not in missing], missing=missing)
-    # One seed keeps the samples from changing at every key.
+    # One seed keeps the candidates from changing at every key.
     data = {"seed": 0} | reading.data
     try:
         if seat:

@@ -7,13 +7,10 @@ from fastapi import APIRouter, Request, Response
 from facetwise.app import studies
 from facetwise.app.access.rules import Member
 from facetwise.app.pages import wording
-from facetwise.app.pages.forms import setting_fields
 from facetwise.app.pages.frame import full_definition, render_study
+from facetwise.app.pages.kinds import kind_of
 from facetwise.app.pages.rendering import redirect
 from facetwise.app.studies import Ranked
-from facetwise.engine.definition import Definition
-from facetwise.engine.feedback.validation import violations
-from facetwise.engine.history import Values
 
 router = APIRouter()
 
@@ -35,13 +32,6 @@ def certainty(standings: Sequence[Ranked], answers: int) -> tuple[str, str]:
     return "A close race", f"{odds} Others are nearly as likely, so more answers would help."
 
 
-def _repeat_fields(definition: Definition, best: Values | None) -> dict[str, str]:
-    """The form of an idea that measures the best again, unless it was run between two steps."""
-    if definition.feedback != "measurement" or best is None or violations(definition, best):
-        return {}
-    return setting_fields(definition, best)
-
-
 @router.get("/studies/{study_id}")
 def overview(request: Request, seat: Member, seen: int | None = None) -> Response:
     """With `seen`, an open page asks whether the study has moved past that revision."""
@@ -51,6 +41,7 @@ def overview(request: Request, seat: Member, seen: int | None = None) -> Respons
     if seen == study.revision:
         return Response(status_code=204)
     standings = studies.results(seat).standings
+    best = standings[0].candidate.values if standings else None
     sure = certainty(standings, study.answered + study.imported) if standings else None
     return render_study(
         request,
@@ -60,7 +51,7 @@ def overview(request: Request, seat: Member, seen: int | None = None) -> Respons
         study=study,
         standings=standings,
         sure=sure,
-        again=_repeat_fields(full_definition(seat), standings[0].candidate.values) if standings else {},
+        again=kind_of(study).repeat_fields(full_definition(seat), best) if best else {},
         held=not all(question.ready for question in studies.open_questions(seat)),
         latest=studies.history(seat, descending=True, limit=LATEST_ANSWERS),
     )

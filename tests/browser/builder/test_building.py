@@ -25,7 +25,7 @@ def test_a_newcomer_signs_in_builds_a_study_and_invites_a_judge(site, visit, con
     press(page, "Add a variable")
     expect(variable(page, 3).get_by_label("Name")).to_be_focused()
     fill_variable(page, 3, "leaf", "List of labels", List="black, green, white")
-    expect(page.locator(".sample")).to_have_count(3)
+    expect(page.locator(".candidate")).to_have_count(3)
 
     constraint = page.get_by_label("Constraint 1", exact=True)
     constraint.fill("2 + suger <= 9")
