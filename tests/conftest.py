@@ -3,6 +3,7 @@
 import os
 import shutil
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 
@@ -10,6 +11,20 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 # No test may reach the developer's own database.
 for _name in [name for name in os.environ if name.startswith("FACETWISE_")]:
     del os.environ[_name]
+
+
+# A test is slow if it runs whole studies or fuzzes, or needs a server, PostgreSQL or a browser.
+SLOW_FOLDERS = ("benchmarks", "browser", "deploy", "fuzz", "engine/methods", "app/simulation")
+SLOW_FIXTURES = {"server", "start_server", "postgres", "own_postgres"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    folders = [Path(__file__).parent / name for name in SLOW_FOLDERS]
+    for item in items:
+        on_postgres = "postgres" in item.name.partition("[")[2]
+        if on_postgres or SLOW_FIXTURES & set(item.fixturenames) or any(map(item.path.is_relative_to, folders)):
+            item.add_marker("slow")
 
 
 def pytest_generate_tests(metafunc):
