@@ -1,9 +1,7 @@
 """Images, audio, video and notes attached to candidates."""
 
-import re
 from collections.abc import Iterator
 
-import filetype
 from sqlmodel import func, select
 
 from facetwise.app.errors import NotFound, TooLarge, invalid
@@ -11,23 +9,13 @@ from facetwise.app.limits import MAX_MEDIA_BYTES, MAX_MEDIA_PER_CANDIDATE, MAX_N
 from facetwise.app.service import Seat
 from facetwise.app.storage.database import insert_many
 from facetwise.app.storage.tables import CandidateRow, ChunkRow, MediaRow, is_id
+from facetwise.app.studies.media_types import KINDS, playable_type
 from facetwise.app.studies.records import Record, clean_file_name, clean_text, editing, reading
 from facetwise.app.studies.samples import media_view, shown
 from facetwise.app.studies.views import MediaView
 
 # Part of the stored format: a player's seek reads one chunk, not the whole file.
 CHUNK_BYTES = MB
-
-# What browsers show or play: the type that the content is recognised as, and the type it is served as.
-PLAYABLE = {
-    **{f"image/{name}": f"image/{name}" for name in ("png", "apng", "jpeg", "gif", "webp", "avif", "bmp")},
-    **{f"audio/{name}": f"audio/{name}" for name in ("mpeg", "mp4", "ogg", "aac")},
-    **{f"video/{name}": f"video/{name}" for name in ("mp4", "webm", "quicktime")},
-    "audio/x-wav": "audio/wav",
-    "audio/x-flac": "audio/flac",
-    "video/x-m4v": "video/mp4",
-}
-SVG = re.compile(rb"(\xef\xbb\xbf)?\s*(<[?!].*)?<svg[\s>]", re.DOTALL)
 
 
 def content_type(data: bytes) -> str:
@@ -36,12 +24,9 @@ def content_type(data: bytes) -> str:
         raise TooLarge(f"file: larger than the limit of {MAX_MEDIA_BYTES // MB} MB")
     if not data:
         raise invalid("file", "is empty")
-    if SVG.match(data[:4096]):
-        return "image/svg+xml"
-    if playable := PLAYABLE.get(filetype.guess_mime(data[:8192])):
+    if playable := playable_type(data):
         return playable
-    kinds = "PNG, JPEG, GIF, WebP, AVIF, BMP, SVG, MP3, M4A, AAC, Ogg, WAV, FLAC, MP4, MOV or WebM"
-    raise invalid("file", f"is not an image, sound or video that browsers can play. Use {kinds}.")
+    raise invalid("file", f"is not an image, sound or video that browsers can play. Use {KINDS}.")
 
 
 def store_media(record: Record, candidate_id: int, data: bytes | None, name: str, text: str) -> MediaRow:
