@@ -3,6 +3,7 @@
 # PostgreSQL and two workers:
 #     printf 'COMPOSE_PROFILES=postgres\nFACETWISE_POSTGRES_PASSWORD=%s\n' "$(openssl rand -hex 24)" >> .env
 #     docker compose up -d
+# A PostgreSQL of your own: put FACETWISE_DATABASE_URL in .env, and COMPOSE_PROFILES=workers if it needs workers.
 # Other settings go in .env too. See docs/deployment.md. Needs Compose 2.24 or later.
 name: facetwise
 
@@ -16,11 +17,11 @@ x-facetwise: &facetwise
   env_file:
     - path: .env
       required: false
-  # Without the password these are empty, which means SQLite and steps in the web process.
+  # What .env says comes first. With neither that nor the password these are empty: SQLite, and steps in the web process.
   environment:
-    FACETWISE_DATABASE_URL: ${FACETWISE_POSTGRES_PASSWORD:+postgresql://facetwise@postgres/facetwise}
-    FACETWISE_WORKER: ${FACETWISE_POSTGRES_PASSWORD:+false}
-    PGPASSWORD: ${FACETWISE_POSTGRES_PASSWORD:-}
+    FACETWISE_DATABASE_URL: ${FACETWISE_DATABASE_URL:-${FACETWISE_POSTGRES_PASSWORD:+postgresql://facetwise@postgres/facetwise}}
+    FACETWISE_WORKER: ${FACETWISE_WORKER:-${FACETWISE_POSTGRES_PASSWORD:+false}}
+    PGPASSWORD: ${FACETWISE_POSTGRES_PASSWORD:-${PGPASSWORD:-}}
   depends_on:
     postgres:
       condition: service_healthy
@@ -35,7 +36,7 @@ services:
 
   worker:
     <<: *facetwise
-    profiles: [postgres]
+    profiles: [postgres, workers]
     command: [worker]
     deploy:
       replicas: 2

@@ -42,11 +42,20 @@ def services(profiles=(), **variables):
     def fill(match):
         name, sign, text = match.groups()
         value = variables.get(name, "")
-        return json.dumps((value and text) if sign == "+" else (value or text))
+        return (value and text) if sign == "+" else (value or text)
 
-    text = re.sub(r"\$\{(\w+):([+-])(.*?)\}", fill, (ROOT / "docker-compose.yml").read_text())
-    every = yaml.safe_load(text)["services"]
-    return {name: each for name, each in every.items() if set(each.get("profiles", ())) <= set(profiles)}
+    def filled(text):
+        # The innermost first.
+        while (inner := re.sub(r"\$\{(\w+):([+-])([^${}]*)\}", fill, text)) != text:
+            text = inner
+        return text
+
+    every = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+    return {
+        name: each | {"environment": {key: filled(value) for key, value in each["environment"].items()}}
+        for name, each in every.items()
+        if "profiles" not in each or set(each["profiles"]) & set(profiles)
+    }
 
 
 def command(service):

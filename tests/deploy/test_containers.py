@@ -40,6 +40,15 @@ def test_the_default_is_one_process_on_a_volume_and_on_loopback():
     assert web["ports"] == [f"127.0.0.1:8000:{IMAGE.envs['FACETWISE_PORT']}"]
 
 
+def test_a_database_that_the_env_file_names_is_used():
+    own = {"FACETWISE_DATABASE_URL": "postgresql://lab@db.example.com/lab", "PGPASSWORD": PASSWORD}
+    (web,) = containers.services(**own).values()
+    assert web["environment"] == own | {"FACETWISE_WORKER": ""}
+    own["FACETWISE_WORKER"] = "false"
+    started = containers.services(["workers"], **own)
+    assert {name: each["environment"] for name, each in started.items()} == {"web": own, "worker": own}
+
+
 @pytest.fixture
 def cluster(postgres, postgres_url, tmp_path_factory):
     """Starts one more container of a service in the profile `postgres`. No two share a folder."""
