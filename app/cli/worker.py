@@ -8,10 +8,13 @@ import click
 from facetwise.app.cli.options import on_stop_signal
 from facetwise.app.logs import configure_logs
 from facetwise.app.service import open_service
-from facetwise.app.settings import load_settings
-from facetwise.app.storage.database import database_url
+from facetwise.app.settings import Settings, load_settings
+from facetwise.app.storage.address import database_url
+from facetwise.app.storage.database import Unreachable
 
 logger = logging.getLogger(__name__)
+
+RETRY_SECONDS = 2
 
 
 @click.command("worker")
@@ -27,10 +30,20 @@ def command(solvers: int | None) -> None:
         )
     stopped = threading.Event()
     on_stop_signal(stopped.set)
+    while not stopped.is_set():
+        try:
+            _work(settings, stopped)
+        except Unreachable:
+            # Machines start in any order, and nothing may be there to start a worker again.
+            logger.warning("Waiting for the database")
+            stopped.wait(RETRY_SECONDS)
+    logger.info("Stopped")
+
+
+def _work(settings: Settings, stopped: threading.Event) -> None:
     with open_service(settings) as service:
         service.start_jobs()
         logger.info("Working for the database at %s", service.database.location)
         while not stopped.wait(1):
             pass
         logger.info("Shutting down")
-    logger.info("Stopped")

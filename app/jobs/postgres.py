@@ -10,12 +10,16 @@ from functools import partial
 import procrastinate
 import psycopg
 import sqlalchemy as sa
+from procrastinate.exceptions import ConnectorException
+from procrastinate.jobs import Job, Status
+from procrastinate.manager import JobManager
+from psycopg_pool import AsyncConnectionPool
 from sqlmodel import Session
 
 from facetwise.app.errors import Unavailable
 from facetwise.app.jobs.notices import Notices
 from facetwise.app.jobs.queue import Jobs
-from facetwise.app.storage.database import Database
+from facetwise.app.storage.database import Database, unavailable
 
 logger = logging.getLogger(__name__)
 
@@ -26,12 +30,43 @@ HEARTBEAT_SECONDS = 2.0
 STALLED_SECONDS = 10.0
 SWEEP_SECONDS = 2.0
 JOIN_SECONDS = 10.0
+RETRY_SECONDS = 1.0
+# How long the pool tries to connect before it starts afresh. Its pauses double, and would soon last minutes.
+CONNECT_SECONDS = 5.0
 
 
 async def _without_waiting_for_disk(connection: psycopg.AsyncConnection) -> None:
+    await connection.set_autocommit(True)
     # Jobs are safe to repeat and the sweep finds lost ones, so their bookkeeping need not queue with answers to sync.
     await connection.execute("SET synchronous_commit = off")
-    await connection.commit()
+
+
+async def _require_writable(connection: psycopg.AsyncConnection) -> None:
+    """Stands in for the pool's ping, since a connection that was made to a read-only database stays read-only."""
+    read_only = await (await connection.execute("SHOW transaction_read_only")).fetchone()
+    if read_only == ("on",):
+        await connection.close()
+        raise psycopg.OperationalError("the database is read-only")
+
+
+class _Bookkeeper(JobManager):
+    def __init__(self, connector: procrastinate.BaseConnector, stopped: threading.Event) -> None:
+        super().__init__(connector)
+        self._stopped = stopped
+
+    async def finish_job(self, job: Job, status: Status, delete_job: bool) -> None:
+        """Insist. A job that stays "doing" under a live worker keeps its study's lock, and no sweep would free it."""
+        while True:
+            try:
+                return await super().finish_job(job, status, delete_job)
+            except ConnectorException as error:
+                if isinstance(error.__cause__, psycopg.errors.RaiseException):
+                    # The job has gone: the last attempt got through after all, or another worker took it up.
+                    return None
+                logger.warning("The end of a job could not be stored yet: %s", error.__cause__)
+            if self._stopped.is_set():
+                return None
+            await asyncio.sleep(RETRY_SECONDS)
 
 
 class PostgresQueue:
@@ -55,15 +90,19 @@ class PostgresQueue:
         job = self._sender.configure_task(task, queue=task, lock=f"{task}:{study_id}", connection=connection)
         try:
             job.defer(study_id=study_id)
-        except procrastinate.exceptions.ConnectorException as error:
-            logger.error("The job queue failed: %s", error.__cause__)
-            raise Unavailable("The job queue cannot be reached, so nothing was stored. Try again.") from error
+        except ConnectorException as error:
+            raise unavailable(error.__cause__) from error
 
     def announce(self, session: Session, study_id: str) -> None:
         session.connection().execute(sa.select(sa.func.pg_notify(CHANNEL, study_id)))
 
     def start(self, jobs: Jobs | None) -> None:
-        self._thread = threading.Thread(target=lambda: asyncio.run(self._run(jobs)), name="facetwise-jobs", daemon=True)
+        def run() -> None:
+            # psycopg cannot use the loop that Windows has by default.
+            with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+                runner.run(self._run(jobs))
+
+        self._thread = threading.Thread(target=run, name="facetwise-jobs", daemon=True)
         self._thread.start()
 
     def stop(self) -> None:
@@ -78,7 +117,7 @@ class PostgresQueue:
         async with contextlib.AsyncExitStack() as stack:
             if jobs:
                 app = self._worker_app(jobs)
-                stack.push_async_callback(app.close_async)
+                await app.open_async(await stack.enter_async_context(self._pool()))
                 duties += [
                     partial(self._work, app, OWED, self._concurrency),
                     partial(self._work, app, AHEAD, 1),
@@ -98,7 +137,7 @@ class PostgresQueue:
                 await duty()
             except Exception as error:
                 logger.warning("The job queue lost the database and will try again: %s", error.__cause__ or error)
-            await asyncio.sleep(1)
+            await asyncio.sleep(RETRY_SECONDS)
 
     async def _listen(self) -> None:
         async with await psycopg.AsyncConnection.connect(self._database.conninfo, autocommit=True) as connection:
@@ -106,11 +145,22 @@ class PostgresQueue:
             async for notice in connection.notifies():
                 self._notices.announce(notice.payload)
 
-    def _worker_app(self, jobs: Jobs) -> procrastinate.App:
-        connector = procrastinate.PsycopgConnector(
-            conninfo=self._database.conninfo, min_size=1, max_size=4, configure=_without_waiting_for_disk
+    def _pool(self) -> AsyncConnectionPool:
+        """It connects in the background. procrastinate's own closes for good if its first 30 seconds bring nothing."""
+        return AsyncConnectionPool(
+            self._database.conninfo,
+            min_size=1,
+            max_size=4,
+            open=False,
+            configure=_without_waiting_for_disk,
+            check=_require_writable,
+            timeout=CONNECT_SECONDS,
+            reconnect_timeout=CONNECT_SECONDS,
         )
-        app = procrastinate.App(connector=connector)
+
+    def _worker_app(self, jobs: Jobs) -> procrastinate.App:
+        app = procrastinate.App(connector=procrastinate.PsycopgConnector())
+        app.job_manager = _Bookkeeper(app.connector, self._stopped)
 
         # A job that cannot store its step ends quietly. The study stays owed, and the sweep queues it again.
         @app.task(name=OWED)
@@ -127,7 +177,6 @@ class PostgresQueue:
         return app
 
     async def _work(self, app: procrastinate.App, queue: str, concurrency: int) -> None:
-        await app.open_async()
         await app.run_worker_async(
             queues=[queue],
             name=queue,
@@ -139,11 +188,10 @@ class PostgresQueue:
         )
 
     async def _sweep(self, app: procrastinate.App, jobs: Jobs) -> None:
-        await app.open_async()
         while True:
             for job in await app.job_manager.get_stalled_jobs(seconds_since_heartbeat=STALLED_SECONDS):
                 # Another worker's sweep may get there first.
-                with contextlib.suppress(procrastinate.exceptions.ConnectorException):
+                with contextlib.suppress(ConnectorException):
                     await app.job_manager.retry_job(job)
                     logger.warning("Took up study %s from a worker that has gone", job.task_kwargs["study_id"])
             owed = await asyncio.to_thread(jobs.owed)

@@ -8,7 +8,8 @@ from pathlib import Path
 from sqlmodel import delete, select
 
 from facetwise.app.settings import DATABASE_FILE
-from facetwise.app.storage.database import Database, sqlite_url
+from facetwise.app.storage.address import sqlite_url
+from facetwise.app.storage.database import Database
 from facetwise.app.storage.migrate import is_current, migrate
 from facetwise.app.storage.snapshot import appearing_whole, copy_rows, copy_sqlite
 from facetwise.app.storage.tables import AdminRow, StudyRow, UploadRow

@@ -11,8 +11,9 @@ from typing import Any
 import sqlalchemy as sa
 from sqlmodel import Session
 
-from facetwise.app.errors import Unavailable, invalid
-from facetwise.app.settings import DATABASE_FILE, Settings
+from facetwise.app.errors import Unavailable
+from facetwise.app.settings import Settings
+from facetwise.app.storage.address import database_url
 from facetwise.app.storage.tables import Table
 from facetwise.engine.errors import FacetwiseError
 
@@ -23,7 +24,24 @@ BUSY_SECONDS = 5
 # How long it waits behind Facetwise's own writes, such as a large import: for its turn on SQLite, a row on PostgreSQL.
 TURN_SECONDS = 30
 LOCK_SECONDS = 30
-CONNECT_SECONDS = 5
+# For PostgreSQL, unless its address says otherwise. Keepalives end the wait on a server that vanished without a word.
+CONNECTION_DEFAULTS = {"connect_timeout": "5", "keepalives_idle": "30", "keepalives_interval": "5"}
+
+# The first whose words are in the database's own message names the cause.
+CAUSES = {
+    "The server's disk is full": ("disk is full", "no space left", "disk full"),
+    "The database is read-only": ("read-only", "during recovery"),
+    "The database does not let Facetwise's user do this": ("permission denied",),
+    "The database is locked by another program": ("locked", "lock timeout", "deadlock"),
+    "The database cannot be written (its disk may be full or read-only)": ("i/o error", "readonly", "unable to open"),
+    "The database refused Facetwise's user, password or database name": ("password", "does not exist", "pg_hba.conf"),
+}
+# PostgreSQL's codes for faults of its set-up that the driver files under faults of the program.
+READ_ONLY, NO_PRIVILEGE = "25006", "42501"
+
+
+class Unreachable(Unavailable):
+    """The database does not answer, as while it starts."""
 
 
 class Database:
@@ -48,8 +66,11 @@ class Database:
 
     @property
     def conninfo(self) -> str:
-        """PostgreSQL's address as psycopg takes it."""
-        return self.url.set(drivername="postgresql").render_as_string(hide_password=False)
+        """PostgreSQL's address as keywords. libpq reads a URL otherwise than SQLAlchemy writes one."""
+        from psycopg.conninfo import make_conninfo
+
+        _, keywords = self.engine.dialect.create_connect_args(self.engine.url)
+        return make_conninfo(**{name: value for name, value in keywords.items() if name != "context"})
 
     @contextmanager
     def read(self) -> Iterator[Session]:
@@ -100,25 +121,6 @@ def open_database(settings: Settings, create: bool = False) -> Database:
     return database
 
 
-def database_url(settings: Settings) -> sa.URL:
-    if settings.database_url is None:
-        return sqlite_url(settings.data_dir / DATABASE_FILE)
-    try:
-        url = sa.make_url(settings.database_url.get_secret_value())
-        backend = url.get_backend_name()
-    except (sa.exc.ArgumentError, ValueError):
-        backend = ""
-    if backend in ("postgres", "postgresql"):
-        return url.set(drivername="postgresql+psycopg")
-    if backend == "sqlite" and url.database and url.database != ":memory:":
-        return sqlite_url(Path(url.database))
-    raise invalid("FACETWISE_DATABASE_URL", "write it as postgresql://user:password@host/name or sqlite:///path")
-
-
-def sqlite_url(file: Path) -> sa.URL:
-    return sa.URL.create("sqlite", database=str(file.expanduser().absolute()))
-
-
 def after_commit(session: Session, callback: Callable[[], None]) -> None:
     session.info.setdefault("after_commit", []).append(callback)
 
@@ -136,19 +138,23 @@ def explained() -> Iterator[None]:
     try:
         yield
     except (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError, sqlite3.OperationalError) as error:
-        said = str(getattr(error, "orig", error))
-        logger.error("The database failed: %s", said)
-        raise Unavailable(f"{_cause(said.lower())}, so nothing was stored. Try again once that is mended.") from error
+        raise unavailable(getattr(error, "orig", error)) from error
+    except sa.exc.DatabaseError as error:
+        if getattr(error.orig, "sqlstate", None) not in (READ_ONLY, NO_PRIVILEGE):
+            raise
+        raise unavailable(error.orig) from error
 
 
-def _cause(said: str) -> str:
-    if "disk is full" in said or "no space left" in said or "disk full" in said:
-        return "The server's disk is full"
-    if "locked" in said or "lock timeout" in said or "deadlock" in said:
-        return "The database is locked by another program"
-    if "i/o error" in said or "readonly" in said or "unable to open" in said:
-        return "The database cannot be written (its disk may be full or read-only)"
-    return "The database cannot be reached"
+def unavailable(error: BaseException | None) -> Unavailable:
+    """Log a driver's error, and give the refusal that names its cause."""
+    logger.error("The database failed: %s", error)
+    # PostgreSQL may speak another language, but its code is the same.
+    said = "read-only" if getattr(error, "sqlstate", None) == READ_ONLY else str(error).lower()
+    advice = "so nothing was stored. Try again once that is mended."
+    for cause, signs in CAUSES.items():
+        if any(sign in said for sign in signs):
+            return Unavailable(f"{cause}, {advice}")
+    return Unreachable(f"The database cannot be reached, {advice}")
 
 
 def _sqlite_engine(url: sa.URL) -> sa.Engine:
@@ -158,22 +164,27 @@ def _sqlite_engine(url: sa.URL) -> sa.Engine:
     def configure(connection: sqlite3.Connection, _record: object) -> None:
         # The driver's own BEGIN comes too late for a snapshot and cannot be IMMEDIATE.
         connection.isolation_level = None
-        # FULL: an acknowledged answer also survives a power cut.
-        for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+        # FULL: an acknowledged answer also survives a power cut. On macOS, only fullfsync empties the drive's cache.
+        for pragma in ("fullfsync = ON", "journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
             connection.execute(f"PRAGMA {pragma}")
 
     return engine
 
 
 def _postgres_engine(url: sa.URL) -> sa.Engine:
-    engine = sa.create_engine(
-        url,
-        pool_size=5,
-        max_overflow=10,
-        pool_pre_ping=True,
-        hide_parameters=True,
-        connect_args={"connect_timeout": CONNECT_SECONDS},
-    )
+    url = url.set(query={**CONNECTION_DEFAULTS, **url.query})
+    try:
+        engine = sa.create_engine(url, pool_size=5, max_overflow=10, pool_pre_ping=True, hide_parameters=True)
+    except ImportError as error:
+        raise FacetwiseError(
+            "PostgreSQL's client library, libpq, was not found. Install PostgreSQL's client and put it on the PATH."
+        ) from error
+
+    @sa.event.listens_for(engine, "handle_error")
+    def leave_a_standby(context: sa.engine.ExceptionContext) -> None:
+        # These connections would stay read-only after a fail-over, or after the setting is put right.
+        if getattr(context.original_exception, "sqlstate", None) == READ_ONLY:
+            context.is_disconnect = True
 
     @sa.event.listens_for(engine, "connect")
     def configure(connection: Any, _record: object) -> None:

@@ -9,7 +9,7 @@ from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
-from facetwise.app.storage.database import Database, explained
+from facetwise.app.storage.database import LOCK_SECONDS, Database, explained
 from facetwise.app.storage.snapshot import copy_sqlite
 from facetwise.app.storage.tables import now
 from facetwise.engine.errors import FacetwiseError
@@ -29,12 +29,10 @@ def migrate(database: Database, scripts: Path = MIGRATIONS) -> None:
     try:
         with explained(), database.engine.connect() as connection:
             config.attributes["connection"] = connection
-            if not _is_due(connection, directory):
-                return
-            if database.is_sqlite:
+            if not database.is_sqlite:
+                _migrate_postgres(connection, config, directory)
+            elif _is_due(connection, directory):
                 _migrate_sqlite(database, connection, config, directory)
-            else:
-                _migrate_postgres(connection, config)
     except sa.exc.DatabaseError as error:
         raise FacetwiseError(f"The database at {database.location} cannot be opened: {error.orig}") from error
 
@@ -79,11 +77,18 @@ def _migrate_sqlite(database: Database, connection: sa.Connection, config: Confi
         connection.invalidate()
 
 
-def _migrate_postgres(connection: sa.Connection, config: Config) -> None:
-    from procrastinate.schema import SchemaManager
+def _migrate_postgres(connection: sa.Connection, config: Config, directory: ScriptDirectory) -> None:
+    from facetwise.app.storage.queue_schema import migrate_queue
 
-    connection.execute(sa.select(sa.func.pg_advisory_xact_lock(MIGRATION_LOCK)))
-    command.upgrade(config, "head")
-    if connection.scalar(sa.select(sa.func.to_regclass("procrastinate_jobs"))) is None:
-        connection.exec_driver_sql(SchemaManager.get_schema().replace("%", "%%"))
-    connection.commit()
+    try:
+        # Another process's migration may take longer than a request would wait.
+        connection.exec_driver_sql("SET lock_timeout = 0")
+        connection.execute(sa.select(sa.func.pg_advisory_lock(MIGRATION_LOCK)))
+        connection.exec_driver_sql(f"SET lock_timeout = '{LOCK_SECONDS}s'")
+        if _is_due(connection, directory):
+            command.upgrade(config, "head")
+        migrate_queue(connection)
+        connection.commit()
+    finally:
+        # Closing gives up the lock, and rolls back what is unfinished.
+        connection.invalidate()

@@ -79,6 +79,35 @@ def test_a_locked_database(impatient, service, client):
     assert_recovers(client, study)
 
 
+def set_read_only(postgres, service, value):
+    """As a fail-over does, this also ends the connections that were made before."""
+    name = service.database.url.database
+    postgres.execute(f"ALTER DATABASE {name} SET default_transaction_read_only = {value}")
+    if value == "on":
+        postgres.execute(f"SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = '{name}'")
+
+
+class TestOnPostgres:
+    @pytest.fixture
+    def database_kind(self, postgres):
+        return "postgres"
+
+    def test_a_read_only_database(self, postgres, service, client):
+        study = create(client, measurement())
+        ask(client, study)
+        set_read_only(postgres, service, "on")
+        assert read(client, study)["answered"] == 0
+        assert "is read-only" in refusal(put(client, study), 503)
+        assert "is read-only" in refusal(client.post("/api/studies", json=measurement()), 503)
+        set_read_only(postgres, service, "off")
+        assert_recovers(client, study)
+
+
+def test_sqlite_empties_the_drives_cache_on_macos(new_service):
+    with new_service(jobs=False).database.engine.connect() as connection:
+        assert connection.exec_driver_sql("PRAGMA fullfsync").scalar() == 1
+
+
 class TestRestartOfPostgres:
     @pytest.fixture
     def own_postgres(self):

@@ -8,6 +8,7 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
+from procrastinate.schema import SchemaManager
 
 from facetwise.app import studies
 from facetwise.app.service import open_service
@@ -78,6 +79,27 @@ def test_a_database_from_a_newer_release_is_refused(new_service):
         session.connection().exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
     with pytest.raises(FacetwiseError, match="newer release"), open_service(service.settings):
         pass
+
+
+@pytest.mark.parametrize("made_by", ["this release", "0.1.0"])
+def test_the_job_queue_follows_a_later_procrastinate(new_service, postgres, tmp_path, monkeypatch, made_by):
+    database = new_service(jobs=False, kind="postgres").database
+    if made_by == "0.1.0":
+        with database.write() as session:
+            session.connection().exec_driver_sql("COMMENT ON TABLE procrastinate_jobs IS NULL")
+    later = shutil.copytree(SchemaManager.get_migrations_path(), tmp_path / "later")
+    (later / "03.98.00_01_pre.sql").write_text("ALTER TYPE procrastinate_job_status ADD VALUE 'paused';")
+    (later / "03.98.00_50_post.sql").write_text(
+        "ALTER TABLE procrastinate_jobs ADD before procrastinate_job_status DEFAULT 'paused'; -- 100%"
+    )
+    with monkeypatch.context() as upgraded:
+        upgraded.setattr(SchemaManager, "get_migrations_path", lambda: str(later))
+        migrate(database)
+        migrate(database)
+    with database.read() as session:
+        assert "before" in session.connection().exec_driver_sql("SELECT * FROM procrastinate_jobs").keys()  # noqa: SIM118
+    with pytest.raises(FacetwiseError, match="newer procrastinate"):
+        migrate(database)
 
 
 def test_a_file_that_is_no_database_is_refused_and_left(tmp_path):
