@@ -23,7 +23,7 @@ VERSION = "0.13.15"
 # The first release that installs dependency groups without a lock file.
 OLDEST = (0, 7)
 TOOLS = Path(__file__).resolve().parents[1] / ".tools"
-OWN = TOOLS / "bin" / "uv"
+OWN = TOOLS / "bin" / ("uv.exe" if sys.platform == "win32" else "uv")
 
 
 def works(uv: str | Path) -> bool:
@@ -79,4 +79,7 @@ if __name__ == "__main__":
     if os.environ.get("PIP_INDEX_URL"):
         os.environ.setdefault("UV_DEFAULT_INDEX", os.environ["PIP_INDEX_URL"])
     uv = find_uv()
+    if sys.platform == "win32":
+        # There, exec returns to the shell at once.
+        sys.exit(subprocess.call([uv, *sys.argv[1:]]))
     os.execv(uv, [uv, *sys.argv[1:]])

@@ -1,5 +1,6 @@
 """The web app, put together."""
 
+import mimetypes
 from importlib.metadata import version
 from pathlib import Path
 
@@ -19,6 +20,8 @@ from facetwise.app.refusals import handle_refusals
 from facetwise.app.service import Service
 
 STATIC = Path(__file__).parents[1] / "static"
+# Windows takes types from its registry, which may call a script plain text. With `nosniff`, no browser would run it.
+STATIC_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".woff2": "font/woff2"}
 
 
 def create_app(service: Service) -> FastAPI:
@@ -39,6 +42,8 @@ def create_app(service: Service) -> FastAPI:
         app.include_router(api.router, responses=REFUSALS)
     app.include_router(imports.router, include_in_schema=False)
     app.include_router(pages.router, include_in_schema=False)
+    for suffix, type_ in STATIC_TYPES.items():
+        mimetypes.add_type(type_, suffix)
     app.mount("/static", StaticFiles(directory=STATIC), name="static")
     handle_refusals(app)
     # FastAPI's own `max_body_size` would stand outside the guard, whose words and headers its refusal needs.

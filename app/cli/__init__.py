@@ -1,7 +1,9 @@
 """The `facetwise` command. Each subcommand is the `command` of the module of its name."""
 
 import importlib
+import io
 import os
+import sys
 from typing import Any
 
 import click
@@ -17,6 +19,13 @@ class Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return importlib.import_module(f"{__name__}.{cmd_name}").command if cmd_name in COMMANDS else None
+
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                # Windows may give it a code page such as cp1252, which lacks ≤ and most of the world's letters.
+                stream.reconfigure(errors="backslashreplace")
+        return super().main(*arguments, **options)
 
     def invoke(self, ctx: click.Context) -> Any:
         # Before numpy loads. The engine's matrices are small, and threads only slow them.

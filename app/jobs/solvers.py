@@ -47,6 +47,7 @@ class _Process:
             # Ctrl-C is for the parent, which then ends its processes in order. Not a session of its own: Linux
             # shares the processor equally between sessions, whatever their priority.
             process_group=0,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self.ready = False
         self.busy_since: float | None = None
