@@ -34,14 +34,6 @@ document.addEventListener("htmx:after:swap", () => {
   for (const id of opened) document.getElementById(id)?.setAttribute("open", "");
 });
 
-function moveFocus() {
-  const invalid = document.querySelector("#stage [aria-invalid]");
-  const typing = document.activeElement.matches("input, textarea, select");
-  const next = invalid ?? (typing ? null : document.querySelector("[data-focus]"));
-  // Focus on a field would raise a phone's keyboard over the settings that the person has yet to read.
-  if (next && (invalid || !next.matches("#stage input") || matchMedia("(hover: hover)").matches)) next.focus();
-}
-
 // Trouble with the server leaves the page as it is, with all that was typed, so that the same click can be tried again.
 
 const trouble = document.getElementById("trouble");

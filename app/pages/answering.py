@@ -57,8 +57,8 @@ async def answer(request: Request, seat: Answering, question_id: int, fields: Fi
 
 
 @router.post("/studies/{study_id}/questions/{question_id}/undo")
-async def undo(request: Request, seat: Answering, question_id: int) -> Response:
-    return await _after(request, seat, lambda: _take_back(seat, question_id))
+async def undo(request: Request, seat: Answering, question_id: int, fields: Fields) -> Response:
+    return await _after(request, seat, lambda: _take_back(seat, question_id, fields.get("entry")))
 
 
 @router.post("/studies/{study_id}/batch")
@@ -88,9 +88,11 @@ def _store(seat: Seat, question_id: int, typed: Typed) -> Turn:
     return Turn(question_id, typed, status=422)
 
 
-def _take_back(seat: Seat, question_id: int) -> Turn:
-    """The form comes back as it was filled in, so that only the slip needs typing again."""
+def _take_back(seat: Seat, question_id: int, entry: str | None) -> Turn:
+    """Withdraw the answer that the page showed as `entry`. Its form comes back as it was filled in."""
     last, definition = studies.last_answer(seat), studies.get_study(seat).definition
+    if entry and last and entry != str(last.id):
+        return Turn(warning="Nothing was undone: your last answer has changed, perhaps in another tab.", status=409)
     studies.undo(seat, question_id)
     if last is None or last.question != question_id:
         return Turn(question_id)

@@ -24,6 +24,7 @@ templates = jinja2.Environment(
     lstrip_blocks=True,
 )
 templates.filters.update(
+    cause=wording.cause,
     chance=wording.chance,
     count=wording.count,
     number=wording.number,

@@ -1,5 +1,6 @@
 """Numbers, times and counts as a person reads them."""
 
+import re
 from datetime import UTC, datetime
 
 from markupsafe import Markup
@@ -24,6 +25,11 @@ def rounded(value: float | None) -> str:
 def sentence(message: object) -> str:
     text = str(message).strip()
     return text[:1].upper() + text[1:] + ("" if text.endswith((".", "?", "!")) or not text else ".")
+
+
+def cause(error: str) -> str:
+    """Why a step failed, without the words around it that the page says in its own way. Empty where none is told."""
+    return sentence(re.sub(r"^The next question could not be worked out[:.] | ?No answer was lost\.$", "", error))
 
 
 def count(amount: int, singular: str, plural: str = "") -> str:

@@ -50,10 +50,16 @@ def shown_question(page):
     return int(page.locator(".pair").get_attribute("data-question"))
 
 
+def look(page):
+    """A pair takes no answer in the moment after it has appeared."""
+    expect(page.locator("#choose-a")).to_be_enabled()
+
+
 def judge(page, name=None, key=None):
     """Answer the pair on the page by a button or a key, and wait until it has gone."""
     question = shown_question(page)
     if key:
+        look(page)
         page.keyboard.press(key)
     else:
         press(page, name)

@@ -15,7 +15,12 @@ def test_a_failed_step_is_explained_to_each_role_and_the_admin_can_retry(client,
     told = text(judge.get(f"/studies/{study}/answer"))
     assert "could not be worked out" in told
     assert "Try again" not in told
-    assert "Try again" in text(client.get(f"/studies/{study}"))
+    assert "ValueError" not in told
+    for page in ("", "/answer", "/sheet", "/settings"):
+        told = text(client.get(f"/studies/{study}{page}"))
+        once = ("could not be worked out", "The solver raised ValueError", "Every answer is saved", "Try again")
+        assert [told.count(words) for words in once] == [1, 1, 1, 1], told
+        assert "was lost" not in told
     client.post(f"/studies/{study}/retry")
     assert ask(client, study)
 

@@ -7,7 +7,7 @@ from tests.browser.steps import follow, heading, measure, press, save, shown_set
 from tests.support.studies import ask, measurement
 
 
-def test_a_measurement_study_runs_to_its_end_with_a_correction_on_the_way(site, visit):
+def test_a_measurement_study_runs_to_its_end_with_a_correction_on_the_way(site, visit, slow_line):
     study = site.create(measurement())
     page = visit(site.invite(study, "Cleo", "experimenter"))
     card = page.locator(".experiment")
@@ -49,7 +49,7 @@ def test_a_measurement_study_runs_to_its_end_with_a_correction_on_the_way(site, 
     assert [entry["value"] for entry in site.history(study)] == [85, 91.5, None, 12, 40, -3]
 
 
-def test_a_batch_is_printed_and_answered_in_any_order_without_losing_what_is_typed(site, visit):
+def test_a_batch_is_printed_and_answered_in_any_order_without_losing_what_is_typed(site, visit, slow_line):
     study = site.create(measurement())
     page = visit(site.invite(study, "Cleo", "experimenter"), width=390)
     page.get_by_label("Run several at once").fill("3")

@@ -11,7 +11,7 @@ from tests.browser.steps import follow, heading, judge, measure, press
 from tests.support.studies import answer, ask, measurement
 
 
-def test_a_newcomer_signs_in_builds_a_study_and_invites_a_judge(site, visit, console):
+def test_a_newcomer_signs_in_builds_a_study_and_invites_a_judge(site, visit, console, slow_line):
     page = visit(site.url)
     check_page(page)
     page.get_by_label("Your link or token").fill(site.sign_in_url)
@@ -82,7 +82,7 @@ def test_an_example_is_drawn_in_the_page_after_one_click(site, admin, example, d
     expect(admin.locator(".progress")).to_have_text("1 of 15")
 
 
-def test_a_running_study_is_changed_and_keeps_its_history(site, admin):
+def test_a_running_study_is_changed_and_keeps_its_history(site, admin, slow_line):
     study = site.create(measurement(budget=20))
     for value in range(10):
         answer(site.api, study, ask(site.api, study)[0]["id"], value=value)

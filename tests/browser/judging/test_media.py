@@ -1,5 +1,6 @@
 """Pictures, recordings and previews, in a browser."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.checks import check_page
@@ -11,7 +12,7 @@ from tests.browser.steps import (
     press,
     recording,
 )
-from tests.support.studies import preference
+from tests.support.studies import ok, preference
 
 
 def test_a_blind_pair_waits_for_its_media_and_shows_only_codes(site, visit):
@@ -54,3 +55,23 @@ def test_a_preview_draws_the_candidate_but_cannot_reach_the_app(site, visit):
         frame = page.frame_locator(f'[title="Preview of {letter}"]')
         expect(frame.locator("#herb")).to_have_text(candidate["values"]["herb"])
         expect(frame.locator("#reach")).to_have_text(f"3 refused, {candidate['values']['sugar']:g} g")
+
+
+@pytest.mark.parametrize("place", ["play", "timeline", "preview"])
+def test_the_keys_answer_after_a_click_in_a_player_or_a_preview(site, visit, place):
+    study = site.create(preference(), preview="<p>{{herb}}</p>")
+    candidate, take = site.open_question(study)["candidates"][0], recording()
+    file = {"file": (take["name"], take["buffer"], take["mimeType"])}
+    ok(site.api.post(f"/api/studies/{study}/candidates/{candidate['id']}/media", files=file), 201)
+    page = visit(site.invite(study, "Ada", "judge"))
+    player = page.locator("audio")
+    expect(player).to_have_js_property("duration", 1)
+    if place == "preview":
+        page.frame_locator('[title="Preview of A"]').locator("p").click()
+        expect(page.locator("html")).to_have_js_property("ownerDocument.activeElement.tagName", "BODY")
+    else:
+        player.click(position={"x": 26 if place == "play" else 220, "y": 27})
+        expect(player).not_to_have_js_property("currentTime", 0)
+        expect(player).to_have_js_property("seeking", False)
+    judge(page, key="a")
+    assert [entry["choice"] for entry in site.history(study)] == ["a"]

@@ -52,7 +52,7 @@ def test_the_cold_brew_study_runs_from_a_pasted_definition_to_its_download(site,
     assert len(list(csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines()))) == 30
 
 
-def test_two_judges_answer_the_same_pair_and_each_answer_is_kept_under_its_name(site, visit):
+def test_two_judges_answer_the_same_pair_and_each_answer_is_kept_under_its_name(site, visit, slow_line):
     study = site.create(preference(budget=4))
     ada = visit(site.invite(study, "Ada", "judge"))
     ben = visit(site.invite(study, "Ben", "judge"), width=390, has_touch=True, color_scheme="dark")
@@ -74,7 +74,7 @@ def test_two_judges_answer_the_same_pair_and_each_answer_is_kept_under_its_name(
     assert [entry["question"] for entry in site.history(study)][:2] == [first, first]
 
 
-def test_a_judge_skips_reports_a_failure_leaves_a_note_and_undoes(site, visit):
+def test_a_judge_skips_reports_a_failure_leaves_a_note_and_undoes(site, visit, slow_line):
     study = site.create(preference())
     page = visit(site.invite(study, "Ada", "judge"))
     judge(page, "Can’t judge")
@@ -92,7 +92,7 @@ def test_a_judge_skips_reports_a_failure_leaves_a_note_and_undoes(site, visit):
     assert said == [("skip", ""), ("b_failed", "a bit sour"), ("b", "")]
 
 
-def test_a_stale_tab_after_an_undo_counts_nothing_and_says_why(site, visit):
+def test_a_stale_tab_after_an_undo_counts_nothing_and_says_why(site, visit, slow_line):
     study = site.create(preference())
     page = visit(site.invite(study, "Ada", "judge"))
     first = judge(page, "A is better")
@@ -141,7 +141,7 @@ def test_a_paused_page_moves_on_by_itself_and_a_lost_connection_loses_no_click(s
     console[:] = [error for error in console if "DISCONNECTED" not in error and "Failed to fetch" not in error]
 
 
-def test_a_waiting_judge_can_undo_while_the_page_is_asking_for_news(site, visit):
+def test_a_waiting_judge_can_undo_while_the_page_is_asking_for_news(site, visit, slow_line):
     study = site.create(preference(), hold_for_media=True)
     for candidate in site.open_question(study)["candidates"]:
         ok(attach(site.api, study, candidate["id"]), 201)
