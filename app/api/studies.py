@@ -19,6 +19,7 @@ class SettingsChange(Given):
 
     blind: bool | None = None
     hold_for_media: bool | None = None
+    judge_batches: bool | None = None
     preview: str | None = None
 
 

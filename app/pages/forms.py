@@ -97,6 +97,7 @@ def read_presentation(fields: Mapping[str, str]) -> StudySettings:
     typed = {
         "blind": bool(fields.get("blind")),
         "hold_for_media": bool(fields.get("hold_for_media")),
+        "judge_batches": bool(fields.get("judge_batches")),
         "preview": fields.get("preview", "").strip(),
     }
     try:

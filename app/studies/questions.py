@@ -124,6 +124,8 @@ def ask(seat: Seat, count: int = 1) -> Asked:
     if not 1 <= count <= MAX_BATCH:
         raise invalid("count", f"must be from 1 to {MAX_BATCH}")
     with reading(seat) as record:
+        if count > 1 and seat.person.role == "judge" and not record.settings.judge_batches:
+            raise Forbidden("The judges of this study cannot ask for a batch. Ask with count=1.")
         rows = _offered(record)
         if all(row.handed_out for row in rows) and not _wants_more(record, count):
             return _asked(record, rows)

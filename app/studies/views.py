@@ -19,7 +19,7 @@ BLIND_KEYS = ("name", "description", "feedback", "objective", "budget")
 
 
 class StudySettings(BaseModel):
-    """How a study is shown. None of it reaches the engine."""
+    """How a study reaches its judges. None of it reaches the engine."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -27,6 +27,7 @@ class StudySettings(BaseModel):
     hold_for_media: bool = Field(
         default=False, description="Judges get a question only when its candidates have media."
     )
+    judge_batches: bool = Field(default=True, description="Judges may ask for several questions at once.")
     preview: str = Field(
         default="", max_length=MAX_PREVIEW_LENGTH, description="An HTML template that draws a candidate."
     )

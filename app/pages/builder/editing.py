@@ -49,7 +49,7 @@ def build(request: Request, service: Admin, fields: Fields, do: str = "save", ro
 def start_copy(request: Request, seat: Managing) -> Response:
     study = studies.get_study(seat)
     draft = Draft.from_definition(study.document | {"name": f"{study.name} (copy)", "seed": None})
-    return _page(request, None, draft, study.settings.model_dump())
+    return _page(request, None, draft, study.settings.model_dump(exclude={"judge_batches"}))
 
 
 @router.get("/studies/{study_id}/edit")

@@ -9,8 +9,8 @@ from facetwise.app.access.rules import Admin
 from facetwise.app.files.parsing.definitions import read_definition
 from facetwise.app.pages.builder import examples
 from facetwise.app.pages.builder.editing import open_builder
+from facetwise.app.pages.forms import read_presentation
 from facetwise.app.pages.rendering import redirect, render
-from facetwise.app.studies import StudySettings
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import FacetwiseError, InputError
 
@@ -36,7 +36,7 @@ def from_json(
         if then == "builder":
             Definition.parse(data)  # the builder has no field for an unknown key, and would drop it unseen
             return open_builder(request, data)
-        return redirect(request, "/studies", studies.create_study(service, data).id)
+        return redirect(request, "/studies", studies.create_study(service, data, read_presentation({})).id)
     except FacetwiseError as error:
         errors = error.problems if isinstance(error, InputError) else [error]
         return render(
@@ -47,5 +47,5 @@ def from_json(
 @router.post("/examples/{key}")
 def from_example(request: Request, service: Admin, key: str) -> Response:
     example = examples.find(key)
-    study = studies.create_study(service, example.definition, StudySettings(preview=example.preview))
+    study = studies.create_study(service, example.definition, read_presentation({"preview": example.preview}))
     return redirect(request, "/studies", study.id, "answer")

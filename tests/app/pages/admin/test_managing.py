@@ -1,8 +1,10 @@
 """Settings, deletion and links, as plain HTTP."""
 
+import json
+
 from tests.app.pages.reading import answered_study, text
 from tests.support.servers import ADMIN_TOKEN
-from tests.support.studies import ask, create, invite, measurement, preference
+from tests.support.studies import ask, create, invite, measurement, ok, preference
 
 
 def test_a_deleted_studys_tab_cannot_answer_a_new_study_of_the_same_name(client):
@@ -40,3 +42,28 @@ def test_a_wrong_link_says_what_to_do_and_does_not_repeat_the_token(client_for):
     assert response.status_code == 401
     assert "ask for a new one" in text(response)
     assert "not-a-token" not in response.text
+
+
+def test_only_a_study_made_through_the_api_lets_judges_open_batches_until_the_admin_says_otherwise(client, client_for):
+    def asks(study, role="judge", count=3):
+        person = client_for(invite(client, study, role))
+        return person.post(f"/api/studies/{study}/ask", params={"count": count, "wait": 0}).status_code
+
+    row = {"variables[0].name": "x", "variables[0].low": "0", "variables[0].high": "9"}
+    for address, form in (
+        ("/builder", {"name": "Tea"} | row),
+        ("/examples/cold-brew", {}),
+        ("/new", {"definition": json.dumps(preference())}),
+    ):
+        study = client.post(address, data=form).url.path.split("/")[2]
+        assert (asks(study), asks(study, count=1)) == (403, 200), address
+        assert len(ask(client, study)) == 1
+    assert asks(study, "experimenter") == 200
+    client.post(f"/studies/{study}/settings", data={"judge_batches": "on"})
+    assert 'name="judge_batches" checked' in client.get(f"/studies/{study}/settings").text
+    assert asks(study) == 200
+
+    study = create(client, preference())
+    assert asks(study) == 200
+    ok(client.patch(f"/api/studies/{study}/settings", json={"judge_batches": False}))
+    assert asks(study) == 403
