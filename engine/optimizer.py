@@ -5,7 +5,7 @@ from typing import Any
 
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import InputError, Problem, quoted
-from facetwise.engine.feedback.validation import check_answer
+from facetwise.engine.feedback import feedback_of
 from facetwise.engine.history import Answer, Candidate, Choice, History, Question, values_key
 from facetwise.engine.reports.recommendation import Best, best
 
@@ -56,7 +56,8 @@ class Optimizer:
         question = self._questions.get(question_id) if isinstance(question_id, Hashable) else None
         if question is None:
             raise InputError(Problem("question_id", f"no question {quoted(question_id)} has been asked"))
-        answer = check_answer(self._definition, question, Answer(question.id, value, failed, choice))
+        body = {"value": value, "failed": failed, "choice": choice}
+        answer = Answer(question.id, feedback_of(self._definition).read(question, body))
         if self._answers.get(question.id, answer) != answer and not replace:
             message = f"question {question.id} already has a different answer: pass replace=True to correct it"
             raise InputError(Problem("question_id", message))

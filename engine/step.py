@@ -1,7 +1,8 @@
 """The engine's step: the next questions, as a pure function of the definition and the history."""
 
 import logging
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Literal
 
@@ -9,23 +10,25 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from facetwise.engine import limits
-from facetwise.engine.arrays import Floats
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import InputError, Problem
+from facetwise.engine.feedback import evidence_of
 from facetwise.engine.feedback.evidence import Evidence
-from facetwise.engine.feedback.validation import check_values, violations
 from facetwise.engine.history import Candidate, History, Question, Values, values_key
-from facetwise.engine.methods import pwas
-from facetwise.engine.methods.auto import search as auto
+from facetwise.engine.methods import auto, pwas
+from facetwise.engine.methods.method import Method, Pick, just
 from facetwise.engine.methods.space_filling import unexplored
-from facetwise.engine.reports.recommendation import incumbent
+from facetwise.engine.space.validation import check_values, violations
+from facetwise.engine.tuning import DEFAULT, Tuning
 
 logger = logging.getLogger("facetwise.engine")
+
+METHODS: dict[str, Method] = {"auto": auto.propose, "pwas": pwas.propose}
 
 
 @dataclass(frozen=True)
 class Proposal:
-    """A question without ids. In a pair, the first is the best so far where there is one."""
+    """A question without ids. The candidates that were tried before come first, the best leading."""
 
     candidates: tuple[Values, ...]
     repeat: bool = False
@@ -38,9 +41,9 @@ class Step:
 
 
 def step(
-    definition: Definition, history: History, count: int = 1, cautious: bool = False, parts: auto.Parts = auto.WHOLE
+    definition: Definition, history: History, count: int = 1, cautious: bool = False, tuning: Tuning = DEFAULT
 ) -> Step:
-    """Fill the open questions up to `count`, within the budget. Each is what it would be if asked for alone.
+    """Fill the open questions up to `count`, within the budget.
 
     A `cautious` step fits no model: it is the way on after a solver crashed or hung.
     """
@@ -49,92 +52,76 @@ def step(
     left, already_open = definition.budget - history.spent, len(history.open)
     if left <= 0:
         return Step((), "finished")
+    method = _fill_space if cautious else METHODS[definition.method]
     proposals: list[Proposal] = []
     # One thread: these matrices are small, and a sum split across threads is not repeatable.
     with _thread_pools().limit(limits=1):
-        for _ in range(min(count, left) - already_open):
-            proposal = _next(definition, _with_open(history, proposals), cautious, parts)
-            if proposal is None:
+        while (wanted := min(count, left) - already_open - len(proposals)) > 0:
+            evidence = evidence_of(definition, _with_open(history, proposals), tuning)
+            filled = [_filled(evidence, pick, method) for pick in _picks(evidence, wanted, method)]
+            if not any(filled):
                 break
-            proposals.append(proposal)
+            proposals += filter(None, filled)
     return Step(tuple(proposals), None if proposals or already_open else "exhausted")
 
 
 def own_idea(definition: Definition, history: History, values: Values) -> Proposal:
-    """A person's own candidate as a question. For preferences it meets the best so far."""
+    """A person's own candidate as a question. In a comparison it meets the best so far."""
     idea = check_values(definition, values)
     if problems := violations(definition, idea):
         raise InputError(*problems)
-    evidence = Evidence(definition, history)
+    evidence = evidence_of(definition, history)
     point = evidence.space.points([idea])
-    known = not evidence.untried(point)[0]
-    if evidence.measures:
-        return Proposal((idea,), repeat=known)
-    best = incumbent(evidence)
-    rival = spread_out(definition, _with_open(history, [Proposal((idea,))])) if best is None else None
-    rival = rival if best is None else evidence.candidate(best)[1]
-    if rival is None:
+    proposal = _filled(evidence, Pick((point[0],)), _fill_space)
+    if proposal is None:
         raise InputError(Problem("values", "there is no other candidate to compare this with"))
-    if values_key(rival) == values_key(idea):
+    others = [each for each in proposal.candidates if values_key(each) != values_key(idea)]
+    if len(others) < len(proposal.candidates) - 1:
         raise InputError(Problem("values", "this is already the best so far"))
-    return Proposal((rival, idea), repeat=known)
+    return Proposal((*others, idea), repeat=not evidence.untried(point)[0])
 
 
-def spread_out(definition: Definition, history: History) -> Values | None:
-    """A new candidate far from those in the history, or None when none is left."""
-    evidence = Evidence(definition, history)
-    point = unexplored(evidence, _generator(evidence))
-    return None if point is None else evidence.space.values(point)
-
-
-def _next(definition: Definition, history: History, cautious: bool, parts: auto.Parts) -> Proposal | None:
-    evidence = Evidence(definition, history)
-    choice = _choose(evidence, cautious, parts)
-    if choice is None:
-        return None
-    new = evidence.space.values(choice.point)
-    if evidence.measures:
-        return Proposal((new,))
-    rival = incumbent(evidence) if choice.rival is None else choice.rival
-    if rival is not None:
-        return Proposal((evidence.candidate(rival)[1], new), repeat=choice.rematch)
-    second = _choose(Evidence(definition, _with_open(history, [Proposal((new,))])), cautious, parts)
-    if second is not None:
-        return Proposal((new, evidence.space.values(second.point)))
-    # The last new candidate meets one whose own pair was skipped.
-    others = np.flatnonzero(~evidence.failed & evidence.space.feasible(evidence.points))
-    return Proposal((evidence.candidate(others[-1])[1], new)) if len(others) else None
-
-
-def _choose(evidence: Evidence, cautious: bool, parts: auto.Parts) -> auto.Choice | None:
-    """The method's choice, checked here so that no method can break a guarantee."""
-    if not cautious:
+def _picks(evidence: Evidence, count: int, method: Method) -> Sequence[Pick]:
+    """The method's picks, checked here so that no method can break a guarantee."""
+    if method is not _fill_space:
+        name = evidence.definition.method
         try:
-            choice = _by_method(evidence, parts)
-            if choice is not None and (choice.rematch or _is_sound(evidence, choice.point)):
-                return choice
-            logger.info("%s found no new candidate; looking for any unexplored one", evidence.definition.method)
+            picks = method(evidence, count)
+            if picks and _are_sound(evidence, picks):
+                return picks
+            logger.info("%s found no new candidate; looking for any unexplored one", name)
         except Exception:
-            logger.warning(
-                "%s failed; falling back to an unexplored candidate", evidence.definition.method, exc_info=True
-            )
-    point = unexplored(evidence, _generator(evidence))
-    return None if point is None else auto.Choice(point)
+            logger.warning("%s failed; falling back to an unexplored candidate", name, exc_info=True)
+    return _fill_space(evidence, count)
 
 
-def _by_method(evidence: Evidence, parts: auto.Parts) -> auto.Choice | None:
-    if evidence.definition.method == "auto":
-        return auto.propose(evidence, _generator(evidence), parts)
-    point = pwas.propose(evidence)
-    return None if point is None else auto.Choice(point)
+def _fill_space(evidence: Evidence, count: int) -> Sequence[Pick]:
+    return just(unexplored(evidence, evidence.generator()))
 
 
-def _is_sound(evidence: Evidence, point: Floats) -> bool:
-    return bool(evidence.space.feasible(point[None])[0]) and evidence.is_new(point)
+def _are_sound(evidence: Evidence, picks: Sequence[Pick]) -> bool:
+    new = [point for pick in picks for point in pick.new]
+    return all(evidence.space.feasible(point[None])[0] and evidence.is_new(point) for point in new)
 
 
-def _generator(evidence: Evidence) -> np.random.Generator:
-    return np.random.default_rng([evidence.definition.seed, evidence.asked])
+def _filled(evidence: Evidence, pick: Pick, method: Method) -> Proposal | None:
+    """A whole question: a pick that is short gains the best so far, then more new candidates, then any tried one."""
+    size, again = evidence.feedback.size, list(pick.again)
+    new: list[Values] = [evidence.space.values(point) for point in pick.new]
+    if len(new) < size and not again and (best := evidence.incumbent()) is not None:
+        again.append(best)
+    while len(again) + len(new) < size:
+        later = evidence.feedback.evidence(_with_open(evidence.history, [Proposal(tuple(new))]), evidence.tuning)
+        more = [point for each in _picks(later, 1, method) for point in each.new]
+        if not more:
+            break
+        new.append(evidence.space.values(more[0]))
+    if missing := size - len(again) - len(new):
+        # The last new candidate meets one whose own question was skipped.
+        usable = np.flatnonzero(~evidence.failed & evidence.space.feasible(evidence.points)).tolist()
+        again += [index for index in reversed(usable) if index not in again][:missing]
+    candidates = (*(evidence.candidate(index)[1] for index in again), *new)
+    return Proposal(candidates, repeat=not new) if len(candidates) >= min(size, 2) else None
 
 
 def _with_open(history: History, proposals: list[Proposal]) -> History:
@@ -145,7 +132,7 @@ def _with_open(history: History, proposals: list[Proposal]) -> History:
         Question(first + offset, tuple(Candidate(0, values) for values in proposal.candidates), proposal.repeat)
         for offset, proposal in enumerate(proposals)
     ]
-    return History([*history.questions, *asked], history.answers)
+    return replace(history, questions=[*history.questions, *asked])
 
 
 @cache

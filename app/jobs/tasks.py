@@ -12,7 +12,20 @@ from typing import Self
 
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import Problem
-from facetwise.engine.history import Answer, Candidate, Choice, History, Question, Value, Values
+from facetwise.engine.feedback.preference.validation import choices
+from facetwise.engine.history import (
+    Answer,
+    Candidate,
+    Choice,
+    Failed,
+    History,
+    Measured,
+    Question,
+    Said,
+    Skipped,
+    Value,
+    Values,
+)
 
 OTHER_SIDE: dict[Choice, Choice] = {"a": "b", "b": "a", "a_failed": "b_failed", "b_failed": "a_failed"}
 
@@ -26,6 +39,13 @@ def parsed(definition: str) -> Definition:
 def engine_choice(choice: Choice | None, swapped: bool) -> Choice | None:
     """Turn a choice between the sides shown into one in the engine's order, or back."""
     return OTHER_SIDE.get(choice, choice) if swapped and choice else choice
+
+
+def _said(question: Question, value: float | None, failed: bool, choice: Choice | None, actual: str | None) -> Said:
+    used = json.loads(actual) if actual else None
+    if choice:
+        return Skipped() if choice == "skip" else choices(question)[choice]
+    return Failed(used) if failed else Measured((value,), used)
 
 
 @dataclass(frozen=True)
@@ -50,13 +70,11 @@ class Rows:
             for id_, a, b, swapped, again in self.questions
         ]
         reversed_ = {id_ for id_, _, _, swapped, _ in self.questions if swapped}
+        asked = {question.id: question for question in questions}
         answers = [
             Answer(
                 question,
-                value=value,
-                failed=failed,
-                choice=engine_choice(choice, question in reversed_),
-                actual=json.loads(actual) if actual else None,
+                _said(asked[question], value, failed, engine_choice(choice, question in reversed_), actual),
                 imported=imported,
             )
             for question, value, failed, choice, actual, imported in self.answers

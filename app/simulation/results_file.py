@@ -8,7 +8,7 @@ from facetwise.app.files.errors import FileError, counted, listed, quoted
 from facetwise.app.files.importing.reading import read_results
 from facetwise.app.simulation.problem import Problem, table_problem
 from facetwise.engine.definition import Continuous, Definition
-from facetwise.engine.feedback.validation import feasible
+from facetwise.engine.space.validation import feasible
 
 
 def read_problem(stated: Mapping[str, Any], data: bytes) -> tuple[Problem, list[str]]:

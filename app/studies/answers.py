@@ -24,20 +24,20 @@ from facetwise.app.studies.snapshots import in_force
 from facetwise.app.studies.steps import engine_question, follow_plan
 from facetwise.app.studies.views import Receipt, Reply
 from facetwise.engine.definition import Definition
-from facetwise.engine.feedback.validation import check_answer
+from facetwise.engine.feedback import feedback_of
 from facetwise.engine.history import Answer, Question
 
 
 def check_reply(definition: Definition, question: Question, reply: Reply, swapped: bool = False) -> Reply:
     """The reply as it is stored, or an InputError. `question` is in the engine's order."""
-    checked = check_answer(definition, question, _engine_answer(question.id, reply, swapped))
+    checked = feedback_of(definition).write(question, _engine_answer(definition, question, reply, swapped).said)
     note = clean_text(reply.note, "note", MAX_NOTE_LENGTH)
-    return Reply(checked.value, checked.failed, engine_choice(checked.choice, swapped), checked.actual, note)
+    return changed(Reply(**checked), choice=engine_choice(checked.get("choice"), swapped), note=note)
 
 
-def _engine_answer(question: int, reply: Reply, swapped: bool) -> Answer:
-    choice = engine_choice(reply.choice, swapped)
-    return Answer(question, value=reply.value, failed=reply.failed, choice=choice, actual=reply.actual)
+def _engine_answer(definition: Definition, question: Question, reply: Reply, swapped: bool) -> Answer:
+    body = vars(reply) | {"choice": engine_choice(reply.choice, swapped)}
+    return Answer(question.id, feedback_of(definition).read(question, body))
 
 
 def _checked(record: Record, question: QuestionRow, reply: Reply) -> Reply:
@@ -52,8 +52,7 @@ def _reply(entry: EntryRow) -> Reply:
 
 
 def _spends(entry: EntryRow) -> bool:
-    answer = Answer(entry.question, choice=entry.choice, imported=entry.imported)
-    return entry.kind != "withdrawal" and answer.spends_budget
+    return entry.kind != "withdrawal" and not entry.imported and entry.choice != "skip"
 
 
 def append(record: Record, question: int, reply: Reply | None, old: EntryRow | None = None) -> EntryRow:
@@ -142,7 +141,11 @@ def _first_answer(record: Record, question: QuestionRow, reply: Reply) -> Receip
         # The next question must not depend on whether its step had finished before this answer came.
         withdraw_unseen(record)
     if planned:
-        follow_plan(record, _engine_answer(question.id, reply, question.swapped), revision)
+        follow_plan(
+            record,
+            _engine_answer(record.definition, engine_question(record, question), reply, question.swapped),
+            revision,
+        )
     return _receipt(record, entry)
 
 

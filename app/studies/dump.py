@@ -25,8 +25,8 @@ from facetwise.app.studies.snapshots import columns, fetch
 from facetwise.app.studies.views import Reply, StudySettings, StudyView
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import InputError
-from facetwise.engine.feedback.validation import check_values
-from facetwise.engine.history import Answer, Candidate, Question
+from facetwise.engine.history import Candidate, Question
+from facetwise.engine.space.validation import check_values
 
 Row = dict[str, Any]
 
@@ -199,10 +199,10 @@ def restore_study(
 
 
 def _counts(rows: _Restoration) -> dict[str, int]:
-    answers = [Answer(0, choice=row["choice"], imported=row["imported"]) for row in rows.in_force.values()]
+    answers = rows.in_force.values()
     return {
-        "spent": sum(answer.spends_budget for answer in answers),
-        "imported": sum(answer.imported for answer in answers),
+        "spent": sum(not row["imported"] and row["choice"] != "skip" for row in answers),
+        "imported": sum(row["imported"] for row in answers),
         "open": sum(row["status"] == "open" for row in rows.questions),
         "last_candidate": rows.candidates[-1]["id"] if rows.candidates else 0,
         "last_question": rows.questions[-1]["id"] if rows.questions else 0,

@@ -23,8 +23,8 @@ from facetwise.app.studies.snapshots import columns, fetch, in_force
 from facetwise.app.studies.views import Entry, ImportView, Reply
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import InputError
-from facetwise.engine.feedback.validation import check_values
 from facetwise.engine.history import Candidate, Question, Value, Values
+from facetwise.engine.space.validation import check_values
 
 
 @dataclass(frozen=True)

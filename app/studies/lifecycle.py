@@ -18,7 +18,7 @@ from facetwise.app.studies.questions import misfits, withdraw_open
 from facetwise.app.studies.records import Record, editing, reading
 from facetwise.app.studies.views import Change, StudySettings, StudyView
 from facetwise.engine.definition import Definition
-from facetwise.engine.feedback.validation import check_change
+from facetwise.engine.definition.changes import check_change
 from facetwise.engine.limits import MAX_NAME_LENGTH
 
 logger = logging.getLogger(__name__)

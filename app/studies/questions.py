@@ -25,9 +25,9 @@ from facetwise.app.studies.samples import (
 from facetwise.app.studies.snapshots import load_rows, solve_now
 from facetwise.app.studies.views import Asked, QuestionView
 from facetwise.engine.errors import InputError, Problem
-from facetwise.engine.feedback.validation import violations
 from facetwise.engine.history import Values
 from facetwise.engine.limits import MAX_BATCH
+from facetwise.engine.space.validation import violations
 
 # A waiting request is woken by a notice. It looks for itself this often in case one is lost.
 LOOK_SECONDS = 1.0

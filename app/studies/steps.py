@@ -20,7 +20,8 @@ from facetwise.app.studies.records import Record, editing, reading
 from facetwise.app.studies.samples import digest, shown, stored_values
 from facetwise.app.studies.snapshots import load_rows
 from facetwise.engine.errors import FacetwiseError
-from facetwise.engine.feedback.validation import likely_answers
+from facetwise.engine.feedback import feedback_of
+from facetwise.engine.feedback.codec import encode
 from facetwise.engine.history import Answer, Candidate, Question
 
 logger = logging.getLogger(__name__)
@@ -94,7 +95,7 @@ def engine_question(record: Record, row: QuestionRow) -> Question:
 
 def _plan_key(answer: Answer) -> str:
     # Without the question, which the revision fixes: a study keeps only as many plans as there are kinds of answer.
-    return digest(answer.value, answer.failed, answer.choice, answer.actual)
+    return digest(encode(answer.said))
 
 
 def work_ahead(service: Service, study_id: str) -> bool:
@@ -126,7 +127,8 @@ def _unplanned(record: Record) -> list[Answer]:
     current = (PlanRow.study_id == record.study.id, PlanRow.revision == record.study.revision)
     planned = set(record.session.exec(select(PlanRow.answer).where(*current)))
     question = engine_question(record, record.open_rows()[0])
-    return [answer for answer in likely_answers(record.definition, question) if _plan_key(answer) not in planned]
+    likely = (Answer(question.id, said) for said in feedback_of(record.definition).likely_answers(question))
+    return [answer for answer in likely if _plan_key(answer) not in planned]
 
 
 def follow_plan(record: Record, answer: Answer, revision: int) -> None:

@@ -6,9 +6,13 @@ from typing import Any
 from benchmarks.players import Candidates, Reply
 from facetwise.app.simulation.problem import Settings
 from facetwise.engine.definition import Definition
+from facetwise.engine.feedback import feedback_of
 from facetwise.engine.history import Answer, Candidate, History, Question, values_key
 from facetwise.engine.reports.recommendation import best
 from facetwise.engine.step import step
+from facetwise.engine.tuning import Tuning
+from facetwise.engine.tuning.preference import PlayOffTuning
+from facetwise.engine.tuning.search import MilpTuning, SearchTuning
 
 
 class EnginePlayer:
@@ -20,9 +24,11 @@ class EnginePlayer:
         self._repeat = False
         self._ablation: dict[str, Any] = {}
         if without:
-            from facetwise.engine.methods.auto.search import Parts
-
-            self._ablation["parts"] = Parts(**{part: part != without for part in ("milp", "gp", "rematches")})
+            self._ablation["tuning"] = Tuning(
+                milp=MilpTuning(enabled=without != "milp"),
+                search=SearchTuning(use_gp=without != "gp"),
+                play_off=PlayOffTuning(enabled=without != "rematches"),
+            )
 
     def ask(self) -> Candidates | None:
         proposals = step(self._definition, self._history(), **self._ablation).proposals
@@ -37,7 +43,8 @@ class EnginePlayer:
         self._questions.append(Question(number, tuple(named), self._repeat))
         self._repeat = False
         fields: dict[str, Any] = {"choice": reply} if isinstance(reply, str) else {"value": reply}
-        self._answers.append(Answer(number, failed=reply is None, **fields))
+        said = feedback_of(self._definition).read(self._questions[-1], {"failed": reply is None, **fields})
+        self._answers.append(Answer(number, said))
 
     def best(self) -> Settings | None:
         leader = best(self._definition, self._history())

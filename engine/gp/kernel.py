@@ -8,6 +8,7 @@ import numpy as np
 
 from facetwise.engine.arrays import Floats
 from facetwise.engine.space.points import Space
+from facetwise.engine.tuning.space import KernelTuning
 
 # Medians and log-normal spreads of the hyperparameters' priors.
 _NUMBER_SCALE, _LABEL_SCALE, _SCALE_SPREAD = 0.45, 1.8, 0.8
@@ -42,7 +43,7 @@ class Kernel:
     variable, then the two variances. A variable with a long length scale also gets a small main effect.
     """
 
-    def __init__(self, space: Space, tried: Floats) -> None:
+    def __init__(self, space: Space, tried: Floats, tuning: KernelTuning) -> None:
         self._space = space
         self._numeric = np.flatnonzero(space.varies & ~space.categorical)
         self._categorical = np.flatnonzero(space.varies & space.categorical)

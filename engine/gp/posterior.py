@@ -7,10 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import lapack
 from scipy.optimize import minimize
-from scipy.special import erfcx, ndtr
 
 from facetwise.engine.arrays import Floats
 from facetwise.engine.gp.kernel import Inputs, Kernel
+
+_SMALLEST_VARIANCE = 1e-12
+# The noise of a result that is only expected: it keeps the matrix positive definite when two such points coincide.
+_EXPECTED_NOISE = 1e-4
+# A fit stops at this relative gain, and keeps each hyperparameter within this many standard deviations of its prior.
+_FIT_TOLERANCE, _FURTHEST_SCORE = 1e-4, 3.5
 
 
 @dataclass(frozen=True)
@@ -42,11 +47,11 @@ class Posterior:
             cross = cross - reference
         explained = cross @ self.root.T
         variance = variance - np.einsum("mk,mk->m", explained, explained)
-        return mean + cross @ self.weights, np.sqrt(np.maximum(variance, 1e-12))
+        return mean + cross @ self.weights, np.sqrt(np.maximum(variance, _SMALLEST_VARIANCE))
 
     def expecting(self, inputs: Inputs) -> "Posterior":
         """As if these points had turned out just as predicted: the mean stays, and the doubt near them goes."""
-        own = inverse_root(self.covariance(inputs) + (self.noise + 1e-4) * np.eye(len(inputs)))
+        own = inverse_root(self.covariance(inputs) + (self.noise + _EXPECTED_NOISE) * np.eye(len(inputs)))
         link = -own @ self.kernel(self.scores, inputs, self.seen) @ self.root.T @ self.root
         root = np.block([[self.root, np.zeros((len(self.root), len(inputs)))], [link, own]])
         weights = np.append(self.weights, np.zeros(len(inputs)))
@@ -68,19 +73,10 @@ def most_probable(log_likelihood: Callable[[Floats], tuple[float, Floats]], size
         value, gradient = log_likelihood(scores)
         return float(scores @ scores / 2 - value), scores - gradient
 
-    options = {"maxiter": iterations, "ftol": 1e-4}
-    result = minimize(cost, np.zeros(size), jac=True, method="L-BFGS-B", bounds=[(-3.5, 3.5)] * size, options=options)
+    options, bounds = {"maxiter": iterations, "ftol": _FIT_TOLERANCE}, [(-_FURTHEST_SCORE, _FURTHEST_SCORE)] * size
+    result = minimize(cost, np.zeros(size), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
     return np.asarray(result.x)
 
 
 def density(z: Floats) -> Floats:
     return np.asarray(np.exp(-z * z / 2) / math.sqrt(2 * math.pi))
-
-
-def log_improvement(mean: Floats, deviation: Floats) -> Floats:
-    """log E[max(0, -d)] for a normal d, without underflow far in the tail (Ament et al., 2023)."""
-    z = -mean / deviation
-    near, far = np.maximum(z, -1), np.clip(-z, 1, 1e6)
-    remainder = np.maximum(1 - far * math.sqrt(math.pi / 2) * erfcx(far / math.sqrt(2)), 1e-14)
-    tail = np.log(remainder) - far * far / 2 - math.log(2 * math.pi) / 2
-    return np.asarray(np.log(deviation) + np.where(z > -1, np.log(near * ndtr(near) + density(near)), tail))

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from facetwise.engine.definition import Definition
 from facetwise.engine.definition.variables import Categorical, Ordinal
 from facetwise.engine.errors import Problem, SolverError, quoted
+from facetwise.engine.feedback import evidence_of, feedback_of
 from facetwise.engine.history import Candidate, History, Question, Value, Values
+from facetwise.engine.methods.space_filling import unexplored
 from facetwise.engine.solver.feasibility import require_feasible
 from facetwise.engine.solver.reachable_values import Reach, reach_of
 from facetwise.engine.space.constraint_rows import STRICT_GAP
 from facetwise.engine.space.points import Space, space_of
 from facetwise.engine.space.sampling import every_point
-from facetwise.engine.step import spread_out
 
 __all__ = ["Allowed", "Survey", "require_feasible", "survey"]
 
@@ -45,7 +46,7 @@ def survey(definition: Definition, samples: int = 4) -> Survey:
         size = math.prod(int(count) for count in space.counts)
     reaches = list(enumerate(reach_of(space)))
     notes = [Problem(f"variables[{index}]", note) for index, reach in reaches for note in _notes(space, index, reach)]
-    needed = definition.budget + (definition.feedback == "preference")
+    needed = feedback_of(definition).evaluations
     if size is not None and size < needed:
         candidates = "is only 1 candidate" if size == 1 else f"are only {size:,} candidates"
         notes.append(Problem("budget", f"there {candidates}, so the study will end before its budget is spent"))
@@ -56,13 +57,14 @@ def survey(definition: Definition, samples: int = 4) -> Survey:
 def _samples(definition: Definition, count: int) -> tuple[Values, ...]:
     questions: list[Question] = []
     for number in range(count):
+        evidence = evidence_of(definition, History(questions))
         try:
-            values = spread_out(definition, History(questions))
+            point = unexplored(evidence, evidence.generator())
         except SolverError:
             break
-        if values is None:
+        if point is None:
             break
-        questions.append(Question(number, (Candidate(number, values),)))
+        questions.append(Question(number, (Candidate(number, evidence.space.values(point)),)))
     return tuple(question.candidates[0].values for question in questions)
 
 

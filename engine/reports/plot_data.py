@@ -1,5 +1,6 @@
 """A study as numbers to plot. Estimates are in the objective's unit, or a liking where higher is better."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,14 +9,13 @@ import numpy as np
 from facetwise.engine.arrays import Flags, Floats, Ints
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import InputError, Problem, nearest, quoted
-from facetwise.engine.feedback.evidence import Evidence
-from facetwise.engine.feedback.model import Model
-from facetwise.engine.history import History, Value, Values
-from facetwise.engine.reports.recommendation import incumbent
+from facetwise.engine.feedback import evidence_of
+from facetwise.engine.history import History, Skipped, Value, Values
 from facetwise.engine.space.repair import repair
 from facetwise.engine.space.sampling import every_point, sample
 
-_STARTS = 12
+# Points from which a cell of a surface is repaired onto the constraints, and the draws that they are taken from.
+_STARTS, _DRAWS = 12, 100
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class View:
     def __init__(self, definition: Definition, history: History) -> None:
         self.definition = definition
         self._history = history
-        self._evidence = Evidence(definition, history)
+        self._evidence = evidence_of(definition, history)
         self._space = self._evidence.space
 
     @cached_property
@@ -77,20 +77,15 @@ class View:
 
     def progress(self) -> list[Progress]:
         evidence, found = self._evidence, list[Progress]()
-        runs, duels = iter(evidence.run_points.tolist()), iter(evidence.every_duel.tolist())
-        sign, eligible = evidence.sign if evidence.measures else -1, evidence.eligible.tolist()
+        sign, eligible = evidence.sign, evidence.eligible.tolist()
+        answers = [answer for answer in self._history.answers if not isinstance(answer.said, Skipped)]
         leading: float | None = None
-        for answer in self._history.answers:
-            if answer.choice == "skip":
-                continue
-            if evidence.measures:
-                results = [] if answer.value is None else [(next(runs), answer.value)]
-            else:
-                results = [(index, self._estimates[index]) for index in next(duels)[:2]]
+        for answer, results in zip(answers, evidence.results(), strict=True):
             for index, result in results:
-                if eligible[index] and result is not None and (leading is None or sign * result < sign * leading):
+                if eligible[index] and (leading is None or sign * result < sign * leading):
                     leading = result
-            found.append(Progress(len(found) + 1, results[-1][1] if results else None, leading, answer.imported))
+            latest = results[-1][1] if results and not math.isnan(results[-1][1]) else None
+            found.append(Progress(len(found) + 1, latest, leading, answer.imported))
         return found
 
     def surface(self, x: str, y: str, resolution: int = 40) -> Surface:
@@ -101,12 +96,12 @@ class View:
         cells = np.stack(np.meshgrid(columns, rows), axis=-1).reshape(-1, 2)
         points, allowed = self._completed([across, up], cells)
         estimate, region = np.full(len(cells), np.nan), None
-        if self._model is not None and allowed.any():
+        if self._evidence.succeeded.any() and allowed.any():
             if self.definition.method == "pwas":
                 region = np.full(len(cells), -1)
                 estimate[allowed], region[allowed] = self._by_surrogate(points[allowed])
             else:
-                estimate[allowed] = self._model.estimate(points[allowed])
+                estimate[allowed] = self._evidence.belief.estimate(points[allowed])
         shape = (len(rows), len(columns))
         return Surface(
             tuple(self._space.value(across, value) for value in columns),
@@ -117,19 +112,12 @@ class View:
         )
 
     @cached_property
-    def _model(self) -> Model | None:
-        return Model(self._evidence) if self._evidence.succeeded.any() else None
-
-    @cached_property
     def _best(self) -> int | None:
-        return incumbent(self._evidence)
+        return self._evidence.incumbent()
 
     @cached_property
     def _estimates(self) -> list[float | None]:
-        evidence, estimates = self._evidence, self._evidence.values
-        if not evidence.measures and self._model is not None:
-            parts = np.array_split(evidence.points, len(evidence.points) // 2000 + 1)
-            estimates = np.concatenate([self._model.estimate(part) for part in parts])
+        evidence, estimates = self._evidence, self._evidence.estimates()
         return [value if known else None for value, known in zip(estimates.tolist(), evidence.succeeded, strict=True)]
 
     def _index(self, field: str, name: str) -> int:
@@ -159,7 +147,7 @@ class View:
                 if (index := place.get(tuple(point[pair].tolist()))) is not None:
                     points[index], allowed[index] = point, True
             return points, allowed
-        others = sample(space, np.random.default_rng(0), 100)[:_STARTS] if space.region.formulas else home[:0]
+        others = sample(space, np.random.default_rng(0), _DRAWS)[:_STARTS] if space.region.formulas else home[:0]
         possible = ((cells >= space.low[pair]) & (cells <= space.high[pair])).all(axis=1)
         for start in np.vstack([home, others]):
             left = np.flatnonzero(possible & ~allowed)
@@ -172,14 +160,8 @@ class View:
         return points, allowed
 
     def _by_surrogate(self, points: Floats) -> tuple[Floats, Ints]:
-        from facetwise.engine.methods.pwas import fit  # loads the solver
+        from facetwise.engine.methods.pwas.surrogates import fit  # loads the solver
 
-        evidence, fitted = self._evidence, fit(self._evidence)
+        fitted = fit(self._evidence)
         features = fitted.encoding(points)
-        losses = fitted.surrogate(features)
-        if evidence.measures:
-            measured = np.sort(evidence.sign * evidence.run_values)
-            estimate = evidence.sign * np.interp(losses, np.sort(evidence.run_losses), measured)
-        else:
-            estimate = losses.mean() - losses
-        return estimate, fitted.surrogate.region(features)
+        return fitted.estimate(fitted.surrogate(features)), fitted.surrogate.region(features)

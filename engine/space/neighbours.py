@@ -5,11 +5,12 @@ import numpy as np
 from facetwise.engine.arrays import Floats
 from facetwise.engine.space.points import Space, distinct
 from facetwise.engine.space.repair import repair
+from facetwise.engine.tuning.space import MoveTuning
 
 _SMALLEST, _LARGEST = 0.002, 0.5  # step sizes, on the unit scale
 
 
-def neighbours(space: Space, rng: np.random.Generator, parents: Floats, others: Floats) -> Floats:
+def neighbours(space: Space, rng: np.random.Generator, parents: Floats, others: Floats, tuning: MoveTuning) -> Floats:
     """At most one feasible neighbour of each row of `parents`. Some borrow values or directions from `others`."""
     count, size = parents.shape
     # Change one variable, two, or most.

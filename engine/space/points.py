@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import cast
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from facetwise.engine.arrays import Flags, Floats
 from facetwise.engine.definition import Definition
@@ -148,6 +149,14 @@ class Space:
         for index in np.flatnonzero(self.categorical):
             squares += first[:, index, None] != second[:, index]
         return np.asarray(np.sqrt(np.maximum(squares, 0)))
+
+    def apart(self, points: Floats, others: Floats) -> Floats:
+        """(m, n): the largest difference in any one variable, on the unit scale. Two labels are at least 1 apart."""
+        return np.asarray(cdist(self.unit(points), self.unit(others), "chebyshev"))
+
+    def each_apart(self, points: Floats, others: Floats) -> Floats:
+        """(m,): `apart` for each row of `points` and the same row of `others`."""
+        return np.asarray(np.abs(self.unit(points) - self.unit(others)).max(axis=1))
 
     def local_width(self, points: Floats) -> Floats:
         """(m, size): how much a number changes for a move of 1 on the unit scale."""

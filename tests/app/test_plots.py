@@ -13,7 +13,8 @@ from facetwise.app.plots.canvas import PALETTES
 from facetwise.app.simulation.paper import categorical, continuous, integer, study
 from facetwise.engine import Definition
 from facetwise.engine.errors import InputError
-from facetwise.engine.history import Answer, Candidate, History, Question
+from facetwise.engine.feedback.preference.validation import choices
+from facetwise.engine.history import Answer, Candidate, Failed, History, Measured, Question
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error:constrained_layout", "ignore:Glyph")
 
@@ -28,7 +29,10 @@ def measured(rows, imported=0):
     """A history from pairs of settings and a result, None for a failure."""
     return History(
         [Question(n, (Candidate(n, values),)) for n, (values, _) in enumerate(rows)],
-        [Answer(n, value, failed=value is None, imported=n < imported) for n, (_, value) in enumerate(rows)],
+        [
+            Answer(n, Failed() if value is None else Measured((value,)), imported=n < imported)
+            for n, (_, value) in enumerate(rows)
+        ],
     )
 
 
@@ -89,7 +93,7 @@ def test_a_pwas_study_shows_its_partition():
 def test_preferences_have_an_order_and_no_numbers():
     candidates = [Candidate(n, values) for n, (values, _) in enumerate(square(5))]
     questions = [Question(n, (candidates[0], other)) for n, other in enumerate(candidates[1:])]
-    answers = [Answer(n, choice=choice) for n, choice in enumerate(["a", "tie", "b_failed", "b"])]
+    answers = [Answer(n, choices(questions[n])[choice]) for n, choice in enumerate(["a", "tie", "b_failed", "b"])]
     for svg in every_plot(define(feedback="preference"), History(questions, answers)):
         assert {"Estimated preference", "Failed"} <= texts(svg).keys()
         assert place(svg, "More", "y") < place(svg, "Less", "y")

@@ -11,7 +11,7 @@ from benchmarks import problems, quality, report, runs, suites, tables
 from benchmarks.problems import benchmark as scoring
 from benchmarks.runs import Job, Run
 from facetwise.engine import Definition
-from facetwise.engine.feedback.validation import feasible
+from facetwise.engine.space.validation import feasible
 
 
 @pytest.mark.parametrize("name", [*problems.SYNTHETIC, *problems.EVERYDAY])

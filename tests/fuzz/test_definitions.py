@@ -9,8 +9,8 @@ from facetwise.app.files.parsing.definitions import read_definition
 from facetwise.app.files.parsing.numbers import read_number, write_number
 from facetwise.engine import Definition, Optimizer
 from facetwise.engine.errors import InputError
-from facetwise.engine.feedback.validation import violations
 from facetwise.engine.reports.definition_check import survey
+from facetwise.engine.space.validation import violations
 from tests.fuzz.mutations import NO_HANG, TEXTS, altered, fuzz, spliced
 
 pytestmark = NO_HANG

@@ -15,7 +15,7 @@ from facetwise.app.files.importing.reading import read_results
 from facetwise.app.files.importing.results import Options
 from facetwise.app.files.proposing.proposal import propose_study
 from facetwise.engine import Definition, FacetwiseError
-from facetwise.engine.feedback.validation import check_values
+from facetwise.engine.space.validation import check_values
 from tests.app.files.samples import BREW, CLEAN, HEADER, ROWS, text, unzipped, workbook, zipped
 from tests.fuzz.mutations import NO_HANG, NUMBERS, TEXTS, altered, fuzz, spliced
 from tests.support.studies import PNG

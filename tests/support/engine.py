@@ -1,10 +1,17 @@
 """Small definitions and histories for the engine's tests."""
 
+import pytest
+
 from facetwise.engine import Candidate, Definition, Question
+from facetwise.engine.feedback import KINDS, feedback_of
 from facetwise.engine.history import Answer, History, values_key
 from facetwise.engine.reports.recommendation import best
 from facetwise.engine.space.points import space_of
+from facetwise.engine.step import METHODS as _METHODS
 from facetwise.engine.step import step
+
+METHODS = pytest.mark.parametrize("method", list(_METHODS))
+FEEDBACKS = pytest.mark.parametrize("feedback", list(KINDS))
 
 
 def stated(variables, constraints=(), **rest):
@@ -51,8 +58,8 @@ class Study:
         self.questions.append(Question(len(self.questions) + 1, tuple(named), repeat))
         return self.questions[-1]
 
-    def tell(self, question, **answer):
-        self.answers.append(Answer(question.id, **answer))
+    def tell(self, question, judge="", imported=False, **body):
+        self.answers.append(Answer(question.id, feedback_of(self.definition).read(question, body), judge, imported))
 
     def record(self, *candidates, **answer):
         self.tell(self.put(*candidates), **answer)

@@ -11,8 +11,9 @@ from facetwise.app.files.layout import question_of
 from facetwise.app.limits import MAX_NAME_LENGTH
 from facetwise.app.service import Seat
 from facetwise.engine.definition import Definition
-from facetwise.engine.feedback import validation as rules
+from facetwise.engine.feedback import feedback_of
 from facetwise.engine.history import Values
+from facetwise.engine.space import validation as rules
 
 _NOT_STORED = {
     "duplicate": "already in the study",
@@ -107,7 +108,7 @@ def _warn_of_outsiders(definition: Definition, outcome: Import) -> None:
     ]
     verdicts = rules.feasible(definition, [values for _, values in tried])
     unfit = [each for each, feasible in zip(tried, verdicts, strict=True) if not feasible]
-    verdicts = rules.recommendable(definition, [values for _, values in unfit])
+    verdicts = feedback_of(definition).recommendable([values for _, values in unfit])
     outside = dict(each for each, recommendable in zip(unfit, verdicts, strict=True) if not recommendable)
     outcome.outside = set(outside)
 

@@ -11,8 +11,8 @@ from facetwise.app.pages.frame import full_definition
 from facetwise.app.service import Seat, Service
 from facetwise.app.studies import Check
 from facetwise.engine.definition import Definition
+from facetwise.engine.definition.changes import check_change
 from facetwise.engine.errors import FacetwiseError, InputError, Problem
-from facetwise.engine.feedback.validation import check_change
 
 SECTIONS = ("objective", "variables", "constraints", "options")
 

@@ -5,8 +5,8 @@ from facetwise.app.pages.forms import Typed, setting_fields
 from facetwise.app.service import Seat
 from facetwise.app.studies import Asked, QuestionView, Reply, StudyView
 from facetwise.engine.definition import Definition
-from facetwise.engine.feedback.validation import violations
 from facetwise.engine.history import Values
+from facetwise.engine.space.validation import violations
 
 
 class Measurement:

@@ -1,67 +1,84 @@
 """The MILP's part in `auto`: the best point of a cheap piecewise affine surrogate, corners included."""
 
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 
 from facetwise.engine.affine.acquisition import Acquisition
 from facetwise.engine.affine.encoding import Encoding
-from facetwise.engine.affine.parc import PiecewiseAffine, fit_parc
-from facetwise.engine.affine.preference_lp import fit_preferences
+from facetwise.engine.affine.parc import PiecewiseAffine
 from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.definition import Options
-from facetwise.engine.feedback.model import Model, best_and_rest
+from facetwise.engine.errors import SolverError
+from facetwise.engine.feedback.belief import Belief
 from facetwise.engine.solver.milp import Effort
 from facetwise.engine.space.points import distinct
 from facetwise.engine.space.repair import repair
+from facetwise.engine.tuning.search import MilpTuning
 
-_OPTIONS = Options(ridge=1e-2, softmax_c=10)
+logger = logging.getLogger("facetwise.engine")
+
+# Limits on work: a rough optimum will do, since the Gaussian process has the last word.
 _EFFORT = Effort(nodes=10, gap=0.02)
-_MOST_SAMPLES = 90
-_DELTA = 0.05
+MOST_SAMPLES = 90
 
 
-def minimiser(model: Model, best: Floats, rng: np.random.Generator) -> Floats | None:
-    """Solve the acquisition, over the whole space or over a box around the best point."""
-    evidence, space = model.evidence, model.evidence.space
-    encoding = Encoding(space, evaluations=1)
-    features = encoding(evidence.points[model.rows])
-    low, high = space.low, space.high
-    if rng.random() < 0.5 and space.feasible(best[None])[0]:
-        reach = np.where(space.categorical, np.inf, np.maximum(rng.uniform(0.1, 0.4), 1 / space.counts))
-        corners = space.unit(best[None]) + np.array([-reach, reach])
-        low, high = space.snap(space.from_unit(corners))
-        low, high = np.minimum(low, best), np.maximum(high, best)
-    acquisition = Acquisition(encoding, low, high)
-    cost = acquisition.surrogate(_fit(model, features, encoding(best[None])[0]))
-    if (space.categorical & space.varies).any():
-        cost -= acquisition.hamming(features, space.categorical) * _DELTA
-    if not (space.free & space.varies).any():
-        for place in model.ranking()[:3]:
-            acquisition.exclude(evidence.points[model.rows[place]])
-    return acquisition.minimize(cost, _EFFORT)
+@dataclass(frozen=True)
+class MilpProposals:
+    """A source of candidates. `fit` takes the features of the belief's rows, and those of the best point."""
+
+    belief: Belief
+    best: Floats
+    fit: Callable[[Floats, Floats], PiecewiseAffine]
+
+    def __call__(self, rng: np.random.Generator) -> Floats:
+        target = None
+        try:
+            target = self._minimiser(rng) if self.belief.evidence.tuning.milp.enabled else None
+        except SolverError as error:
+            logger.info("this step goes without the MILP's proposal: %s", error)
+        return np.empty((0, len(self.best))) if target is None else self._towards(target)
+
+    def _minimiser(self, rng: np.random.Generator) -> Floats | None:
+        """Solve the acquisition, over the whole space or over a box around the best point."""
+        belief, best, evidence = self.belief, self.best, self.belief.evidence
+        space, tuning = evidence.space, evidence.tuning.milp
+        encoding = Encoding(space, evaluations=1)
+        features = encoding(evidence.points[belief.rows])
+        low, high = space.low, space.high
+        if rng.random() < tuning.local_share and space.feasible(best[None])[0]:
+            reach = np.where(space.categorical, np.inf, np.maximum(rng.uniform(*tuning.box), 1 / space.counts))
+            corners = space.unit(best[None]) + np.array([-reach, reach])
+            low, high = space.snap(space.from_unit(corners))
+            low, high = np.minimum(low, best), np.maximum(high, best)
+        acquisition = Acquisition(encoding, low, high)
+        cost = acquisition.surrogate(self.fit(features, encoding(best[None])[0]))
+        if (space.categorical & space.varies).any():
+            cost -= acquisition.hamming(features, space.categorical) * tuning.delta
+        if not (space.free & space.varies).any():
+            for place in belief.ranking()[: tuning.excluded]:
+                acquisition.exclude(evidence.points[belief.rows[place]])
+        return acquisition.minimize(cost, _EFFORT)
+
+    def _towards(self, target: Floats) -> Floats:
+        """The target, and feasible points part of the way to it from the best."""
+        best, space = self.best, self.belief.evidence.space
+        shares = np.array(self.belief.evidence.tuning.milp.part_ways)[:, None]
+        between = np.where(best == target, best, best + shares * (target - best))
+        points = [np.where(space.categorical, labels, between) for labels in (target, best)]
+        points += [np.where(space.free, first, second)[None] for first, second in ((target, best), (best, target))]
+        mended, feasible = repair(space, np.vstack(points))
+        return distinct(mended[feasible])
 
 
-def towards(model: Model, best: Floats, target: Floats) -> Floats:
-    """The target, and feasible points part of the way to it from the best: a plane overshoots a curved optimum."""
-    space = model.evidence.space
-    shares = np.array([[1], [0.5], [0.25], [0.1]])
-    between = np.where(best == target, best, best + shares * (target - best))
-    points = [np.where(space.categorical, labels, between) for labels in (target, best)]
-    points += [np.where(space.free, first, second)[None] for first, second in ((target, best), (best, target))]
-    mended, feasible = repair(space, np.vstack(points))
-    return distinct(mended[feasible])
+def surrogate_options(tuning: MilpTuning) -> Options:
+    return Options(ridge=tuning.ridge, softmax_c=tuning.softmax_c)
 
 
-def _fit(model: Model, features: Floats, centre: Floats) -> PiecewiseAffine:
-    """A surrogate whose values over the samples span about 1."""
-    if model.evidence.measures:
-        kept = best_and_rest(model.targets, _MOST_SAMPLES)
-        losses = model.targets[kept] / (np.ptp(model.targets) or 1)
-        return fit_parc(features[kept], losses, _near_and_far(features[kept], centre), _OPTIONS, rounds=2)
-    surrogate = fit_preferences(features, model.duels[-_MOST_SAMPLES:], _near_and_far(features, centre), _OPTIONS, 1.0)
-    return PiecewiseAffine(surrogate.separation, surrogate.pieces / (np.ptp(surrogate(features)) or 1))
-
-
-def _near_and_far(features: Floats, centre: Floats) -> Ints:
+def near_and_far(features: Floats, centre: Floats) -> Ints:
     """Two clusters once there are samples enough for two pieces, so that the best point gets a piece of its own."""
     distances = np.linalg.norm(features - centre, axis=1)
-    return np.where(distances > np.median(distances), int(len(features) > 2 * features.shape[1] + 2), 0)
+    enough = len(features) > 2 * (features.shape[1] + 1)
+    return np.where(distances > np.median(distances), int(enough), 0)

@@ -4,66 +4,75 @@ import numpy as np
 from scipy.special import ndtr
 
 from facetwise.engine.arrays import Flags, Floats, Ints
-from facetwise.engine.feedback.evidence import Evidence
-from facetwise.engine.feedback.model import Model
+from facetwise.engine.feedback.preference.belief import Liking
+from facetwise.engine.feedback.preference.evidence import Comparisons
 from facetwise.engine.gp.posterior import density
 
-ANSWERS = 5
-_MOST_MEETINGS = 3
-_CLOSE = 0.12  # of every range
-# A Gaussian posterior understates the doubt that a possible slip leaves, and so what a rematch would tell.
-_REMATCH_WORTH = 4
+
+def is_due(evidence: Comparisons) -> bool:
+    tuning = evidence.tuning.play_off
+    return tuning.enabled and evidence.left <= min(tuning.answers, tuning.share * evidence.definition.budget)
 
 
-def is_due(evidence: Evidence) -> bool:
-    budget = evidence.definition.budget
-    return not evidence.measures and budget - evidence.spent <= min(ANSWERS, budget // 4)
-
-
-def is_close(evidence: Evidence, points: Floats, best: int) -> Flags:
+def is_close(evidence: Comparisons, points: Floats, best: int) -> Flags:
     """Which points are so like the best that little is lost if a slip crowns one."""
-    unit = evidence.space.unit
-    return np.asarray(np.abs(unit(points) - unit(evidence.points[[best]])).max(axis=1) <= _CLOSE)
+    return np.asarray(evidence.space.apart(points, evidence.points[[best]])[:, 0] <= evidence.tuning.play_off.close)
 
 
-def gain(model: Model, mean: Floats, deviation: Floats) -> Floats:
+def gain(belief: Liking, mean: Floats, deviation: Floats) -> Floats:
     """The knowledge gradient: how much better the recommendation is expected to be after meeting the best once.
 
-    `mean` and `deviation` are those of each challenger's difference from the best.
+    A challenger's loss less the best's is d ~ N(`mean`, `deviation`²). It wins with chance ε + (1 - 2ε)Φ(-d/σ), and
+    then takes the lead, which gains -d. The mean of that product over d is what is returned.
     """
-    lapse, spread = model.lapse, np.sqrt(deviation**2 + model.posterior.noise)
+    lapse, spread = belief.lapse, np.sqrt(deviation**2 + belief.posterior.noise)
     wins = lapse + (1 - 2 * lapse) * ndtr(-mean / spread)
     return np.asarray(np.maximum((1 - 2 * lapse) * deviation**2 / spread * density(mean / spread) - mean * wins, 0))
 
 
-def rematch(model: Model) -> tuple[int, float]:
+def rematch(evidence: Comparisons) -> tuple[int, float]:
     """The tried point most worth setting against the best again, and the gain."""
-    evidence, ranking = model.evidence, model.ranking()
-    rows = model.rows[ranking]
+    belief, tuning = evidence.belief, evidence.tuning.play_off
+    ranking = belief.ranking()
+    rows = belief.rows[ranking]
     met, judged = (
         np.bincount(pairs[(pairs == rows[0]).any(axis=1)].ravel(), minlength=len(evidence.points))[rows]
         for pairs in (evidence.pairs, evidence.duels[:, :2])
     )
-    leads = model.posterior.predict(model.kernel.inputs(evidence.points[rows]), versus=int(ranking[0]))
     # A pair that is open, or that the judge skipped, is not put again.
-    allowed = (met <= judged) & (met < _MOST_MEETINGS)
+    allowed = (met <= judged) & (met < tuning.most_meetings)
     allowed[0] = False
-    # A leap is always checked while it is in doubt: if it came from a slip, the recommendation could be dreadful.
-    leaps = allowed & ~is_close(evidence, evidence.points[rows], rows[0])
-    if (only_rival := leaps & (judged > 0) & (judged[0] == 1)).any():
+    # When a very different candidate leads on a single answer, that pair is asked again: a slip there costs dearly.
+    distant = allowed & ~is_close(evidence, evidence.points[rows], rows[0])
+    if (only_rival := distant & (judged > 0) & (judged[0] == 1)).any():
         return int(rows[only_rival.argmax()]), np.inf
-    if (claims := _claims(evidence, rows) * leaps).any():
-        return int(rows[claims.argmax()]), np.inf
-    gains = gain(model, *leads) * allowed
-    return int(rows[gains.argmax()]), _REMATCH_WORTH * float(gains.max())
+    wins = _wins(evidence)
+    if (deposed := distant & _may_have_been_deposed(evidence, rows, wins) & (wins[rows] > 0)).any():
+        return int(rows[(wins[rows] * deposed).argmax()]), np.inf
+    leads = belief.posterior.predict(belief.kernel.inputs(evidence.points[rows]), versus=int(ranking[0]))
+    gains = gain(belief, *leads) * allowed
+    return int(rows[gains.argmax()]), tuning.rematch_worth * float(gains.max())
 
 
-def _claims(evidence: Evidence, rows: Ints) -> Ints:
-    """Above 0, by its wins, for each point that has won as often as the best, `rows[0]`, and not clearly lost to it."""
-    duels, count, best = evidence.duels[evidence.duels[:, 2] != 0], len(evidence.points), rows[0]
+def _decided(evidence: Comparisons) -> tuple[Ints, Ints]:
+    """The winners and the losers of the duels that were not tied, in order."""
+    duels = evidence.duels[evidence.duels[:, 2] != 0]
     winners, losers = np.where(duels[:, 2:] > 0, duels[:, :2], duels[:, 1::-1]).T
-    wins = np.bincount(winners, minlength=count)[rows]
-    lead = np.bincount(losers[winners == best], minlength=count) - np.bincount(winners[losers == best], minlength=count)
-    # The click that first crowned the best is the one under suspicion, so it does not count.
-    debut = duels[(duels[:, :2] == best).any(axis=1)][:1, :2]
-    return np.asarray(wins * ((wins >= wins[0]) & (lead[rows] <= np.isin(rows, debut))))
+    return winners, losers
+
+
+def _wins(evidence: Comparisons) -> Ints:
+    return np.bincount(_decided(evidence)[0], minlength=len(evidence.points))
+
+
+def _may_have_been_deposed(evidence: Comparisons, rows: Ints, wins: Ints) -> Flags:
+    """Which of `rows` could be the true leader, had the click that first crowned the best, `rows[0]`, been a slip.
+
+    Such a point has won at least as often as the best and, that click aside, is not behind it head to head.
+    """
+    (winners, losers), best, count = _decided(evidence), rows[0], len(evidence.points)
+    lost_to_best = np.bincount(losers[winners == best], minlength=count)
+    beat_best = np.bincount(winners[losers == best], minlength=count)
+    first_duel = np.flatnonzero((winners == best) | (losers == best))[:1]
+    forgiven = np.isin(rows, [winners[first_duel], losers[first_duel]])
+    return np.asarray((wins[rows] >= wins[best]) & ((lost_to_best - beat_best)[rows] <= forgiven))

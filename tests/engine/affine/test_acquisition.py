@@ -7,8 +7,8 @@ from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine.affine.acquisition import Acquisition
 from facetwise.engine.affine.encoding import Encoding
 from facetwise.engine.affine.parc import PiecewiseAffine
-from facetwise.engine.feedback.evidence import Evidence
-from facetwise.engine.methods import pwas
+from facetwise.engine.feedback import evidence_of
+from facetwise.engine.methods.pwas import surrogates
 from facetwise.engine.solver.milp import Effort
 from facetwise.engine.space.sampling import every_point, sample
 from tests.support.engine import Study, spaced
@@ -78,8 +78,8 @@ def test_the_one_step_acquisition_matches_brute_force(seed):
     options = {"acquisition": "one-step", "delta": deltas, "partitions": 3}
     study = Study(VARIABLES, CONSTRAINTS, method="pwas", initial=9, seed=seed, options=options)
     study.play(lambda at: abs(at["x"] - 1) + at["y"] * at["n"] / 4 + (at["k"] == "A"), rounds=9)
-    evidence = Evidence(study.definition, study.history)
-    fit, points = pwas.fit(evidence), every_point(evidence.space)
+    evidence = evidence_of(study.definition, study.history)
+    fit, points = surrogates.fit(evidence), every_point(evidence.space)
 
     def acquisition(at):
         terms = [exploration(fit.encoding, group, at, fit.encoding(evidence.points)) for group in fit.encoding.groups]
@@ -92,8 +92,8 @@ def test_the_one_step_acquisition_matches_brute_force(seed):
 def test_each_stage_of_the_multi_step_acquisition_matches_brute_force():
     study = Study(VARIABLES, method="pwas", initial=9, options={"delta": 0.5, "partitions": 3})
     study.play(lambda at: abs(at["x"] - 1) + at["y"] * at["n"] / 4 + (at["k"] == "A"), rounds=9)
-    evidence = Evidence(study.definition, study.history)
-    fit, points = pwas.fit(evidence), every_point(evidence.space)
+    evidence = evidence_of(study.definition, study.history)
+    fit, points = surrogates.fit(evidence), every_point(evidence.space)
     chosen = evidence.space.points([study.ask().candidates[0].values])[0]
     current = evidence.points[evidence.losses.argmin()]
     for group in reversed(fit.encoding.groups):

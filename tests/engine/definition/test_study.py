@@ -8,8 +8,8 @@ import pytest
 
 from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine import Definition, FacetwiseError, limits
+from facetwise.engine.definition.changes import check_change
 from facetwise.engine.errors import InputError
-from facetwise.engine.feedback.validation import check_change
 from tests.support.engine import defined, stated
 
 X = continuous("x", 0, 1)
@@ -100,7 +100,7 @@ def test_a_running_study_may_change_ranges_but_not_its_variables():
 
 
 def test_the_engine_loads_no_web_or_database_package():
-    modules = "facetwise.engine, facetwise.engine.reports.definition_check, facetwise.engine.reports.plot_data"
+    modules = "facetwise.engine.step, facetwise.engine.reports.definition_check, facetwise.engine.reports.plot_data"
     program = f"import sys, {modules}; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
     assert "facetwise.engine.step" in loaded

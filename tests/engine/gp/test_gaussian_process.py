@@ -11,14 +11,16 @@ from sklearn.gaussian_process.kernels import Matern
 from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine.gp import expectation_propagation as propagation
 from facetwise.engine.gp import regression
+from facetwise.engine.gp.acquisition import log_improvement
 from facetwise.engine.gp.kernel import Kernel
-from facetwise.engine.gp.posterior import log_improvement
 from facetwise.engine.space.sampling import sample
+from facetwise.engine.tuning import DEFAULT
 from tests.support.engine import spaced
 
 SPACE = spaced([continuous("x", 0, 1), categorical("k", *"ABC"), integer("n", 0, 9), categorical("j", *"AB")])
 POINTS = sample(SPACE, np.random.default_rng(0), 16)
-KERNEL = Kernel(SPACE, POINTS)
+KERNEL = Kernel(SPACE, POINTS, DEFAULT.kernel)
+PRIORS = DEFAULT.regression
 SEEN, NEW = KERNEL.inputs(POINTS[:12]), KERNEL.inputs(POINTS[12:])
 LOSSES = (np.sin(3 * POINTS[:12, 0]) + POINTS[:12, 1] + POINTS[:12, 2] ** 2 / 40) / 5
 SCORES = np.random.default_rng(1).normal(0, 0.6, KERNEL.size + 2)
@@ -37,7 +39,7 @@ def settled(prior, tied, noise, lapse):
 
 def test_the_smooth_part_is_a_matern():
     points = np.random.default_rng(0).random((6, 2))
-    kernel = Kernel(spaced([continuous("x", 0, 1), continuous("y", 0, 1)]), points)
+    kernel = Kernel(spaced([continuous("x", 0, 1), continuous("y", 0, 1)]), points, DEFAULT.kernel)
     scores = np.zeros(kernel.size)
     scores[-1] = -60  # no main effects
     covariance = kernel(scores, kernel.inputs(points), kernel.inputs(points))
@@ -51,21 +53,21 @@ def test_the_variance_is_the_covariance_of_a_point_with_itself():
 def test_the_likelihood_is_the_density_of_the_losses():
     def density(scores):
         def warp(losses):
-            bend = np.exp(regression._BEND + regression._BEND_SPREAD * scores[-1])
+            bend = np.exp(PRIORS.bend + PRIORS.bend_spread * scores[-1])
             logs = np.log1p(bend * LOSSES)
             return (np.log1p(bend * losses) - logs.mean()) / logs.std()
 
-        noise = np.exp(regression._NOISE + regression._NOISE_SPREAD * scores[-2]) + regression._JITTER
+        noise = np.exp(PRIORS.noise + PRIORS.noise_spread * scores[-2]) + regression._JITTER
         normal = multivariate_normal(KERNEL.mean(SEEN), KERNEL(scores[:-2], SEEN, SEEN) + noise * np.eye(12))
         return normal.logpdf(warp(LOSSES)) + np.log((warp(LOSSES + 1e-7) - warp(LOSSES - 1e-7)) / 2e-7).sum()
 
-    value, other = (regression.log_likelihood(KERNEL, SEEN, LOSSES, scores)[0] for scores in (SCORES, -SCORES))
+    value, other = (regression.log_likelihood(KERNEL, SEEN, LOSSES, scores, PRIORS)[0] for scores in (SCORES, -SCORES))
     assert value - other == pytest.approx(density(SCORES) - density(-SCORES), abs=1e-5)
 
 
 def test_the_regression_gradient_matches_finite_differences():
     def likelihood(scores):
-        return regression.log_likelihood(KERNEL, SEEN, LOSSES, scores)
+        return regression.log_likelihood(KERNEL, SEEN, LOSSES, scores, PRIORS)
 
     assert likelihood(SCORES)[1] == pytest.approx(approx_fprime(SCORES, lambda at: likelihood(at)[0], 1e-7), abs=1e-4)
 
@@ -81,7 +83,7 @@ def test_the_preference_gradient_matches_finite_differences():
 
 
 def test_predictions_follow_the_textbook_formulas():
-    posterior, targets = regression.regress(KERNEL, SEEN, LOSSES)
+    posterior, targets = regression.regress(KERNEL, SEEN, LOSSES, PRIORS)
     everything = SEEN.followed_by(NEW)
     prior = KERNEL(posterior.scores, everything, everything)
     gain = prior[:, :12] @ np.linalg.inv(prior[:12, :12] + posterior.noise * np.eye(12))
@@ -94,7 +96,7 @@ def test_predictions_follow_the_textbook_formulas():
 
 
 def test_expecting_a_result_keeps_the_mean_and_removes_the_doubt():
-    posterior, _ = regression.regress(KERNEL, SEEN, LOSSES)
+    posterior, _ = regression.regress(KERNEL, SEEN, LOSSES, PRIORS)
     before = posterior.covariance(NEW)
     after = before - np.outer(before[0], before[0]) / (before[0, 0] + posterior.noise + 1e-4)
     assert posterior.expecting(NEW[:1]).mean(NEW) == pytest.approx(posterior.mean(NEW))

@@ -11,22 +11,14 @@ from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine import Definition, Optimizer
 from facetwise.engine.errors import InputError
 from facetwise.engine.reports.definition_check import survey
+from tests.support.engine import stated
 
 INITIAL = 5
 
 
 def definition(variables, constraints=(), **rest):
-    return {
-        "name": "Field case",
-        "feedback": "measurement",
-        "objective": {"name": "result", "goal": "maximize"},
-        "variables": variables,
-        "constraints": list(constraints),
-        "budget": 11,
-        "initial": INITIAL,
-        "seed": 1,
-        **rest,
-    }
+    own = {"objective": {"name": "result", "goal": "maximize"}, "budget": 11, "initial": INITIAL}
+    return stated(variables, constraints, **own | rest)
 
 
 @pytest.fixture(params=itertools.product(["auto", "pwas"], ["measurement", "preference"]), ids="-".join)

@@ -7,9 +7,9 @@ import pytest
 
 from facetwise.engine import Definition, Optimizer
 from facetwise.engine.errors import InputError
-from facetwise.engine.feedback.validation import feasible
 from facetwise.engine.history import History, values_key
 from facetwise.engine.reports.definition_check import require_feasible, survey
+from facetwise.engine.space.validation import feasible
 from facetwise.engine.step import step
 from tests.support.generated_spaces import GeneratedSpace
 

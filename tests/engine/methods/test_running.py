@@ -1,27 +1,17 @@
 """What real studies run into: failures, wild values, slips, ties and changes of mind."""
 
 import itertools
-import logging
 import math
 
 import numpy as np
 import pytest
 
 from facetwise.app.simulation.paper import categorical, continuous, integer
-from facetwise.engine.history import Answer
 from facetwise.engine.reports.plot_data import View
 from facetwise.engine.reports.recommendation import standings
-from tests.support.engine import Study
+from tests.support.engine import FEEDBACKS, METHODS, Study
 
 PLANE = [continuous("x", 0, 1), continuous("y", 0, 1)]
-METHODS = pytest.mark.parametrize("method", ["auto", "pwas"])
-FEEDBACKS = pytest.mark.parametrize("feedback", ["measurement", "preference"])
-
-
-@pytest.fixture(autouse=True)
-def no_step_falls_back(caplog):
-    yield
-    assert not [record for record in caplog.get_records("call") if record.levelno >= logging.WARNING]
 
 
 def bowl(at):
@@ -134,7 +124,7 @@ def test_a_judge_who_never_wavers_still_gets_pairs_that_differ(method, choice):
     while question := study.ask():
         first, second = (list(each.values.values()) for each in question.candidates)
         assert np.abs(np.subtract(first, second)).max() >= 0.02
-        study.answers.append(Answer(question.id, choice=choice))
+        study.tell(question, choice=choice)
     assert len(study.answers) == 30
 
 

@@ -1,0 +1,1 @@
+"""Measurements: an experimenter runs a candidate and reads its outcomes."""

@@ -1,0 +1,1 @@
+"""Preferences: a judge puts candidates in order."""

@@ -1,0 +1,36 @@
+"""The paper's method: PWAS for measurements (Algorithm 1) and PWASp for preferences (Algorithm 2)."""
+
+import math
+
+import numpy as np
+
+from facetwise.engine.affine.encoding import Encoding
+from facetwise.engine.affine.initial_design import sampled_design, scattered
+from facetwise.engine.arrays import Floats
+from facetwise.engine.feedback.evidence import Evidence
+from facetwise.engine.methods.method import Pick, just
+from facetwise.engine.methods.pwas.acquisition_steps import AcquisitionSteps
+from facetwise.engine.methods.pwas.surrogates import MOST_SAMPLES
+from facetwise.engine.space.rounding import rounded
+
+# The paper starts with a quarter of its evaluations.
+_INITIAL_SHARE, _MOST_INITIAL = 0.25, 100
+
+
+def propose(evidence: Evidence, count: int) -> list[Pick]:
+    """One candidate at a time: the exploration terms keep it from those still open."""
+    share = min(math.ceil(evidence.feedback.evaluations * _INITIAL_SHARE), _MOST_INITIAL)
+    initial = max(2, evidence.definition.initial or share)
+    if evidence.under_way >= initial and evidence.succeeded.any():
+        return just(AcquisitionSteps(evidence).candidate())
+    return just(_from_design(evidence, initial))
+
+
+def _from_design(evidence: Evidence, initial: int) -> Floats | None:
+    space = evidence.space
+    design = sampled_design(space, initial, evidence.definition.seed)
+    for point in design[evidence.untried(design)]:
+        if evidence.is_new(point):
+            return np.asarray(point)
+    found = scattered(Encoding(space, evidence.feedback.evaluations), evidence.points[-MOST_SAMPLES:])
+    return None if found is None else rounded(space, found)

@@ -1,0 +1,78 @@
+"""Where PWAS and PWASp differ: how the surrogate is fitted, and how much exploration weighs against it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from facetwise.engine.affine.encoding import Encoding
+from facetwise.engine.affine.parc import PiecewiseAffine, cluster, fit_parc
+from facetwise.engine.affine.preference_lp import fit_preferences
+from facetwise.engine.arrays import Floats
+from facetwise.engine.feedback.evidence import Evidence
+from facetwise.engine.feedback.measurement.evidence import Measurements
+from facetwise.engine.feedback.preference.evidence import Comparisons
+
+# A longer history is cut down to this, so that a step's cost levels off.
+MOST_SAMPLES = 400
+# The paper's δ (section 5).
+_PWAS_DELTA, _PWASP_DELTA = 0.05, 1.0
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A surrogate over the encoded variables, divided by ΔF."""
+
+    encoding: Encoding
+    surrogate: PiecewiseAffine
+    delta: float
+    # Turns the surrogate's values into estimates to plot.
+    estimate: Callable[[Floats], Floats]
+
+
+def fit(evidence: Evidence) -> Fit:
+    encoding = Encoding(evidence.space, evidence.feedback.evaluations)
+    return _FITS[type(evidence)](evidence, encoding, evidence.definition.seed + int(evidence.answered.sum()))
+
+
+def _by_parc(evidence: Measurements, encoding: Encoding, seed: int) -> Fit:
+    options = evidence.definition.options
+    # A failed run counts as the worst result, so the search steers away from it.
+    losses = np.where(evidence.failed, 1.0, evidence.losses)
+    rows = np.flatnonzero(evidence.answered)
+    if len(rows) > MOST_SAMPLES:
+        rows = np.union1d(rows[np.argsort(losses[rows])[: MOST_SAMPLES // 2]], rows[-MOST_SAMPLES // 2 :])
+    features = encoding(evidence.points[rows])
+    surrogate = fit_parc(features, losses[rows], cluster(features, options.partitions, seed), options)
+    values = evidence.values[evidence.runs > 0] / 2
+    # The losses already span [0, 1], unless the values span less than ε_ΔF of their size.
+    scale = min(1.0, np.ptp(values) / (np.abs(values).max() or 1.0) / options.smallest_range)
+
+    def estimate(fitted: Floats) -> Floats:
+        measured = np.sort(evidence.sign * evidence.run_values)
+        return evidence.sign * np.interp(fitted, np.sort(evidence.run_losses), measured)
+
+    return Fit(encoding, PiecewiseAffine(surrogate.separation, surrogate.pieces * scale), _PWAS_DELTA, estimate)
+
+
+def _by_linear_program(evidence: Comparisons, encoding: Encoding, seed: int) -> Fit:
+    options = evidence.definition.options
+    duels = evidence.duels[-MOST_SAMPLES:].copy()
+    rows, places = np.unique(duels[:, :2], return_inverse=True)
+    duels[:, :2] = places.reshape(-1, 2)
+    features = encoding(evidence.points[rows])
+    labels = cluster(features, options.partitions, seed)
+    surrogate = fit_preferences(features, duels, labels, options, options.margin or 1 / evidence.feedback.evaluations)
+    # The paper defines no ΔF for preferences. The surrogate's range alone is shared among all the numbers, so
+    # that beyond three of them the max-box term would drown every slope.
+    numbers = int((evidence.space.varies & ~encoding.one_hot).sum())
+    scale = max(1, numbers - 2) / max(float(np.ptp(surrogate(features))), options.smallest_range)
+    scaled = PiecewiseAffine(surrogate.separation, surrogate.pieces * scale)
+    return Fit(encoding, scaled, _PWASP_DELTA, lambda fitted: fitted.mean() - fitted)
+
+
+_FITS: dict[type[Evidence], Callable[[Any, Encoding, int], Fit]] = {
+    Measurements: _by_parc,
+    Comparisons: _by_linear_program,
+}

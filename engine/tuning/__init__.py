@@ -1,0 +1,28 @@
+"""Every constant that was chosen for the quality of the search, as one frozen value.
+
+An ablation sets a field, and patches nothing. Tolerances and limits on work are not tuned: they stand, named, beside
+the code that needs them.
+"""
+
+from dataclasses import dataclass, field
+
+from facetwise.engine.tuning.measurement import RegressionTuning
+from facetwise.engine.tuning.preference import JudgeTuning, PlayOffTuning
+from facetwise.engine.tuning.search import FailureTuning, MilpTuning, SearchTuning
+from facetwise.engine.tuning.space import KernelTuning, MoveTuning, SpreadTuning
+
+
+@dataclass(frozen=True)
+class Tuning:
+    kernel: KernelTuning = field(default_factory=KernelTuning)
+    moves: MoveTuning = field(default_factory=MoveTuning)
+    spread: SpreadTuning = field(default_factory=SpreadTuning)
+    search: SearchTuning = field(default_factory=SearchTuning)
+    milp: MilpTuning = field(default_factory=MilpTuning)
+    failures: FailureTuning = field(default_factory=FailureTuning)
+    regression: RegressionTuning = field(default_factory=RegressionTuning)
+    judge: JudgeTuning = field(default_factory=JudgeTuning)
+    play_off: PlayOffTuning = field(default_factory=PlayOffTuning)
+
+
+DEFAULT = Tuning()
