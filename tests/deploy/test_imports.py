@@ -23,7 +23,7 @@ def test_every_contract_can_fail(tmp_path):
         shutil.copytree(ROOT / package, tmp_path / "facetwise" / package, ignore=shutil.ignore_patterns("__pycache__"))
     for name, line in WRONG.items():
         (tmp_path / "facetwise" / name).write_text(line)
-    command = [Path(sys.executable).with_name("lint-imports"), "--config", ROOT / "pyproject.toml", "--no-cache"]
+    command = [Path(sys.executable).with_name("lint-imports"), "--no-cache", ROOT / "pyproject.toml"]
     env = os.environ | {"PYTHONPATH": str(tmp_path), "COLUMNS": "200"}
     done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
     contracts = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]["contracts"]
