@@ -12,10 +12,11 @@ from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 from facetwise.app import pages
 from facetwise.app.access.attempts import Attempts
 from facetwise.app.access.guard import Guard
-from facetwise.app.api import answers, definitions, files, invitations, media, results, server, studies
+from facetwise.app.api import answers, definitions, files, invitations, media, proposals, results, server, studies
 from facetwise.app.api.shapes import REFUSALS
 from facetwise.app.limits import MAX_BODY_BYTES, MAX_FORM_FIELDS
 from facetwise.app.pages import imports
+from facetwise.app.pages import proposals as proposal_pages
 from facetwise.app.refusals import handle_refusals
 from facetwise.app.service import Service
 
@@ -38,9 +39,10 @@ def create_app(service: Service) -> FastAPI:
     )
     app.state.service = service
     app.state.attempts = Attempts()
-    for api in (studies, definitions, answers, results, media, files, invitations, server):
+    for api in (studies, definitions, answers, results, media, files, proposals, invitations, server):
         app.include_router(api.router, responses=REFUSALS)
     app.include_router(imports.router, include_in_schema=False)
+    app.include_router(proposal_pages.router, include_in_schema=False)
     app.include_router(pages.router, include_in_schema=False)
     for suffix, type_ in STATIC_TYPES.items():
         mimetypes.add_type(type_, suffix)

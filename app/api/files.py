@@ -17,16 +17,14 @@ from facetwise.app.files.exporting.formats import FORMATS, FormatName, SheetForm
 from facetwise.app.files.importing.imports import Import, file_name, import_file, preview_file
 from facetwise.app.files.importing.results import Options
 from facetwise.app.files.parsing.cells import DecimalMark
-from facetwise.app.files.proposing.proposal import Role, propose_study
 from facetwise.engine.history import Values
 
 router = APIRouter(tags=["Files"])
 
 _PREVIEWED_ROWS = 1_000
-_MULTIPART = "multipart/form-data"
+MULTIPART = "multipart/form-data"
 _BINARY = {"schema": {"type": "string", "format": "binary"}}
 _MAPPING = TypeAdapter(dict[str, StrictStr | StrictInt | None])
-_ROLES = TypeAdapter(dict[int, Role])
 
 Parsed = TypeVar("Parsed")
 
@@ -34,7 +32,7 @@ Parsed = TypeVar("Parsed")
 class TableForm(BaseModel):
     file: UploadFile = Field(description="CSV, TSV or XLSX. Pasted cells are a TSV file.")
     sheet: str | None = Field(None, description="A workbook's sheet. By default, the first that fits.")
-    header_row: int | None = Field(None, ge=1, description="The row that holds the columns' names.")
+    header_row: int | None = Field(None, ge=0, description="The row that holds the columns' names, or 0 for none.")
     decimal: DecimalMark | None = Field(None, description="Settles numbers such as 1,250 and 1.250.")
 
 
@@ -45,14 +43,8 @@ class ImportForm(TableForm):
     skip_unreadable: bool = Field(False, description="Skip rows that cannot be read, in place of refusing the file.")
 
     def options(self) -> Options:
-        mapping = _from_json("mapping", self.mapping, _MAPPING, '{"yield": "yld", "time": 3}')
+        mapping = from_json("mapping", self.mapping, _MAPPING, '{"yield": "yld", "time": 3}')
         return Options(self.sheet, self.header_row, mapping, self.decimal, self.skip_unreadable)
-
-
-class ProposalForm(TableForm):
-    roles: str | None = Field(
-        None, description='JSON from a column\'s number to "number", "labels", "result" or "unused": {"3": "labels"}'
-    )
 
 
 class Imported(BaseModel):
@@ -82,23 +74,7 @@ class ImportPreview(Imported):
     skipped_rows: dict[str, list[int]] = Field(description="The skipped rows, by reason.")
 
 
-class ProposedColumn(BaseModel):
-    number: int
-    header: str
-    role: Role
-    reason: str = Field(description="Why the column is left out.")
-
-
-class ProposedStudy(BaseModel):
-    definition: dict[str, Any]
-    warnings: list[str]
-    sheets: list[str]
-    sheet: str | None
-    header_row: int
-    columns: list[ProposedColumn]
-
-
-def _from_json(field: str, text: str | None, shape: TypeAdapter[Parsed], example: str) -> Parsed | None:
+def from_json(field: str, text: str | None, shape: TypeAdapter[Parsed], example: str) -> Parsed | None:
     try:
         return shape.validate_json(text) if text else None
     except ValidationError:
@@ -120,13 +96,13 @@ def _files(formats: Iterable[FormatName]) -> dict[int | str, dict[str, Any]]:
 
 
 @router.post("/api/studies/{study_id}/import", max_body_size=limits.MAX_IMPORT_BODY_BYTES)
-def import_results(seat: Running, form: Annotated[ImportForm, Form(media_type=_MULTIPART)]) -> Imported:
+def import_results(seat: Running, form: Annotated[ImportForm, Form(media_type=MULTIPART)]) -> Imported:
     """Add earlier results or comparisons, or a filled-in run sheet. The file is stored whole or not at all."""
     return _counts(import_file(seat, file_name(form.file.filename), form.file.file.read(), form.options()))
 
 
 @router.post("/api/studies/{study_id}/import/preview", max_body_size=limits.MAX_IMPORT_BODY_BYTES)
-def preview_import(seat: Running, form: Annotated[ImportForm, Form(media_type=_MULTIPART)]) -> ImportPreview:
+def preview_import(seat: Running, form: Annotated[ImportForm, Form(media_type=MULTIPART)]) -> ImportPreview:
     """What the same request to `import` would do. Nothing is stored."""
     outcome = preview_file(seat, form.file.file.read(), form.options())
     reading = outcome.reading
@@ -166,32 +142,8 @@ def run_sheet(seat: Running, format: SheetFormat = "csv") -> StreamingResponse:
     return run_sheet_download(seat, format)
 
 
-@router.post("/api/studies/propose", max_body_size=limits.MAX_IMPORT_BODY_BYTES)
-def propose(_: Admin, form: Annotated[ProposalForm, Form(media_type=_MULTIPART)]) -> ProposedStudy:
-    """A definition proposed from a spreadsheet's columns. Nothing is created."""
-    proposal = propose_study(
-        form.file.file.read(),
-        file_name(form.file.filename),
-        sheet=form.sheet,
-        header_row=form.header_row,
-        decimal=form.decimal,
-        roles=_from_json("roles", form.roles, _ROLES, '{"3": "labels", "7": "result"}'),
-    )
-    return ProposedStudy(
-        definition=proposal.definition,
-        warnings=proposal.remarks,
-        sheets=proposal.source.sheets,
-        sheet=proposal.table.sheet,
-        header_row=proposal.table.header_row,
-        columns=[
-            ProposedColumn(number=c.profile.column + 1, header=c.profile.header, role=c.role, reason=c.reason)
-            for c in proposal.columns
-        ],
-    )
-
-
 async def _archive(request: Request) -> bytes:
-    if not request.headers.get("Content-Type", "").lower().startswith(_MULTIPART):
+    if not request.headers.get("Content-Type", "").lower().startswith(MULTIPART):
         return await request.body()
     async with request.form() as form:
         file = form.get("file")
@@ -210,7 +162,7 @@ async def _archive(request: Request) -> bytes:
             "content": {
                 "application/json": {"schema": {"type": "object"}},
                 "application/zip": _BINARY,
-                _MULTIPART: {"schema": {"type": "object", "properties": {"file": _BINARY["schema"]}}},
+                MULTIPART: {"schema": {"type": "object", "properties": {"file": _BINARY["schema"]}}},
             },
         }
     },

@@ -1,10 +1,10 @@
 """The pages that take files in and give them out."""
 
-from typing import Annotated, Any, Literal
-from urllib.parse import parse_qsl, urlencode
+from typing import Annotated, Literal
+from urllib.parse import parse_qsl
 
 from fastapi import APIRouter, Form, Query, Request, Response, UploadFile
-from pydantic import BaseModel, BeforeValidator, Field
+from pydantic import Field
 
 from facetwise.app import limits, studies
 from facetwise.app.access.rules import Admin, Reading, Running
@@ -14,54 +14,17 @@ from facetwise.app.files.errors import FileError
 from facetwise.app.files.exporting.downloads import export_download, run_sheet_download
 from facetwise.app.files.exporting.formats import FormatName, SheetFormat
 from facetwise.app.files.importing import preview
-from facetwise.app.files.importing.imports import definition_of, file_name, import_file, preview_file
+from facetwise.app.files.importing.imports import definition_of, import_file, preview_file
 from facetwise.app.files.importing.results import Options
 from facetwise.app.files.layout import Layout
-from facetwise.app.files.parsing.cells import DecimalMark
-from facetwise.app.files.parsing.grid import column_letter, text_of
-from facetwise.app.files.parsing.tables import Source, Table
-from facetwise.app.files.proposing.proposal import Proposal, Role, propose_study
 from facetwise.app.pages import wording
-from facetwise.app.pages.builder import open_builder
 from facetwise.app.pages.frame import render_study
 from facetwise.app.pages.rendering import redirect, render
-from facetwise.app.service import Seat, Service
+from facetwise.app.pages.uploads import TAKES_TABLE, Place, Sent, about_table
+from facetwise.app.service import Seat
 from facetwise.engine.errors import InputError
 
 router = APIRouter()
-
-_TAKES_TABLE: dict[str, Any] = {
-    "max_body_size": limits.MAX_IMPORT_BODY_BYTES,
-    "form_limits": {"max_part_size": limits.MAX_IMPORT_BYTES},
-}
-_HEADER_CHOICES = 20
-
-Blank = BeforeValidator(lambda text: text or None)
-
-
-class Sent(BaseModel):
-    file: UploadFile | str = ""
-    cells: str = ""
-
-    def content(self) -> tuple[str, bytes]:
-        if not isinstance(self.file, str) and self.file.filename:
-            name, data = file_name(self.file.filename), self.file.file.read()
-        elif self.cells.strip():
-            name, data = file_name(None), self.cells.encode(errors="replace")
-        else:
-            raise FileError("Choose a file, or paste its cells.")
-        # Refused here, where the form is still there to try again.
-        Source(data).rows(None, 1)
-        return name, data
-
-
-class Place(BaseModel):
-    """A held upload, and where its table is."""
-
-    upload: str = ""
-    sheet: Annotated[str | None, Blank] = None
-    header_row: Annotated[int | None, Blank] = None
-    decimal: Annotated[DecimalMark | None, Blank] = None
 
 
 class ImportChoices(Place):
@@ -76,12 +39,6 @@ class ImportChoices(Place):
         fields = [*layout.required, *layout.optional]
         mapping = {field.name: column or None for field, column in zip(fields, self.column, strict=False)}
         return Options(self.sheet, self.header_row, mapping, self.decimal, self.skip_unreadable)
-
-
-class ProposalChoices(Place):
-    result: Annotated[int | None, Blank] = None
-    # Each is a column's number and its role: "3 labels".
-    role: list[Annotated[tuple[int, Role], BeforeValidator(str.split)]] = []
 
 
 @router.get("/studies/{study_id}/export")
@@ -120,7 +77,7 @@ def import_page(request: Request, seat: Running, choices: Annotated[ImportChoice
     return _preview(request, seat, choices)
 
 
-@router.post("/studies/{study_id}/import", **_TAKES_TABLE)
+@router.post("/studies/{study_id}/import", **TAKES_TABLE)
 def upload_results(request: Request, seat: Running, sent: Annotated[Sent, Form()]) -> Response:
     try:
         name, data = sent.content()
@@ -163,25 +120,8 @@ def _preview(request: Request, seat: Seat, choices: ImportChoices, error: str = 
         rows=rows,
         total=total,
         first=(choices.page - 1) * preview.ROWS_A_PAGE + 1,
-        **_about_table(reading.source, reading.table),
+        **about_table(reading.source, reading.table),
     )
-
-
-def _about_table(source: Source, table: Table) -> dict[str, Any]:
-    """What imports/parts.html needs to offer another sheet, header row or column."""
-    rows = {row.number: row.cells for row in source.rows(table.sheet, _HEADER_CHOICES)}
-    rows.setdefault(table.header_row, list(table.header))
-    return {
-        "source": source,
-        "table": table,
-        "header_rows": [
-            (number, f"Row {number}: {', '.join(filter(None, map(text_of, cells)))[:50]}")
-            for number, cells in rows.items()
-        ],
-        "columns": [
-            (at + 1, f"{column_letter(at)} · {name[:60]}".rstrip(" ·")) for at, name in enumerate(table.header)
-        ],
-    }
 
 
 @router.post("/studies/{study_id}/import/confirm")
@@ -200,51 +140,6 @@ def confirm_import(request: Request, seat: Running, choices: Annotated[ImportCho
 def undo_import(request: Request, seat: Running, import_id: int) -> Response:
     undone = studies.undo_import(seat, import_id)
     return redirect(request, "/studies", seat.study_id, "import", notice=f"The import of {undone.name} is undone.")
-
-
-def _spreadsheet_form(request: Request, error: str = "", cells: str = "") -> Response:
-    return render(request, "imports/spreadsheet.html", status=422 if error else 200, error=error, cells=cells)
-
-
-def _propose(service: Service, choices: ProposalChoices) -> tuple[str, Proposal]:
-    held = studies.read_upload(service, choices.upload)
-    roles: dict[int, Role] = dict(choices.role)
-    if choices.result:
-        roles[choices.result] = "result"
-    return held.name, propose_study(
-        held.data, held.name, sheet=choices.sheet, header_row=choices.header_row, decimal=choices.decimal, roles=roles
-    )
-
-
-@router.get("/from-spreadsheet")
-def proposal_page(request: Request, service: Admin, choices: Annotated[ProposalChoices, Query()]) -> Response:
-    if not choices.upload:
-        return _spreadsheet_form(request)
-    try:
-        name, proposal = _propose(service, choices)
-    except (FileError, NotFound) as refusal:
-        return _spreadsheet_form(request, str(refusal))
-    about = _about_table(proposal.source, proposal.table)
-    return render(request, "imports/proposal.html", status=200, name=name, choices=choices, proposal=proposal, **about)
-
-
-@router.post("/from-spreadsheet", **_TAKES_TABLE)
-def upload_spreadsheet(request: Request, service: Admin, sent: Annotated[Sent, Form()]) -> Response:
-    try:
-        name, data = sent.content()
-    except FileError as error:
-        return _spreadsheet_form(request, str(error), sent.cells)
-    return redirect(request, "/from-spreadsheet", upload=studies.hold_upload(service, name, data))
-
-
-@router.get("/from-spreadsheet/builder")
-def proposal_in_builder(request: Request, service: Admin, choices: Annotated[ProposalChoices, Query()]) -> Response:
-    name, proposal = _propose(service, choices)
-    table = proposal.table
-    place = Place(upload=choices.upload, sheet=table.sheet, header_row=table.header_row, decimal=choices.decimal)
-    advice = f"The ranges and labels are those found in {name}. Widen any that the search may go beyond."
-    upload = urlencode(place.model_dump(exclude_none=True))
-    return open_builder(request, proposal.definition, upload=upload, remarks=[advice, *proposal.remarks])
 
 
 @router.get("/restore")

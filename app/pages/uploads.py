@@ -1,0 +1,65 @@
+"""What the pages that take a table share: the upload's form, and where in the file the table is."""
+
+from typing import Annotated, Any
+
+from fastapi import UploadFile
+from pydantic import BaseModel, BeforeValidator
+
+from facetwise.app import limits
+from facetwise.app.files.errors import FileError
+from facetwise.app.files.importing.imports import file_name
+from facetwise.app.files.parsing.cells import DecimalMark
+from facetwise.app.files.parsing.grid import column_letter, text_of
+from facetwise.app.files.parsing.tables import Source, Table
+
+TAKES_TABLE: dict[str, Any] = {
+    "max_body_size": limits.MAX_IMPORT_BODY_BYTES,
+    "form_limits": {"max_part_size": limits.MAX_IMPORT_BYTES},
+}
+_HEADER_CHOICES = 20
+
+Blank = BeforeValidator(lambda text: text or None)
+
+
+class Sent(BaseModel):
+    file: UploadFile | str = ""
+    cells: str = ""
+
+    def content(self) -> tuple[str, bytes]:
+        if not isinstance(self.file, str) and self.file.filename:
+            name, data = file_name(self.file.filename), self.file.file.read()
+        elif self.cells.strip():
+            name, data = file_name(None), self.cells.encode(errors="replace")
+        else:
+            raise FileError("Choose a file, or paste its cells.")
+        # Refused here, where the form is still there to try again.
+        Source(data).rows(None, 1)
+        return name, data
+
+
+class Place(BaseModel):
+    """A held upload, and where its table is."""
+
+    upload: str = ""
+    sheet: Annotated[str | None, Blank] = None
+    header_row: Annotated[int | None, Blank] = None
+    decimal: Annotated[DecimalMark | None, Blank] = None
+    # JSON from the study's names to columns, as the API takes it.
+    mapping: Annotated[str | None, Blank] = None
+
+
+def about_table(source: Source, table: Table) -> dict[str, Any]:
+    """What imports/parts.html needs to offer another sheet, header row or column."""
+    rows = {row.number: row.cells for row in source.rows(table.sheet, _HEADER_CHOICES)}
+    rows.setdefault(table.header_row, list(table.header))
+    return {
+        "source": source,
+        "table": table,
+        "header_rows": [
+            (number, f"Row {number}: {', '.join(filter(None, map(text_of, cells)))[:50]}")
+            for number, cells in rows.items()
+        ],
+        "columns": [
+            (at + 1, f"{column_letter(at)} · {name[:60]}".rstrip(" ·")) for at, name in enumerate(table.header)
+        ],
+    }
