@@ -5,6 +5,8 @@ from facetwise.app.limits import MB
 MAX_COLUMNS = 1_000
 MAX_CELLS = 6_000_000
 MAX_SHEETS = 100
+# Tables under one another in a sheet, each with its own header.
+MAX_TABLES = 2_000
 # A spreadsheet may save every empty row of its grid, which has 1,048,576.
 MAX_LINES = 1_100_000
 MAX_DEFINITION_BYTES = 2 * MB

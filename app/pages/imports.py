@@ -29,7 +29,7 @@ router = APIRouter()
 
 class ImportChoices(Place):
     # The column of each of the layout's fields, counted from 1, with 0 for none.
-    column: list[int] = []
+    column: list[int] = Field(default_factory=list)
     skip_unreadable: bool = False
     only: Literal["", "unreadable", "skipped", "outside", "answers", "new"] = ""
     page: int = Field(1, ge=1, le=limits.MAX_IMPORT_ROWS)

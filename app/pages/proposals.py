@@ -4,7 +4,7 @@ from typing import Annotated
 from urllib.parse import urlencode
 
 from fastapi import APIRouter, Form, Query, Request, Response
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from facetwise.app import studies
 from facetwise.app.access.rules import Admin
@@ -22,7 +22,7 @@ router = APIRouter()
 class ProposalChoices(Place):
     result: Annotated[int | None, Blank] = None
     # Each is a column's number and its role: "3 labels".
-    role: list[Annotated[tuple[int, Role], BeforeValidator(str.split)]] = []
+    role: list[Annotated[tuple[int, Role], BeforeValidator(str.split)]] = Field(default_factory=list)
 
 
 def _spreadsheet_form(request: Request, error: str = "", cells: str = "") -> Response:

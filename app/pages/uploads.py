@@ -51,15 +51,22 @@ class Place(BaseModel):
 def about_table(source: Source, table: Table) -> dict[str, Any]:
     """What imports/parts.html needs to offer another sheet, header row or column."""
     rows = {row.number: row.cells for row in source.rows(table.sheet, _HEADER_CHOICES)}
-    rows.setdefault(table.header_row, list(table.header))
+    if table.header_row:
+        rows.setdefault(table.header_row, list(table.header))
+    names = (
+        table.header
+        if table.header_row
+        else [f"{text_of(table.rows[0].cell(at))}, …" for at in range(len(table.header))]
+    )
     return {
         "source": source,
         "table": table,
         "header_rows": [
-            (number, f"Row {number}: {', '.join(filter(None, map(text_of, cells)))[:50]}")
-            for number, cells in rows.items()
+            *(
+                (number, f"Row {number}: {', '.join(filter(None, map(text_of, cells)))[:50]}")
+                for number, cells in rows.items()
+            ),
+            (0, "No row: the file has no names"),
         ],
-        "columns": [
-            (at + 1, f"{column_letter(at)} · {name[:60]}".rstrip(" ·")) for at, name in enumerate(table.header)
-        ],
+        "columns": [(at + 1, f"{column_letter(at)} · {name[:60]}".rstrip(" ·")) for at, name in enumerate(names)],
     }

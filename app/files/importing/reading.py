@@ -79,7 +79,7 @@ def _locate(source: Source, layout: Layout, options: Options) -> Table:
     others = [quoted(s) for s, fit in fits.items() if s and s != best and fit.names >= len(layout.required)]
     if best and others and source.sheets != EXPORT_SHEETS:
         source.warnings.append(f"Only the sheet {quoted(best)} was read. These fit the study too: {listed(others)}.")
-    return source.table(best, options.header_row or fits[best].row)
+    return source.table(best, fits[best].row if options.header_row is None else options.header_row)
 
 
 def _best_header(rows: list[Row], layout: Layout, options: Options) -> _Fit:

@@ -15,10 +15,11 @@ from facetwise.app.files.parsing.cells import (
     NumberColumn,
     is_failure,
     is_nothing,
+    is_numeric,
     is_spreadsheet_error,
 )
 from facetwise.app.files.parsing.grid import Cell, Row, column_letter, is_blank, text_of
-from facetwise.app.files.parsing.tables import is_numeric, is_summary, summary_rows
+from facetwise.app.files.parsing.summaries import find_summaries, starts_with_caption
 from facetwise.app.files.parsing.text import fold
 from facetwise.app.files.parsing.units import is_unit, same_unit, split_unit
 from facetwise.app.limits import MAX_NOTE_LENGTH
@@ -63,9 +64,13 @@ class RowReader:
         if self.reading.obstacles:
             return
         # Under a column of the study's own, "max" may be a label: there, only a row that cannot be read is a summary.
-        summaries = summary_rows(self.rows, ignoring=self.found.values())
+        summaries = [
+            n
+            for n, s in find_summaries(self.header, self.rows, [self.found[f.name] for f in self.required]).items()
+            if s.likely
+        ]
         self.reading.skipped |= dict.fromkeys(summaries, _SUMMARY)
-        for row in self.rows[: len(self.rows) - len(summaries)]:
+        for row in (row for row in self.rows if row.number not in summaries):
             try:
                 self._read_row(row)
             except _Unreadable as error:
@@ -158,7 +163,7 @@ class RowReader:
                 for side in self.layout.sides
             )
         except _Unreadable:
-            if not is_summary(row):
+            if not starts_with_caption(row):
                 raise
             self.reading.skipped[row.number] = _SUMMARY
             return

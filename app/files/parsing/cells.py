@@ -5,14 +5,14 @@ import math
 import re
 from collections.abc import Callable, Container, Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal, Self
 
 from facetwise.app.files.errors import FileError, listed, quoted
-from facetwise.app.files.parsing.grid import Cell, Dated, Percent, Row, Unsaved, is_blank, text_of
+from facetwise.app.files.parsing.grid import Cell, Dated, Percent, Row, Unsaved, WithUnit, is_blank, text_of
 from facetwise.app.files.parsing.numbers import Written, describe_doubt, parse_number
 from facetwise.app.files.parsing.text import fold, tidy
-from facetwise.app.files.parsing.units import is_unit, same_unit
+from facetwise.app.files.parsing.units import conversion, is_any_unit, is_unit, same_unit
 from facetwise.engine.definition import Categorical, Continuous, Integer, Ordinal
 from facetwise.engine.limits import MAX_MAGNITUDE
 
@@ -24,10 +24,21 @@ _DATE = re.compile(
 )
 _NOTHING = frozenset(
     ("", "pending", "todo", "to do", "tbd", "tba", "planned", "running", "not run", "?", "-", "--", "–", "—")
-) | frozenset(("n/a", "na", "n.a.", "nan", "none", "null"))
+) | frozenset(("n/a", "na", "n.a.", "nan", "none", "null", "*", ".", "•", "<na>", "nat"))
 # Accounts write a negative number so, but a lab's brackets may as well mark an estimate.
 _LEDGER_NEGATIVE = re.compile(r"\([0-9.,]+\)|[0-9.,]+-")
-_FAILURE = frozenset(["failed", "fail", "failure"])
+_FAILURE = frozenset(
+    ["failed", "fail", "failure", "fehlgeschlagen", "échec", "échoué", "fallido", "fallito", "失败", "失敗"]
+)
+_LIMIT = re.compile(
+    r"(?:(?P<below><=?|≤|⩽|less than|below|under|unter)|>=?|≥|⩾|more than|above|over|über) ?(?P<limit>.+)"
+)
+_TOO_LITTLE = re.compile(
+    r"traces?(?: amounts?| only)?|tr\.?|spur(?:en)?|trazas?|tracce|n\.? ?[dnq]\.?|n/d"
+    r"|b\.?[dq]\.?l\.?|bl[dq]|bloq|l?lo[dq]"
+    r"|(?:not|none|non) (?:detected|detectable|détecté|quantified)|undetect(?:ed|able)"
+    r"|nicht nachweisbar|no detectado|未检出|不検出|痕量|следы"
+)
 _SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z/0]{2,8}[!?]|N/A|NV)")
 
 
@@ -38,6 +49,45 @@ def is_nothing(cell: Cell) -> bool:
 
 def is_failure(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.strip().casefold() in _FAILURE
+
+
+def is_censored(cell: Cell) -> bool:
+    """Whether the cell gives a limit or a word in place of a reading: <5, >99, trace, n.d."""
+    if not isinstance(cell, str) or cell[:1].isdigit() or is_nothing(cell):
+        return False
+    text = fold(cell[:100])
+    if match := _LIMIT.fullmatch(text):
+        return (
+            is_numeric(match["limit"]) or re.match(r"l?lo[dq]|[dq]l\b|ng\b|bg\b|.*\blimit", match["limit"]) is not None
+        )
+    return _TOO_LITTLE.fullmatch(text) is not None
+
+
+def censoring_limit(cell: Cell) -> tuple[str | None, bool]:
+    """The 5 of "<5", if a censored cell has one, and whether the reading lay below it."""
+    match = _LIMIT.fullmatch(tidy(text_of(cell))) or _LIMIT.fullmatch(fold(text_of(cell)))
+    if match is None:
+        return None, True
+    return match["limit"] if is_numeric(match["limit"]) else None, bool(match["below"])
+
+
+def is_numeric(cell: Cell) -> bool:
+    if not isinstance(cell, str):
+        return not isinstance(cell, Dated)
+    if cell[:1].isalpha():
+        return False
+    if cell.isascii() and cell.replace(".", "", 1).isdigit():
+        return True
+    written = parse_number(cell)
+    # "1/min" is a unit, and not a 1.
+    return written is not None and (not written.unit or (is_unit(written.unit) and not is_unit(cell)))
+
+
+@lru_cache(maxsize=16_384)
+def number_in(cell: Cell) -> float | None:
+    """The number that a cell shows, with no regard to its unit or to the file's habits."""
+    written = parse_number(text_of(cell)) if is_numeric(cell) else None
+    return written.value if written and math.isfinite(written.value) else None
 
 
 def is_spreadsheet_error(cell: Cell) -> bool:
@@ -89,7 +139,10 @@ class Habits:
 
 
 class NumberColumn:
-    """`unit` is what the numbers are meant to be in. `remarks` gathers what the person should be told."""
+    """`unit` is what the numbers are wanted in, and `stated` what the header says that they are in.
+
+    `remarks` gathers what the person should be told.
+    """
 
     def __init__(
         self,
@@ -97,11 +150,13 @@ class NumberColumn:
         habits: Habits,
         unit: str | None,
         variable: Continuous | Integer | Ordinal | None = None,
+        stated: str | None = None,
     ) -> None:
         self.remarks: set[str] = set()
         self._cells = cells
         self._habits = habits
         self._unit = unit
+        self._stated = stated
         self._variable = variable
         self._marks: Marks | None = None
         self._units: set[str] | None = None
@@ -111,8 +166,8 @@ class NumberColumn:
         value = written.value if written.as_thousands is None else self._settle(text_of(cell), written)
         if not math.isfinite(value) or (self._variable and abs(value) > MAX_MAGNITUDE):
             raise FileError(f"{quoted(text_of(cell))} is too large a number")
-        if written.unit:
-            value = self._in_unit(text_of(cell), value, written.unit)
+        if unit := written.unit or self._stated:
+            value = self._in_unit(cell, value, unit)
         if isinstance(self._variable, Ordinal) and value not in self._variable.values:
             # A formula's 0.30000000000000004 is the list's 0.3.
             value = next((near for near in self._variable.values if math.isclose(near, value, rel_tol=1e-13)), value)
@@ -147,16 +202,22 @@ class NumberColumn:
             return False
         return variable is not None and variable.low <= value <= variable.high
 
-    def _in_unit(self, text: str, value: float, unit: str) -> float:
-        if self._unit and same_unit(unit, self._unit):
-            return value
-        if not is_unit(unit):
+    def _in_unit(self, cell: Cell, value: float, unit: str) -> float:
+        text = text_of(cell)
+        if self._unit and (convert := conversion(unit, self._unit)):
+            if not same_unit(unit, self._unit):
+                self.remarks.add(f"has numbers in {unit}, which were converted to {self._unit}")
+            if not math.isfinite(converted := convert(value)):
+                raise FileError(f"{quoted(text)} is too large a number")
+            return converted
+        if not is_unit(unit) and not (isinstance(cell, WithUnit) or (self._unit and is_any_unit(unit))):
             raise FileError(f"{quoted(text)} is not a number")
         if self._unit:
-            raise FileError(f"{quoted(text)} is not in {self._unit}, and units are not converted")
+            raise FileError(f"{quoted(text)} is not in {self._unit}, and cannot be converted to it")
         if self._units is None:
             self._units = units_in(self._cells)
-        if not all(same_unit(other, unit) for other in self._units):
+        # A format is easily left off a cell, where a typed unit is meant.
+        if not all(same_unit(other, unit) for other in self._units if other or not isinstance(cell, WithUnit)):
             raise FileError(f"{quoted(text)} has a unit that other cells of its column do not have")
         if unit == "%" and self._holds_fractions():
             self.remarks.add("has percentages, which were read as fractions (25% as 0.25) to fit the variable's range")
@@ -182,6 +243,8 @@ def _written(cell: Cell) -> Written:
         return Written(float(cell))
     if isinstance(cell, Percent):
         return Written(cell.shown, "%")
+    if isinstance(cell, WithUnit):
+        return Written(float(cell.value), cell.unit)
     if isinstance(cell, str) and not is_date(cell) and (written := parse_number(cell)):
         return written
     raise FileError(_obvious_cause(cell) or f"{quoted(text_of(cell))} is not a number")
@@ -204,7 +267,7 @@ def _obvious_cause(cell: Cell) -> str | None:
 
 def _as_number(text: str) -> Hashable:
     written = parse_number(text)
-    return (written.value, written.unit) if written and written.unit in ("", "%") else None
+    return (written.value, written.unit) if written and written.unit in ("", "%") and not written.spread else None
 
 
 class LabelColumn:
@@ -220,6 +283,8 @@ class LabelColumn:
         self._indexes[_as_number].pop(None, None)
 
     def read(self, cell: Cell) -> str:
+        if isinstance(cell, WithUnit) and fold(text_of(cell)) not in self._indexes[fold]:
+            cell = cell.value
         text = text_of(cell)
         # A workbook stores 01 and 1.0 alike as the number 1, so a number cannot be matched by its spelling.
         keys = [_as_number] if isinstance(cell, int | float | Percent) else list(self._indexes)

@@ -7,9 +7,11 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import islice
 from typing import IO
 
 from facetwise.app.files.errors import FileError
+from facetwise.app.files.limits import MAX_LINES
 from facetwise.app.files.parsing.grid import Cell, Row, filled_rows
 from facetwise.app.files.parsing.numbers import write_number
 from facetwise.app.files.parsing.text import unfenced
@@ -18,7 +20,7 @@ from facetwise.app.limits import MB
 # In order of precedence: a file of semicolons may have a decimal comma on every line.
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
-_QUOTED = re.compile(r'(?<![^,;\t|\r\n ])"(?:[^"]|"")*+"')
+_QUOTED = re.compile(r'(?<![^,;\t|\r\n ])"(?![,;\t|\r\n])(?:[^"]|"")*+"')
 _FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*+[-=+@＝＋－＠])")
 _SIGNED_NUMBER = re.compile(r"-[0-9]+(?:\.[0-9]+)?")
 _NEEDS_QUOTES = re.compile(r'[,;\t|"\r\n]|^\s|\s$')
@@ -38,6 +40,33 @@ class Delimited:
         else:
             self.separator = _find_separator(text)
             self._text = text
+        self._text = self._with_dittos_quoted()
+
+    def _with_dittos_quoted(self) -> str:
+        """A cell of one bare quote may be a ditto mark, or open a cell that goes on below. The rows' widths tell."""
+        edge = rf"{re.escape(self.separator)}\r\n"
+        lone = rf'" *+(?![^{edge}])'
+        if not re.search(rf"(?<![^{edge}]) *+{lone}", self._text):
+            return self._text
+        cell = re.compile(rf'(?<![^{edge}]) *+(?:({lone})|"(?:[^"]|"")*+")')
+        marked = cell.sub(lambda match: '""""' if match[1] else match[0], self._text)
+        plain, dittoed = self._widths(self._text), self._widths(marked)
+        if not (plain and dittoed):
+            return marked if dittoed else self._text
+        width = max(plain, key=lambda width: (plain[width], width))
+        width = max(width, next(iter(plain)))
+
+        def fit(widths: Counter[int]) -> tuple[int, int]:
+            # A row may stop short of its last column.
+            return widths[width] + (widths[width - 1] if width > 2 else 0), widths[width]
+
+        return marked if fit(dittoed) > fit(plain) else self._text
+
+    def _widths(self, text: str) -> Counter[int]:
+        try:
+            return Counter(len(cells) for cells in islice(self._parse(text), MAX_LINES) if cells)
+        except FileError:
+            return Counter()
 
     def rows(self, most: int | None = None) -> list[Row]:
         try:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from decimal import Decimal
+from typing import NamedTuple, Self
 
 from openpyxl.utils import get_column_letter
 
@@ -21,6 +22,18 @@ class Percent:
 
     shown: float
 
+    @classmethod
+    def of(cls, stored: float) -> Self:
+        return cls(float(Decimal(repr(stored)) * 100))
+
+
+@dataclass(frozen=True, slots=True)
+class WithUnit:
+    """A number whose format in the workbook adds a unit: 104 shown as 104 °F."""
+
+    value: float
+    unit: str
+
 
 @dataclass(frozen=True, slots=True)
 class Dated:
@@ -34,7 +47,7 @@ class Unsaved:
     """A formula whose value was never saved."""
 
 
-Cell = str | int | float | Percent | Dated | Unsaved
+Cell = str | int | float | Percent | WithUnit | Dated | Unsaved
 
 
 class Row(NamedTuple):
@@ -52,6 +65,8 @@ def text_of(cell: Cell) -> str:
             return cell
         case Percent(shown):
             return f"{write_number(shown)}%"
+        case WithUnit(value, unit):
+            return f"{write_number(value)} {unit}"
         case Dated(text):
             return text
         case Unsaved():
@@ -63,6 +78,10 @@ def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and not cell.strip()
 
 
+def filled_cells(row: Row) -> int:
+    return sum(not is_blank(cell) for cell in row.cells)
+
+
 def column_letter(column: int) -> str:
     return get_column_letter(column + 1)
 
@@ -71,6 +90,10 @@ def too_many_rows() -> FileError:
     return FileError(
         f"The file has more than {MAX_IMPORT_ROWS:,} rows, which is the limit. Split it into several files."
     )
+
+
+def too_many_cells() -> FileError:
+    return FileError(f"The file has more than {MAX_CELLS:,} cells, which is the limit. Split it.")
 
 
 def filled_rows(lines: Iterable[list[Cell]], most: int | None = None) -> list[Row]:
@@ -88,7 +111,7 @@ def filled_rows(lines: Iterable[list[Cell]], most: int | None = None) -> list[Ro
             cells = cells[:MAX_COLUMNS]
         size += len(cells)
         if size > MAX_CELLS:
-            raise FileError(f"The file has more than {MAX_CELLS:,} cells, which is the limit. Split it.")
+            raise too_many_cells()
         rows.append(Row(number, cells))
         if len(rows) == most:
             break

@@ -21,6 +21,13 @@ _NUMBER = re.compile(
 )
 _UNGROUPED = re.compile(r"[0-9]*(?P<mark>[.,]?)[0-9]*")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(?P<group>[.,' ])[0-9]{3}(?:(?P=group)[0-9]{3})*(?:(?P<mark>[.,])[0-9]*)?")
+_SPREAD = re.compile(
+    r"\(?(?P<value>[^±(]+?) ?"
+    r"(?P<spread>\(?(?:±|\+/-|\+-|\+ / -|\(s\.?[de]\.?m? ?[=:]?) ?[.,]?[0-9][0-9.,]*(?:e[-+]?[0-9]+)?)"
+    r" ?(?P<unit>[^()]*?)\)?(?P<after> ?[^()]*?)(?P<count> ?\(n ?= ?[0-9]+\))?",
+    re.IGNORECASE,
+)
+_LONGEST_WITH_SPREAD = 80
 _LONGEST = 400
 
 
@@ -33,12 +40,18 @@ class Written(NamedTuple):
     group_mark: str = ""
     # Set when the text also reads as thousands: 1250 for "1,250", whose value is 1.25.
     as_thousands: float | None = None
+    # The "± 1.3" of "45.2 ± 1.3".
+    spread: str = ""
 
 
 def parse_number(text: str) -> Written | None:
     """None when the text is not a number. One that overflows has an infinite value."""
-    match = _NUMBER.fullmatch(text.translate(_PLAIN).strip()) if len(text) <= _LONGEST else None
-    if match is None:
+    if len(text) > _LONGEST:
+        return None
+    text = text.translate(_PLAIN).strip()
+    if ("±" in text or "+" in text or "(" in text) and (written := _with_spread(text)):
+        return written
+    if not (match := _NUMBER.fullmatch(text)):
         return None
     digits, unit = match["digits"], match["currency"] + (match["unit"] or "")
 
@@ -57,6 +70,15 @@ def parse_number(text: str) -> Written | None:
     return None
 
 
+def _with_spread(text: str) -> Written | None:
+    match = _SPREAD.fullmatch(text) if len(text) <= _LONGEST_WITH_SPREAD else None
+    written = parse_number(match["value"]) if match else None
+    if match is None or written is None:
+        return None
+    unit = written.unit or (match["unit"] + match["after"]).strip()
+    return written._replace(unit=unit, spread=text[match.start("spread") :])
+
+
 def write_number(value: float) -> str:
     """The shortest text that reads back as the same number."""
     return repr(value).removesuffix(".0")
@@ -72,7 +94,7 @@ def read_number(text: str, unit: str | None = None) -> float:
     if not text.strip():
         raise FileError("Enter a number.")
     written = parse_number(text)
-    if written is None or (written.unit and not unit):
+    if written is None or written.spread or (written.unit and not unit):
         raise FileError(f"{quoted(text)} is not a number. Type digits only, such as 85.5.")
     if written.unit and unit and not same_unit(written.unit, unit):
         raise FileError(f"{quoted(text)} is not a number in {unit}.")

@@ -1,27 +1,38 @@
 """A file's table: which sheet, which row is the header, and what stands below it."""
 
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 from facetwise.app.files.errors import FileError, listed, quoted
+from facetwise.app.files.parsing.cells import is_censored, is_failure, is_nothing, is_numeric
 from facetwise.app.files.parsing.delimited import SEPARATORS, Delimited
-from facetwise.app.files.parsing.grid import HEAD_ROWS, Cell, Dated, Row, is_blank, text_of, too_many_rows
-from facetwise.app.files.parsing.numbers import parse_number
+from facetwise.app.files.parsing.grid import (
+    HEAD_ROWS,
+    Row,
+    column_letter,
+    filled_cells,
+    is_blank,
+    text_of,
+    too_many_rows,
+)
+from facetwise.app.files.parsing.other_workbooks import OtherWorkbook, kind_of_workbook
 from facetwise.app.files.parsing.text import decode, fold
 from facetwise.app.files.parsing.units import is_unit
 from facetwise.app.files.parsing.workbooks import Workbook
 from facetwise.app.files.parsing.zips import is_zip
 from facetwise.app.limits import MAX_IMPORT_BYTES, MAX_IMPORT_ROWS, MB
 
-_SUMMARIES = ("total", "sum", "mean", "average", "avg", "median", "min", "max", "sd", "std", "stdev")
-
 
 @dataclass(frozen=True)
 class Table:
+    """`header_row` is 0 where the file has no header: the columns are then called "column A" and so on."""
+
     sheet: str | None
     header_row: int
     header: list[str]
     rows: list[Row]
+    # Titles and the like.
+    above: list[Row] = field(default_factory=list)
 
 
 class Source:
@@ -33,7 +44,14 @@ class Source:
         self.warnings: list[str] = []
         self.sheets: list[str] = []
         self.separator: str | None = None
-        self._content: Workbook | Delimited
+        # Without formats, a cell shown as 61% is a plain 0.61.
+        self.has_formats = True
+        self._content: Workbook | OtherWorkbook | Delimited
+        if kind := kind_of_workbook(data):
+            self._content = OtherWorkbook(data, kind)
+            self.sheets, self.has_formats = self._content.sheets, kind == "ods"
+            self.description = "OpenDocument workbook" if kind == "ods" else "Excel 97–2003 workbook"
+            return
         if is_zip(data):
             self._content = Workbook(data)
             self.sheets = self._content.sheets
@@ -41,7 +59,7 @@ class Source:
             return
         text, encoding, guessed = decode(data, expected)
         if text.lstrip()[:20].lower().startswith(("<!doctype", "<html", "<?xml", '{"', "{\n", "{\r")):
-            raise FileError("This is a web page, XML or JSON, not a table. Use a CSV, TSV or XLSX file.")
+            raise FileError("This is a web page, XML or JSON, not a table. Use a CSV, TSV, XLSX, XLS or ODS file.")
         self._content = Delimited(text)
         self.separator = self._content.separator
         self.description = f"{encoding} text, separated by {SEPARATORS.get(self.separator, quoted(self.separator))}"
@@ -65,23 +83,33 @@ class Source:
         return self._content.rows(sheet or self.sheets[0], most)
 
     def table(self, sheet: str | None, header_row: int | None = None) -> Table:
-        rows = self.rows(sheet)
-        if not rows:
+        """`header_row` is found if it is None. 0 says that there is none."""
+        head = self.rows(sheet, HEAD_ROWS)
+        if not head:
             raise FileError(f"The sheet {quoted(sheet)} is empty." if sheet else "The file is empty.")
         if header_row is None:
-            header_row = find_header(rows[:HEAD_ROWS]).number
-        at = next((index for index, row in enumerate(rows) if row.number == header_row), None)
-        if at is None:
+            header_row = find_header(head).number if has_header(head) else 0
+        # A workbook's rows are counted long before they are read.
+        if isinstance(self._content, Workbook) and header_row <= head[-1].number:
+            above = sum(row.number <= header_row for row in head)
+            if self._content.count_rows(sheet or self.sheets[0]) - above > MAX_IMPORT_ROWS:
+                raise too_many_rows()
+        rows = self.rows(sheet)
+        at = next((index for index, row in enumerate(rows) if row.number == header_row), -1)
+        if header_row and at < 0:
             raise FileError(f"Row {header_row} is empty, so it cannot hold the columns' names.")
         if len(rows) - at - 1 > MAX_IMPORT_ROWS:
             raise too_many_rows()
-        return Table(sheet, header_row, header_of(rows, at), rows[at + 1 :])
+        if not header_row:
+            width = max(len(row.cells) for row in rows)
+            return Table(sheet, 0, [f"column {column_letter(column)}" for column in range(width)], rows)
+        return Table(sheet, header_row, header_of(rows, at), rows[at + 1 :], rows[:at])
 
     def first_sheet_with_data(self) -> str | None:
         """The first sheet that looks like a table of results, and not like a page of notes."""
         for sheet in self.sheets:
             rows = self.rows(sheet, HEAD_ROWS)
-            if any(_filled(row) > 1 and any(map(is_numeric, row.cells)) for row in rows[1:]):
+            if any(filled_cells(row) > 1 and any(map(is_numeric, row.cells)) for row in rows[1:]):
                 return sheet
         return self.sheets[0] if self.sheets else None
 
@@ -89,44 +117,8 @@ class Source:
 def header_of(rows: list[Row], at: int) -> list[str]:
     """The names in one row. A name merged over two rows is stored in the upper one."""
     row = rows[at]
-    above = rows[at - 1] if at and rows[at - 1].number == row.number - 1 and _filled(rows[at - 1]) > 1 else row
+    above = rows[at - 1] if at and rows[at - 1].number == row.number - 1 and filled_cells(rows[at - 1]) > 1 else row
     return [text_of(above.cell(column) if is_blank(cell) else cell) for column, cell in enumerate(row.cells)]
-
-
-def is_numeric(cell: Cell) -> bool:
-    if not isinstance(cell, str):
-        return not isinstance(cell, Dated)
-    written = parse_number(cell)
-    # "1/min" is a unit, and not a 1.
-    return written is not None and (not written.unit or (is_unit(written.unit) and not is_unit(cell)))
-
-
-def _first_column(row: Row) -> int:
-    return next(column for column, cell in enumerate(row.cells) if not is_blank(cell))
-
-
-def _caption(row: Row) -> str:
-    return fold(text_of(row.cells[_first_column(row)])).rstrip(":.")
-
-
-def is_summary(row: Row) -> bool:
-    """Whether the row starts as a total or an average under a table does."""
-    return _caption(row) in _SUMMARIES
-
-
-def summary_rows(rows: list[Row], ignoring: Collection[int] = ()) -> list[int]:
-    """The numbers of the totals and averages that end a table. Words that come again, as labels do, are neither."""
-    end = len(rows)
-    while end and is_summary(rows[end - 1]) and _first_column(rows[end - 1]) not in ignoring:
-        end -= 1
-    captions = {_caption(row) for row in rows[end:]}
-    if not (end and captions) or len(captions) < len(rows) - end or captions & set(map(_caption, rows[:end])):
-        return []
-    return [row.number for row in rows[end:]]
-
-
-def _filled(row: Row) -> int:
-    return sum(not is_blank(cell) for cell in row.cells)
 
 
 def _names(row: Row) -> int:
@@ -136,15 +128,33 @@ def _names(row: Row) -> int:
 
 def find_header(rows: list[Row]) -> Row:
     """Of the rows above the first that looks like data, the one with the most different words."""
-    width = max(map(_filled, rows))
+    width = max(map(filled_cells, rows))
     best = rows[0]
     for row in rows[1:]:
         if (
             any(map(is_numeric, row.cells))
-            and min(_filled(best), _filled(row)) > width / 2
+            and min(filled_cells(best), filled_cells(row)) > width / 2
             and _names(row) < _names(best)
         ):
             break
         if _names(row) > _names(best):
             best = row
     return best
+
+
+def has_header(rows: list[Row]) -> bool:
+    """False where the best row for a header is a title, or has numbers wherever the other rows have them."""
+    best = find_header(rows)
+    others = [row for row in rows if row is not best and filled_cells(row) > 1]
+    numeric = [
+        column
+        for column in range(max(len(row.cells) for row in rows))
+        if sum(is_numeric(row.cell(column)) for row in others) > len(others) / 2
+    ]
+    if not others:
+        return sum(map(is_numeric, best.cells)) < filled_cells(best) / 2
+    if filled_cells(best) == 1:
+        return len(numeric) < 2 and min(map(filled_cells, others)) < 3
+    cells = [best.cell(column) for column in numeric]
+    valued = all(is_numeric(cell) or is_nothing(cell) or is_failure(cell) or is_censored(cell) for cell in cells)
+    return not (valued and any(map(is_numeric, cells)))

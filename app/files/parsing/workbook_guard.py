@@ -1,12 +1,16 @@
 """Stands between openpyxl and a workbook's zip, since openpyxl keeps whatever XML it is given in memory."""
 
+import io
+import re
 import zipfile
 from typing import IO, Self
 from xml.parsers import expat
 
+from openpyxl.utils import column_index_from_string
+
 from facetwise.app.files.errors import FileError
 from facetwise.app.files.limits import MAX_CELLS, MAX_LINES
-from facetwise.app.files.parsing.grid import HEAD_ROWS, too_many_rows
+from facetwise.app.files.parsing.grid import HEAD_ROWS, too_many_cells, too_many_rows
 from facetwise.app.files.parsing.zips import unpack
 from facetwise.app.limits import MAX_IMPORT_ROWS, MB
 
@@ -17,6 +21,10 @@ _MAX_PART_TAGS = 300_000
 _MAX_HELD = 150_000
 _MAX_ELEMENTS = 4 * MAX_CELLS
 _MAX_GAP = MB
+_MAX_ROW_BYTES = 4 * MB
+_ROW_END = re.compile(rb"</(?:\w{1,8}:)?row>")
+_CELL_START = re.compile(rb"<(?:\w{1,8}:)?c[ >]")
+_CELL_PLACE = re.compile(rb' r="([A-Z]{1,3})[0-9]')
 
 
 def _too_complex() -> FileError:
@@ -32,7 +40,9 @@ class GuardedZip:
         self.namelist = archive.namelist
         self.close = archive.close
         self.elements = 0
+        self.loading = True
         self._tags = 0
+        self._counted: dict[str, int] = {}
         self.latest: GuardedPart | None = None
 
     def read(self, name: str) -> bytes:
@@ -45,19 +55,40 @@ class GuardedZip:
         return data
 
     def open(self, name: str) -> "GuardedPart":
+        if self.loading and "worksheets/" in name:
+            # openpyxl would parse the whole of each sheet that does not declare its size, and no size is needed.
+            return GuardedPart(io.BytesIO(b"<worksheet/>"), self)
         self.latest = GuardedPart(self._archive.open(name), self)
         return self.latest
 
-    def refuse_oversized(self, name: str) -> None:
-        """Counts a sheet's rows and cells in its raw bytes, a hundred times sooner than parsing would."""
-        rows = cells = 0
-        for piece in unpack(self._archive, name):
-            rows += piece.count(b"</c></row>")
-            cells += piece.count(b"<c")
-            if rows > MAX_IMPORT_ROWS + HEAD_ROWS:
-                raise too_many_rows()
-            if cells > 2 * MAX_CELLS:
-                raise _too_complex()
+    def count_rows(self, name: str) -> int:
+        """A sheet's filled rows, counted in its raw bytes: one that is too large is refused before it is parsed."""
+        if name not in self._counted:
+            rows = cells = 0
+            rest = b""
+            for piece in unpack(self._archive, name):
+                *lines, rest = _ROW_END.split(rest + piece)
+                if len(rest) > _MAX_ROW_BYTES:
+                    raise _too_complex()
+                widths = [width for width in map(_filled_width, lines) if width]
+                rows, cells = rows + len(widths), cells + sum(widths)
+                if rows > MAX_IMPORT_ROWS + HEAD_ROWS:
+                    raise too_many_rows()
+                if cells > MAX_CELLS:
+                    raise too_many_cells()
+            self._counted[name] = rows
+        return self._counted[name]
+
+
+def _filled_width(row: bytes) -> int:
+    """The number of the row's last column that holds a value."""
+    end = len(row)
+    while (end := max(row.rfind(b"v>", 0, end), row.rfind(b"t>", 0, end))) > 0:
+        start = row.rfind(b"<", 0, end)
+        if row[start + 1 : start + 2] == b"/" and row[start - 1 : start] != b">":
+            place = _CELL_PLACE.match(row, max(0, row.rfind(b' r="', 0, start)))
+            return column_index_from_string(place[1].decode()) if place else len(_CELL_START.findall(row, 0, start))
+    return 0
 
 
 class GuardedPart:

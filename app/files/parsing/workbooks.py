@@ -7,7 +7,6 @@ import warnings
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from decimal import Decimal
 from functools import lru_cache
 from typing import IO, Any
 
@@ -17,7 +16,19 @@ from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
 from facetwise.app.files.errors import FileError
 from facetwise.app.files.limits import MAX_CELLS, MAX_SHEETS
-from facetwise.app.files.parsing.grid import HEAD_ROWS, Cell, Dated, Percent, Row, Unsaved, filled_rows, is_blank
+from facetwise.app.files.parsing.grid import (
+    HEAD_ROWS,
+    Cell,
+    Dated,
+    Percent,
+    Row,
+    Unsaved,
+    WithUnit,
+    filled_rows,
+    is_blank,
+    too_many_cells,
+)
+from facetwise.app.files.parsing.units import is_any_unit
 from facetwise.app.files.parsing.workbook_guard import GuardedZip
 from facetwise.app.files.parsing.zips import open_zip
 
@@ -25,6 +36,7 @@ from facetwise.app.files.parsing.zips import open_zip
 warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
 
 _LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|[\\_*].')
+_AFTER_DIGITS = re.compile(r"(?:\[[^\]]*\])*(?:General|[0#?., ]+(?:E[-+]0+)?)(.*)")
 _ESCAPED_CHARACTER = re.compile(r"_x(00[01][0-9A-Fa-f]|005[Ff]|FFF[EF])_")
 
 
@@ -46,26 +58,31 @@ class Workbook:
     def __init__(self, data: bytes) -> None:
         archive = open_zip(data)
         if "[Content_Types].xml" not in archive.namelist():
-            raise FileError("This is a zip or an OpenDocument file, not an Excel workbook. Save it as .xlsx or CSV.")
+            raise FileError("This is a zip, not an Excel workbook. Save it as .xlsx or CSV.")
         self._zip = GuardedZip(archive)
         with _refusing_damage():
             reader: Any = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             reader.archive = self._zip
             reader.read()
+            self._zip.loading = False
             sheets = sorted(reader.wb.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
         if not 0 < len(sheets) <= MAX_SHEETS:
             raise FileError(f"This workbook has {len(sheets):,} sheets. From 1 to {MAX_SHEETS} can be read.")
         self._sheets = {str(sheet.title): sheet for sheet in sheets}
         self.sheets = list(self._sheets)
 
+    def count_rows(self, name: str) -> int:
+        with _refusing_damage():
+            return self._zip.count_rows(self._sheets[name]._worksheet_path)
+
     def rows(self, name: str, most: int | None = None) -> list[Row]:
         sheet = self._sheets[name]
+        self.count_rows(name)
         with _refusing_damage():
-            self._zip.refuse_oversized(sheet._worksheet_path)
             # Some programs declare a smaller size than they fill.
             sheet.reset_dimensions()
             rows = filled_rows(self._lines(sheet), most)
-            _repeat_merged(rows, self._zip.latest.merged if self._zip.latest else [])
+            repeat_merged(rows, map(range_boundaries, self._zip.latest.merged if self._zip.latest else []))
         # A workbook stores no empty cells, and the header has to be as wide as the table.
         width = max((len(row.cells) for row in rows[:HEAD_ROWS]), default=0)
         for row in rows[:HEAD_ROWS]:
@@ -78,7 +95,7 @@ class Workbook:
         for number, row in enumerate(sheet.iter_rows(), 1):
             size += len(row)
             if size > 3 * MAX_CELLS:
-                raise _too_many_cells()
+                raise too_many_cells()
             cells = ["" if cell.value is None else _read_cell(cell) for cell in row]
             while self._zip.latest and self._zip.latest.unsaved:
                 line, column = coordinate_to_tuple(self._zip.latest.unsaved.pop())
@@ -88,11 +105,11 @@ class Workbook:
             yield cells
 
 
-def _repeat_merged(rows: list[Row], ranges: list[str]) -> None:
-    """A cell merged down a column is stored in its first row, and holds for them all."""
+def repeat_merged(rows: list[Row], ranges: Iterable[Sequence[int | None]]) -> None:
+    """A cell merged down a column is stored in its first row, and holds for them all. Ranges count from 1."""
     numbers = [row.number for row in rows]
     size = 0
-    for left, top, right, bottom in map(range_boundaries, ranges):
+    for left, top, right, bottom in ranges:
         if not (left and top and bottom) or left != right:
             continue
         covered = rows[bisect_left(numbers, top) : bisect_right(numbers, bottom)]
@@ -104,11 +121,7 @@ def _repeat_merged(rows: list[Row], ranges: list[str]) -> None:
             row.cells[left - 1] = cell
             size += 1 + missing
         if size > MAX_CELLS:
-            raise _too_many_cells()
-
-
-def _too_many_cells() -> FileError:
-    return FileError(f"The sheet has more than {MAX_CELLS:,} cells, which is the limit. Split it.")
+            raise too_many_cells()
 
 
 def _read_cell(cell: Any) -> Cell:
@@ -121,7 +134,9 @@ def _read_cell(cell: Any) -> Cell:
         return str(value).upper()
     if isinstance(value, int | float):
         number = value if abs(value) <= 2**63 else float(value)
-        return Percent(float(Decimal(repr(number)) * 100)) if _shows_percent(cell.number_format) else number
+        if _shows_percent(cell.number_format):
+            return Percent.of(number)
+        return WithUnit(number, unit) if (unit := _unit_shown(cell.number_format)) else number
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         value = value.date()
     return Dated(str(value))
@@ -130,6 +145,15 @@ def _read_cell(cell: Any) -> Cell:
 @lru_cache(maxsize=256)
 def _shows_percent(number_format: str | None) -> bool:
     return "%" in _LITERAL_IN_FORMAT.sub("", number_format or "")
+
+
+@lru_cache(maxsize=256)
+def _unit_shown(number_format: str | None) -> str:
+    """The °F of the format 0" °F". What stands before the digits, as a currency may, is left alone."""
+    positive = (number_format or "").split(";")[0]
+    match = _AFTER_DIGITS.fullmatch(positive) if len(positive) < 100 else None
+    unit = re.sub(r'[_*].|["\\]', "", match[1]).strip() if match else ""
+    return unit if unit and is_any_unit(unit) else ""
 
 
 class _Exact(float):

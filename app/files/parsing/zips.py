@@ -25,14 +25,20 @@ def _refusing_damage() -> Iterator[None]:
         raise FileError("This file is damaged or incomplete. Save or download it again.") from None
 
 
+def _too_many_files() -> FileError:
+    return FileError(f"This zip holds more than {MAX_ZIP_ENTRIES:,} files, which is the limit.")
+
+
 def open_zip(data: bytes) -> zipfile.ZipFile:
     """Refuses by the declared sizes, beyond which `unpack` yields nothing."""
     # Counted before zipfile builds an object for each. Stored entries may hold zips of their own, hence the margin.
     if data.count(b"PK\x01\x02") > 2 * MAX_ZIP_ENTRIES:
-        raise FileError(f"This zip holds more than {MAX_ZIP_ENTRIES:,} files, which is the limit.")
+        raise _too_many_files()
     with _refusing_damage():
         archive = zipfile.ZipFile(io.BytesIO(data))
     entries = archive.infolist()
+    if len(entries) > MAX_ZIP_ENTRIES:
+        raise _too_many_files()
     if sum(entry.file_size for entry in entries) > MAX_ARCHIVE_BYTES:
         raise FileError(f"This file unpacks to more than {MAX_ARCHIVE_BYTES // MB} MB, which is the limit.")
     if any(entry.flag_bits & 1 for entry in entries):

@@ -16,12 +16,14 @@ from facetwise.app.files.parsing.cells import (
     is_date,
     is_failure,
     is_nothing,
+    is_numeric,
     is_spreadsheet_error,
     units_in,
 )
 from facetwise.app.files.parsing.grid import Cell, Row, column_letter, is_blank, text_of
-from facetwise.app.files.parsing.tables import Table, is_numeric, summary_rows
+from facetwise.app.files.parsing.tables import Table
 from facetwise.app.files.parsing.text import fold, tidy
+from facetwise.app.files.parsing.tidying import tidy_table
 from facetwise.app.files.parsing.units import is_unit, split_unit
 
 _LEADING_ZERO = re.compile(r"0[0-9]+")
@@ -133,14 +135,14 @@ def _rows_describing_columns(rows: list[Row]) -> int:
 
 
 def profile_table(table: Table, decimal: DecimalMark | None, separator: str | None) -> list[Profile]:
-    rows = [row for row in table.rows if row.cells != table.header]
+    table = tidy_table(table)
+    rows = table.rows
     if not rows:
         raise FileError(f"There are no rows below the names in row {table.header_row} to propose a study from.")
     start = _rows_describing_columns(rows)
     below_header, rows = rows[0] if start else Row(0, []), rows[start:]
     # A remark under the table fills one cell.
     rows = [row for row in rows if sum(not is_blank(cell) for cell in row.cells) > 1] or rows
-    rows = rows[: len(rows) - len(summary_rows(rows))]
     habits = Habits(rows, decimal, separator)
     profiles = [
         _profile_column(column, name, rows, below_header.cell(column), habits)

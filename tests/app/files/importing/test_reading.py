@@ -102,7 +102,7 @@ def test_an_untidy_file_reads_like_a_clean_one(form):
         (CLEAN.replace("-3.5", "(3.5)"), r"Cell E3 .*write a minus sign"),
         (CLEAN.replace("80,16", ",16"), r"Cell A3 .*empty"),
         (CLEAN.replace("80,16", "#REF!,16"), r"Cell A3 .*spreadsheet error #REF!"),
-        (CLEAN.replace("62.5", "0.0625 kg"), r"Cell A2 .*not in g"),
+        (CLEAN.replace("62.5", "62.5 mL"), r"Cell A2 .*not in g"),
         (CLEAN.replace("62.5", "01. Mai"), r"Cell A2 .*is a date"),
         (CLEAN.replace("dark", "drak"), r"Cell D3 .*Is it “dark”\?"),
         (CLEAN.replace("coffee", "coffee (kg)"), r"Cell A1 gives “coffee” in kg, and the study has it in g"),

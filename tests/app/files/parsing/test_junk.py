@@ -36,7 +36,7 @@ JUNK = {
     "empty": (lambda: b"", "empty"),
     "noise": (lambda: random.Random(0).randbytes(5000), "not hold text"),
     "pdf": (lambda: b"%PDF-1.7 ...", "a PDF"),
-    "xls": (lambda: b"\xd0\xcf\x11\xe0" + bytes(500), "old Excel workbook"),
+    "xls": (lambda: b"\xd0\xcf\x11\xe0" + bytes(500), "damaged, has a password"),
     "web page": (lambda: b"<!DOCTYPE html><title>Sign in</title>", "web page"),
     "other zip": (lambda: zipped({"a.txt": "a"}), "not an Excel workbook"),
     "cut short": (lambda: BOOK[:2000], "damaged"),

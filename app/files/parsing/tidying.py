@@ -1,0 +1,67 @@
+"""Several tables in one sheet, and a table reduced to its experiments."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from facetwise.app.files.errors import FileError
+from facetwise.app.files.limits import MAX_TABLES
+from facetwise.app.files.parsing.cells import is_numeric
+from facetwise.app.files.parsing.dittos import fill_dittos
+from facetwise.app.files.parsing.grid import Row, filled_cells, text_of
+from facetwise.app.files.parsing.summaries import find_summaries
+from facetwise.app.files.parsing.tables import Table
+from facetwise.app.files.parsing.text import fold
+from facetwise.app.files.parsing.units import split_unit
+
+
+def name_key(name: str) -> str:
+    """What two tables' names for one column have in common."""
+    return fold(split_unit(name)[0])
+
+
+def split_tables(table: Table, is_header: Callable[[list[str]], bool] = lambda _: False) -> list[Table]:
+    """The table, cut at each row that has its names again in any order, or that `is_header` accepts.
+
+    A later table's title goes with it, as the rows `above` it.
+    """
+    names = set(map(name_key, table.header)) - {""}
+    tables = [replace(table, rows=[])]
+    for row in table.rows:
+        texts = [] if any(map(is_numeric, row.cells)) else list(map(text_of, row.cells))
+        shared = names.intersection(map(name_key, texts))
+        if not texts or not (len(shared) >= max(2, min(len(names), filled_cells(row)) / 2) or is_header(texts)):
+            tables[-1].rows.append(row)
+            continue
+        if len(tables) == MAX_TABLES:
+            raise FileError(f"The sheet holds more than {MAX_TABLES:,} tables, which is the limit. Split it.")
+        titles: list[Row] = []
+        while (earlier := tables[-1].rows) and filled_cells(earlier[-1]) == 1 and not _has_number(earlier[-1]):
+            titles.append(earlier.pop())
+        tables.append(Table(table.sheet, row.number, texts, [], titles[::-1]))
+    return tables
+
+
+def _has_number(row: Row) -> bool:
+    return any(map(is_numeric, row.cells))
+
+
+def tidy_table(table: Table) -> Table:
+    """All of the sheet's tables under the first one's columns, with ditto marks filled in and no summary rows."""
+    header, rows = list(table.header), []
+    for part in split_tables(table):
+        filled = fill_dittos(part.rows, range(len(part.header)))[0]
+        summaries = find_summaries(part.header, filled)
+        kept = [row for row in filled if not (row.number in summaries and summaries[row.number].likely)]
+        if part.header != table.header:
+            known = set(map(name_key, header))
+            header += [name for name in part.header if name.strip() and name_key(name) not in known]
+            sources = _columns_in(part.header, header)
+            kept = [Row(row.number, [row.cell(column) for column in sources]) for row in kept]
+        rows += kept
+    return replace(table, header=header, rows=rows)
+
+
+def _columns_in(names: Sequence[str], wanted: Sequence[str]) -> list[int | None]:
+    exact = {name: column for column, name in enumerate(names)}
+    loose = {name_key(name): column for column, name in enumerate(names)}
+    return [exact.get(name, loose.get(name_key(name))) for name in wanted]
