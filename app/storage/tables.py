@@ -245,3 +245,16 @@ class AdminRow(Table, table=True):
 
     id: str = Field(default="admin", primary_key=True)
     token_hash: str
+
+
+class SignInRow(Table, table=True):
+    """A browser that has opened a link. Its cookie is a secret of its own, and `id` is that secret's hash."""
+
+    __tablename__ = "sign_in"
+
+    id: str = Field(primary_key=True)
+    # None for the admin.
+    invitation_id: str | None = Field(default=None, foreign_key="invitation.id", ondelete="CASCADE", index=True)
+    # The hash of the secret together with the token's hash, so that the sign-in ends with the token.
+    seal: str
+    created_at: datetime = Field(default_factory=now, index=True)
