@@ -1,5 +1,6 @@
 """The paper's change of variables (3.1): numbers scaled to [-1, 1], labels one-hot."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,9 @@ import numpy as np
 from facetwise.engine.arrays import Flags, Floats
 from facetwise.engine.definition.variables import Continuous
 from facetwise.engine.space.points import Space
+
+# However large the budget, more binaries than this would slow every solve.
+_MOST_COMBINATIONS = 1000
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,7 @@ class Encoding:
         continuous = np.array([isinstance(variable, Continuous) for variable in space.variables]) & space.varies
         categorical = space.categorical & space.varies
         integer = space.varies & ~continuous & ~categorical
-        few = bool(np.log(space.counts[integer]).sum() < np.log(max(min(evaluations, 1000), 1)) - 1e-9)
+        few = math.prod(space.counts[integer].tolist()) < min(evaluations, _MOST_COMBINATIONS)
         self.groups = (Group(continuous, False), Group(integer, few), Group(categorical, True))
         self.one_hot = categorical | (integer & few)
         # For each feature: its variable, and the value that it marks, or None for a scaled one.

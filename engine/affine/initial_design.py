@@ -14,10 +14,16 @@ from facetwise.engine.space.points import Space, distinct
 from facetwise.engine.space.rounding import rounded
 from facetwise.engine.space.sampling import blends, latin_hypercube
 
+# Limits on work: a design needs points that are well apart, not the furthest possible.
 _EFFORT = Effort(nodes=50, gap=0.02)
 _FILTER_ROUNDS = 200
 _MOST_VERTICES = 40
-_MOST_BOXES = 60  # binaries of a max-box term, halved
+# Samples × numbers in a max-box term, each of which costs two binaries. Two samples are always kept.
+_MOST_BOXES = 60
+# Random directions often end in a corner that is known already.
+_DIRECTIONS_A_VERTEX = 2
+# On the unit scale: two corners that only the solver's tolerance tells apart, and two points that a person can.
+_SAME_VERTEX, _APART = 1e-6, 0.02
 
 
 @lru_cache(maxsize=32)
@@ -44,7 +50,7 @@ def sampled_design(space: Space, size: int, seed: int) -> Floats:
 def vertices(space: Space, rng: np.random.Generator, count: int) -> Floats:
     """Up to `count` corners of the feasible set, from random directions: listing them all explodes with dimension."""
     found = np.empty((0, space.size))
-    for _ in range(2 * count):
+    for _ in range(_DIRECTIONS_A_VERTEX * count):
         feasible_set = FeasibleSet(space)
         binaries = [binary for choices in feasible_set.choices.values() for binary in choices.values()]
         terms = [unit for unit, is_label in zip(feasible_set.unit, space.categorical, strict=True) if not is_label]
@@ -52,7 +58,7 @@ def vertices(space: Space, rng: np.random.Generator, count: int) -> Floats:
             point = feasible_set.minimize(dot(rng.standard_normal(len(terms + binaries)), terms + binaries), _EFFORT)
         except SolverError:
             break
-        if point is not None and not (space.distances(point[None], found) < 1e-6).any():
+        if point is not None and not (space.distances(point[None], found) < _SAME_VERTEX).any():
             found = np.vstack([found, point])
         if point is None or len(found) == count:
             break
@@ -68,5 +74,5 @@ def scattered(encoding: Encoding, earlier: Floats) -> Floats | None:
             recent = samples if group.one_hot else samples[-max(2, _MOST_BOXES // group.members.sum()) :]
             terms.append(acquisition.exploration(recent, group))
     for point in earlier:
-        acquisition.exclude(point, margin=0.02)
+        acquisition.exclude(point, margin=_APART)
     return acquisition.minimize(total(terms) * -1, _EFFORT)

@@ -8,7 +8,13 @@ from scipy.optimize import minimize
 from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.definition import Options
 
-_PARC_TOLERANCE = 1e-4
+# When to stop: PARC's defaults for its rounds, and scikit-learn's for the softmax.
+_PARC_ROUNDS, _PARC_TOLERANCE = 100, 1e-4
+_SOFTMAX_STOP = {"maxiter": 100, "gtol": 1e-4}
+# K-means cannot part samples that agree to this many decimals, and warns when asked to.
+_DISTINCT_DECIMALS = 6
+# scikit-learn takes seeds below this.
+_SEEDS = 2**32
 
 
 @dataclass(frozen=True)
@@ -29,7 +35,9 @@ def with_ones(features: Floats) -> Floats:
     return np.column_stack([features, np.ones(len(features))])
 
 
-def fit_parc(features: Floats, losses: Floats, labels: Ints, options: Options, rounds: int = 100) -> PiecewiseAffine:
+def fit_parc(
+    features: Floats, losses: Floats, labels: Ints, options: Options, rounds: int = _PARC_ROUNDS
+) -> PiecewiseAffine:
     """From the clusters in `labels`, alternate between fitting their pieces and polyhedra, and moving samples."""
     samples = with_ones(features)
     separation, cost = None, np.inf
@@ -53,10 +61,10 @@ def cluster(features: Floats, partitions: int, seed: int) -> Ints:
     # Imported here: only `pwas` needs it, and it is slow to load.
     from sklearn.cluster import KMeans
 
-    count = min(partitions, len(np.unique(features.round(6), axis=0)))
+    count = min(partitions, len(np.unique(features.round(_DISTINCT_DECIMALS), axis=0)))
     if count == 1:
         return np.zeros(len(features), dtype=int)
-    labels = KMeans(count, n_init=1, random_state=seed % 2**32).fit(features).labels_
+    labels = KMeans(count, n_init=1, random_state=seed % _SEEDS).fit(features).labels_
     return np.asarray(np.unique(labels, return_inverse=True)[1])
 
 
@@ -75,7 +83,7 @@ def fit_softmax(samples: Floats, labels: Ints, strength: float, start: Floats | 
         return float(value), ((np.exp(logs) - classes).T @ samples / len(samples) + penalty * weights).ravel()
 
     first = np.zeros(shape) if start is None else start
-    result = minimize(cost, first.ravel(), jac=True, method="L-BFGS-B", options={"maxiter": 100, "gtol": 1e-4})
+    result = minimize(cost, first.ravel(), jac=True, method="L-BFGS-B", options=_SOFTMAX_STOP)
     return np.asarray(result.x.reshape(shape))
 
 

@@ -12,13 +12,16 @@ from scipy.special import ndtr
 from facetwise.engine.arrays import Flags, Floats
 from facetwise.engine.gp.kernel import Inputs, Kernel
 from facetwise.engine.gp.posterior import Posterior, density, inverse_root, most_probable
+from facetwise.engine.tuning.preference import JudgeTuning
 
+_JUDGE = JudgeTuning()
+# Sites that are all updated at once overshoot, so each goes only this share of the way.
 _DAMPING = 0.7
-_TIE_WIDTH = 2.0  # in units of σ
-_LAPSES = np.array([0.003, 0.01, 0.03, 0.06, 0.1, 0.15, 0.25])
-_LAPSE_PRIOR = np.array([3, 1, 1, 1, 1.5, 1, 0.5])
-_FIRST_LAPSE = 0.04
-_FIRMNESS = 3
+# Limits on work: rounds of propagation before the kernel is fitted, after it, and once the lapse rate is known.
+_FIRST_ROUNDS, _REFIT_ROUNDS, _LAST_ROUNDS = 7, 4, 5
+_KERNEL_ITERATIONS = 6
+# Floors against rounding: of a variance, of a cavity's precision, and of the share of its variance that a site leaves.
+_SMALLEST_VARIANCE, _SMALLEST_PRECISION, _NARROWEST = 1e-12, 1e-6, 1e-6
 
 
 @dataclass(frozen=True)
@@ -57,23 +60,30 @@ class Sites:
         return pulls - root.T @ (root @ (prior.covariance @ pulls)), root, float(np.log(factor.diagonal()).sum())
 
 
-def classify(kernel: Kernel, inputs: Inputs, contrasts: Floats, tied: Flags, noise: float) -> Verdict:
+def classify(
+    kernel: Kernel, inputs: Inputs, contrasts: Floats, tied: Flags, noise: float, tuning: JudgeTuning = _JUDGE
+) -> Verdict:
     """What follows from `contrasts @ values` having been seen positive or tied."""
 
     def prior(scores: Floats) -> Prior:
         return Prior(contrasts @ kernel.mean(inputs), contrasts @ kernel(scores, inputs, inputs) @ contrasts.T)
 
     blank = np.zeros(len(contrasts))
-    sites = propagate(prior(np.zeros(kernel.size)), tied, noise, _FIRST_LAPSE, Sites(blank, blank, blank), 7)
-    scores = most_probable(lambda at: log_likelihood(kernel, inputs, contrasts, sites, at), kernel.size, 6)
+    sites = propagate(
+        prior(np.zeros(kernel.size)), tied, noise, tuning.first_lapse, Sites(blank, blank, blank), _FIRST_ROUNDS, tuning
+    )
+    scores = most_probable(
+        lambda at: log_likelihood(kernel, inputs, contrasts, sites, at), kernel.size, _KERNEL_ITERATIONS
+    )
     fitted = prior(scores)
-    settled = propagate(fitted, tied, noise, _FIRST_LAPSE, sites, 4)
-    logs = np.log(_LAPSES[:, None] + (1 - 2 * _LAPSES[:, None]) * settled.foreseen[~tied]).sum(axis=1)
-    lapse = float(np.average(_LAPSES, weights=_LAPSE_PRIOR * np.exp(logs - logs.max())))
-    settled = propagate(fitted, tied, noise, lapse, settled, 5)
+    settled = propagate(fitted, tied, noise, tuning.first_lapse, sites, _REFIT_ROUNDS, tuning)
+    lapses = np.array(tuning.lapses)
+    logs = np.log(lapses[:, None] + (1 - 2 * lapses[:, None]) * settled.foreseen[~tied]).sum(axis=1)
+    lapse = float(np.average(lapses, weights=np.array(tuning.lapse_weights) * np.exp(logs - logs.max())))
+    settled = propagate(fitted, tied, noise, lapse, settled, _LAST_ROUNDS, tuning)
     weights, root, _ = settled.solve(fitted)
     posterior = Posterior(kernel, scores, inputs, weights @ contrasts, root @ contrasts, noise**2)
-    firm_root = replace(settled, precisions=_FIRMNESS * settled.precisions).solve(fitted)[1]
+    firm_root = replace(settled, precisions=tuning.firmness * settled.precisions).solve(fitted)[1]
     return Verdict(posterior, replace(posterior, root=firm_root @ contrasts), lapse)
 
 
@@ -90,32 +100,53 @@ def log_likelihood(
     return float(pulls @ prior.covariance @ weights / 2 + log_determinant), gradient
 
 
-def propagate(prior: Prior, tied: Flags, noise: float, lapse: float, sites: Sites, rounds: int) -> Sites:
+def propagate(
+    prior: Prior, tied: Flags, noise: float, lapse: float, sites: Sites, rounds: int, tuning: JudgeTuning = _JUDGE
+) -> Sites:
     """Update every site at once, `rounds` times."""
     for _ in range(rounds):
-        weights, root, _ = sites.solve(prior)
-        explained = root @ prior.covariance
-        variance = np.maximum(prior.covariance.diagonal() - (explained * explained).sum(axis=0), 1e-12)
-        cavity = 1 / np.maximum(1 / variance - sites.precisions, 1e-6)
-        centre = cavity * ((prior.mean + prior.covariance @ weights) / variance - sites.shifts)
-        # The first two derivatives in `centre` of the log of the likelihood's mean under the cavity.
-        spread = np.sqrt(cavity + noise**2)
-        foreseen = ndtr(centre / spread)
-        slope = (1 - 2 * lapse) * density(centre / spread) / spread / (lapse + (1 - 2 * lapse) * foreseen)
-        curvature = -slope * (slope + centre / spread**2)
+        centre, variance = _cavities(prior, sites)
+        foreseen, slope, curvature = _tilt_by_sign(centre, variance, noise, lapse)
         if tied.any():
-            wide = cavity + (_TIE_WIDTH * noise) ** 2
-            fit = np.exp(-(centre**2) / wide / 2) * _TIE_WIDTH * noise / np.sqrt(wide)
-            meant = fit / (fit + lapse / 4)
-            slope = np.where(tied, -meant * centre / wide, slope)
-            curvature = np.where(tied, meant * (centre**2 / wide - 1) / wide - slope**2, curvature)
-        # A lapse can widen the cavity, which would take a negative precision: cap it.
-        tilted = cavity * np.clip(1 + cavity * curvature, 1e-6, 1)
-        precisions = np.maximum(1 / tilted - 1 / cavity, 0)
-        shifts = (centre + cavity * slope) / tilted - centre / cavity
-        sites = Sites(
-            sites.precisions + _DAMPING * (precisions - sites.precisions),
-            sites.shifts + _DAMPING * (shifts - sites.shifts),
-            foreseen,
-        )
+            of_ties = _tilt_by_tie(centre, variance, tuning.tie_width * noise, tuning.tie_lapse * lapse)
+            slope, curvature = np.where(tied, of_ties, (slope, curvature))
+        precisions, shifts = _matching_sites(centre, variance, slope, curvature)
+        sites = Sites(_damped(sites.precisions, precisions), _damped(sites.shifts, shifts), foreseen)
     return sites
+
+
+def _cavities(prior: Prior, sites: Sites) -> tuple[Floats, Floats]:
+    """The mean m and variance v of each contrast given all the other observations: the posterior less its site."""
+    weights, root, _ = sites.solve(prior)
+    explained = root @ prior.covariance
+    variance = np.maximum(prior.covariance.diagonal() - (explained * explained).sum(axis=0), _SMALLEST_VARIANCE)
+    cavity = 1 / np.maximum(1 / variance - sites.precisions, _SMALLEST_PRECISION)
+    return cavity * ((prior.mean + prior.covariance @ weights) / variance - sites.shifts), cavity
+
+
+def _tilt_by_sign(centre: Floats, variance: Floats, noise: float, lapse: float) -> tuple[Floats, Floats, Floats]:
+    """Φ(m/s) with s² = v + σ², and the first two derivatives in m of log Z, where Z = ε + (1 - 2ε)Φ(m/s)."""
+    spread = np.sqrt(variance + noise**2)
+    foreseen = ndtr(centre / spread)
+    slope = (1 - 2 * lapse) * density(centre / spread) / spread / (lapse + (1 - 2 * lapse) * foreseen)
+    return foreseen, slope, -slope * (slope + centre / spread**2)
+
+
+def _tilt_by_tie(centre: Floats, variance: Floats, width: float, lapse: float) -> tuple[Floats, Floats]:
+    """The same derivatives for a likelihood of ε + exp(-d²/2w²), for which Z = ε + (w/s)·exp(-m²/2s²), s² = v + w²."""
+    wide = variance + width**2
+    fit = np.exp(-(centre**2) / wide / 2) * width / np.sqrt(wide)
+    meant = fit / (fit + lapse)
+    slope = -meant * centre / wide
+    return slope, meant * (centre**2 / wide - 1) / wide - slope**2
+
+
+def _matching_sites(centre: Floats, variance: Floats, slope: Floats, curvature: Floats) -> tuple[Floats, Floats]:
+    """The sites that give each contrast its tilted mean, m + v·slope, and variance, v·(1 + v·curvature)."""
+    # A lapse can widen the cavity, which would take a negative precision: cap it.
+    tilted = variance * np.clip(1 + variance * curvature, _NARROWEST, 1)
+    return np.maximum(1 / tilted - 1 / variance, 0), (centre + variance * slope) / tilted - centre / variance
+
+
+def _damped(old: Floats, new: Floats) -> Floats:
+    return old + _DAMPING * (new - old)

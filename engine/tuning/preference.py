@@ -7,6 +7,17 @@ from dataclasses import dataclass
 class JudgeTuning:
     # The standard deviation of a judged difference.
     noise: float = 0.04
+    # A tie says that the difference is within about this many times the noise.
+    tie_width: float = 2.0
+    # The chances of a wrong click that are considered, and their prior weights: most judges hardly ever slip.
+    lapses: tuple[float, ...] = (0.003, 0.01, 0.03, 0.06, 0.1, 0.15, 0.25)
+    lapse_weights: tuple[float, ...] = (3, 1, 1, 1, 1.5, 1, 0.5)
+    # The kernel is fitted before the lapse rate is known, with this one.
+    first_lapse: float = 0.04
+    # A tie is clicked by mistake this much as often as the wrong side is.
+    tie_lapse: float = 0.25
+    # The search counts each answer this many times over in its doubt, so that it does not go back to known losers.
+    firmness: float = 3
     # A judge who errs does so most on small leads. Each point of lapse rate above `careful` asks for `ambition` more.
     careful: float = 0.05
     ambition: float = 3

@@ -24,7 +24,8 @@ class Liking(Belief):
         pick = np.eye(len(self.rows))
         contrasts = (pick[self.duels[:, 1]] - pick[self.duels[:, 0]]) * np.where(self.duels[:, 2:] < 0, -1, 1)
         inputs = self.kernel.inputs(evidence.points[self.rows])
-        verdict = classify(self.kernel, inputs, contrasts, self.duels[:, 2] == 0, evidence.tuning.judge.noise)
+        tuning = evidence.tuning.judge
+        verdict = classify(self.kernel, inputs, contrasts, self.duels[:, 2] == 0, tuning.noise, tuning)
         self.posterior, self.lower_tail, self.lapse = verdict.posterior, verdict.lower_tail, verdict.lapse
 
     def estimate(self, points: Floats) -> Floats:

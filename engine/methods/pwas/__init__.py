@@ -13,14 +13,14 @@ from facetwise.engine.methods.pwas.acquisition_steps import AcquisitionSteps
 from facetwise.engine.methods.pwas.surrogates import MOST_SAMPLES
 from facetwise.engine.space.rounding import rounded
 
-# The paper starts with a quarter of its evaluations.
-_INITIAL_SHARE, _MOST_INITIAL = 0.25, 100
+# The paper starts with a quarter of its evaluations, and never with more than 100. A surrogate needs two to differ.
+_INITIAL_SHARE, _MOST_INITIAL, _FEWEST_INITIAL = 0.25, 100, 2
 
 
 def propose(evidence: Evidence, count: int) -> list[Pick]:
     """One candidate at a time: the exploration terms keep it from those still open."""
     share = min(math.ceil(evidence.feedback.evaluations * _INITIAL_SHARE), _MOST_INITIAL)
-    initial = max(2, evidence.definition.initial or share)
+    initial = max(_FEWEST_INITIAL, evidence.definition.initial or share)
     if evidence.under_way >= initial and evidence.succeeded.any():
         return just(AcquisitionSteps(evidence).candidate())
     return just(_from_design(evidence, initial))

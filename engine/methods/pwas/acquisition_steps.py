@@ -12,6 +12,7 @@ from facetwise.engine.solver.reachable_values import reach_of
 from facetwise.engine.space.points import Space
 from facetwise.engine.space.rounding import rounded
 
+# A limit on work. The max-box term's bound is weak, so proving an optimum takes far longer than finding it.
 _EFFORT = Effort(nodes=100, gap=1e-3)
 _APART = 0.01  # of a continuous range: how far a repeated candidate is pushed from the tried ones
 _CONTINUOUS, _INTEGER, _CATEGORICAL = range(3)
@@ -25,7 +26,7 @@ class AcquisitionSteps:
         self.samples = self.fit.encoding(evidence.points[-MOST_SAMPLES:])
         self.low, self.high = np.array([(reach.low, reach.high) for reach in reach_of(self.space)]).T
         delta = self.fit.delta if self.options.delta is None else self.options.delta
-        self.deltas = delta if isinstance(delta, tuple) else (delta,) * 3
+        self.deltas = delta if isinstance(delta, tuple) else (delta,) * len(self.groups)
 
     def candidate(self) -> Floats | None:
         kinds = [kind for kind in (_CATEGORICAL, _INTEGER, _CONTINUOUS) if self.groups[kind].members.any()]

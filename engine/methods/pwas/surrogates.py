@@ -18,6 +18,8 @@ from facetwise.engine.feedback.preference.evidence import Comparisons
 MOST_SAMPLES = 400
 # The paper's δ (section 5).
 _PWAS_DELTA, _PWASP_DELTA = 0.05, 1.0
+# Up to this many numbers, a preference surrogate's range can stand against the max-box term unaided.
+_FEW_NUMBERS = 3
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ def _by_parc(evidence: Measurements, encoding: Encoding, seed: int) -> Fit:
         rows = np.union1d(rows[np.argsort(losses[rows])[: MOST_SAMPLES // 2]], rows[-MOST_SAMPLES // 2 :])
     features = encoding(evidence.points[rows])
     surrogate = fit_parc(features, losses[rows], cluster(features, options.partitions, seed), options)
-    values = evidence.values[evidence.runs > 0] / 2
+    values = evidence.values[evidence.runs > 0] / 2  # halved, so that the range of huge values cannot overflow
     # The losses already span [0, 1], unless the values span less than ε_ΔF of their size.
     scale = min(1.0, np.ptp(values) / (np.abs(values).max() or 1.0) / options.smallest_range)
 
@@ -65,9 +67,9 @@ def _by_linear_program(evidence: Comparisons, encoding: Encoding, seed: int) -> 
     labels = cluster(features, options.partitions, seed)
     surrogate = fit_preferences(features, duels, labels, options, options.margin or 1 / evidence.feedback.evaluations)
     # The paper defines no ΔF for preferences. The surrogate's range alone is shared among all the numbers, so
-    # that beyond three of them the max-box term would drown every slope.
+    # that beyond a few of them the max-box term would drown every slope.
     numbers = int((evidence.space.varies & ~encoding.one_hot).sum())
-    scale = max(1, numbers - 2) / max(float(np.ptp(surrogate(features))), options.smallest_range)
+    scale = (1 + max(0, numbers - _FEW_NUMBERS)) / max(float(np.ptp(surrogate(features))), options.smallest_range)
     scaled = PiecewiseAffine(surrogate.separation, surrogate.pieces * scale)
     return Fit(encoding, scaled, _PWASP_DELTA, lambda fitted: fitted.mean() - fitted)
 
