@@ -36,7 +36,9 @@ def test_the_softmax_agrees_with_scikit_learn():
     points = np.random.default_rng(0).uniform(-1, 1, (80, 3))
     labels = cluster(points, 4, 0)
     scores = np.exp(with_ones(points) @ fit_softmax(with_ones(points), labels, 100).T)
-    expected = LogisticRegression(C=100, tol=1e-9, max_iter=5000).fit(points, labels).predict_proba(points)
+    # Weighting every sample by 100 weakens the default penalty a hundredfold.
+    reference = LogisticRegression(tol=1e-9, max_iter=5000).fit(points, labels, sample_weight=np.full(80, 100))
+    expected = reference.predict_proba(points)
     assert scores / scores.sum(axis=1, keepdims=True) == pytest.approx(expected, abs=0.01)
 
 
