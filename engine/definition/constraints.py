@@ -16,6 +16,9 @@ from facetwise.engine.definition.grammar import ConstraintError, Node, parse_tre
 from facetwise.engine.definition.variables import Categorical, Variable
 from facetwise.engine.errors import InputError, Problem, nearest, quoted
 
+_LONGEST_NUMBER = 60  # characters
+_MOST_BITS = 1000  # of a denominator: exact arithmetic slows as it grows
+_SMALLEST = 0.99 / limits.MAX_MAGNITUDE  # a hair under, so that the limit itself passes as a float
 _SPELLINGS = {"=": "==", "≤": "<=", "≥": ">=", "≠": "!="}
 
 
@@ -32,7 +35,7 @@ def parse_constraints(variables: tuple[Variable, ...], texts: tuple[str, ...]) -
             formulas.append(reader.condition(parse_tree(text)))
         except ConstraintError as error:
             problems.append(Problem(f"constraints[{index}]", str(error), error.position))
-            if len(problems) == 20:
+            if len(problems) == limits.MAX_PROBLEMS:
                 break
             continue
         conditions += sum(isinstance(node, Row | LabelIn) for node in nodes(formulas[-1:]))
@@ -73,7 +76,7 @@ class _Reader:
             message = f"{quoted(meaning.variable.name)} has labels, not numbers: test it with {example}"
             raise ConstraintError(message, place(node))
         if isinstance(meaning, Token):
-            message = f"{meaning[:80]} is a label, and can only be compared with a categorical variable"
+            message = f"{quoted(meaning)[1:-1]} is a label, and can only be compared with a categorical variable"
             raise ConstraintError(f"{message}. Names go in `backticks`", place(node))
         return Linear(tests={Indicator(meaning, negate(meaning)): Fraction(1)})
 
@@ -115,7 +118,7 @@ class _Reader:
             return token
         if token.type == "NUMBER":
             # Fraction would spell out every digit of 1e999999999.
-            if len(token) > 60 or re.search(r"[eE][-+]?0*[1-9][0-9]{2}", token):
+            if len(token) > _LONGEST_NUMBER or re.search(r"[eE][-+]?0*[1-9][0-9]{2}", token):
                 raise ConstraintError("this number is too long, too large or too small", place(token))
             return _in_range(Linear(constant=Fraction(str(token))), token)
         name = token[1:-1].replace("``", "`") if token.type == "BACKTICKED" else str(token)
@@ -175,9 +178,9 @@ class _Reader:
 
 def _in_range(linear: Linear, node: Node) -> Linear:
     for number in (linear.constant, *linear.terms.values(), *linear.tests.values()):
-        if number and not 0.99 / limits.MAX_MAGNITUDE <= abs(float(number)) <= limits.MAX_MAGNITUDE:
+        if number and not _SMALLEST <= abs(float(number)) <= limits.MAX_MAGNITUDE:
             raise ConstraintError("this number is too large or too small", place(node))
-        if number.denominator.bit_length() > 1000:
+        if number.denominator.bit_length() > _MOST_BITS:
             raise ConstraintError("this product has too many digits", place(node))
     return linear
 

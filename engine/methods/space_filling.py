@@ -15,8 +15,14 @@ from facetwise.engine.space.points import Space
 from facetwise.engine.space.rounding import DIGITS, rounded
 from facetwise.engine.space.sampling import blends, every_point, sample
 
-_DRAWS = 100
-_RECENT = 300
+# Limits on work: the tried points that are kept clear of, and the best of a pool that are tried for rounding.
+_RECENT, _MOST_ROUNDED = 300, 20
+# Where fewer than `_SCARCE` of the draws are feasible, `_HARDER` times as many are drawn, and landmarks are blended.
+_SCARCE, _HARDER = 0.1, 5
+_LANDMARKS, _CORNERS = 200, 12
+# In a tiny region every rounded point may have been tried, so more digits are allowed.
+_FINER, _FINEST = DIGITS + 3, DIGITS + 6
+_PROVE = Effort(nodes=20_000, thorough=True)
 # Continuous values closer than this share of their range count as tried, when deciding that nothing is left.
 RESOLUTION = 1e-5
 
@@ -24,15 +30,15 @@ RESOLUTION = 1e-5
 def unexplored(evidence: Evidence, rng: np.random.Generator) -> Floats | None:
     """A new feasible point, or None when there is provably none."""
     space, listed = evidence.space, every_point(evidence.space)
+    draws = evidence.tuning.spread.draws
     if listed is not None:
         left = listed[evidence.untried(listed)]
-        return _furthest(evidence, left[rng.permutation(len(left))[:_DRAWS]])
-    point = _furthest(evidence, sample(space, rng, _DRAWS), at_least=_DRAWS // 10)
+        return _furthest(evidence, left[rng.permutation(len(left))[:draws]])
+    point = _furthest(evidence, sample(space, rng, draws), at_least=round(_SCARCE * draws))
     if point is None:
         known = np.vstack([landmarks(space), evidence.points[evidence.eligible][-_RECENT:]])
-        point = _furthest(
-            evidence, np.vstack([sample(space, rng, 5 * _DRAWS), landmarks(space), blends(space, rng, known, _DRAWS)])
-        )
+        pool = [sample(space, rng, _HARDER * draws), landmarks(space), blends(space, rng, known, draws)]
+        point = _furthest(evidence, np.vstack(pool))
     return _by_solver(evidence) if point is None else point
 
 
@@ -40,10 +46,10 @@ def unexplored(evidence: Evidence, rng: np.random.Generator) -> Floats | None:
 def landmarks(space: Space) -> Floats:
     """Feasible points to start from, with the solver's help where sampling finds few."""
     rng = np.random.default_rng(0)
-    points = sample(space, rng, 2 * _DRAWS)
-    if len(points) < _DRAWS // 5:
+    points = sample(space, rng, _LANDMARKS)
+    if len(points) < _SCARCE * _LANDMARKS:
         first = any_point(space)
-        points = np.vstack([points, vertices(space, rng, 12), *([] if first is None else [first])])
+        points = np.vstack([points, vertices(space, rng, _CORNERS), *([] if first is None else [first])])
     return points
 
 
@@ -52,8 +58,8 @@ def _furthest(evidence: Evidence, pool: Floats, at_least: int = 1) -> Floats | N
     if len(pool) < at_least:
         return None
     pool = pool[np.argsort(-novelty(evidence, pool), kind="stable")]
-    for digits in (DIGITS, DIGITS + 3):
-        for point in pool[evidence.untried(pool)][:20]:
+    for digits in (DIGITS, _FINER):
+        for point in pool[evidence.untried(pool)][:_MOST_ROUNDED]:
             if evidence.is_new(shown := rounded(space, point, digits)):
                 return shown
     return None
@@ -61,19 +67,18 @@ def _furthest(evidence: Evidence, pool: Floats, at_least: int = 1) -> Floats | N
 
 def novelty(evidence: Evidence, pool: Floats) -> Floats:
     """High for a point far from those tried, whose value in each variable alone is new too. The centre comes first."""
-    space, recent = evidence.space, evidence.points[-_RECENT:]
+    space, recent, tuning = evidence.space, evidence.points[-_RECENT:], evidence.tuning.spread
     unit = space.unit(pool)
     if not len(recent) or not len(pool):
         return np.asarray(-((unit - 0.5) ** 2 * ~space.categorical).sum(axis=1))
-    # A failure counts twice, which pushes the next point further from it.
-    weights = 1 + evidence.failed[-_RECENT:]
+    weights = np.where(evidence.failed[-_RECENT:], tuning.failure_weight, 1)
     distance = (space.distances(pool, recent) / weights).min(axis=1)
     # Distance alone would pile the points into the corners, so the ends of a range crowd a value as a tried one does.
-    reach = np.where(space.categorical, 1, 2 / min(len(recent) + 1, 8))
+    reach = np.where(space.categorical, 1, 2 / min(len(recent) + 1, tuning.strata))
     crowding = np.maximum(1 - 2 * np.minimum(unit, 1 - unit) / reach, 0) @ space.graded
     for tried, weight in zip(space.unit(recent), weights, strict=True):
         crowding += weight * np.maximum(1 - np.abs(unit - tried) / reach, 0).sum(axis=1)
-    return np.asarray(2 * distance / (distance.max() or 1) - crowding / np.sqrt(space.size))
+    return np.asarray(tuning.distance_weight * distance / (distance.max() or 1) - crowding / np.sqrt(space.size))
 
 
 def _by_solver(evidence: Evidence) -> Floats | None:
@@ -85,10 +90,10 @@ def _by_solver(evidence: Evidence) -> Floats | None:
         feasible_set = FeasibleSet(space)
         for point in evidence.points[cut & space.admissible(evidence.points)]:
             feasible_set.exclude(point, RESOLUTION)
-        found = feasible_set.minimize(Affine(), Effort(nodes=20_000, thorough=True))
+        found = feasible_set.minimize(Affine(), _PROVE)
         if found is None:
             return None
-        for shown in (rounded(space, found), rounded(space, found, DIGITS + 6)):
+        for shown in (rounded(space, found), rounded(space, found, _FINEST)):
             if evidence.is_new(shown):
                 return shown
         nearest = np.argsort(np.where(cut, np.inf, space.distances(found[None], evidence.points)[0]))[:_RECENT]

@@ -16,6 +16,9 @@ from facetwise.engine.space.sampling import every_point, sample
 _DECIDE = Effort(nodes=20_000, seconds=8, thorough=True)
 _EXPLAIN = Effort(nodes=2_000, seconds=2, thorough=True)
 _SOLVES = 120  # spent on naming the conflict
+_UNDECIDED = 40  # how many of them a solve counts for when it runs out of effort
+_DRAWS = 64  # random points that are tried before the solver
+_QUOTED = 300  # characters of a constraint
 
 
 def require_feasible(definition: Definition) -> None:
@@ -40,14 +43,14 @@ def require_feasible(definition: Definition) -> None:
 @lru_cache(maxsize=32)
 def any_point(space: Space) -> Floats | None:
     """A feasible point, or None when there is provably none."""
-    found = sample(space, np.random.default_rng(0), 64)
+    found = sample(space, np.random.default_rng(0), _DRAWS)
     if len(found) or every_point(space) is not None:
         return found[0] if len(found) else None
     return FeasibleSet(space).minimize(Affine(), _DECIDE)
 
 
 def _shortened(text: str) -> str:
-    return quoted(text, 300)[1:-1]
+    return quoted(text, _QUOTED)[1:-1]
 
 
 class _Conflict:
@@ -88,7 +91,7 @@ class _Conflict:
         try:
             point = FeasibleSet(part).minimize(Affine(), _EXPLAIN)
         except SolverError:
-            self.solves -= _SOLVES // 3
+            self.solves -= _UNDECIDED
             return False
         if point is not None:
             self.broken.append(set(np.flatnonzero(~self.space.region.each_holds(point[None])[:, 0]).tolist()))

@@ -11,12 +11,21 @@ from facetwise.engine.arrays import Flags, Floats
 from facetwise.engine.definition.formula import AllOf, AnyOf, Formula, Indicator, LabelIn, Row
 from facetwise.engine.errors import SolverError
 from facetwise.engine.solver.milp import Affine, Effort, Program, dot, total
+from facetwise.engine.space.constraint_rows import TOLERANCE
 from facetwise.engine.space.points import Space
 from facetwise.engine.space.repair import repair
 
 # With more steps than this a column is continuous, and its value is put on a step afterwards.
 _MOST_STEPS = 1e7
-_ATTEMPTS = 4
+_ATTEMPTS = 4  # at a point that is still feasible once it is on the steps
+_EXCLUDED = 1e-3  # of a range, around a point that is cut off
+_ON_STEP = 1e-6  # of a step
+# A log scale is cut into this many segments for each power of ten, within these bounds. Each costs a binary.
+_SEGMENTS_PER_DECADE, _FEWEST_SEGMENTS, _MOST_SEGMENTS = 3, 2, 12
+# A row is divided by its smallest weight, but by no less than this share of its largest.
+_WEIGHT_RANGE = 1e-4
+# HiGHS reads 1e20 as infinite. No sum of scaled columns comes near this, so a row's verdict stays the same.
+_LARGEST_CONSTANT = 1e14
 _ONE = Affine(constant=1.0)
 
 
@@ -47,7 +56,7 @@ class FeasibleSet:
         for formula in space.region.formulas:
             self._require(formula, _ONE)
 
-    def exclude(self, point: Floats, margin: float = 1e-3) -> None:
+    def exclude(self, point: Floats, margin: float = _EXCLUDED) -> None:
         """Cut off a point: a discrete variable must differ, or a continuous one by `margin` of its range."""
         unit = self.space.unit(point[None])[0]
         differences = []
@@ -56,7 +65,7 @@ class FeasibleSet:
                 differences.append(1 - self.choices[index].get(float(point[index]), Affine()))
             elif index in self._steps:
                 steps = (point[index] - self.low[index]) / self.space.step[index]
-                if abs(steps - round(steps)) > 1e-6:
+                if abs(steps - round(steps)) > _ON_STEP:
                     return
                 differences.append(self._apart(index, self._steps[index], round(steps), 1.0))
             else:
@@ -120,7 +129,7 @@ class FeasibleSet:
 
     def _logarithm(self, share: Affine, low: float, high: float) -> Affine:
         """The place on a log scale of the value at `share` of its range, by segments that fill in order."""
-        count = min(max(math.ceil(3 * math.log10(high / low)), 2), 12)
+        count = min(max(math.ceil(_SEGMENTS_PER_DECADE * math.log10(high / low)), _FEWEST_SEGMENTS), _MOST_SEGMENTS)
         fills = [self.program.column(0, 1) for _ in range(count)]
         for earlier, later in pairwise(fills):
             full = self.program.binary()
@@ -215,7 +224,6 @@ def _scaled(row: Affine, size: float) -> Affine:
     """The row with weights near 1, since the solver's tolerances are absolute. `size` is that of its fixed terms."""
     weights = [abs(weight) for weight in row.terms.values() if weight]
     if not weights:
-        return Affine(constant=0.0 if abs(row.constant) <= 1e-10 * size else math.copysign(1.0, row.constant))
-    scaled = row * (1 / max(min(weights), 1e-4 * max(weights)))
-    # HiGHS reads 1e20 as infinite. No sum of these columns comes near 1e14, so the verdict stays the same.
-    return Affine(scaled.terms, min(max(scaled.constant, -1e14), 1e14))
+        return Affine(constant=0.0 if abs(row.constant) <= TOLERANCE * size else math.copysign(1.0, row.constant))
+    scaled = row * (1 / max(min(weights), _WEIGHT_RANGE * max(weights)))
+    return Affine(scaled.terms, min(max(scaled.constant, -_LARGEST_CONSTANT), _LARGEST_CONSTANT))

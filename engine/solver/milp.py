@@ -12,6 +12,9 @@ import pulp
 from facetwise.engine.arrays import Floats
 from facetwise.engine.errors import SolverError
 
+# By how much a row may be missed: HiGHS's own default for an LP, and about the least that it can keep to.
+_TOLERANCE, _FINE_TOLERANCE = 1e-7, 1e-9
+
 
 @dataclass(frozen=True)
 class Affine:
@@ -93,7 +96,10 @@ class Program:
 
     def minimize(self, cost: Affine, effort: Effort) -> Floats | None:
         """Each column's value in the best solution found, or None when there is provably no solution."""
-        if any(not row.terms and (abs(row.constant) if equal else row.constant) > 1e-9 for row, equal in self._rows):
+        if any(
+            not row.terms and (abs(row.constant) if equal else row.constant) > _FINE_TOLERANCE
+            for row, equal in self._rows
+        ):
             return None
         if not self._columns:
             return np.zeros(0)
@@ -120,7 +126,7 @@ class Program:
             gapRel=0.0,
             gapAbs=effort.gap,
             mip_max_nodes=effort.nodes,
-            mip_feasibility_tolerance=1e-9 if effort.thorough else 1e-7,
+            mip_feasibility_tolerance=_FINE_TOLERANCE if effort.thorough else _TOLERANCE,
             mip_detect_symmetry=effort.thorough,
             mip_heuristic_run_feasibility_jump=effort.thorough,
             mip_heuristic_run_rens=effort.thorough,

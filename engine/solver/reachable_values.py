@@ -17,7 +17,9 @@ from facetwise.engine.space.points import Space
 from facetwise.engine.space.repair import repair
 from facetwise.engine.space.sampling import every_point, sample
 
-_SOLVES = 80
+# Limits on work: solves in all, how many one counts for when it runs out of effort, and points drawn and moved.
+_SOLVES, _UNDECIDED, _DRAWS, _MOVED = 80, 20, 200, 16
+_NEXT_STEP = 0.501  # of a step: just enough to round to the next
 _PROBE = Effort(nodes=500, gap=1e-7, seconds=3, thorough=True, proven=True)
 
 
@@ -51,7 +53,7 @@ class _Prober:
         self.space = space
         listed, first = every_point(space), any_point(space)
         self.complete = listed is not None
-        drawn = sample(space, np.random.default_rng(0), 200) if listed is None else listed
+        drawn = sample(space, np.random.default_rng(0), _DRAWS) if listed is None else listed
         self.known = drawn if first is None else np.vstack([drawn, first])
         self.solves = _SOLVES
 
@@ -76,7 +78,7 @@ class _Prober:
         try:
             point = feasible_set.minimize(feasible_set.unit[index] * direction, _PROBE)
         except SolverError:
-            self.solves -= _SOLVES // 4
+            self.solves -= _UNDECIDED
             return bound
         return bound if point is None else float(point[index])
 
@@ -87,7 +89,7 @@ class _Prober:
         marks = sorted({low, high, *np.clip(-region.constants[rows] / region.weights[rows, index], low, high).tolist()})
         holes: list[tuple[float, float]] = []
         for start, end in pairwise(marks):
-            inset = space.step[index] * 0.501 or STRICT_GAP * (end - start)
+            inset = space.step[index] * _NEXT_STEP or STRICT_GAP * (end - start)
             inner = np.tile(space.low, (2, 1))
             inner[:, index] = start + inset, end - inset
             first, last = space.snap(inner)[:, index]
@@ -108,7 +110,7 @@ class _Prober:
         try:
             return FeasibleSet(self.space, box[0], box[1]).minimize(Affine(), _PROBE) is not None
         except SolverError:
-            self.solves -= _SOLVES // 4
+            self.solves -= _UNDECIDED
             return True
 
     def _nearby(self, index: int, low: float, high: float) -> bool:
@@ -117,7 +119,7 @@ class _Prober:
             return True
         if self.complete:
             return False
-        moved, give = self.known[:16].copy(), np.ones((len(self.known[:16]), self.space.size))
+        moved, give = self.known[:_MOVED].copy(), np.ones((len(self.known[:_MOVED]), self.space.size))
         moved[:, index], give[:, index] = (low + high) / 2, 0
         moved, feasible = repair(self.space, moved, give)
         return bool((feasible & (moved[:, index] >= low) & (moved[:, index] <= high)).any())

@@ -13,7 +13,9 @@ from facetwise.engine.definition.variables import Categorical, Continuous, Ordin
 
 # A tenth of the promised 1e-9, so that adding the terms in another order gives the same verdict.
 TOLERANCE = 1e-10
+# Of a variable's range: how far `<` keeps from its edge, so that the solver's tolerance cannot close the gap.
 STRICT_GAP = 1e-4
+_LEAST_GAP = 10 * TOLERANCE  # of a row's constant, or the check would not see it
 # How far from holding a condition counts when no number can mend it.
 _UNREACHABLE = 1e3
 
@@ -176,7 +178,7 @@ def _gap(row: Row, variables: Sequence[Variable]) -> float:
             if isinstance(variable, Continuous) and variable.log:
                 scale = min(scale, max(variable.low, abs(float(row.linear.constant / weight))))
             free.append(abs(float(weight)) * scale)
-    floor = 10 * TOLERANCE * abs(float(row.linear.constant))
+    floor = _LEAST_GAP * abs(float(row.linear.constant))
     if free:
         return max(STRICT_GAP * min(free), floor)
     common = math.lcm(*(spacing.denominator for spacing in spacings))

@@ -16,6 +16,16 @@ from facetwise.engine.definition.variables import Categorical, Continuous, Integ
 from facetwise.engine.history import Value, Values
 from facetwise.engine.space.constraint_rows import Region
 
+_SHORT_LIST = 5  # values
+_FURTHEST = 3  # ranges outside its own that a value counts as lying: a far-out import must not swamp the models
+_BELOW_LOG = 1e-3  # of `low`: where a zero or less stands on a log scale
+_ON_STEP = 1e-9  # of a step
+_EXACT_TENS = 1e22  # the largest power of ten that a float holds exactly
+_TIGHTENINGS = 8  # rounds: a limit on work, since bounds can creep for ever
+_SUM_NOISE = 1e-14  # of the size of a row's terms
+_PINNED = 1e-12  # of a variable's size: bounds this close are one value
+_WRITTEN_NOISE = 1e-15  # of a range that a program worked out, such as 0.1 + 0.7
+
 
 class Space:
     """A point has one float for each variable: its value, or for a category the index of its label.
@@ -50,7 +60,7 @@ class Space:
             self.counts = np.where(self.varies, np.rint((self.high - self.low) / self.step) + 1, 1.0)
         self.counts[self.ordinal & self.varies] = self._extent[self.ordinal & self.varies] + 1
         # Ranges with a middle and ends, unlike short lists, where each value was picked as worth trying.
-        self.graded = (self.counts > 5) & ~self.categorical
+        self.graded = (self.counts > _SHORT_LIST) & ~self.categorical
 
     def points(self, candidates: Sequence[Values]) -> Floats:
         """(m, size). Labels that the definition lacks get distinct negative indices."""
@@ -108,7 +118,7 @@ class Space:
 
     def on_steps(self, points: Floats) -> Flags:
         """(m, size)"""
-        return np.asarray(np.abs(self.nearest_steps(points) - points) <= 1e-9 * self.step)
+        return np.asarray(np.abs(self.nearest_steps(points) - points) <= _ON_STEP * self.step)
 
     def feasible(self, points: Floats) -> Flags:
         """(m,): feasible as shown. This is the one judge: no solver's verdict is trusted."""
@@ -120,9 +130,8 @@ class Space:
 
     def unit(self, points: Floats) -> Floats:
         """Numbers on [0, 1] by value, logarithm or rank. Categories keep their index."""
-        # A far-out imported value must not swamp the models.
         scaled = (self._position(points) - self._origin) / self._extent
-        return np.where(self.categorical, points, np.clip(scaled, -3, 4) * self.varies)
+        return np.where(self.categorical, points, np.clip(scaled, -_FURTHEST, 1 + _FURTHEST) * self.varies)
 
     def from_unit(self, unit: Floats) -> Floats:
         """The inverse of `unit`, not yet on the steps."""
@@ -165,7 +174,7 @@ class Space:
 
     def _position(self, points: Floats) -> Floats:
         position = points.copy()
-        position[:, self.log] = np.log(np.maximum(points[:, self.log], self.lowest[self.log] * 1e-3))
+        position[:, self.log] = np.log(np.maximum(points[:, self.log], self.lowest[self.log] * _BELOW_LOG))
         for index, levels in self.levels.items():
             position[:, index] = np.interp(points[:, index], levels, np.arange(len(levels)))
         return position
@@ -175,7 +184,9 @@ class Space:
         start, step = self.lowest[self._stepped], self.step[self._stepped]
         stepped = start + step * np.rint((points[:, self._stepped] - start) / step)
         # Back to the decimals that a person wrote: 0.3, not 0.30000000000000004.
-        points[:, self._stepped] = np.where(self._tens < 1e22, np.rint(stepped * self._tens) / self._tens, stepped)
+        points[:, self._stepped] = np.where(
+            self._tens < _EXACT_TENS, np.rint(stepped * self._tens) / self._tens, stepped
+        )
         for index, levels in self.levels.items():
             points[:, index] = levels[np.searchsorted((levels[1:] + levels[:-1]) / 2, points[:, index])]
         return points
@@ -189,16 +200,16 @@ class Space:
         offsets = np.concatenate([sign * (region.constants + region.gaps)[rows] for rows, sign in sides])
         offsets += np.minimum(tests, 0).sum(axis=1)
         low, high = self.lowest, self.highest
-        for _ in range(8 if len(weights) else 0):
+        for _ in range(_TIGHTENINGS if len(weights) else 0):
             least = np.where(weights > 0, weights * low, weights * high)
             others = least.sum(axis=1, keepdims=True) - least
-            noise = 1e-14 * (np.abs(least).sum(axis=1) + np.abs(offsets)) * (np.count_nonzero(weights, axis=1) > 1)
+            noise = _SUM_NOISE * (np.abs(least).sum(axis=1) + np.abs(offsets)) * (np.count_nonzero(weights, axis=1) > 1)
             others[np.count_nonzero(weights, axis=1) == 1] = 0
             with np.errstate(divide="ignore", invalid="ignore"):
                 limit = ((noise - offsets)[:, None] - others) / weights
             new_low = self._inward(np.maximum(low, np.where(weights < 0, limit, -np.inf).max(axis=0)), +1)
             new_high = self._inward(np.minimum(high, np.where(weights > 0, limit, np.inf).min(axis=0)), -1)
-            pinned = np.abs(new_high - new_low) <= 1e-12 * np.maximum(np.abs(self.lowest), np.abs(self.highest))
+            pinned = np.abs(new_high - new_low) <= _PINNED * np.maximum(np.abs(self.lowest), np.abs(self.highest))
             pinned &= self.free & ~self.log
             if ((new_low > new_high) & ~pinned).any():
                 return self.lowest, self.highest  # infeasible, which the solver will explain
@@ -210,7 +221,7 @@ class Space:
     def _inward(self, bound: Floats, direction: int) -> Floats:
         """A bound moved onto the next step inside it."""
         nearest = self.nearest_steps(bound[None])[0]
-        outside = direction * (bound - nearest) > 1e-9 * np.maximum(self.step, np.abs(bound) * self.ordinal)
+        outside = direction * (bound - nearest) > _ON_STEP * np.maximum(self.step, np.abs(bound) * self.ordinal)
         moved = self.nearest_steps((nearest + direction * self.step * outside)[None])[0]
         for index, levels in self.levels.items():
             if outside[index]:
@@ -227,7 +238,7 @@ def _bounds(variable: Variable) -> tuple[float, float]:
     step = step_of(variable)
     if step is None:
         return variable.low, variable.high
-    steps = int((exact(variable.high) - exact(variable.low)) / step * (1 + exact(1e-15)))
+    steps = int((exact(variable.high) - exact(variable.low)) / step * (1 + exact(_WRITTEN_NOISE)))
     return variable.low, min(float(exact(variable.low) + steps * step), variable.high)
 
 

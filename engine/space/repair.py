@@ -2,13 +2,20 @@
 
 import numpy as np
 
-from facetwise.engine.arrays import Flags, Floats
+from facetwise.engine.arrays import Flags, Floats, Ints
 from facetwise.engine.space.constraint_rows import Branch
 from facetwise.engine.space.points import Space
 
+# Limits on work: a point that is not mended by then is dropped, and there are many others.
 _PROJECTIONS = 8
 _WALK_STEPS = 4
 _WALK_WORK = 400_000  # points × variables × rows
+# A round takes on one more row for this many variables, since more rows at once may contradict each other.
+_VARIABLES_PER_ROW = 8
+_NOISE = 1e-13  # of the size of a row's terms: floating point can do no better
+_RIDGE = 1e-11  # keeps dependent rows solvable
+_LEAST_GAIN = 1e-12  # of a row's span
+_TIE_BREAK = 1e-9  # too small to outweigh any real gain
 
 
 def repair(space: Space, points: Floats, give: Floats | None = None) -> tuple[Floats, Flags]:
@@ -56,7 +63,11 @@ def branch_bounds(space: Space, branch: Branch) -> tuple[Floats, Floats]:
 
 
 def _project(space: Space, points: Floats, branch: Branch, low: Floats, high: Floats, mobility: Floats) -> Floats:
-    """Each round adds the most violated rows to a working set, lands on all of them, and freezes what hit a bound."""
+    """The nearest points on the rows of several variables, by an active-set method.
+
+    Each round adds the most violated rows to a point's working set, lands on all of that set at once, and freezes the
+    variables that ran into a bound.
+    """
     region = space.region
     rows = np.flatnonzero(region.terms > 1)
     if not len(rows) or not mobility.any():
@@ -65,33 +76,58 @@ def _project(space: Space, points: Floats, branch: Branch, low: Floats, high: Fl
     points, metric = points.copy(), (mobility * (high > low)) ** 2
     binds, offsets = branch.rows[:, rows], branch.offsets[:, rows]
     working = binds & equal
-    per_round = min(len(rows), max(1, space.size // 8))
-    live = np.arange(len(points))
+    per_round = min(len(rows), max(1, space.size // _VARIABLES_PER_ROW))
+    live = np.arange(len(points))  # the points that still miss a row, and can still move
     for _ in range(_PROJECTIONS):
-        sums = points[live] @ weights.T + offsets[live]
-        noise = 1e-13 * (np.abs(points[live]) @ np.abs(weights.T) + np.abs(offsets[live]))
-        excess = np.where(equal, np.abs(sums), sums)
-        excess = np.where(binds[live] & (excess > noise), excess / spans, 0)
+        sums, excess = _excess(points[live], weights, offsets[live], equal)
+        excess = excess * binds[live] / spans
         unmet = excess.any(axis=1) & metric[live].any(axis=1)
         live, sums, excess = live[unmet], sums[unmet], excess[unmet]
         if not len(live):
             break
-        each = np.arange(len(live))[:, None]
-        excess[working[live]] = 0
-        worst = np.argpartition(-excess, per_round - 1, axis=1)[:, :per_round]
-        working[live[:, None], worst] |= excess[each, worst] > 0
-        chosen = np.argsort(~working[live], axis=1, kind="stable")[:, : working[live].sum(axis=1).max()]
-        normals = weights[chosen] * working[live[:, None], chosen][:, :, None]
-        directions = normals * metric[live, None, :]
-        gram = directions @ normals.transpose(0, 2, 1)
-        lengths = np.sqrt(np.einsum("mkk->mk", gram))
-        inverse = np.divide(1, lengths, out=np.zeros_like(lengths), where=lengths > 0)
-        gram = gram * inverse[:, :, None] * inverse[:, None, :] + 1e-11 * np.eye(chosen.shape[1])
-        pulls = np.linalg.solve(gram, (sums[each, chosen] * inverse)[:, :, None])[:, :, 0] * inverse
-        moved = points[live] - np.einsum("mk,mkd->md", pulls, directions)
+        working[live] |= _worst(excess * ~working[live], per_round)
+        chosen, in_use = _packed(working[live])
+        normals, misses = weights[chosen] * in_use[:, :, None], np.take_along_axis(sums, chosen, axis=1)
+        moved = points[live] - _shortest_move(normals, misses, metric[live])
         points[live] = np.clip(moved, low[live], high[live])
         metric[live] *= points[live] == moved
     return points
+
+
+def _excess(points: Floats, weights: Floats, offsets: Floats, equal: Flags) -> tuple[Floats, Floats]:
+    """(m, rows) each: a row's value, and by how much it is missed, if that is more than noise."""
+    sums = points @ weights.T + offsets
+    noise = _NOISE * (np.abs(points) @ np.abs(weights.T) + np.abs(offsets))
+    excess = np.where(equal, np.abs(sums), sums)
+    return sums, np.where(excess > noise, excess, 0)
+
+
+def _worst(excess: Floats, count: int) -> Flags:
+    """(m, rows): each point's `count` most violated rows."""
+    marked = np.zeros(excess.shape, dtype=bool)
+    np.put_along_axis(marked, np.argpartition(-excess, count - 1, axis=1)[:, :count], True, axis=1)
+    return marked & (excess > 0)
+
+
+def _packed(working: Flags) -> tuple[Ints, Flags]:
+    """(m, k) each: every point's working rows, padded to one length, and which entries are not padding."""
+    chosen = np.argsort(~working, axis=1, kind="stable")[:, : working.sum(axis=1).max()]
+    return chosen, np.take_along_axis(working, chosen, axis=1)
+
+
+def _shortest_move(normals: Floats, misses: Floats, metric: Floats) -> Floats:
+    """(m, size): for each point, the δ with Aδ = b that minimises Σ δ_j² / D_j.
+
+    A is `normals` (k, size), b `misses` and D `metric`. At the minimum δ = DAᵀλ, so (ADAᵀ)λ = b. That matrix is scaled
+    to a unit diagonal, so that one small ridge suits rows of every size, and a row with nothing to move drops out.
+    """
+    directions = normals * metric[:, None, :]
+    gram = directions @ normals.transpose(0, 2, 1)
+    lengths = np.sqrt(np.einsum("mkk->mk", gram))
+    inverse = np.divide(1, lengths, out=np.zeros_like(lengths), where=lengths > 0)
+    gram = gram * inverse[:, :, None] * inverse[:, None, :] + _RIDGE * np.eye(misses.shape[1])
+    multipliers = np.linalg.solve(gram, (misses * inverse)[:, :, None])[:, :, 0] * inverse
+    return np.asarray(np.einsum("mk,mkd->md", multipliers, directions))
 
 
 def _walk(
@@ -114,11 +150,11 @@ def _walk(
         targets = np.hstack([space.neighbour(points, direction)[:, columns] for direction in (-1, 1)])
         after = violation(sums[:, None] + (targets - points[:, variables])[:, :, None] * weights, branch.rows[:, None])
         allowed = movable[:, variables] & (targets >= low[:, variables]) & (targets <= high[:, variables])
-        allowed &= after < violation(sums, branch.rows)[:, None] - 1e-12
+        allowed &= after < violation(sums, branch.rows)[:, None] - _LEAST_GAIN
         if not allowed.any():
             break
         # Among equal steps, the one that ends nearest the unrounded point.
-        cost = np.where(allowed, after + 1e-9 * np.abs(targets - relaxed[:, variables]) / widths, np.inf)
+        cost = np.where(allowed, after + _TIE_BREAK * np.abs(targets - relaxed[:, variables]) / widths, np.inf)
         best = cost.argmin(axis=1)
         moves = allowed[each, best]
         points[each[moves], variables[best[moves]]] = targets[each, best][moves]

@@ -8,7 +8,14 @@ from facetwise.engine.space.points import Space
 from facetwise.engine.space.repair import branch_bounds, repair
 
 DIGITS = 3  # after the first digit of a variable's range
-_ON_ROW = 1e-7  # of a row's span
+_MOST_DIGITS = 13  # beyond these a float holds only noise
+_BOUND_DIGITS = 11  # that survive the arithmetic of tightening a bound
+_ON_ROW = 1e-7  # of a row's span: the solver's tolerance
+_STILL_ON_ROW = 1e-6  # once rounded
+_AT_END = 1e-9  # of a variable's range
+_INDEPENDENT = 1e-12  # a smaller pivot means that a row repeats the others
+_TINY = float(np.finfo(float).tiny)  # keeps a logarithm finite
+_LOG_NOISE = 1e-9  # so that a range of 0.9999999999999999 counts as 1
 
 
 def rounded(space: Space, point: Floats, digits: int = DIGITS, keep_edges: bool = False) -> Floats:
@@ -25,11 +32,11 @@ def rounded(space: Space, point: Floats, digits: int = DIGITS, keep_edges: bool 
     branch = region.nearest_branch(point[None])
     low, high = (bound[0] for bound in branch_bounds(space, branch))
     width = np.where(free, space.local_width(point[None])[0], 1.0)
-    at_end = np.minimum(point - low, high - point) <= 1e-9 * width
+    at_end = np.minimum(point - low, high - point) <= _AT_END * width
     ends = np.where(point - low < high - point, low, high)
     clean = np.where(space.free & at_end, _significant(ends, space), point)
     inner = free & ~at_end
-    magnitudes = np.floor(np.log10(np.maximum(width, 1e-300)) + 1e-9).astype(int)
+    magnitudes = np.floor(np.log10(np.maximum(width, _TINY)) + _LOG_NOISE).astype(int)
     spans = np.abs(region.weights) @ (width * free)
     sums = region.weights @ point + branch.offsets[0]
     edges = branch.rows[0] & (np.abs(sums) <= _ON_ROW * spans) & region.weights[:, inner].any(axis=1)
@@ -40,7 +47,7 @@ def rounded(space: Space, point: Floats, digits: int = DIGITS, keep_edges: bool 
         return np.asarray(np.clip([round(value, decimals) for value, decimals in pairs], low, high) + 0.0)
 
     def acceptable(candidate: Floats) -> bool:
-        stays = not keep_edges or (np.abs(weights @ candidate + offsets) <= 10 * _ON_ROW * spans[edges]).all()
+        stays = not keep_edges or (np.abs(weights @ candidate + offsets) <= _STILL_ON_ROW * spans[edges]).all()
         return bool(stays and space.feasible(candidate[None])[0])
 
     # One variable for each row that the point lies on takes up the others' rounding.
@@ -48,12 +55,12 @@ def rounded(space: Space, point: Floats, digits: int = DIGITS, keep_edges: bool 
     if edges.any():
         room = np.minimum(point - low, high - point) * inner
         triangle, order = qr(weights * room / spans[edges, None], mode="r", pivoting=True)
-        balancing[order[: np.count_nonzero(np.abs(np.diag(triangle)) > 1e-12)]] = True
-    for places in range(digits, 13, 2):
+        balancing[order[: np.count_nonzero(np.abs(np.diag(triangle)) > _INDEPENDENT)]] = True
+    for places in range(digits, _MOST_DIGITS, 2):
         plain = np.where(inner, cut(point, places), clean)
         if acceptable(plain):
             return plain
-        for finer in range(places, 14) if balancing.any() else ():
+        for finer in range(places, _MOST_DIGITS + 1) if balancing.any() else ():
             reach = np.abs(weights) @ (balancing * 10.0 ** (magnitudes - finer)) / 2
             for inset in (0.0, reach * ~region.equal[edges]):
                 balanced = plain.copy()
@@ -83,7 +90,7 @@ def _without_traces(space: Space, point: Floats, digits: int) -> Floats:
 def _significant(values: Floats, space: Space) -> Floats:
     """Tightened bounds without their rounding noise."""
     sizes = np.where(space.log, np.abs(values), np.maximum(np.abs(space.lowest), np.abs(space.highest)))
-    decimals = 11 - np.floor(np.log10(np.maximum(sizes, 1e-300))).astype(int)
+    decimals = _BOUND_DIGITS - np.floor(np.log10(np.maximum(sizes, _TINY))).astype(int)
     cleaned = [round(value, places) for value, places in zip(values.tolist(), decimals.tolist(), strict=True)]
     declared = (values == space.lowest) | (values == space.highest)
     return np.where(declared, values, np.clip(cleaned, space.lowest, space.highest)) + 0.0

@@ -10,7 +10,10 @@ from facetwise.engine.space.points import Space, distinct
 from facetwise.engine.space.repair import repair
 
 MOST_LISTED = 10_000
-_LISTING_CELLS = 4_000_000  # partial points × (rows + variables)
+# Limits on the work of listing: partial points × (rows + variables + an overhead), and whole points × conditions.
+_LISTING_CELLS, _CELLS_PER_POINT, _CHECKING_CELLS = 4_000_000, 20, 40_000_000
+# A blend is of three points, with uneven shares, so that blends do not crowd the middle.
+_BLENDED, _EVENNESS = 3, 0.7
 
 
 def latin_hypercube(space: Space, rng: np.random.Generator, count: int) -> Floats:
@@ -35,8 +38,8 @@ def sample(space: Space, rng: np.random.Generator, count: int) -> Floats:
 
 def blends(space: Space, rng: np.random.Generator, points: Floats, count: int) -> Floats:
     """Feasible convex combinations of the given points, each with the labels of its largest share."""
-    members = np.argsort(rng.random((count, len(points))), axis=1)[:, np.arange(3) % len(points)]
-    shares = rng.dirichlet(np.full(3, 0.7), size=count)
+    members = np.argsort(rng.random((count, len(points))), axis=1)[:, np.arange(_BLENDED) % len(points)]
+    shares = rng.dirichlet(np.full(_BLENDED, _EVENNESS), size=count)
     mixed = np.einsum("mk,mkd->md", shares, points[members])
     leading = points[members[np.arange(count), shares.argmax(axis=1)]]
     agreed = (points[members] == leading[:, None]).all(axis=1)
@@ -63,7 +66,7 @@ def every_point(space: Space) -> Floats | None:
     width = (most - least).sum(axis=1) + np.abs(tests).sum(axis=1) + 2 * slack
     points = space.low[None].copy()
     # Switches that decide many rows come first, so that the rest is pruned early.
-    sway = ((most - least) / np.maximum(width, 1e-300)[:, None]).sum(axis=0)
+    sway = ((most - least) / np.where(width > 0, width, 1)[:, None]).sum(axis=0)
     for index in sorted(
         np.flatnonzero(space.varies).tolist(), key=lambda index: -sway[index] / space.counts[index] ** 2
     ):
@@ -75,10 +78,10 @@ def every_point(space: Space) -> Floats | None:
             floors.append(raised[alive])
             grown.append(points[alive])
             grown[-1][:, index] = value
-            if sum(map(len, grown)) * (len(weights) + space.size + 20) > _LISTING_CELLS:
+            if sum(map(len, grown)) * (len(weights) + space.size + _CELLS_PER_POINT) > _LISTING_CELLS:
                 return None
         points, floor = np.vstack(grown), np.vstack(floors)
-    if len(points) * len(region.nodes) > 10 * _LISTING_CELLS:
+    if len(points) * len(region.nodes) > _CHECKING_CELLS:
         return None
     points = points[space.feasible(points)] if len(points) else points
     points.flags.writeable = False

@@ -21,7 +21,7 @@ def check_values(definition: Definition, values: Mapping[str, Any], known: Value
     if not isinstance(values, Mapping):
         raise InputError(Problem("values", "must give a value for each variable, by name"))
     names = [variable.name for variable in definition.variables]
-    unknown = sorted(map(str, values.keys() - set(names)))[:20]
+    unknown = sorted(map(str, values.keys() - set(names)))[: limits.MAX_PROBLEMS]
     problems = [Problem(quoted(name)[1:-1], f"is not a variable.{nearest(name, names)}") for name in unknown]
     checked: dict[str, Value] = {}
     for variable in definition.variables:
