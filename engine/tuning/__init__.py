@@ -7,7 +7,7 @@ the code that needs them.
 from dataclasses import dataclass, field
 
 from facetwise.engine.tuning.measurement import RegressionTuning
-from facetwise.engine.tuning.preference import JudgeTuning, PlayOffTuning
+from facetwise.engine.tuning.preference import JudgeTuning, PlayOffTuning, SetTuning
 from facetwise.engine.tuning.search import FailureTuning, MilpTuning, SearchTuning
 from facetwise.engine.tuning.space import KernelTuning, MoveTuning, SpreadTuning
 
@@ -23,6 +23,7 @@ class Tuning:
     regression: RegressionTuning = field(default_factory=RegressionTuning)
     judge: JudgeTuning = field(default_factory=JudgeTuning)
     play_off: PlayOffTuning = field(default_factory=PlayOffTuning)
+    sets: SetTuning = field(default_factory=SetTuning)
 
 
 DEFAULT = Tuning()

@@ -41,3 +41,11 @@ class PlayOffTuning:
     close: float = 0.12
     # A Gaussian posterior understates the doubt that a possible slip leaves, and so what a rematch would tell.
     rematch_worth: float = 4
+
+
+@dataclass(frozen=True)
+class SetTuning:
+    """Which candidates are put before a judge together."""
+
+    # How many earlier samples a set of 2, 3, ... 6 shows again. They cost nothing to make, and anchor the ranking.
+    shown_again: tuple[int, ...] = (1, 1, 1, 2, 1)

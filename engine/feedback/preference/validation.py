@@ -1,28 +1,35 @@
-"""Which answers to a comparison are valid."""
+"""Which answers to a comparison are valid: a choice between two, or a ranking, either with a hint."""
 
-from typing import Any
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Any, get_args
 
 import numpy as np
 
 from facetwise.engine.arrays import Flags, Floats
-from facetwise.engine.errors import InputError, Problem
+from facetwise.engine.errors import InputError, Problem, nearest, quoted
 from facetwise.engine.feedback.kind import Body, Feedback
 from facetwise.engine.feedback.preference.evidence import Comparisons
-from facetwise.engine.history import Choice, History, Question, Ranked, Said, Skipped
+from facetwise.engine.history import Direction, History, Question, Ranked, Said, Skipped
 from facetwise.engine.space.points import space_of
 from facetwise.engine.tuning import Tuning
 
 
-def choices(question: Question) -> dict[Choice, Said]:
-    """What each choice says about a pair."""
+def choices(question: Question) -> dict[str, Said]:
+    """What each choice says. More than two candidates need a ranking, so only a skip is left."""
+    if len(question.candidates) != 2:
+        return {"skip": Skipped()}
     a, b = (candidate.id for candidate in question.candidates)
+    both = tuple(sorted((a, b)))
     return {
         "a": Ranked(((a,), (b,))),
         "b": Ranked(((b,), (a,))),
-        "tie": Ranked((tuple(sorted((a, b))),)),
+        "tie": Ranked((both,)),
         "skip": Skipped(),
         "a_failed": Ranked(((b,),), unusable=(a,)),
         "b_failed": Ranked(((a,),), unusable=(b,)),
+        "both_failed": Ranked((), unusable=both),
     }
 
 
@@ -31,33 +38,40 @@ class Preference(Feedback):
 
     @property
     def size(self) -> int:
-        return 2
+        return int(getattr(self.definition, "compare", 2))
+
+    @property
+    def hintable(self) -> list[str]:
+        """The variables that a hint can name: the numbers that can be chosen."""
+        space = space_of(self.definition)
+        return [space.variables[index].name for index in np.flatnonzero(space.varies & ~space.categorical)]
 
     def read(self, question: Question, body: Body) -> Said:
-        known, choice, failed = choices(question), body.get("choice"), body.get("failed", False)
-        if not isinstance(failed, bool | np.bool_):
-            raise InputError(Problem("failed", "must be true or false"))
-        for field, given in (
-            ("value", body.get("value") is not None),
-            ("failed", failed),
-            ("actual", body.get("actual")),
-        ):
-            if given:
-                raise InputError(Problem(field, f"a comparison is answered with a choice: {', '.join(known)}"))
-        for name, said in known.items():
-            if isinstance(choice, str) and choice == name:
-                return said
-        raise InputError(Problem("choice", f"must be one of {', '.join(known)}"))
+        return self._read(question, body, self.hintable)
+
+    def check(self, question: Question, said: Said) -> Said:
+        """A stored hint may name a number that has been fixed since."""
+        numbers = [variable.name for variable in self.definition.variables if variable.type != "categorical"]
+        return self._read(question, self.write(question, said), numbers)
 
     def write(self, question: Question, said: Said) -> dict[str, Any]:
-        for name, meaning in choices(question).items():
-            if said == meaning:
-                return {"choice": name}
-        raise InputError(Problem("answer", "does not compare this question's candidates"))
+        if isinstance(said, Skipped):
+            return {"choice": "skip"}
+        if not isinstance(said, Ranked):
+            raise InputError(Problem("answer", "does not compare this question's candidates"))
+        named = [name for name, meaning in choices(question).items() if meaning == replace(said, hint={})]
+        ranking = [tier[0] if len(tier) == 1 else list(tier) for tier in said.tiers]
+        body = {"choice": named[0]} if named else {"ranking": ranking, "unusable": list(said.unusable)}
+        return {key: part for key, part in {**body, "hint": dict(said.hint)}.items() if part}
 
     def likely_answers(self, question: Question) -> list[Said]:
+        """None for a ranking or a panel: there are too many ways for it to turn out."""
         known = choices(question)
-        return [known["a"], known["b"], known["tie"]]
+        return (
+            [known["a"], known["b"], known["tie"]]
+            if "a" in known and not getattr(self.definition, "panel", None)
+            else []
+        )
 
     def evidence(self, history: History, tuning: Tuning) -> Comparisons:
         return Comparisons(self, history, tuning)
@@ -65,3 +79,97 @@ class Preference(Feedback):
     def allows(self, points: Floats) -> Flags:
         """A judge is shown the best again, so it must be on its steps too."""
         return space_of(self.definition).feasible(points)
+
+    def _read(self, question: Question, body: Body, hintable: Collection[str]) -> Said:
+        _refuse_measurements(question, body)
+        is_ranked = body.get("ranking") is not None or not _is_empty(body.get("unusable"))
+        if is_ranked and body.get("choice") is not None:
+            raise InputError(Problem("choice", "give either a choice, or a ranking and the unusable ones, not both"))
+        said = _ranked(question, body) if is_ranked else _chosen(question, body.get("choice"))
+        if not (hint := self._hint(body.get("hint"), hintable)):
+            return said
+        if not isinstance(said, Ranked) or not said.tiers:
+            raise InputError(Problem("hint", "says what would improve the favourite, and this answer names none"))
+        return replace(said, hint=hint)
+
+    def _hint(self, given: object, hintable: Collection[str]) -> dict[str, Direction]:
+        if given is None:
+            return {}
+        if not isinstance(given, Mapping):
+            raise InputError(Problem("hint", 'must give "more" or "less" for the names of variables'))
+        variables = {variable.name: variable for variable in self.definition.variables}
+        for name, direction in given.items():
+            if name not in variables:
+                raise InputError(Problem("hint", f"{quoted(name)} is not a variable.{nearest(str(name), hintable)}"))
+            if name not in hintable:
+                why = "is a list of labels" if variables[name].type == "categorical" else "cannot be varied"
+                raise InputError(Problem(f"hint.{name}", f"{quoted(name)} {why}, so there is no more or less of it"))
+            if not isinstance(direction, str) or direction not in get_args(Direction):
+                raise InputError(Problem(f"hint.{name}", f'must be "more" or "less", not {quoted(direction)}'))
+        return {name: given[name] for name in variables if name in given}
+
+
+def _refuse_measurements(question: Question, body: Body) -> None:
+    if not isinstance(failed := body.get("failed", False), bool | np.bool_):
+        raise InputError(Problem("failed", "must be true or false"))
+    given = {"value": body.get("value") is not None, "failed": failed}
+    given |= {field: bool(body.get(field)) for field in ("actual", "outcomes")}
+    known = choices(question)
+    right = f"a choice: {', '.join(known)}" if "a" in known else "a ranking"
+    for field in filter(given.get, given):
+        raise InputError(Problem(field, f"a comparison is answered with {right}"))
+
+
+def _chosen(question: Question, choice: object) -> Said:
+    known = choices(question)
+    for name, said in known.items():
+        if isinstance(choice, str) and choice == name:
+            return said
+    if "a" in known:
+        raise InputError(Problem("choice", f"must be one of {', '.join(known)}"))
+    message = f"{len(question.candidates)} candidates need a ranking: their ids, best first. The only choice is skip"
+    raise InputError(Problem("ranking" if choice is None else "choice", message))
+
+
+def _ranked(question: Question, body: Body) -> Ranked:
+    """In normal form, so that two ways of saying one thing are equal: ties are sorted, and a lone leftover is last."""
+    shown = [candidate.id for candidate in question.candidates]
+    places = _listed("ranking", body.get("ranking"), len(shown))
+    tiers = [_ids("ranking", place if _is_list(place) else [place], shown) for place in places]
+    unusable = _ids("unusable", body.get("unusable"), shown)
+    if not all(tiers) or not (tiers or unusable):
+        raise InputError(Problem("ranking", "must name at least one candidate, and so must each tie in it"))
+    named = Counter(id_ for group in (*tiers, unusable) for id_ in group)
+    for id_, times in named.items():
+        if times > 1:
+            where = "is both ranked and unusable" if unusable.count(id_) == 1 else "is named more than once"
+            raise InputError(Problem("unusable" if id_ in unusable else "ranking", f"candidate {id_} {where}"))
+    left_out = tuple(id_ for id_ in shown if id_ not in named)
+    return Ranked((*tiers, left_out) if len(left_out) == 1 else tuple(tiers), unusable)
+
+
+def _ids(field: str, given: object, shown: list[int]) -> tuple[int, ...]:
+    ids = _listed(field, given, len(shown))
+    for id_ in ids:
+        if isinstance(id_, bool) or not isinstance(id_, int | np.integer) or id_ not in shown:
+            known = ", ".join(map(str, sorted(shown)))
+            raise InputError(Problem(field, f"{quoted(id_)} is not the id of a candidate in this question: {known}"))
+    return tuple(sorted(map(int, ids)))
+
+
+def _listed(field: str, given: Any, most: int) -> list[Any]:
+    if given is None:
+        return []
+    if not _is_list(given):
+        raise InputError(Problem(field, "must be a list of candidate ids"))
+    if len(given) > most:
+        raise InputError(Problem(field, f"has {len(given)} entries, but the question has {most} candidates"))
+    return list(given)
+
+
+def _is_list(given: object) -> bool:
+    return isinstance(given, list | tuple) or (isinstance(given, np.ndarray) and given.ndim > 0)
+
+
+def _is_empty(given: Any) -> bool:
+    return given is None or (_is_list(given) and not len(given))
