@@ -10,6 +10,7 @@ from pydantic_core import ErrorDetails
 
 from facetwise.engine import limits
 from facetwise.engine.definition.constraints import parse_constraints
+from facetwise.engine.definition.outcomes import MAX_OUTCOMES, Outcome, check_outcomes, field_of, leading
 from facetwise.engine.definition.variables import (
     Categorical,
     Continuous,
@@ -18,7 +19,6 @@ from facetwise.engine.definition.variables import (
     Integer,
     Name,
     Ordinal,
-    ShortText,
     Text,
     Variable,
     Whole,
@@ -39,10 +39,11 @@ def _weights(value: Any) -> Any:
     return numbers if listed else numbers[0]
 
 
-class Objective(Frozen):
-    name: Name
-    goal: Literal["minimize", "maximize"]
-    unit: ShortText | None = None
+def _setting(value: Any) -> Any:
+    return value if value is None or isinstance(value, str) else as_number(value)
+
+
+MAX_COMPARED, MAX_PANEL = 6, 200
 
 
 class Options(Frozen):
@@ -63,21 +64,31 @@ class Options(Frozen):
 
 
 class Definition(Frozen):
-    """A valid definition. Whether its constraints can all be met takes a solver: see `survey.require_feasible`."""
+    """A valid definition. Whether its constraints can all be met takes a solver: see `require_feasible`.
+
+    Whichever of `objective` and `outcomes` was stated, both are filled: `objective` is the first outcome with a goal.
+    """
 
     name: Name
     description: Text = Field(default="", max_length=limits.MAX_DESCRIPTION_LENGTH)
     feedback: Literal["preference", "measurement"]
-    objective: Objective | None = None
+    objective: Outcome | None = None
+    outcomes: tuple[Outcome, ...] = Field(default=(), max_length=MAX_OUTCOMES)
     variables: tuple[Annotated[Variable, Field(discriminator="type")], ...] = Field(
         min_length=1, max_length=limits.MAX_VARIABLES
     )
     constraints: tuple[Text, ...] = Field(default=(), max_length=limits.MAX_CONSTRAINTS)
+    baseline: dict[Name, Annotated[Text | int | float | None, BeforeValidator(_setting)]] | None = None
+    compare: Whole = Field(default=2, ge=2, le=MAX_COMPARED)
+    panel: Annotated[Whole, Field(ge=1, le=MAX_PANEL)] | None = None
     budget: Whole = Field(ge=1, le=limits.MAX_BUDGET)
     initial: Annotated[Whole, Field(ge=1, le=limits.MAX_INITIAL)] | None = None
     seed: Whole = Field(default_factory=lambda: secrets.randbelow(2**31), ge=0, lt=2**64)
     method: Literal["auto", "pwas"] = "auto"
     options: Options = Options()
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.seed, self.budget, self.constraints))
 
     def __init__(self, /, **fields: Any) -> None:
         try:
@@ -98,6 +109,7 @@ class Definition(Frozen):
         """The definition as JSON data, seed included."""
         stated = self.model_dump(mode="json", exclude_defaults=True)
         stated |= {"constraints": list(self.constraints), "seed": self.seed, "method": self.method}
+        stated.pop("objective" if len(self.outcomes) > 1 else "outcomes", None)
         return {key: stated[key] for key in Definition.model_fields if key in stated}
 
     @model_validator(mode="before")
@@ -105,7 +117,7 @@ class Definition(Frozen):
     def _drop_unstated(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
-        optional = ("description", "constraints", "seed", "method", "options")
+        optional = ("description", "outcomes", "constraints", "compare", "seed", "method", "options")
         data = {key: value for key, value in data.items() if value is not None or key not in optional}
         if data.get("feedback") == "preference":
             data.pop("objective", None)
@@ -118,17 +130,40 @@ class Definition(Frozen):
         if count > 1:
             second = names.index(name, names.index(name) + 1)
             raise FieldError(f"variables[{second}].name", f"{quoted(name)} names two variables")
-        if self.feedback == "measurement" and self.objective is None:
-            raise FieldError(
-                "objective", 'a measurement study needs one, such as {"name": "yield", "goal": "maximize"}'
-            )
-        if self.objective is not None and self.objective.name in names:
-            raise FieldError("objective.name", f"{quoted(self.objective.name)} also names a variable")
+        if self.feedback == "measurement":
+            self._check_measurement(names)
+        elif self.outcomes:
+            raise FieldError("outcomes", "belong to a measurement study: in a preference study nothing is measured")
+        if self.method == "pwas" and (key := self._beyond_the_paper()):
+            raise FieldError(key, 'has no meaning in the paper\'s method, "pwas": use the method "auto"')
         labels = sum(len(variable.values) for variable in self.variables if isinstance(variable, Categorical | Ordinal))
         if labels > limits.MAX_TOTAL_LABELS:
             raise FieldError("variables", f"list {labels:,} values in all; the limit is {limits.MAX_TOTAL_LABELS:,}")
         parse_constraints(self.variables, self.constraints)
         return self
+
+    def _check_measurement(self, variables: list[str]) -> None:
+        if self.objective is None and not self.outcomes:
+            raise FieldError(
+                "objective", 'a measurement study needs one, such as {"name": "yield", "goal": "maximize"}'
+            )
+        outcomes = self.outcomes or tuple(filter(None, [self.objective]))
+        if self.objective not in (None, leading(outcomes)):
+            raise FieldError("objective", "is the short form of outcomes: give only one of the two")
+        check_outcomes(outcomes, variables)
+        # The model is frozen for everyone else.
+        vars(self).update(outcomes=outcomes, objective=leading(outcomes))
+        if self.compare != 2:
+            raise FieldError("compare", "belongs to a preference study: an experiment has one candidate")
+        if self.panel is not None:
+            raise FieldError("panel", "belongs to a preference study: an experiment has one result")
+
+    def _beyond_the_paper(self) -> str | None:
+        """The first key that `pwas` has no use for."""
+        used = {"outcomes": len(self.outcomes) > 1, "compare": self.compare != 2, "panel": self.panel is not None}
+        for key in ("target", "at_least", "at_most") if len(self.outcomes) == 1 else ():
+            used[f"{field_of(self.outcomes, 0)}.{key}"] = getattr(self.objective, key) is not None
+        return next((key for key, is_used in used.items() if is_used), None)
 
 
 _KINDS: dict[str, type[Frozen]] = {
@@ -137,9 +172,10 @@ _KINDS: dict[str, type[Frozen]] = {
     "ordinal": Ordinal,
     "categorical": Categorical,
 }
-_PARTS: dict[str, type[Frozen]] = {**_KINDS, "objective": Objective, "options": Options}
+_PARTS: dict[str, type[Frozen]] = {**_KINDS, "objective": Outcome, "options": Options}
 _MESSAGES = {
     "missing": "is required",
+    "dict_type": "must give a value for each variable, by name",
     "tuple_type": "must be a list",
     "model_type": "must be an object",
     "model_attributes_type": "must be an object",
@@ -174,6 +210,7 @@ def _problems(error: ValidationError) -> list[Problem]:
 def _problem(detail: ErrorDetails) -> Problem:
     place, kind, context = list(detail["loc"]), detail["type"], detail.get("ctx", {})
     owner = _PARTS.get(str(place[-2]), Definition) if len(place) > 1 else Definition
+    owner = Outcome if len(place) > 2 and place[0] == "outcomes" else owner
     if len(place) > 2 and place[0] == "variables":
         del place[2]  # the variable's type, which pydantic puts in the path
     if kind == "extra_forbidden":

@@ -31,6 +31,7 @@ class Record:
     wins: int = 0
     ties: int = 0
     losses: int = 0
+    failures: int = 0
 
 
 class Evidence(ABC):

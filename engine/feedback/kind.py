@@ -44,6 +44,10 @@ class Feedback(ABC):
         """A decoded answer in its normal form, or an InputError."""
         return self.read(question, self.write(question, said))
 
+    def merged(self, old: Said, new: Said) -> Said | None:
+        """`old` with what `new` adds to it, or None where the two conflict."""
+        return old if old == new else None
+
     def likely_answers(self, question: Question) -> list[Said]:
         """The answers worth computing the next question for in advance, likeliest first."""
         return []

@@ -29,6 +29,7 @@ class Standing:
     wins: int
     ties: int
     losses: int
+    failures: int
 
 
 def best(definition: Definition, history: History) -> Best | None:

@@ -44,7 +44,7 @@ class Study:
 
     @property
     def history(self):
-        return History(tuple(self.questions), tuple(self.answers))
+        return History(tuple(self.questions), tuple(self.answers), panel=self.definition.panel)
 
     @property
     def best(self):

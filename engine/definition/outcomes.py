@@ -1,0 +1,81 @@
+"""What is measured, and what is wanted of it."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from facetwise.engine import limits
+from facetwise.engine.definition.variables import FieldError, Frozen, Name, Number, ShortText, Text
+from facetwise.engine.errors import quoted
+
+MAX_OUTCOMES = 10
+
+
+class Outcome(Frozen):
+    """`low` and `high` say what a reading can be. `at_least` and `at_most` are limits that a recommendation meets."""
+
+    name: Name
+    goal: Literal["minimize", "maximize", "target"] | None = None
+    unit: ShortText | None = None
+    target: Number | None = None
+    low: Number | None = None
+    high: Number | None = None
+    at_least: Number | None = None
+    at_most: Number | None = None
+    formula: Annotated[Text, Field(max_length=limits.MAX_CONSTRAINT_LENGTH)] | None = None
+
+    @property
+    def has_limit(self) -> bool:
+        return self.at_least is not None or self.at_most is not None
+
+    @property
+    def matters(self) -> bool:
+        """Whether the search looks at it. Any other outcome is only recorded and predicted."""
+        return self.goal is not None or self.has_limit
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.goal == "target" and self.target is None:
+            raise FieldError("target", 'is required with the goal "target": give the value to aim at')
+        if self.goal != "target" and self.target is not None:
+            raise FieldError("target", 'needs the goal "target"')
+        if self.low is not None and self.low == self.high:
+            raise FieldError("high", f"must be above low ({self.low})")
+        for lower, upper in (
+            ("low", "high"),
+            ("at_least", "at_most"),
+            ("low", "at_most"),
+            ("at_least", "high"),
+            ("low", "target"),
+            ("target", "high"),
+            ("at_least", "target"),
+            ("target", "at_most"),
+        ):
+            least, most = getattr(self, lower), getattr(self, upper)
+            if least is not None and most is not None and least > most:
+                raise FieldError(upper, f"must be at least {lower} ({least}), not {most}")
+        return self
+
+
+def leading(outcomes: Sequence[Outcome]) -> Outcome:
+    """The outcome that stands for the study where there is room for only one."""
+    return next((outcome for outcome in outcomes if outcome.goal), outcomes[0])
+
+
+def field_of(outcomes: Sequence[Outcome], index: int) -> str:
+    """Where an outcome stands in a written definition."""
+    return "objective" if len(outcomes) == 1 else f"outcomes[{index}]"
+
+
+def check_outcomes(outcomes: Sequence[Outcome], variables: Sequence[str]) -> None:
+    names = [outcome.name for outcome in outcomes]
+    for index, name in enumerate(names):
+        if name in variables:
+            raise FieldError(f"{field_of(outcomes, index)}.name", f"{quoted(name)} also names a variable")
+        if name in names[:index]:
+            raise FieldError(f"outcomes[{index}].name", f"{quoted(name)} names two outcomes")
+    if not any(outcome.matters for outcome in outcomes):
+        raise FieldError(f"{field_of(outcomes, 0)}.goal", "is required: with no goal or limit there is nothing to seek")
+    if all(outcome.formula is not None for outcome in outcomes):
+        raise FieldError(f"{field_of(outcomes, 0)}.formula", "leaves nothing to measure: add an outcome without one")
