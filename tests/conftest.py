@@ -13,18 +13,29 @@ for _name in [name for name in os.environ if name.startswith("FACETWISE_")]:
     del os.environ[_name]
 
 
-# A test is slow if it runs whole studies or fuzzes, or needs a server, PostgreSQL or a browser.
-SLOW_FOLDERS = ("benchmarks", "browser", "deploy", "fuzz", "engine/methods", "app/simulation")
+# `make quick` leaves out the tests that run whole studies or fuzz, and those that need a server or PostgreSQL.
+SLOW_FOLDERS = ("benchmarks", "browser", "deploy", "fuzz", "engine/methods", "app/jobs", "app/simulation")
 SLOW_FIXTURES = {"server", "start_server", "postgres", "own_postgres"}
+# Of the tests that need a database and solver processes, it keeps the API's, which pass through every layer.
+QUICK_WITH_A_SERVICE = "app/api"
+
+
+def _is_slow(item):
+    def lies_in(folder):
+        return item.path.is_relative_to(Path(__file__).parent / folder)
+
+    return (
+        any(map(lies_in, SLOW_FOLDERS))
+        or not SLOW_FIXTURES.isdisjoint(item.fixturenames)
+        or "postgres" in item.name.partition("[")[2]
+        or ("solvers" in item.fixturenames and not lies_in(QUICK_WITH_A_SERVICE))
+    )
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    folders = [Path(__file__).parent / name for name in SLOW_FOLDERS]
-    for item in items:
-        on_postgres = "postgres" in item.name.partition("[")[2]
-        if on_postgres or SLOW_FIXTURES & set(item.fixturenames) or any(map(item.path.is_relative_to, folders)):
-            item.add_marker("slow")
+    for item in filter(_is_slow, items):
+        item.add_marker("slow")
 
 
 def pytest_generate_tests(metafunc):
