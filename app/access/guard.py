@@ -12,6 +12,7 @@ from starlette.datastructures import MutableHeaders
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from facetwise.app.access import cookies
 from facetwise.app.access.sessions import signed_in
 from facetwise.app.errors import Forbidden, UnknownHost
 from facetwise.app.limits import MAX_BODY_BYTES
@@ -127,6 +128,8 @@ class _Exchange:
         self._receive = receive
         self._send = send
         self._replaced = False
+        # Made now, so that every copy of the scope further in shares it.
+        cookies.changes(request)
 
     async def send(self, message: Message) -> None:
         if self._replaced:
@@ -140,6 +143,8 @@ class _Exchange:
                 return
             self.status = message["status"]
             self._secure(headers)
+            for cookie in cookies.headers(self._request):
+                headers.append("Set-Cookie", cookie)
         await self._send(message)
 
     def _secure(self, headers: MutableHeaders) -> None:

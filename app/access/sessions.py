@@ -1,34 +1,17 @@
-"""Who is asking: a Bearer token, or a browser's cookies. A cookie holds the token itself, so it ends with it.
-
-A browser has one cookie for the admin and one for each study that it is invited to.
-"""
+"""Who is asking: a Bearer token, or a browser's cookies. The guard adds any change of cookies to the reply."""
 
 from contextlib import suppress
-from typing import Any
-from urllib.parse import quote, unquote
 
-from fastapi import Request, Response
-from sqlmodel import col, update
+from fastapi import Request
 
+from facetwise.app.access import cookies, sign_ins
+from facetwise.app.access.cookies import MAX_COOKIES_READ, Cookie
+from facetwise.app.access.previews import is_preview
 from facetwise.app.access.tokens import Holder, identify
 from facetwise.app.errors import NotSignedIn, TooManyAttempts, Unavailable
-from facetwise.app.links import path
 from facetwise.app.service import Service
-from facetwise.app.storage.tables import InvitationRow, is_id, now
 
-COOKIE_PREFIX = "facetwise_"
-ADMIN_COOKIE = COOKIE_PREFIX + "admin"
-COOKIE_SECONDS = 180 * 24 * 3600
-MAX_COOKIES_READ = 50
-
-
-def cookie_name(study_id: str | None) -> str:
-    return ADMIN_COOKIE if study_id is None else COOKIE_PREFIX + study_id
-
-
-def _cookie_names(request: Request) -> list[str]:
-    invited = [name for name in request.cookies if name.startswith(COOKIE_PREFIX) and is_id(name[len(COOKIE_PREFIX) :])]
-    return [ADMIN_COOKIE] * (ADMIN_COOKIE in request.cookies) + invited[:MAX_COOKIES_READ]
+NOT_VALID = "That token is not valid. It may have been replaced, or its study deleted."
 
 
 def holder_of(request: Request, token: str) -> Holder:
@@ -36,20 +19,44 @@ def holder_of(request: Request, token: str) -> Holder:
     if holder := identify(service, token.strip()):
         return holder
     request.app.state.attempts.count_failure(request.client.host if request.client else "")
-    raise NotSignedIn("That token is not valid. It may have been replaced, or its study deleted.")
+    raise NotSignedIn(NOT_VALID)
 
 
-def _holders(request: Request, names: list[str]) -> tuple[list[Holder], Exception]:
-    """The holders of the named cookies, and the refusal to give if there is none."""
-    holders: list[Holder] = []
-    refusal: Exception = NotSignedIn("Sign in with your link, or send the header Authorization: Bearer TOKEN.")
-    for name in names:
+def _exchange(request: Request, old: Cookie) -> Holder:
+    """Let in a browser that 0.1.0 signed in, and give it a sign-in for the token that its cookie holds."""
+    holder = holder_of(request, old.value)
+    if old.name not in cookies.changes(request):
+        with suppress(Unavailable):
+            secret = sign_ins.begin(request.app.state.service, holder, old.value)
+            cookies.changes(request).update({old.name: None, cookies.own_name(request, holder.study_id): secret})
+    return holder
+
+
+def _holder(request: Request, cookie: Cookie) -> Holder | None:
+    """None for another server's cookie."""
+    if cookie.holds_token:
+        return _exchange(request, cookie)
+    service: Service = request.app.state.service
+    found = sign_ins.find(service, cookie.value)
+    if found is None and cookie.name == cookies.own_name(request, cookie.study_id):
+        raise NotSignedIn(NOT_VALID)
+    # A visit counts when the cookie comes back, not when the link is fetched.
+    if found and found.unnoted and not is_preview(request):
+        sign_ins.note_visit(service, found.holder)
+    return found.holder if found else None
+
+
+def _holders(request: Request, sent: list[Cookie]) -> tuple[list[Holder], dict[str | None, Exception]]:
+    """The first holder that the cookies give for the admin and for each study, and why others gave none."""
+    holders: dict[str | None, Holder] = {}
+    refusals: dict[str | None, Exception] = {}
+    for cookie in sent[:MAX_COOKIES_READ]:
         try:
-            if token := request.cookies.get(name):
-                holders.append(holder_of(request, unquote(token)))
+            if cookie.study_id not in holders and (holder := _holder(request, cookie)):
+                holders[cookie.study_id] = holder
         except (NotSignedIn, TooManyAttempts) as error:
-            refusal = error
-    return holders, refusal
+            refusals.setdefault(cookie.study_id, error)
+    return list(holders.values()), refusals
 
 
 def signed_in(request: Request, study_id: str | None) -> list[Holder]:
@@ -60,44 +67,42 @@ def signed_in(request: Request, study_id: str | None) -> list[Holder]:
         with suppress(UnicodeError):
             token = token.encode("latin-1").decode()
         return [holder_of(request, token)]
-    holders, refusal = _holders(request, [ADMIN_COOKIE] + ([cookie_name(study_id)] if study_id else []))
-    if not holders and cookie_name(study_id) not in request.cookies:
+    sent = cookies.received(request)
+    holders, refusals = _holders(request, [each for each in sent if each.study_id in (None, study_id)])
+    if not holders and study_id not in refusals:
         # Someone invited elsewhere is told that this is not theirs, not that they must sign in.
-        holders = visitors(request)
+        holders, _ = _holders(request, [each for each in sent if each.study_id not in (None, study_id)])
     if not holders:
-        raise refusal
+        stranger = NotSignedIn("Sign in with your link, or send the header Authorization: Bearer TOKEN.")
+        raise refusals.get(study_id) or refusals.get(None) or stranger
     return holders
 
 
 def visitors(request: Request) -> list[Holder]:
     """Everyone that this browser is signed in as."""
-    return _holders(request, _cookie_names(request))[0]
+    return _holders(request, cookies.received(request))[0]
+
+
+def _forget(request: Request, sent: list[Cookie]) -> None:
+    """End these sign-ins, and drop those of the cookies that are this server's."""
+    sent = sent[:MAX_COOKIES_READ]
+    sign_ins.end(request.app.state.service, [each.value for each in sent if not each.holds_token])
+    for cookie in sent:
+        with suppress(NotSignedIn, TooManyAttempts):
+            is_own = cookie.name == cookies.own_name(request, cookie.study_id)
+            if is_own or (cookie.holds_token and holder_of(request, cookie.value)):
+                cookies.changes(request)[cookie.name] = None
 
 
 def sign_in(request: Request, token: str) -> Holder:
+    """Sign the browser in, in place of whoever it was at the same study."""
     holder = holder_of(request, token)
-    if holder.study_id:
-        service: Service = request.app.state.service
-        with suppress(Unavailable), service.database.write() as session:
-            session.exec(
-                update(InvitationRow).where(col(InvitationRow.id) == holder.person.id).values(last_used_at=now())
-            )
+    secret = sign_ins.begin(request.app.state.service, holder, token)
+    _forget(request, [each for each in cookies.received(request) if each.study_id == holder.study_id])
+    cookies.changes(request)[cookies.own_name(request, holder.study_id)] = secret
     return holder
 
 
-def _cookie_options(request: Request) -> dict[str, Any]:
-    # Lax, not Strict: a link that is clicked in an email must arrive signed in.
-    secure = request.url.scheme == "https"
-    return {"path": path(request, "") or "/", "httponly": True, "samesite": "lax", "secure": secure}
-
-
-def remember(request: Request, response: Response, holder: Holder, token: str) -> None:
-    value = quote(token.strip(), safe="")
-    response.set_cookie(cookie_name(holder.study_id), value, max_age=COOKIE_SECONDS, **_cookie_options(request))
-
-
-def sign_out(request: Request, response: Response, study_id: str | None = None) -> None:
-    """Drop every cookie, or only that of the invitation to one study."""
-    for name in _cookie_names(request):
-        if study_id is None or name == cookie_name(study_id):
-            response.delete_cookie(name, **_cookie_options(request))
+def sign_out(request: Request, study_id: str | None = None) -> None:
+    """End every sign-in, or only that of the invitation to one study."""
+    _forget(request, [each for each in cookies.received(request) if study_id in (None, each.study_id)])

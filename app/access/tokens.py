@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import cast
 
 from sqlalchemy.exc import IntegrityError
-from sqlmodel import select
+from sqlmodel import Session, select
 
 from facetwise.app.errors import Conflict, NotSignedIn
 from facetwise.app.service import ADMIN, Person, Role, Service
@@ -25,6 +25,9 @@ class Holder:
     study_id: str | None
 
 
+ADMIN_HOLDER = Holder(ADMIN, None)
+
+
 def new_token() -> str:
     # Letters and digits only, so that no chat program cuts a link short and no command takes one for a flag.
     return secrets.token_hex(24)
@@ -35,19 +38,30 @@ def token_hash(token: str) -> str:
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()
 
 
+def _configured_hash(service: Service) -> str | None:
+    configured = service.settings.admin_token
+    return token_hash(configured.get_secret_value().strip()) if configured else None
+
+
+def admin_token_hash(service: Service, session: Session) -> str | None:
+    return _configured_hash(service) or session.exec(select(AdminRow.token_hash)).first()
+
+
+def invited(row: InvitationRow) -> Holder:
+    if row.revoked:
+        raise NotSignedIn("This invitation has been revoked. Ask the study's admin for a new link.")
+    return Holder(Person(row.id, row.name, cast(Role, row.role)), row.study_id)
+
+
 def identify(service: Service, token: str) -> Holder | None:
     """None for a token that is not known. A revoked one raises."""
-    given, configured = token_hash(token), service.settings.admin_token
-    if configured and hmac.compare_digest(given, token_hash(configured.get_secret_value().strip())):
-        return Holder(ADMIN, None)
+    given, configured = token_hash(token), _configured_hash(service)
+    if configured and hmac.compare_digest(given, configured):
+        return ADMIN_HOLDER
     with service.database.read() as session:
         if row := session.exec(select(InvitationRow).where(InvitationRow.token_hash == given)).first():
-            if row.revoked:
-                raise NotSignedIn("This invitation has been revoked. Ask the study's admin for a new link.")
-            return Holder(Person(row.id, row.name, cast(Role, row.role)), row.study_id)
-        if not configured and session.exec(select(AdminRow).where(AdminRow.token_hash == given)).first():
-            return Holder(ADMIN, None)
-    return None
+            return invited(row)
+        return ADMIN_HOLDER if hmac.compare_digest(given, admin_token_hash(service, session) or "") else None
 
 
 def first_admin_token(service: Service) -> str | None:

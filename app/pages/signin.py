@@ -1,13 +1,14 @@
 """Signing in by link or token, signing out, and the admin's own token."""
 
+from contextlib import suppress
 from urllib.parse import parse_qs
 
 from fastapi import APIRouter, Request, Response
 
 from facetwise.app.access.rules import Admin, Public
-from facetwise.app.access.sessions import remember, sign_in, sign_out
+from facetwise.app.access.sessions import sign_in, sign_out
 from facetwise.app.access.tokens import rotate_admin_token
-from facetwise.app.errors import NotSignedIn, TooManyAttempts
+from facetwise.app.errors import NotSignedIn, TooManyAttempts, Unavailable
 from facetwise.app.links import sign_in_link
 from facetwise.app.pages.forms import Fields
 from facetwise.app.pages.rendering import redirect, render
@@ -36,20 +37,14 @@ def _enter(request: Request, token: str) -> Response:
         return render(request, "sign_in.html", status=error.status, error=message)
     # The redirect takes the token out of the address bar.
     if holder.study_id is None:
-        response = redirect(request, "/")
-    elif holder.person.role == "judge":
-        response = redirect(request, "/studies", holder.study_id, "answer")
-    else:
-        response = redirect(request, "/studies", holder.study_id, "start")
-    remember(request, response, holder, token)
-    return response
+        return redirect(request, "/")
+    return redirect(request, "/studies", holder.study_id, "answer" if holder.person.role == "judge" else "start")
 
 
 @router.post("/signout")
 def leave(request: Request, service: Public, study: str | None = None) -> Response:
-    response = redirect(request, "/")
-    sign_out(request, response, study)
-    return response
+    sign_out(request, study or None)
+    return redirect(request, "/")
 
 
 @router.get("/account")
@@ -60,6 +55,7 @@ def account(request: Request, service: Admin) -> Response:
 @router.post("/account")
 def replace_token(request: Request, service: Admin) -> Response:
     token = rotate_admin_token(service)
-    response = render(request, "account.html", token=token, link=sign_in_link(request, token))
-    remember(request, response, sign_in(request, token), token)
-    return response
+    # The new token is shown only here, so this page must not fail.
+    with suppress(Unavailable):
+        sign_in(request, token)
+    return render(request, "account.html", token=token, link=sign_in_link(request, token))

@@ -8,7 +8,6 @@ import pytest
 
 from facetwise.app import studies
 from facetwise.app.access.attempts import Attempts
-from facetwise.app.access.sessions import cookie_name
 from facetwise.app.access.tokens import first_admin_token
 from facetwise.app.studies import ImportRow, Reply, StudySettings, steps
 from tests.support.routes import request_for, routes_of
@@ -33,6 +32,14 @@ def service(new_service):
     return new_service(jobs=False, admin_token=None)
 
 
+def cookie_for(client_for, token):
+    """The header of a browser that has opened the token's link."""
+    browser = client_for(None)
+    browser.get("/signin", params={"token": token})
+    ((name, value),) = browser.cookies.items()
+    return {"Cookie": f"{name}={value}"}
+
+
 def answered_study(service, definition, reply, **settings):
     """A study with an answered question and an open one."""
     seat = service.seat(studies.create_study(service, definition, StudySettings(**settings)).id)
@@ -53,33 +60,33 @@ def test_every_route_lets_in_only_those_that_its_rule_names(app, service, client
     steps.advance(service, seat.study_id)
     other = service.seat(studies.create_study(service, measurement()).id)
     revoked = studies.invite(seat, "Gone", "experimenter")
-    studies.revoke(seat, revoked.id)
     ids = {
         "study_id": seat.study_id,
         "media_id": studies.attach_file(seat, 1, PNG, "flask.png").id,
         "invitation_id": studies.invite(seat, "Ada", "judge").id,
     }
-    # Each caller's token, the study of its cookie, and the status that must turn it away.
+    # Each caller's token, and the status that must turn it away.
     callers = {
-        "admin": (first_admin_token(service), None, None),
-        **{role: (studies.invite(seat, role, role).token, seat.study_id, 403) for role in ROLES},
-        "another study's": (studies.invite(other, "Bo", "experimenter").token, other.study_id, 403),
-        "revoked": (revoked.token, seat.study_id, 401),
-        "none": (None, None, 401),
+        "admin": (first_admin_token(service), None),
+        **{role: (studies.invite(seat, role, role).token, 403) for role in ROLES},
+        "another study's": (studies.invite(other, "Bo", "experimenter").token, 403),
+        "revoked": (revoked.token, 401),
+        "none": (None, 401),
     }
+    cookies = {caller: cookie_for(client_for, token) for caller, (token, _) in callers.items() if token}
+    studies.revoke(seat, revoked.id)
     client, wrong = client_for(None, follow_redirects=False), []
     with closing(sqlite3.connect(service.database.file)) as live, closing(sqlite3.connect(":memory:")) as start:
         live.backup(start)
         for route, allowed in read_rules().items():
             method, address = request_for(route, **ids)
             app.state.attempts = Attempts()
-            for caller, (token, study_id, refusal) in callers.items():
+            for caller, (token, refusal) in callers.items():
                 # Programs send a header and browsers a cookie. One function reads both, for every route.
                 header = {"Authorization": f"Bearer {token}"}
-                cookie = {"Cookie": f"{cookie_name(study_id)}={token}"}
                 before = live.execute("PRAGMA data_version").fetchone()
                 client.cookies.clear()
-                sent = {} if token is None else header if address.startswith("/api/") else cookie
+                sent = {} if token is None else header if address.startswith("/api/") else cookies[caller]
                 response = client.request(method, address, headers=sent)
                 changed = live.execute("PRAGMA data_version").fetchone() != before
                 if allowed == ["anyone"] or caller in allowed:
@@ -107,9 +114,20 @@ def test_an_id_from_another_study_opens_nothing(service, client_for):
     admin = client_for(first_admin_token(service))
     assert admin.post(f"/api/studies/{own}/invitations/{invitation.id}/rotate").status_code == 404
     # A cookie's name is the browser's to choose, so it must count for nothing.
-    for name in (cookie_name(secret.study_id), cookie_name(None)):
-        response = client_for(None).get(f"/api/studies/{secret.study_id}", headers={"Cookie": f"{name}={token}"})
-        assert response.status_code == 403
+    cookie = cookie_for(client_for, token)["Cookie"]
+    for scope in (secret.study_id, "admin"):
+        for renamed in (cookie.replace(own, scope), f"facetwise_{scope}={token}"):
+            response = client_for(None).get(f"/api/studies/{secret.study_id}", headers={"Cookie": renamed})
+            assert response.status_code == 403
+
+
+def test_a_judge_gets_the_best_unless_the_study_is_blind_and_never_the_results(service, client_for):
+    seat = answered_study(service, measurement(), Reply(value=7))
+    judge, route = client_for(studies.invite(seat, "Ada", "judge").token), f"/api/studies/{seat.study_id}"
+    assert judge.get(route).json()["best"]["value"] == 7
+    assert judge.get(f"{route}/results").status_code == 403
+    studies.change_settings(seat, StudySettings(blind=True))
+    assert judge.get(route).json()["best"] is None
 
 
 SECRETS = ("quassia", "zedoary", "galangal", "pandan", "73519", "73,519", "86420")
