@@ -5,7 +5,7 @@ from typing import Annotated, Any, TypeVar
 
 from fastapi import APIRouter, Depends, Form, Request, UploadFile
 from fastapi.responses import StreamingResponse
-from pydantic import BaseModel, Field, StrictInt, StrictStr, TypeAdapter, ValidationError
+from pydantic import BaseModel, Field, StrictStr, TypeAdapter, ValidationError
 
 from facetwise.app import limits, studies
 from facetwise.app.access.rules import Admin, Reading, Running
@@ -15,6 +15,7 @@ from facetwise.app.files import archives
 from facetwise.app.files.exporting.downloads import export_download, run_sheet_download
 from facetwise.app.files.exporting.formats import FORMATS, FormatName, SheetFormat
 from facetwise.app.files.importing.imports import Import, file_name, import_file, preview_file
+from facetwise.app.files.importing.matching import parse_mapping
 from facetwise.app.files.importing.results import Options
 from facetwise.app.files.parsing.cells import DecimalMark
 from facetwise.engine.history import Values
@@ -24,13 +25,13 @@ router = APIRouter(tags=["Files"])
 _PREVIEWED_ROWS = 1_000
 MULTIPART = "multipart/form-data"
 _BINARY = {"schema": {"type": "string", "format": "binary"}}
-_MAPPING = TypeAdapter(dict[str, StrictStr | StrictInt | None])
+_SETTLED = TypeAdapter(dict[str, StrictStr])
 
 Parsed = TypeVar("Parsed")
 
 
 class TableForm(BaseModel):
-    file: UploadFile = Field(description="CSV, TSV or XLSX. Pasted cells are a TSV file.")
+    file: UploadFile = Field(description="CSV, TSV, XLSX, XLS or ODS. Pasted cells are a TSV file.")
     sheet: str | None = Field(None, description="A workbook's sheet. By default, the first that fits.")
     header_row: int | None = Field(None, ge=0, description="The row that holds the columns' names, or 0 for none.")
     decimal: DecimalMark | None = Field(None, description="Settles numbers such as 1,250 and 1.250.")
@@ -38,13 +39,19 @@ class TableForm(BaseModel):
 
 class ImportForm(TableForm):
     mapping: str | None = Field(
-        None, description='JSON from the study\'s names to columns, by name or by number: {"yield": "yld", "time": 3}'
+        None,
+        description='JSON from the study\'s names to columns, by name or by number: {"yield": "yld", "time": 3}. '
+        "A list of columns holds replicates of the result.",
     )
     skip_unreadable: bool = Field(False, description="Skip rows that cannot be read, in place of refusing the file.")
+    settle: str | None = Field(
+        None, description='JSON from the key of each of the preview\'s `doubts` to a choice: {"censored": "zero"}'
+    )
 
     def options(self) -> Options:
-        mapping = from_json("mapping", self.mapping, _MAPPING, '{"yield": "yld", "time": 3}')
-        return Options(self.sheet, self.header_row, mapping, self.decimal, self.skip_unreadable)
+        mapping = parse_mapping(self.mapping)
+        settle = from_json("settle", self.settle, _SETTLED, '{"censored": "zero"}')
+        return Options(self.sheet, self.header_row, mapping, self.decimal, self.skip_unreadable, settle)
 
 
 class Imported(BaseModel):
@@ -53,6 +60,9 @@ class Imported(BaseModel):
     warnings: list[str]
     answered: int = Field(description="Rows that answer open experiments, and so count toward the budget.")
     id: int | None = Field(description="For undoing the import. Null when nothing was stored.")
+    header_rows: int = Field(description="Rows of names, units and titles.")
+    file_rows: int = Field(description="The filled rows of the file: those imported, those skipped and the header's.")
+    results: int = Field(description="Results or comparisons stored. A row with replicates gives several.")
 
 
 class PreviewedRow(BaseModel):
@@ -61,6 +71,13 @@ class PreviewedRow(BaseModel):
     value: float | None
     failed: bool
     choice: str | None
+
+
+class PreviewedDoubt(BaseModel):
+    key: str = Field(description="Its key in `settle`.")
+    question: str
+    choices: dict[str, str] = Field(description="What each choice means.")
+    chosen: str | None = Field(description="Null while the import would be refused for want of a choice.")
 
 
 class ImportPreview(Imported):
@@ -72,6 +89,7 @@ class ImportPreview(Imported):
     mapping: dict[str, int] = Field(description="The number of each name's column, counted from 1.")
     rows: list[PreviewedRow] = Field(description=f"How the first {_PREVIEWED_ROWS:,} rows were read.")
     skipped_rows: dict[str, list[int]] = Field(description="The skipped rows, by reason.")
+    doubts: list[PreviewedDoubt] = Field(description="What the file leaves open.")
 
 
 def from_json(field: str, text: str | None, shape: TypeAdapter[Parsed], example: str) -> Parsed | None:
@@ -88,6 +106,9 @@ def _counts(outcome: Import) -> Imported:
         warnings=outcome.warnings,
         answered=len(outcome.answered),
         id=outcome.id,
+        header_rows=len(outcome.reading.header_rows),
+        file_rows=outcome.reading.filled_rows,
+        results=outcome.stored,
     )
 
 
@@ -116,6 +137,7 @@ def preview_import(seat: Running, form: Annotated[ImportForm, Form(media_type=MU
         mapping={name: column + 1 for name, column in reading.columns.found.items()},
         rows=[PreviewedRow(**result._asdict()) for result in reading.results[:_PREVIEWED_ROWS]],
         skipped_rows=outcome.skipped_by_reason(),
+        doubts=[PreviewedDoubt(**vars(doubt)) for doubt in reading.doubts],
     )
 
 

@@ -29,12 +29,11 @@ class Field:
 
 class Layout:
     def __init__(self, definition: Definition) -> None:
-        self.compares = definition.feedback == "preference"
+        objective = definition.objective if definition.feedback == "measurement" else None
+        # One list of settings for each candidate in a row.
         self.sides = [
-            [_setting(variable, side) for variable in definition.variables]
-            for side in (("A", "B") if self.compares else ("",))
+            [_setting(variable, side) for variable in definition.variables] for side in ([""] if objective else "AB")
         ]
-        objective = None if self.compares else definition.objective
         names = [field.name for field in self.settings] + ([objective.name] if objective else [])
         self._taken = {fold(form) for name in names for form in (name, split_unit(name)[0])}
         self.outcome = (
@@ -43,10 +42,23 @@ class Layout:
             else self._own("choice", "winner", "preferred", "preference")
         )
         self.status = self._own("status", "failed")
-        self.note = self._own("note", "notes", "comment", "comments", "remark", "remarks")
+        self.note = self._own(
+            "note",
+            "notes",
+            "comment",
+            "comments",
+            "remark",
+            "remarks",
+            "bemerkung",
+            "kommentar",
+            "notiz",
+            "remarque",
+            "commentaire",
+            "nota",
+        )
         self.who = self._own("answered by")
         self.code = self._own("run code")
-        self.optional = [self.note, self.who] if self.compares else [self.status, self.note, self.who, self.code]
+        self.optional = [self.status, self.note, self.who, self.code] if objective else [self.note, self.who]
 
     @property
     def settings(self) -> list[Field]:

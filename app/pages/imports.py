@@ -1,44 +1,33 @@
 """The pages that take files in and give them out."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 from urllib.parse import parse_qsl
 
 from fastapi import APIRouter, Form, Query, Request, Response, UploadFile
-from pydantic import Field
 
 from facetwise.app import limits, studies
 from facetwise.app.access.rules import Admin, Reading, Running
 from facetwise.app.errors import NotFound
 from facetwise.app.files import archives
-from facetwise.app.files.errors import FileError
+from facetwise.app.files.errors import FileError, listed
 from facetwise.app.files.exporting.downloads import export_download, run_sheet_download
 from facetwise.app.files.exporting.formats import FormatName, SheetFormat
 from facetwise.app.files.importing import preview
 from facetwise.app.files.importing.imports import definition_of, import_file, preview_file
-from facetwise.app.files.importing.results import Options
+from facetwise.app.files.importing.reading import ROW_KINDS
+from facetwise.app.files.importing.results import Reading as FileReading
 from facetwise.app.files.layout import Layout
+from facetwise.app.files.parsing.column_names import replicate_columns
+from facetwise.app.files.parsing.grid import column_letter
 from facetwise.app.pages import wording
 from facetwise.app.pages.frame import render_study
+from facetwise.app.pages.import_choices import ImportChoices, column_choice
 from facetwise.app.pages.rendering import redirect, render
 from facetwise.app.pages.uploads import TAKES_TABLE, Place, Sent, about_table
 from facetwise.app.service import Seat
 from facetwise.engine.errors import InputError
 
 router = APIRouter()
-
-
-class ImportChoices(Place):
-    # The column of each of the layout's fields, counted from 1, with 0 for none.
-    column: list[int] = Field(default_factory=list)
-    skip_unreadable: bool = False
-    only: Literal["", "unreadable", "skipped", "outside", "answers", "new"] = ""
-    page: int = Field(1, ge=1, le=limits.MAX_IMPORT_ROWS)
-
-    def options(self, seat: Seat) -> Options:
-        layout = Layout(definition_of(seat))
-        fields = [*layout.required, *layout.optional]
-        mapping = {field.name: column or None for field, column in zip(fields, self.column, strict=False)}
-        return Options(self.sheet, self.header_row, mapping, self.decimal, self.skip_unreadable)
 
 
 @router.get("/studies/{study_id}/export")
@@ -51,7 +40,8 @@ def run_sheet(seat: Running, format: SheetFormat = "xlsx") -> Response:
     return run_sheet_download(seat, format)
 
 
-def _upload_form(request: Request, seat: Seat, error: str = "", cells: str = "") -> Response:
+def _upload_form(request: Request, seat: Seat, error: str = "", cells: str = "", undo: int | None = None) -> Response:
+    definition = definition_of(seat)
     return render_study(
         request,
         seat,
@@ -60,7 +50,9 @@ def _upload_form(request: Request, seat: Seat, error: str = "", cells: str = "")
         status=422 if error else 200,
         error=error,
         cells=cells,
-        expected=[field.name for field in Layout(definition_of(seat)).required],
+        expected=[field.name for field in Layout(definition).required],
+        row_kind=ROW_KINDS[definition.feedback],
+        undo=undo,
         imports=studies.imports(seat),
     )
 
@@ -68,13 +60,13 @@ def _upload_form(request: Request, seat: Seat, error: str = "", cells: str = "")
 @router.get("/studies/{study_id}/import")
 def import_page(request: Request, seat: Running, choices: Annotated[ImportChoices, Query()]) -> Response:
     if not choices.upload:
-        return _upload_form(request, seat)
+        return _upload_form(request, seat, undo=choices.undo)
     if "=" in choices.upload:
         # The builder carried a whole Place in its one field.
         place = {key: value for key, value in parse_qsl(choices.upload) if key in Place.model_fields}
         notice = "The study is created. Check how its earlier results are read, then import them."
         return redirect(request, "/studies", seat.study_id, "import", notice=notice, **place)
-    return _preview(request, seat, choices)
+    return _preview(request, seat, choices.applied())
 
 
 @router.post("/studies/{study_id}/import", **TAKES_TABLE)
@@ -100,7 +92,7 @@ def _held(seat: Seat, upload: str) -> studies.Upload:
 def _preview(request: Request, seat: Seat, choices: ImportChoices, error: str = "") -> Response:
     try:
         held = _held(seat, choices.upload)
-        outcome = preview_file(seat, held.data, choices.options(seat))
+        outcome = preview_file(seat, held.data, choices.options(Layout(definition_of(seat))))
     except (FileError, InputError, NotFound) as refusal:
         return _upload_form(request, seat, wording.sentence(refusal))
     reading = outcome.reading
@@ -113,7 +105,9 @@ def _preview(request: Request, seat: Seat, choices: ImportChoices, error: str = 
         status=422 if error else 200,
         error=error,
         name=held.name,
-        choices=choices,
+        choices=choices.as_read(reading),
+        row_sum=preview.row_sum(outcome),
+        replicates=_replicate_choices(reading),
         outcome=outcome,
         reading=reading,
         kinds=preview.rows_by_kind(outcome),
@@ -124,11 +118,21 @@ def _preview(request: Request, seat: Seat, choices: ImportChoices, error: str = 
     )
 
 
+def _replicate_choices(reading: FileReading) -> list[tuple[str, str]]:
+    """The groups of columns that the result's select offers besides single ones."""
+    groups = [*reading.columns.replicates.values(), *replicate_columns(reading.table.header).values()]
+    letters = {column_choice(group): listed([column_letter(column) for column in group]) for group in groups}
+    return [(choice, f"{names} · replicates") for choice, names in letters.items()]
+
+
 @router.post("/studies/{study_id}/import/confirm")
 def confirm_import(request: Request, seat: Running, choices: Annotated[ImportChoices, Form()]) -> Response:
+    if not choices.was_shown():
+        changed = "Nothing was imported yet, since a choice had changed. Check the rows as they are read now."
+        return _preview(request, seat, choices.applied(), changed)
     try:
         held = _held(seat, choices.upload)
-        outcome = import_file(seat, held.name, held.data, choices.options(seat))
+        outcome = import_file(seat, held.name, held.data, choices.options(Layout(definition_of(seat))))
     except (FileError, InputError, NotFound) as refusal:
         return _preview(request, seat, choices, f"Nothing was imported. {wording.sentence(refusal)}")
     notice = f"Imported {wording.count(outcome.imported, 'row')} from {held.name}"

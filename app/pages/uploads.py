@@ -17,6 +17,7 @@ TAKES_TABLE: dict[str, Any] = {
     "form_limits": {"max_part_size": limits.MAX_IMPORT_BYTES},
 }
 _HEADER_CHOICES = 20
+_DECIMAL_MARKS = [("", "As the file shows"), ("point", "Point: 1,250 is 1250"), ("comma", "Comma: 1,250 is 1.25")]
 
 Blank = BeforeValidator(lambda text: text or None)
 
@@ -61,6 +62,8 @@ def about_table(source: Source, table: Table) -> dict[str, Any]:
     return {
         "source": source,
         "table": table,
+        "sheet_choices": [(sheet, sheet) for sheet in source.sheets],
+        "decimal_marks": _DECIMAL_MARKS,
         "header_rows": [
             *(
                 (number, f"Row {number}: {', '.join(filter(None, map(text_of, cells)))[:50]}")

@@ -1,6 +1,7 @@
 """Importing a file into a study, or only seeing what that would do."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from facetwise.app import studies
@@ -28,6 +29,8 @@ class Import:
 
     reading: Reading
     id: int | None = None
+    # Results or comparisons, which are more than the rows where a row has replicates.
+    stored: int = 0
     added: set[int] = field(default_factory=set)
     # Rows that answer an open experiment.
     answered: set[int] = field(default_factory=set)
@@ -76,11 +79,7 @@ def _store(seat: Seat, definition: Definition, name: str, reading: Reading, opti
     if rows:
         stored = studies.store_import(seat, file_name(name), rows, dry_run=dry_run)
         outcome.id = stored.id
-        for result, fate in zip(reading.results, stored.outcomes, strict=True):
-            if fate in _NOT_STORED:
-                outcome.skipped[result.row] = _NOT_STORED[fate]
-            else:
-                (outcome.answered if fate == "answered" else outcome.added).add(result.row)
+        _sort_rows(outcome, stored.outcomes)
     coded = zip(reading.results, rows, strict=True)
     if foreign := [r.row for r, row in coded if r.code.strip() and row.question is None and r.row in outcome.added]:
         outcome.warnings.append(
@@ -94,6 +93,20 @@ def _store(seat: Seat, definition: Definition, name: str, reading: Reading, opti
         if reason != NO_RESULT
     ]
     return outcome
+
+
+def _sort_rows(outcome: Import, fates: Sequence[str]) -> None:
+    """A row with replicates counts once: as imported, if any of them is."""
+    by_row = defaultdict(list)
+    for result, fate in zip(outcome.reading.results, fates, strict=True):
+        by_row[result.row].append(fate)
+    for row, its in by_row.items():
+        stored = sum(fate not in _NOT_STORED for fate in its)
+        outcome.stored += stored
+        if not stored:
+            outcome.skipped[row] = _NOT_STORED[its[0]]
+        else:
+            (outcome.answered if "answered" in its else outcome.added).add(row)
 
 
 def _import_row(seat: Seat, result: Result) -> studies.ImportRow:

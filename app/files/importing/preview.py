@@ -1,8 +1,10 @@
 """The rows of an import's preview: each cell as it was read, beside what the file says."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from itertools import islice
 
+from facetwise.app.files.errors import counted
 from facetwise.app.files.importing.imports import Import
 from facetwise.app.files.importing.results import Fault, Result
 from facetwise.app.files.parsing.grid import Row, text_of
@@ -39,35 +41,51 @@ def rows_by_kind(outcome: Import) -> dict[str, set[int]]:
     }
 
 
+def row_sum(outcome: Import) -> str:
+    """Where each filled row of the file went: "5 rows in the file = 3 to import + 1 skipped + 1 header row"."""
+    reading, kinds = outcome.reading, rows_by_kind(outcome)
+    parts = [f"{outcome.imported:,} to import", f"{len(kinds['skipped']):,} skipped"]
+    parts += [f"{len(kinds['unreadable']):,} unreadable"] if kinds["unreadable"] else []
+    parts.append(counted(len(reading.header_rows), "header row"))
+    return f"{counted(reading.filled_rows, 'row')} in the file = {' + '.join(parts)}"
+
+
 def shown_rows(outcome: Import, only: str, page: int) -> tuple[list[ShownRow], int]:
     """One page of the rows, or of those of one kind, and how many there are in all."""
     reading = outcome.reading
     kinds = {row: kind for kind, rows in rows_by_kind(outcome).items() if only in ("", kind) for row in rows}
-    results = {result.row: result for result in reading.results}
+    results = defaultdict(list)
+    for result in reading.results:
+        results[result.row].append(result)
     faults = {fault.row: fault for fault in reading.faults}
     start = (page - 1) * ROWS_A_PAGE
-    rows = islice((row for row in reading.table.rows if row.number in kinds), start, start + ROWS_A_PAGE)
+    rows = islice(
+        (row for row in (*reading.table.above, *reading.table.rows) if row.number in kinds), start, start + ROWS_A_PAGE
+    )
     shown = [
         ShownRow(
             row.number,
             kinds[row.number],
             outcome.skipped.get(row.number, ""),
-            _cells(outcome, row, results.get(row.number), faults.get(row.number)),
+            _cells(outcome, row, results[row.number], faults.get(row.number)),
         )
         for row in rows
     ]
     return shown, len(kinds)
 
 
-def _cells(outcome: Import, row: Row, result: Result | None, fault: Fault | None) -> list[ShownCell]:
-    fields, found = outcome.reading.layout.required, outcome.reading.columns.found
-    originals = [text_of(row.cell(found.get(field.name))).strip()[:200] for field in fields]
-    if result is None:
+def _cells(outcome: Import, row: Row, results: list[Result], fault: Fault | None) -> list[ShownCell]:
+    fields, columns = outcome.reading.layout.required, outcome.reading.columns_at(row.number)
+    originals = [
+        ", ".join(filter(None, (text_of(row.cell(column)).strip() for column in columns.all_of(field))))[:200]
+        for field in fields
+    ]
+    if not results:
         faulty = fault.field if fault else None
         return [ShownCell(text, faulty=field.name == faulty) for field, text in zip(fields, originals, strict=True)]
-    values = [value for candidate in result.candidates for value in candidate.values()]
-    values.append(result.choice or ("failed" if result.value is None else result.value))
+    values = [value for candidate in results[0].candidates for value in candidate.values()]
     texts = [value if isinstance(value, str) else write_number(value) for value in values]
+    texts.append(", ".join(r.choice or ("failed" if r.value is None else write_number(r.value)) for r in results))
     return [
         ShownCell(text, "" if original.removesuffix(".0") == text[:200] else original)
         for text, original in zip(texts, originals, strict=True)

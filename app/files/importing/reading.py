@@ -1,110 +1,144 @@
 """A file read as a study's results."""
 
+from collections import defaultdict
 from dataclasses import replace
-from typing import NamedTuple
 
 from facetwise.app.files.errors import listed, quoted
+from facetwise.app.files.importing.comparison_rows import ComparisonRows
+from facetwise.app.files.importing.doubts import Doubts
+from facetwise.app.files.importing.experiment_rows import ExperimentRows
 from facetwise.app.files.importing.implied import complete, could_be_implied
-from facetwise.app.files.importing.matching import Columns, describe_header, match_columns, name_filter
-from facetwise.app.files.importing.results import Options, Reading
+from facetwise.app.files.importing.locating import locate_table
+from facetwise.app.files.importing.matching import Columns, describe_header, name_filter
+from facetwise.app.files.importing.results import Fault, Options, Reading, Section
+from facetwise.app.files.importing.row_kind import RowKind
 from facetwise.app.files.importing.rows import RowReader
-from facetwise.app.files.layout import EXPORT_SHEETS, Field, Layout
-from facetwise.app.files.parsing.grid import HEAD_ROWS, Row, text_of
-from facetwise.app.files.parsing.tables import Source, Table, find_header, header_of
-from facetwise.app.files.parsing.text import fold
+from facetwise.app.files.layout import Field, Layout
+from facetwise.app.files.parsing.cells import is_numeric
+from facetwise.app.files.parsing.tables import Source, Table
+from facetwise.app.files.parsing.tidying import name_key, split_tables
 from facetwise.engine.definition import Categorical, Definition
+
+ROW_KINDS: dict[str, type[RowKind]] = {"measurement": ExperimentRows, "preference": ComparisonRows}
 
 
 def read_results(definition: Definition, data: bytes, options: Options | None = None) -> Reading:
     """Raises FileError only when the file holds no table at all. Lesser trouble is in the reading."""
     options = options or Options()
-    layout = Layout(definition)
+    layout, kind = Layout(definition), ROW_KINDS[definition.feedback]
     labels = [label for v in definition.variables if isinstance(v, Categorical) for label in v.values]
     source = Source(data, [*(f.name for f in layout.required), *(f.unit or "" for f in layout.required), *labels])
-    table = _locate(source, layout, options)
-    columns = match_columns(layout, table.header, options.mapping)
-    doubts = list(dict.fromkeys(columns.doubts.values()))
-    reading = Reading(source, table, layout, columns, obstacles=doubts, warnings=list(source.warnings))
-    missing = [wanted for wanted in layout.required if not columns.mentions(wanted)]
-    if missing and not doubts and (completed := _read_without(missing, definition, reading, options)):
-        return completed
-    if missing:
-        names = listed([quoted(wanted.name) for wanted in missing])
-        reading.obstacles.append(
-            f"No column was found for {names} in row {table.header_row}. {describe_header(table.header)}"
-        )
-    if not reading.obstacles:
-        RowReader(reading, layout, options).read_all()
+    table = locate_table(source, layout, kind, options)
+    sections = _sections(table, layout, kind, options)
+    reading = Reading(source, table, layout, sections, Doubts(options.settle), warnings=list(source.warnings))
+    _take_rows_above(reading)
+    for section in sections:
+        reading.header_rows |= {section.table.header_row, *(row.number for row in section.table.above)} - {0}
+        if problems := _read_section(definition, reading, section, options):
+            if section is sections[0]:
+                reading.obstacles += problems
+                break
+            reading.faults += [Fault(row.number, "", f"Row {row.number}: {problems[0]}") for row in section.table.rows]
+    if reading.obstacles:
+        reading.results, reading.skipped, reading.faults = [], {}, []
+    elif len(reading.header_rows) == reading.filled_rows:
+        reading.warnings.append(f"There are no rows below the names in row {table.header_row}.")
+    reading.warnings = list(dict.fromkeys(reading.warnings))
     return reading
 
 
-def _read_without(missing: list[Field], definition: Definition, unread: Reading, options: Options) -> Reading | None:
-    """The reading, if the missing columns all follow from the others."""
-    names = list(dict.fromkeys(wanted.variable.name for wanted in missing if wanted.variable))
-    layout = unread.layout.without(names)
-    if len(layout.required) + len(missing) != len(unread.layout.required) or unread.layout.outcome in missing:
-        return None
-    if not could_be_implied(definition, names):
-        return None
-    reading = replace(unread, results=[], skipped={}, faults=[], obstacles=[], warnings=list(unread.warnings))
-    RowReader(reading, layout, options).read_all()
-    partial = [values for result in reading.results for values in result.candidates]
-    if not partial or not (whole := complete(definition, names, partial)):
-        return None
-    candidates = iter(whole)
-    reading.results = [r._replace(candidates=tuple(next(candidates) for _ in r.candidates)) for r in reading.results]
-    reading.implied = names
-    reading.warnings.append(
-        f"No column was found for {listed(list(map(quoted, names)))}, so the values were worked out from the "
-        "study's ranges and constraints."
+def _sections(table: Table, layout: Layout, kind: type[RowKind], options: Options) -> list[Section]:
+    could_be_name = name_filter(layout)
+    columns = kind.find_columns(layout, table, options.mapping)
+    answer = columns.found.get(layout.outcome.name, len(table.header))
+
+    def is_header(names: list[str]) -> bool | None:
+        if any(map(kind.is_answer, names[answer : answer + 1])) and names != table.header:
+            return False
+        found = kind.find_columns(layout, Table(None, 0, names, [])) if any(map(could_be_name, names)) else Columns()
+        return sum(map(found.mentions, layout.required)) >= max(2, len(layout.required) - 1) or None
+
+    first, *later = split_tables(table, is_header)
+    sections = [Section(first, columns)]
+    for part in later:
+        same = part.header == first.header
+        choices = options.mapping if same else _same_choices(options, columns, first, part)
+        sections.append(Section(part, kind.find_columns(layout, part, choices)))
+    return sections
+
+
+def _same_choices(options: Options, columns: Columns, first: Table, later: Table) -> dict[str, list[int]]:
+    """The columns that were chosen in the first table, found again in a later one by their names."""
+    numbers = defaultdict(list)
+    for number, name in enumerate(later.header, 1):
+        numbers[name_key(name)].append(number)
+    choices = {}
+    for name in columns.found.keys() & (options.mapping or {}).keys():
+        matches = [numbers[name_key(first.header[at])] for at in columns.replicates.get(name, [columns.found[name]])]
+        if all(len(match) == 1 for match in matches):
+            choices[name] = [match[0] for match in matches]
+    return choices
+
+
+def _take_rows_above(reading: Reading) -> None:
+    """Rows above the header are its titles, unless they hold as many numbers as a result needs."""
+    table, columns = reading.sections[0]
+    numbers = max(2, sum(not isinstance(f.variable, Categorical) for f in reading.layout.required) - 1)
+    if not (valued := [row for row in table.above if sum(map(is_numeric, row.cells)) >= numbers]):
+        return
+    question = (
+        f"Row {valued[0].number} holds numbers, but stands above the names in row {table.header_row}. What is it?"
     )
-    return reading
+    choices = {"skip": "No result: skip such rows", "keep": "A result, in the same columns"}
+    if reading.doubts.ask("above", question, choices, "skip") == "keep":
+        table = replace(table, rows=[*valued, *table.rows])
+    else:
+        reading.skipped |= dict.fromkeys((row.number for row in valued), "it stands above the columns' names")
+    reading.sections[0] = Section(replace(table, above=[row for row in table.above if row not in valued]), columns)
 
 
-class _Fit(NamedTuple):
-    """How well a row serves as the header. Sheets with the same names are told apart by their labels."""
-
-    names: int = 0
-    knows_labels: bool = False
-    row: int | None = None
-
-
-def _locate(source: Source, layout: Layout, options: Options) -> Table:
-    """The sheet and the row that fit the study best."""
-    sheets: list[str | None] = [source.sheet_named(options.sheet)] if options.sheet else [*source.sheets] or [None]
-    fits = {sheet: _best_header(source.rows(sheet, HEAD_ROWS), layout, options) for sheet in sheets}
-    best = max(fits, key=lambda sheet: (fits[sheet].names, fits[sheet].knows_labels))
-    if not fits[best].names and not options.sheet:
-        best = source.first_sheet_with_data()
-    others = [quoted(s) for s, fit in fits.items() if s and s != best and fit.names >= len(layout.required)]
-    if best and others and source.sheets != EXPORT_SHEETS:
-        source.warnings.append(f"Only the sheet {quoted(best)} was read. These fit the study too: {listed(others)}.")
-    return source.table(best, fits[best].row if options.header_row is None else options.header_row)
+def _read_section(definition: Definition, reading: Reading, section: Section, options: Options) -> list[str]:
+    """Adds one table's rows to the reading, or says why its columns will not do."""
+    table, columns = section
+    problems = list(dict.fromkeys(columns.doubts.values()))
+    missing = [wanted for wanted in reading.layout.required if not columns.mentions(wanted)]
+    if not (problems or missing):
+        RowReader(reading, section, reading.layout, ROW_KINDS[definition.feedback], options.decimal).read_all()
+    elif missing and (problems or not _read_without(missing, definition, reading, section, options)):
+        names = listed([quoted(wanted.name) for wanted in missing])
+        problems.append(
+            f"No column was found for {names} in row {table.header_row}. {describe_header(table.header)}"
+            if table.header_row
+            else f"The file has no header: row {table.rows[0].number} holds values. Say which columns hold {names}."
+        )
+    return problems
 
 
-def _best_header(rows: list[Row], layout: Layout, options: Options) -> _Fit:
-    mapped = {fold(name) for name in (options.mapping or {}).values() if isinstance(name, str)}
-    best, could_be_name = _Fit(), name_filter(layout)
-    for at, row in enumerate(rows):
-        if options.header_row not in (None, row.number):
-            continue
-        header = header_of(rows, at)
-        plausible = [name if could_be_name(name) else "" for name in header]
-        columns = match_columns(layout, plausible) if any(plausible) else Columns()
-        names = sum(map(columns.mentions, layout.required)) + len(mapped.intersection(map(fold, header)))
-        if names > best.names or (names == best.names > 0 and row is find_header(rows)):
-            best = _Fit(names, _knows_labels(rows[at + 1 :], layout, columns), row.number)
-        if names >= len(layout.required) + len(mapped):
-            break
-    return best
-
-
-def _knows_labels(rows: list[Row], layout: Layout, columns: Columns) -> bool:
-    """Whether the study has most of the labels in these rows. A typing error must not send us to another sheet."""
-    known: list[bool] = []
-    for wanted in layout.settings:
-        if isinstance(wanted.variable, Categorical):
-            labels = set(map(fold, wanted.variable.values))
-            texts = (fold(text_of(row.cell(columns.found.get(wanted.name)))) for row in rows)
-            known += [text in labels for text in texts if text]
-    return sum(known) > len(known) / 2
+def _read_without(
+    missing: list[Field], definition: Definition, reading: Reading, section: Section, options: Options
+) -> bool:
+    """Adds one table's rows to the reading if its missing columns all follow from the others."""
+    names = list(dict.fromkeys(wanted.variable.name for wanted in missing if wanted.variable))
+    layout = reading.layout.without(names)
+    if len(layout.required) + len(missing) != len(reading.layout.required) or reading.layout.outcome in missing:
+        return False
+    if not could_be_implied(definition, names):
+        return False
+    trial = replace(reading, results=[], skipped={}, faults=[], obstacles=[], warnings=[])
+    RowReader(trial, section, layout, ROW_KINDS[definition.feedback], options.decimal).read_all()
+    partial = [values for result in trial.results for values in result.candidates]
+    whole = complete(definition, names, partial) if partial else []
+    if whole is None or not (whole or trial.faults):
+        return False
+    candidates = iter(whole)
+    reading.results += [r._replace(candidates=tuple(next(candidates) for _ in r.candidates)) for r in trial.results]
+    reading.skipped |= trial.skipped
+    reading.faults += trial.faults
+    reading.obstacles += trial.obstacles
+    reading.implied += names
+    reading.warnings += [
+        *trial.warnings,
+        f"No column was found for {listed(list(map(quoted, names)))}, so the values were worked out from the "
+        "study's ranges and constraints.",
+    ]
+    return True

@@ -1,9 +1,12 @@
 """What reading a file as a study's results takes and gives."""
 
+from bisect import bisect_left
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from facetwise.app.files.errors import FileError, counted, quoted
+from facetwise.app.files.importing.doubts import Doubts
 from facetwise.app.files.importing.matching import ColumnChoices, Columns
 from facetwise.app.files.layout import Layout
 from facetwise.app.files.parsing.cells import DecimalMark
@@ -11,6 +14,7 @@ from facetwise.app.files.parsing.tables import Source, Table
 from facetwise.engine.history import Choice, Values
 
 NO_RESULT = "no result yet"
+_SHOWN_PROBLEMS = 5
 
 
 @dataclass(frozen=True)
@@ -18,21 +22,26 @@ class Options:
     """What the person settles, where the plain reading is not the one they want."""
 
     sheet: str | None = None
+    # 0 where the file has no header.
     header_row: int | None = None
     mapping: ColumnChoices | None = None
     decimal: DecimalMark | None = None
     skip_unreadable: bool = False
+    # The choice for each doubt, by its key.
+    settle: Mapping[str, str] | None = None
 
 
 class Result(NamedTuple):
+    """One experiment or comparison. A row with replicates gives several."""
+
     row: int
     candidates: tuple[Values, ...]
-    value: float | None
-    failed: bool
-    choice: Choice | None
-    note: str
-    who: str
-    code: str
+    value: float | None = None
+    failed: bool = False
+    choice: Choice | None = None
+    note: str = ""
+    who: str = ""
+    code: str = ""
 
 
 class Fault(NamedTuple):
@@ -43,12 +52,25 @@ class Fault(NamedTuple):
     message: str
 
 
+class Section(NamedTuple):
+    """One of the tables that stand under one another in a sheet."""
+
+    table: Table
+    columns: Columns
+
+
 @dataclass
 class Reading:
+    """Each filled row of the sheet is in just one of `header_rows`, `results`, `skipped` and `faults`."""
+
     source: Source
+    # The whole sheet, under its first header.
     table: Table
     layout: Layout
-    columns: Columns
+    sections: list[Section]
+    doubts: Doubts
+    # Names, units and titles.
+    header_rows: set[int] = field(default_factory=set)
     results: list[Result] = field(default_factory=list)
     skipped: dict[int, str] = field(default_factory=dict)
     # Each row's first fault.
@@ -59,11 +81,24 @@ class Reading:
     # Variables without a column, whose values follow from the others.
     implied: list[str] = field(default_factory=list)
 
+    @property
+    def columns(self) -> Columns:
+        return self.sections[0].columns
+
+    @property
+    def filled_rows(self) -> int:
+        return len(self.table.above) + bool(self.table.header_row) + len(self.table.rows)
+
+    def columns_at(self, row: int) -> Columns:
+        at = bisect_left(self.sections, row, key=lambda section: section.table.header_row)
+        return self.sections[max(0, at - 1)].columns
+
     def problems(self, skip_unreadable: bool = False) -> list[str]:
-        return self.obstacles or ([] if skip_unreadable else [fault.message for fault in self.faults])
+        messages = self.obstacles or ([] if skip_unreadable else [fault.message for fault in self.faults])
+        return [*messages[:1], *self.doubts.advice(), *messages[1:]] if messages else []
 
     def require_readable(self, skip_unreadable: bool = False) -> None:
         if messages := self.problems(skip_unreadable):
             sheet = f"Sheet {quoted(self.table.sheet or '')}: " if len(self.source.sheets) > 1 else ""
-            more = f" And {counted(len(messages) - 5, 'more problem')}." if len(messages) > 5 else ""
-            raise FileError(sheet + " ".join(messages[:5]) + more)
+            more = f" And {counted(rest, 'more problem')}." if (rest := len(messages) - _SHOWN_PROBLEMS) > 0 else ""
+            raise FileError(sheet + " ".join(messages[:_SHOWN_PROBLEMS]) + more)

@@ -1,223 +1,170 @@
-"""A table's rows, once its columns are known: each is taken, skipped with a reason, or faulted at its cell."""
+"""One table's rows, once its columns are known: each is taken, skipped with a reason, or faulted at its cell."""
 
 from collections import Counter
-from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache
-from typing import get_args
 
-from facetwise.app.files.errors import FileError, quoted
-from facetwise.app.files.importing.results import NO_RESULT, Fault, Options, Reading, Result
+from facetwise.app.files.errors import FileError, listed, quoted
+from facetwise.app.files.importing.cell_reading import CellReader, Unreadable
+from facetwise.app.files.importing.extra_columns import warn_of_extra_columns
+from facetwise.app.files.importing.results import Fault, Reading, Result, Section
+from facetwise.app.files.importing.row_kind import RowKind
 from facetwise.app.files.layout import Field, Layout
-from facetwise.app.files.parsing.cells import (
-    Habits,
-    LabelColumn,
-    NumberColumn,
-    is_failure,
-    is_nothing,
-    is_numeric,
-    is_spreadsheet_error,
-)
-from facetwise.app.files.parsing.grid import Cell, Row, column_letter, is_blank, text_of
-from facetwise.app.files.parsing.summaries import find_summaries, starts_with_caption
-from facetwise.app.files.parsing.text import fold
-from facetwise.app.files.parsing.units import is_unit, same_unit, split_unit
+from facetwise.app.files.parsing.cells import DecimalMark, Habits, LabelColumn, is_numeric
+from facetwise.app.files.parsing.dittos import fill_dittos
+from facetwise.app.files.parsing.grid import Row, column_letter, filled_cells, is_blank, text_of
+from facetwise.app.files.parsing.numbers import parse_number
+from facetwise.app.files.parsing.summaries import Summary, find_summaries, starts_with_caption
+from facetwise.app.files.parsing.units import is_unit
 from facetwise.app.limits import MAX_NOTE_LENGTH
 from facetwise.engine.definition import Categorical
-from facetwise.engine.history import Choice
+from facetwise.engine.history import Values
 
-_CHOICES: dict[str, Choice] = {choice: choice for choice in get_args(Choice)}
-_CHOICES |= {"a failed": "a_failed", "b failed": "b_failed", "skipped": "skip", "can't judge": "skip"}
-_CHOICES |= {"same": "tie", "about the same": "tie", "equal": "tie", "draw": "tie"}
-_SUMMARY = "a total or an average"
-_YES = ("true", "yes", "y", "x", "1")
-
-
-class _Unreadable(Exception):
-    def __init__(self, wanted: Field, cause: str) -> None:
-        self.wanted = wanted
-        self.cause = cause
+_MOST_ROWS_OF_UNITS = 3
+_SUMMARY_CHOICES = {"skip": "A summary: skip it", "keep": "An experiment: import it"}
 
 
 class RowReader:
-    def __init__(self, reading: Reading, layout: Layout, options: Options) -> None:
-        self.reading = reading
-        self.layout = layout
-        self.required, self.settings = layout.required, layout.settings
-        self.found = reading.columns.found
-        self.header = reading.table.header
-        self.rows = reading.table.rows
-        self.decimal = options.decimal
-        self.readers: dict[str, Callable[[Cell], float | str]] = {}
+    def __init__(
+        self, reading: Reading, section: Section, layout: Layout, kind: type[RowKind], decimal: DecimalMark | None
+    ) -> None:
+        self.reading, self.layout, self.kind = reading, layout, kind
+        self.table, self.columns = section
+        self.settings = layout.settings
+        self.own_columns = [column for wanted in layout.required for column in self.columns.all_of(wanted)]
+        units_row, rows = self._below_header()
+        self.rows = self._without_dittos(rows)
         self.usual_width = next((width for width, _ in Counter(len(r.cells) for r in self.rows).most_common(1)), 0)
+        texts = [*layout.optional, *(f for f in self.settings if isinstance(f.variable, Categorical))]
+        text_columns = {self.columns.found.get(wanted.name) for wanted in texts}
+        habits = Habits(reading.table.rows, decimal, reading.source.separator, text_columns)
+        self.cells = CellReader(reading, Section(self.table.with_rows(self.rows), self.columns), habits, units_row)
+        for wanted in self.settings:
+            self.cells.open(wanted, self.columns.found[wanted.name])
+        self.answers = kind(layout, self.cells)
 
     def read_all(self) -> None:
-        units_row = None
-        while self.rows and self._describes_columns(self.rows[0]):
-            row, self.rows = self.rows[0], self.rows[1:]
-            units_row = units_row or row
-            if not any(is_unit(text_of(cell)) for cell in row.cells):
-                self.reading.warnings.append(f"Row {row.number} holds no values, and was taken as part of the header.")
-        if not self.rows:
-            self.reading.warnings.append(f"There are no rows below the names in row {self.reading.table.header_row}.")
-        columns = self._open_columns(units_row)
-        if self.reading.obstacles:
-            return
-        # Under a column of the study's own, "max" may be a label: there, only a row that cannot be read is a summary.
-        summaries = [
-            n
-            for n, s in find_summaries(self.header, self.rows, [self.found[f.name] for f in self.required]).items()
-            if s.likely
+        summaries = find_summaries(self.table.header, self.rows, self.own_columns)
+        taken = []
+        for row in self.rows:
+            if self._overflows(row):
+                message = (
+                    f"Row {row.number} has {len(row.cells)} cells under {len(self.table.header)} names. "
+                    "A cell that holds the separator, as 12,5 may, needs quotes around it."
+                )
+                self.reading.faults.append(Fault(row.number, "", message))
+            elif reason := self._reason_to_skip(row, summaries.get(row.number)):
+                self.reading.skipped[row.number] = reason
+            elif self._take(row):
+                taken.append(row)
+        self.reading.warnings += [
+            f"{self.cells.describe(self.columns.found[name])} was taken for {quoted(name)}."
+            for name in self.columns.guessed
         ]
-        self.reading.skipped |= dict.fromkeys(summaries, _SUMMARY)
-        for row in (row for row in self.rows if row.number not in summaries):
-            try:
-                self._read_row(row)
-            except _Unreadable as error:
-                cell = f"{column_letter(self.found[error.wanted.name])}{row.number}"
-                message = f"Cell {cell} (row {row.number}, {quoted(error.wanted.name)}): {error.cause}."
-                self.reading.faults.append(Fault(row.number, error.wanted.name, message))
-        for name, column in columns.items():
-            self.reading.warnings += [f"{self._column_name(name)} {remark}." for remark in sorted(column.remarks)[:5]]
+        self.reading.warnings += self.cells.remarks()
+        self.reading.warnings += warn_of_extra_columns(self.table.with_rows(taken), self.columns)
 
-    def _cell(self, row: Row, wanted: Field) -> Cell:
-        return row.cell(self.found.get(wanted.name))
-
-    def _column_name(self, name: str) -> str:
-        return f"Column {column_letter(self.found[name])}, {quoted(self.header[self.found[name]])},"
+    def _below_header(self) -> tuple[Row | None, list[Row]]:
+        """The row of units, if any, and the rows of data."""
+        rows = self.table.rows
+        count = next((at for at, row in enumerate(rows) if not self._describes_columns(row)), len(rows))
+        with_units = [row for row in rows[:count] if any(is_unit(text_of(cell)) for cell in row.cells)]
+        for row in rows[:count]:
+            self.reading.header_rows.add(row.number)
+            if row not in with_units and self.table.header_row:
+                self.reading.warnings.append(f"Row {row.number} holds no values, and was taken as part of the header.")
+        return next(iter(with_units or rows[:count]), None), rows[count:]
 
     def _describes_columns(self, row: Row) -> bool:
         """Whether this is a row of units, types or dashes: none of its cells could be a value."""
-        outcome = self._cell(row, self.layout.outcome)
-        if row.number > self.reading.table.header_row + 3 or is_failure(outcome) or fold(text_of(outcome)) in _CHOICES:
+        if row.number > self.table.header_row + _MOST_ROWS_OF_UNITS:
             return False
-        if fold(text_of(outcome)) == "pending":
+        if any(self.kind.is_answer(row.cell(column)) for column in self.columns.all_of(self.layout.outcome)):
             return False
-        for wanted in self.required:
-            cell = self._cell(row, wanted)
-            if isinstance(wanted.variable, Categorical):
-                with suppress(FileError):
-                    LabelColumn(wanted.variable).read(cell)
+        for wanted in self.layout.required:
+            for cell in map(row.cell, self.columns.all_of(wanted)):
+                if isinstance(wanted.variable, Categorical):
+                    with suppress(FileError):
+                        LabelColumn(wanted.variable).read(cell)
+                        return False
+                elif not isinstance(cell, str) or is_numeric(cell):
                     return False
-            elif not isinstance(cell, str) or is_numeric(cell):
-                return False
         return True
 
-    def _open_columns(self, units_row: Row | None) -> dict[str, LabelColumn | NumberColumn]:
-        texts = [*self.layout.optional, *(f for f in self.settings if isinstance(f.variable, Categorical))]
-        habits = Habits(self.rows, self.decimal, self.reading.source.separator, {self.found.get(f.name) for f in texts})
-        columns: dict[str, LabelColumn | NumberColumn] = {}
-        for wanted in self.settings if self.layout.compares else self.required:
-            if isinstance(wanted.variable, Categorical):
-                columns[wanted.name] = LabelColumn(wanted.variable)
-            else:
-                cells = [self._cell(row, wanted) for row in self.rows]
-                columns[wanted.name] = NumberColumn(cells, habits, self._unit(wanted, units_row), wanted.variable)
-            read: Callable[[Cell], float | str] = columns[wanted.name].read
-            self.readers[wanted.name] = lru_cache(maxsize=1024)(read)
-        return columns
-
-    def _unit(self, wanted: Field, units_row: Row | None) -> str | None:
-        """The unit of a column's numbers. One that contradicts the study's is an obstacle."""
-        column = self.found[wanted.name]
-        in_name = split_unit(wanted.name)[1]
-        expected = wanted.unit or (in_name if in_name and is_unit(in_name) else None)
-        stated = {}
-        if fold(self.header[column]) not in map(fold, (wanted.name, *wanted.other_names)):
-            stated[self.reading.table.header_row] = split_unit(self.header[column], expected)[1] or ""
-        if units_row and is_unit(below := text_of(units_row.cell(column)).strip(" ()[]")):
-            stated[units_row.number] = below
-        for row, unit in stated.items():
-            if not unit or (expected and same_unit(unit, expected)):
-                continue
-            if not is_unit(unit):
-                self.reading.warnings.append(f"{self._column_name(wanted.name)} was taken for {quoted(wanted.name)}.")
-            elif expected:
-                self.reading.obstacles.append(
-                    f"Cell {column_letter(column)}{row} gives {quoted(wanted.name)} in {unit}, and the study has it "
-                    f"in {expected}. Units are not converted: correct the column or its unit."
-                )
-            else:
-                expected = unit
-        return expected
-
-    def _read_row(self, row: Row) -> None:
-        if self._overflows(row):
-            message = (
-                f"Row {row.number} has {len(row.cells)} cells under {len(self.header)} names. "
-                "A cell that holds the separator, as 12,5 may, needs quotes around it."
-            )
-            self.reading.faults.append(Fault(row.number, "", message))
-            return
-        outcome = self._cell(row, self.layout.outcome)
-        if self._repeats_header(row) and not is_numeric(outcome):
-            return
-        marked_failed = self._marked_failed(row)
-        failed = not self.layout.compares and (is_failure(outcome) or (marked_failed and is_nothing(outcome)))
-        if not failed and (reason := self._reason_to_skip(row, outcome)):
-            self.reading.skipped[row.number] = reason
-            return
-        try:
-            candidates = tuple(
-                {wanted.variable.name: self._read(row, wanted) for wanted in side if wanted.variable}
-                for side in self.layout.sides
-            )
-        except _Unreadable:
-            if not starts_with_caption(row):
-                raise
-            self.reading.skipped[row.number] = _SUMMARY
-            return
-        value = None if failed or self.layout.compares else float(self._read(row, self.layout.outcome))
-        if marked_failed and not failed:
-            raise _Unreadable(
-                self.layout.outcome, "the row is marked as failed, yet has a result. Clear one of the two"
-            )
-        choice = self._choice(outcome) if self.layout.compares else None
-        note, who, code = (text_of(self._cell(row, f)) for f in (self.layout.note, self.layout.who, self.layout.code))
-        if len(note) > MAX_NOTE_LENGTH:
-            raise _Unreadable(self.layout.note, f"a note may have up to {MAX_NOTE_LENGTH:,} characters")
-        if self.layout.compares and candidates[0] == candidates[1]:
-            raise _Unreadable(self.layout.outcome, "the row compares a candidate with itself")
-        self.reading.results.append(Result(row.number, candidates, value, failed, choice, note, who, code))
-
-    def _repeats_header(self, row: Row) -> bool:
-        """As in two files joined."""
-        return all(self._cell(row, wanted) == self.header[self.found[wanted.name]] for wanted in self.required)
+    def _without_dittos(self, rows: list[Row]) -> list[Row]:
+        labels = {label for f in self.settings if isinstance(f.variable, Categorical) for label in f.variable.values}
+        rows, places = fill_dittos(rows, self.own_columns, labels)
+        if places:
+            cells = listed([f"{column_letter(column)}{row}" for row, column in places])
+            self.reading.warnings.append(f"A ditto mark was read as the cell above it, in {cells}.")
+        return rows
 
     def _overflows(self, row: Row) -> bool:
         """Whether a separator inside a cell has pushed the row's later cells along."""
-        if self.reading.source.separator is None or len(row.cells) <= len(self.header):
+        separator, width = self.reading.source.separator, len(self.table.header)
+        if separator is None or len(row.cells) <= width:
             return False
-        spilled = not all(map(is_blank, row.cells[len(self.header) :]))
-        return spilled or (self.reading.source.separator == "," and len(row.cells) > self.usual_width)
+        spilled = [cell for cell in row.cells[width:] if not is_blank(cell)]
+        # A word beyond the last column, with numbers in all of the study's, is a remark in the margin.
+        if spilled and not any(map(is_numeric, spilled)) and width - 1 in self.own_columns:
+            return not is_numeric(row.cells[width - 1])
+        return bool(spilled) or (separator == "," and len(row.cells) > self.usual_width)
 
-    def _marked_failed(self, row: Row) -> bool:
-        status = self._cell(row, self.layout.status)
-        if status == "":
-            return False
-        asks_whether = fold(self.header[self.found[self.layout.status.name]]) == "failed"
-        return is_failure(status) or (asks_whether and fold(text_of(status)) in _YES)
-
-    def _reason_to_skip(self, row: Row, outcome: Cell) -> str | None:
-        if is_nothing(outcome):
-            return NO_RESULT
-        if is_spreadsheet_error(outcome):
-            return f"the result is the spreadsheet error {text_of(outcome).strip()}"
-        if self.layout.compares and _CHOICES.get(fold(text_of(outcome))) == "skip":
-            return "the judge made no choice"
-        if all(is_blank(self._cell(row, wanted)) for wanted in self.settings):
-            return "no settings"
+    def _reason_to_skip(self, row: Row, summary: Summary | None) -> str | None:
+        if reason := self.answers.reason_to_skip(row):
+            return reason
+        if all(is_blank(self.cells.cell(row, wanted)) for wanted in self.settings):
+            return summary.reason if summary and summary.likely else "no settings"
+        if filled_cells(row) == 1 and not any(map(is_numeric, row.cells)):
+            return "it is a title or a remark"
+        if summary is None:
+            return None
+        key, default = f"row {row.number}", "skip" if summary.likely else "keep"
+        question = f"Row {row.number}: {summary.reason}. What is it?"
+        if self.reading.doubts.ask(key, question, _SUMMARY_CHOICES, default) == "skip":
+            return summary.reason
+        if not summary.likely:
+            self.reading.warnings.append(f"Row {row.number} is taken as an experiment, though {summary.reason}.")
         return None
 
-    def _read(self, row: Row, wanted: Field) -> float | str:
+    def _take(self, row: Row) -> bool:
         try:
-            return self.readers[wanted.name](row.cell(self.found[wanted.name]))
-        except FileError as error:
-            raise _Unreadable(wanted, str(error)) from None
+            self.reading.results += self._results(row)
+        except Unreadable as error:
+            if error.wanted.variable and starts_with_caption(row):
+                self.reading.skipped[row.number] = "it is headed as a total or an average"
+            else:
+                cell = f"{column_letter(error.column)}{row.number}"
+                message = f"Cell {cell} (row {row.number}, {quoted(error.wanted.name)}): {error.cause}."
+                self.reading.faults.append(Fault(row.number, error.wanted.name, message))
+            return False
+        return True
 
-    def _choice(self, cell: Cell) -> Choice:
-        if choice := _CHOICES.get(fold(text_of(cell))):
-            return choice
-        raise _Unreadable(
-            self.layout.outcome, f"{quoted(text_of(cell))} is not one of a, b, tie, a_failed and b_failed"
-        )
+    def _results(self, row: Row) -> list[Result]:
+        results = self.answers.read(row, tuple(self._candidate(row, side) for side in self.layout.sides))
+        layout = self.layout
+        note, who, code = (text_of(self.cells.cell(row, f)) for f in (layout.note, layout.who, layout.code))
+        notes = ["; ".join(filter(None, (note, *self._spreads(row), result.note))) for result in results]
+        if max(map(len, notes)) > MAX_NOTE_LENGTH:
+            column = self.columns.found.get(layout.note.name, self.own_columns[0])
+            raise Unreadable(layout.note, column, f"a note may have up to {MAX_NOTE_LENGTH:,} characters")
+        return [result._replace(note=text, who=who, code=code) for result, text in zip(results, notes, strict=True)]
+
+    def _candidate(self, row: Row, side: list[Field]) -> Values:
+        found = self.columns.found
+        return {
+            wanted.variable.name: self.cells.read(wanted, found[wanted.name], row.cell(found[wanted.name]))
+            for wanted in side
+            if wanted.variable
+        }
+
+    def _spreads(self, row: Row) -> list[str]:
+        """The settings that were written with a ±, for the note."""
+        return [
+            f"{wanted.name}: {cell.strip()}"
+            for wanted in self.settings
+            if isinstance(cell := self.cells.cell(row, wanted), str)
+            and ("±" in cell or "+" in cell or "(" in cell)
+            and not isinstance(wanted.variable, Categorical)
+            and (written := parse_number(cell))
+            and written.spread
+        ]

@@ -219,13 +219,13 @@ class NumberColumn:
         # A format is easily left off a cell, where a typed unit is meant.
         if not all(same_unit(other, unit) for other in self._units if other or not isinstance(cell, WithUnit)):
             raise FileError(f"{quoted(text)} has a unit that other cells of its column do not have")
-        if unit == "%" and self._holds_fractions():
+        if unit == "%" and self.holds_fractions():
             self.remarks.add("has percentages, which were read as fractions (25% as 0.25) to fit the variable's range")
             return float(f"{value / 100:.15g}")
         self.remarks.add(f"is in {unit} and the study names no unit, so the numbers were taken as shown")
         return value
 
-    def _holds_fractions(self) -> bool:
+    def holds_fractions(self) -> bool:
         variable = self._variable
         if variable is None or isinstance(variable, Integer):
             return False

@@ -1,7 +1,8 @@
 """A file's table: which sheet, which row is the header, and what stands below it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 from facetwise.app.files.errors import FileError, listed, quoted
 from facetwise.app.files.parsing.cells import is_censored, is_failure, is_nothing, is_numeric
@@ -33,6 +34,9 @@ class Table:
     rows: list[Row]
     # Titles and the like.
     above: list[Row] = field(default_factory=list)
+
+    def with_rows(self, rows: list[Row]) -> Self:
+        return replace(self, rows=rows)
 
 
 class Source:

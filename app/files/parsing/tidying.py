@@ -19,8 +19,8 @@ def name_key(name: str) -> str:
     return fold(split_unit(name)[0])
 
 
-def split_tables(table: Table, is_header: Callable[[list[str]], bool] = lambda _: False) -> list[Table]:
-    """The table, cut at each row that has its names again in any order, or that `is_header` accepts.
+def split_tables(table: Table, is_header: Callable[[list[str]], bool | None] = lambda _: None) -> list[Table]:
+    """The table, cut at each row that has its names again in any order. `is_header` overrules that, or gives None.
 
     A later table's title goes with it, as the rows `above` it.
     """
@@ -28,8 +28,10 @@ def split_tables(table: Table, is_header: Callable[[list[str]], bool] = lambda _
     tables = [replace(table, rows=[])]
     for row in table.rows:
         texts = [] if any(map(is_numeric, row.cells)) else list(map(text_of, row.cells))
-        shared = names.intersection(map(name_key, texts))
-        if not texts or not (len(shared) >= max(2, min(len(names), filled_cells(row)) / 2) or is_header(texts)):
+        verdict = bool(texts) and is_header(texts)
+        if verdict is None:
+            verdict = len(names.intersection(map(name_key, texts))) >= max(2, min(len(names), filled_cells(row)) / 2)
+        if not verdict:
             tables[-1].rows.append(row)
             continue
         if len(tables) == MAX_TABLES:

@@ -129,7 +129,7 @@ def _in_pint(factors: _Factors) -> Any:
     return product
 
 
-def _spelt_alike(written: str, expected: str) -> bool:
+def spelt_alike(written: str, expected: str) -> bool:
     one, other = _factors(written), _factors(expected)
     if one and one == other:
         return True
@@ -152,7 +152,7 @@ def _unchanged(value: float) -> float:
 @lru_cache(maxsize=256)
 def conversion(written: str, expected: str) -> Callable[[float], float] | None:
     """From numbers in one unit to numbers in the other. None unless both are known and measure the same thing."""
-    if _spelt_alike(written, expected):
+    if spelt_alike(written, expected):
         return _unchanged
     if not (_factors(written) and _factors(expected)):
         return None
@@ -193,6 +193,6 @@ def split_unit(header: str, expected: str | None = None) -> tuple[str, str | Non
         name, rest = header[: separator.start()], header[separator.end() :]
         # A lone letter after a space is more often part of the name: "Solvent A".
         lone_letter = len(rest) == 1 and rest.isalpha() and not separator[0].strip(" _")
-        if rest and ((expected and _spelt_alike(rest, expected)) or (is_unit(rest) and not lone_letter)):
+        if rest and ((expected and spelt_alike(rest, expected)) or (is_unit(rest) and not lone_letter)):
             return name, rest
     return header, None

@@ -6,10 +6,7 @@ import pytest
 import xlsxwriter
 
 from facetwise.app.files.errors import FileError
-from facetwise.app.files.importing.reading import read_results
-from facetwise.app.files.importing.results import Options
-from facetwise.engine import Definition
-from tests.app.files.samples import BREW, CLEAN, HEADER, ROWS, text, workbook
+from tests.app.files.samples import BREW, CLEAN, HEADER, ROWS, read, stored, text, workbook
 
 SEMICOLONS = text([HEADER, *ROWS], ";")
 UNITS = ["g", "[h]", "(µm)", "", "%"]
@@ -28,16 +25,8 @@ def number(name="x", **more):
     return {"name": name, "type": "continuous", "low": 0, "high": 5000, **more}
 
 
-def read(data, definition=BREW, **options):
-    reading = read_results(
-        Definition.parse(definition), data.encode() if isinstance(data, str) else data, Options(**options)
-    )
-    reading.require_readable()
-    return reading
-
-
 def cells(data, definition=BREW, **options):
-    return [[*row.candidates[0].values(), row.value] for row in read(data, definition, **options).results]
+    return stored(read(data, definition, **options))
 
 
 def with_formulas():
@@ -105,8 +94,8 @@ def test_an_untidy_file_reads_like_a_clean_one(form):
         (CLEAN.replace("62.5", "62.5 mL"), r"Cell A2 .*not in g"),
         (CLEAN.replace("62.5", "01. Mai"), r"Cell A2 .*is a date"),
         (CLEAN.replace("dark", "drak"), r"Cell D3 .*Is it “dark”\?"),
-        (CLEAN.replace("coffee", "coffee (kg)"), r"Cell A1 gives “coffee” in kg, and the study has it in g"),
-        (text([HEADER, ["g", "min", "", "", ""], *ROWS]), r"Cell B2 gives “steep time” in min"),
+        (CLEAN.replace("coffee", "coffee (mL)"), r"Cell A1 gives “coffee” in mL, and the study has it in g"),
+        (text([HEADER, ["g", "°C", "", "", ""], *ROWS]), r"Cell B2 gives “steep time” in °C"),
         (CLEAN.replace("41.25", "41,25"), r"Row 2 has 6 cells under 5 names"),
         (CLEAN.replace("light", '"light'), r"Line 2 has a quote"),
         (CLEAN.replace("grind", "mill"), r"No column was found for “grind”.*“mill”"),

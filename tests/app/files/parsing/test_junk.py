@@ -10,7 +10,7 @@ from facetwise.app.files.errors import FileError
 from facetwise.app.files.importing.reading import read_results
 from facetwise.app.limits import MAX_IMPORT_BYTES, MAX_IMPORT_ROWS, MB
 from facetwise.engine import Definition
-from tests.app.files.samples import BREW, HEADER, ROWS, unzipped, workbook, zipped
+from tests.app.files.samples import BREW, HEADER, ROWS, opendocument, unzipped, workbook, zipped
 
 BOOK = workbook([HEADER, *ROWS])
 SHEET = "xl/worksheets/sheet1.xml"
@@ -32,7 +32,15 @@ def understating_its_size():
     return data.replace(size, struct.pack("<I", 1000))
 
 
+def repeated_rows(count):
+    parts = unzipped(opendocument([HEADER, ROWS[0]]))
+    repeated = b'<table:table-row table:number-rows-repeated="%d">' % count
+    return zipped(parts | {"content.xml": parts["content.xml"].replace(b"<table:table-row>", repeated)})
+
+
 JUNK = {
+    "too many files": (lambda: zipped(dict.fromkeys(map(str, range(20_001)), "")), "20,000 files"),
+    "too many repeated rows": (lambda: repeated_rows(900_000), "100,000 rows"),
     "empty": (lambda: b"", "empty"),
     "noise": (lambda: random.Random(0).randbytes(5000), "not hold text"),
     "pdf": (lambda: b"%PDF-1.7 ...", "a PDF"),
@@ -69,3 +77,17 @@ def test_junk_is_refused_with_its_cause(kind):
         assert kind not in BOMBS or 0 < tracemalloc.get_traced_memory()[1] < 30 * MB
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize(
+    ("row", "count", "cause"),
+    [
+        (b"<row><c><v>1</v></c></row>", MAX_IMPORT_ROWS - len(ROWS) + 1, "100,000 rows"),
+        (b'<row><c r="ALL9"><v>1</v></c>\n</row>', 6_000, "6,000,000 cells"),
+    ],
+    ids=["rows", "cells"],
+)
+def test_a_workbook_just_past_a_limit_is_refused_before_it_is_parsed(row, count, cause):
+    # Parsing would get as far as the broken tag, and report damage.
+    with pytest.raises(FileError, match=cause):
+        read_results(Definition.parse(BREW), sheet_with(row * 2_000 + b"<" + row * (count - 2_000)))

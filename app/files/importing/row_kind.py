@@ -1,0 +1,43 @@
+"""What a row means depends on the study's kind of feedback. Each kind has one class that says so."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from facetwise.app.files.importing.cell_reading import CellReader
+from facetwise.app.files.importing.matching import ColumnChoices, Columns
+from facetwise.app.files.importing.results import Result
+from facetwise.app.files.layout import Layout
+from facetwise.app.files.parsing.grid import Cell, Row
+from facetwise.app.files.parsing.tables import Table
+from facetwise.engine.history import Values
+
+
+class RowKind(ABC):
+    """Reads the answers in one table's rows. The settings are read the same way for every kind."""
+
+    # For the import's pages: what a row is, what the rows are, and what else the file may look like.
+    row_noun: ClassVar[str]
+    answer_noun: ClassVar[str]
+    advice: ClassVar[str]
+    has_run_sheet: ClassVar[bool] = False
+
+    def __init__(self, layout: Layout, cells: CellReader) -> None:
+        self.layout = layout
+        self.cells = cells
+
+    @staticmethod
+    @abstractmethod
+    def find_columns(layout: Layout, table: Table, choices: ColumnChoices | None = None) -> Columns: ...
+
+    @staticmethod
+    @abstractmethod
+    def is_answer(cell: Cell) -> bool:
+        """Whether a word in the answer's column shows its row to be data, and not a row of units."""
+
+    @abstractmethod
+    def reason_to_skip(self, row: Row) -> str | None:
+        """Asked before the settings are read, which a row without an answer need not have."""
+
+    @abstractmethod
+    def read(self, row: Row, candidates: tuple[Values, ...]) -> list[Result]:
+        """At least one result, with a note where the answer's cell says more than is stored. Raises Unreadable."""
