@@ -26,11 +26,11 @@ from facetwise.app import studies
 from facetwise.app.files import archives
 from facetwise.app.files.exporting.formats import FORMATS, FormatName
 from facetwise.app.files.exporting.spreadsheets import Line
-from facetwise.app.files.importing.imports import import_file
 from facetwise.app.files.importing.results import Options
+from facetwise.app.files.importing.storing import import_file
 from facetwise.app.files.layout import Layout
 from facetwise.app.files.parsing.delimited import write_csv
-from facetwise.app.files.parsing.workbooks import write_workbook
+from facetwise.app.files.parsing.xlsx import write_workbook
 from facetwise.app.jobs.tasks import take_step
 from facetwise.app.service import Service, open_service
 from facetwise.app.settings import load_settings

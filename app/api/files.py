@@ -14,9 +14,9 @@ from facetwise.app.errors import invalid
 from facetwise.app.files import archives
 from facetwise.app.files.exporting.downloads import export_download, run_sheet_download
 from facetwise.app.files.exporting.formats import FORMATS, FormatName, SheetFormat
-from facetwise.app.files.importing.imports import Import, file_name, import_file, preview_file
-from facetwise.app.files.importing.matching import parse_mapping
+from facetwise.app.files.importing.column_matching import parse_mapping
 from facetwise.app.files.importing.results import Options
+from facetwise.app.files.importing.storing import Import, file_name, import_file, preview_file
 from facetwise.app.files.parsing.cells import DecimalMark
 from facetwise.engine.history import Values
 
@@ -99,7 +99,7 @@ def from_json(field: str, text: str | None, shape: TypeAdapter[Parsed], example:
         raise invalid(field, f"must be a JSON object such as {example}") from None
 
 
-def _counts(outcome: Import) -> Imported:
+def import_counts(outcome: Import) -> Imported:
     return Imported(
         imported=outcome.imported,
         skipped=len(outcome.skipped),
@@ -119,7 +119,7 @@ def _files(formats: Iterable[FormatName]) -> dict[int | str, dict[str, Any]]:
 @router.post("/api/studies/{study_id}/import", max_body_size=limits.MAX_IMPORT_BODY_BYTES)
 def import_results(seat: Running, form: Annotated[ImportForm, Form(media_type=MULTIPART)]) -> Imported:
     """Add earlier results or comparisons, or a filled-in run sheet. The file is stored whole or not at all."""
-    return _counts(import_file(seat, file_name(form.file.filename), form.file.file.read(), form.options()))
+    return import_counts(import_file(seat, file_name(form.file.filename), form.file.file.read(), form.options()))
 
 
 @router.post("/api/studies/{study_id}/import/preview", max_body_size=limits.MAX_IMPORT_BODY_BYTES)
@@ -128,7 +128,7 @@ def preview_import(seat: Running, form: Annotated[ImportForm, Form(media_type=MU
     outcome = preview_file(seat, form.file.file.read(), form.options())
     reading = outcome.reading
     return ImportPreview(
-        **dict(_counts(outcome)),
+        **dict(import_counts(outcome)),
         problems=reading.problems(form.skip_unreadable)[:_PREVIEWED_ROWS],
         sheets=reading.source.sheets,
         sheet=reading.table.sheet,

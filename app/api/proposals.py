@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, TypeAdapter
 from facetwise.app import limits
 from facetwise.app.access.rules import Admin
 from facetwise.app.api.files import MULTIPART, TableForm, from_json
-from facetwise.app.files.importing.imports import file_name
+from facetwise.app.files.importing.storing import file_name
 from facetwise.app.files.proposing.proposal import Role, propose_study
 
 router = APIRouter(tags=["Files"])

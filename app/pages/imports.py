@@ -13,9 +13,9 @@ from facetwise.app.files.errors import FileError, listed
 from facetwise.app.files.exporting.downloads import export_download, run_sheet_download
 from facetwise.app.files.exporting.formats import FormatName, SheetFormat
 from facetwise.app.files.importing import preview
-from facetwise.app.files.importing.imports import definition_of, import_file, preview_file
 from facetwise.app.files.importing.reading import ROW_KINDS
 from facetwise.app.files.importing.results import Reading as FileReading
+from facetwise.app.files.importing.storing import definition_of, import_file, preview_file
 from facetwise.app.files.layout import Layout
 from facetwise.app.files.parsing.column_names import replicate_columns
 from facetwise.app.files.parsing.grid import column_letter

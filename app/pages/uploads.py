@@ -7,7 +7,7 @@ from pydantic import BaseModel, BeforeValidator
 
 from facetwise.app import limits
 from facetwise.app.files.errors import FileError
-from facetwise.app.files.importing.imports import file_name
+from facetwise.app.files.importing.storing import file_name
 from facetwise.app.files.parsing.cells import DecimalMark
 from facetwise.app.files.parsing.grid import column_letter, text_of
 from facetwise.app.files.parsing.tables import Source, Table

@@ -10,10 +10,10 @@ from facetwise.app.errors import Conflict
 from facetwise.app.files import archives
 from facetwise.app.files.exporting import report, spreadsheets
 from facetwise.app.files.exporting.answer_kinds import Line, kind_of
-from facetwise.app.files.importing.imports import definition_of
+from facetwise.app.files.importing.storing import definition_of
 from facetwise.app.files.layout import EXPORT_SHEETS
 from facetwise.app.files.parsing.delimited import write_csv
-from facetwise.app.files.parsing.workbooks import write_workbook
+from facetwise.app.files.parsing.xlsx import write_workbook
 from facetwise.app.service import Seat
 
 FormatName = Literal["csv", "xlsx", "json", "zip", "html"]

@@ -5,7 +5,7 @@ from typing import get_args
 
 from facetwise.app.files.errors import quoted
 from facetwise.app.files.importing.cell_reading import CellReader, Unreadable
-from facetwise.app.files.importing.matching import ColumnChoices, Columns, match_columns
+from facetwise.app.files.importing.column_matching import ColumnChoices, Columns, match_columns
 from facetwise.app.files.importing.results import NO_RESULT, Result
 from facetwise.app.files.importing.row_kind import RowKind
 from facetwise.app.files.layout import Layout

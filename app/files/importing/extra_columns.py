@@ -3,7 +3,7 @@
 import re
 
 from facetwise.app.files.errors import listed, quoted
-from facetwise.app.files.importing.matching import Columns
+from facetwise.app.files.importing.column_matching import Columns
 from facetwise.app.files.parsing.cells import is_date, number_in
 from facetwise.app.files.parsing.grid import Cell, column_letter, is_blank, text_of
 from facetwise.app.files.parsing.other_tools import is_bookkeeping

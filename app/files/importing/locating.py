@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from facetwise.app.files.errors import listed, quoted
-from facetwise.app.files.importing.matching import Columns, name_filter
+from facetwise.app.files.importing.column_matching import Columns, name_filter
 from facetwise.app.files.importing.results import Options
 from facetwise.app.files.importing.row_kind import RowKind
 from facetwise.app.files.layout import EXPORT_SHEETS, Layout

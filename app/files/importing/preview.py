@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import islice
 
 from facetwise.app.files.errors import counted
-from facetwise.app.files.importing.imports import Import
 from facetwise.app.files.importing.results import Fault, Result
+from facetwise.app.files.importing.storing import Import
 from facetwise.app.files.parsing.grid import Row, text_of
 from facetwise.app.files.parsing.numbers import write_number
 

@@ -4,12 +4,12 @@ from collections import defaultdict
 from dataclasses import replace
 
 from facetwise.app.files.errors import listed, quoted
+from facetwise.app.files.importing.column_matching import Columns, describe_header, name_filter
 from facetwise.app.files.importing.comparison_rows import ComparisonRows
 from facetwise.app.files.importing.doubts import Doubts
 from facetwise.app.files.importing.experiment_rows import ExperimentRows
-from facetwise.app.files.importing.implied import complete, could_be_implied
+from facetwise.app.files.importing.implied_variables import complete, could_be_implied
 from facetwise.app.files.importing.locating import locate_table
-from facetwise.app.files.importing.matching import Columns, describe_header, name_filter
 from facetwise.app.files.importing.results import Fault, Options, Reading, Section
 from facetwise.app.files.importing.row_kind import RowKind
 from facetwise.app.files.importing.rows import RowReader

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from facetwise.app.files.errors import FileError, counted, quoted
+from facetwise.app.files.importing.column_matching import ColumnChoices, Columns
 from facetwise.app.files.importing.doubts import Doubts
-from facetwise.app.files.importing.matching import ColumnChoices, Columns
 from facetwise.app.files.layout import Layout
 from facetwise.app.files.parsing.cells import DecimalMark
 from facetwise.app.files.parsing.tables import Source, Table

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from typing import ClassVar
 
 from facetwise.app.files.importing.cell_reading import CellReader
-from facetwise.app.files.importing.matching import ColumnChoices, Columns
+from facetwise.app.files.importing.column_matching import ColumnChoices, Columns
 from facetwise.app.files.importing.results import Result
 from facetwise.app.files.layout import Layout
 from facetwise.app.files.parsing.grid import Cell, Row

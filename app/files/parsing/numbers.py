@@ -19,6 +19,8 @@ _NUMBER = re.compile(
     r"(?P<sign>[-+]?) ?(?P<currency>[$€£]?) ?(?P<digits>[.,]?[0-9]+(?:[.,' ][0-9]+)*\.?)"
     r"(?:(?:[eE]| ?[x×*·] ?10\^)(?P<exponent>[-+]?[0-9]+))?\s*(?P<unit>[^-+0-9.,\s].*)?"
 )
+# Most numbers are of this kind, which leaves no doubt: three digits after the point might be thousands.
+_PLAIN_NUMBER = re.compile(r"-?[0-9]+(\.(?:[0-9]{1,2}|[0-9]{4,}))?")
 _UNGROUPED = re.compile(r"[0-9]*(?P<mark>[.,]?)[0-9]*")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(?P<group>[.,' ])[0-9]{3}(?:(?P=group)[0-9]{3})*(?:(?P<mark>[.,])[0-9]*)?")
 _SPREAD = re.compile(
@@ -48,6 +50,8 @@ def parse_number(text: str) -> Written | None:
     """None when the text is not a number. One that overflows has an infinite value."""
     if len(text) > _LONGEST:
         return None
+    if match := _PLAIN_NUMBER.fullmatch(text):
+        return Written(float(text), "", "." if match[1] else "")
     text = text.translate(_PLAIN).strip()
     if ("±" in text or "+" in text or "(" in text) and (written := _with_spread(text)):
         return written

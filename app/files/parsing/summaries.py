@@ -51,6 +51,9 @@ _RUN_NAME = re.compile(
     r"(?:std|run) ?order|(?:run|exp|experiment|trial|entry|versuch|essai|ensayo|index|no|nr|number|id|#)"
     r"(?: ?(?:no|nr|id|#))?\.?"
 )
+# What a program gives each run, and no summary: JMP's pattern, and our own run code and time of the answer.
+_STAMP_NAME = re.compile(r"pattern|(?:facetwise )*(?:run code|answered at \(utc\))")
+_STAMP = re.compile(r"[-−+0-9aA]+|R\d+-\w{6}|[-0-9]{10} [0-9:]{8}")
 # The most rows that a summary is tried against, besides its whole block and the whole table.
 _LARGEST_GROUP = 12
 # A longer table is a program's: only its last rows, and those with a word or a break in the first column, are tried.
@@ -113,7 +116,8 @@ def names_run_numbers(name: str) -> bool:
 def _agrees(shown: float, exact: float) -> bool:
     """Whether `shown` is `exact`, rounded to the digits that it has."""
     digits = 0 if shown.is_integer() else -int(Decimal(repr(shown)).as_tuple().exponent)
-    return abs(shown - exact) <= 0.5 * 10.0**-digits + 1e-9 * abs(shown)
+    # Nobody rounds a mean of 0.3 to 0.
+    return abs(shown - exact) <= min(0.5 * 10.0**-digits, abs(exact) / 3) + 1e-9 * max(1.0, abs(shown))
 
 
 class _Search:
@@ -123,6 +127,7 @@ class _Search:
         width = max(len(row.cells) for row in rows)
         self.columns = sorted({*range(min(width, _MOST_COLUMNS)), *study_columns})
         self.counters = [at for at, name in enumerate(header[:_MOST_COLUMNS]) if self._counts_runs(at, name)]
+        self.stamps = [at for at, name in enumerate(header) if _STAMP_NAME.fullmatch(fold(name))]
         self.data: list[Row] = []
         # Where in `data` the latest block starts: after a summary, a title or an empty row.
         self.starts = [0]
@@ -146,7 +151,9 @@ class _Search:
                     self._end_block()
                     continue
                 tried += 1
-                summary = self._judge(index, whole_table=by_hand or last)
+                summary = self._judge(
+                    index, whole_table=by_hand or row is self.rows[-1] or (last and self._stands_out(row))
+                )
             if summary:
                 found[row.number] = summary
             if not (summary and summary.likely):
@@ -169,6 +176,8 @@ class _Search:
         row = self.rows[index]
         if any(is_failure(cell) or is_censored(cell) for cell in row.cells):
             return None
+        if any(_STAMP.fullmatch(text_of(row.cell(column)).strip()) for column in self.stamps):
+            return None
         following = list(self.rows[index + 1 : index + 1 + _LONGEST_BY_HAND * (not self.data)])
         neighbours = self.data[-3:] or following[-1:] + following[:1]
         captioned, departure = self._has_caption(row, neighbours), self._departure(row, neighbours)
@@ -181,7 +190,7 @@ class _Search:
         for group in self._groups(marked or departure == _Break.SLIGHT, whole_table, following if marked else []):
             name, varying = self._statistic(row, group, only_mean=not (marked or at_end or departure))
             reason = f"it holds the {name} of rows {group[0].number}–{group[-1].number}"
-            if name and (captioned or (marked and varying)):
+            if name and marked and (varying or (captioned and not self.counters)):
                 return Summary(reason)
             # With little else to go by, one column may agree by chance.
             if not name or varying < 2:

@@ -16,10 +16,10 @@ from facetwise.app.files.parsing.grid import (
     text_of,
     too_many_rows,
 )
-from facetwise.app.files.parsing.other_workbooks import OtherWorkbook, kind_of_workbook
 from facetwise.app.files.parsing.text import decode, fold
 from facetwise.app.files.parsing.units import is_unit
-from facetwise.app.files.parsing.workbooks import Workbook
+from facetwise.app.files.parsing.xls_and_ods import OtherWorkbook, kind_of_workbook
+from facetwise.app.files.parsing.xlsx import Workbook
 from facetwise.app.files.parsing.zips import is_zip
 from facetwise.app.limits import MAX_IMPORT_BYTES, MAX_IMPORT_ROWS, MB
 

@@ -60,6 +60,8 @@ def test_summaries_of_groups_of_replicates_and_of_the_whole_are_skipped():
     [
         f"{RUNS}3,50,15,66",
         f"{RUNS}3,50,15,69",
+        "Pattern,temp,time,yield\n−−,40,10,61\n++,60,20,71\n00,50,15,66",
+        "run,temp,time,yield,note\n1,40,10,61,\n2,40,10,61,\n3,40,10,61,Ø",
         f"{RUNS},50,15,69",
         "temp,time,yield\n40,10,61\n60,20,71\n50,15,69",
         "temp,time,yield\n40,10,61\n40,10,63\n40,10,62",

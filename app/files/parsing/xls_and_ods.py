@@ -10,7 +10,7 @@ from facetwise.app.files.errors import FileError
 from facetwise.app.files.limits import MAX_CELLS, MAX_SHEETS
 from facetwise.app.files.parsing.grid import Cell, Dated, Percent, Row, WithUnit, filled_rows, too_many_cells
 from facetwise.app.files.parsing.opendocument import Formats, read_formats
-from facetwise.app.files.parsing.workbooks import repeat_merged
+from facetwise.app.files.parsing.xlsx import repeat_merged
 from facetwise.app.files.parsing.zips import is_zip, open_zip
 
 Kind = Literal["xls", "ods"]

@@ -29,7 +29,7 @@ from facetwise.app.files.parsing.grid import (
     too_many_cells,
 )
 from facetwise.app.files.parsing.units import is_any_unit
-from facetwise.app.files.parsing.workbook_guard import GuardedZip
+from facetwise.app.files.parsing.xlsx_guard import GuardedZip
 from facetwise.app.files.parsing.zips import open_zip
 
 # openpyxl warns of each feature that it would lose on saving, and nothing is saved here.
