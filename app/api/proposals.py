@@ -1,25 +1,52 @@
-"""A study proposed from a spreadsheet, over HTTP."""
+"""A study proposed from a spreadsheet, or created from it, over HTTP."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Form
-from pydantic import BaseModel, Field, TypeAdapter
+from pydantic import BaseModel, Field, StrictStr, TypeAdapter
 
 from facetwise.app import limits
 from facetwise.app.access.rules import Admin
-from facetwise.app.api.files import MULTIPART, TableForm, from_json
+from facetwise.app.api.files import MULTIPART, Imported, ImportForm, TableForm, from_json, import_counts
+from facetwise.app.api.shapes import Study, study_reply
 from facetwise.app.files.importing.storing import file_name
-from facetwise.app.files.proposing.proposal import Role, propose_study
+from facetwise.app.files.proposing.creating import create_with_rows
+from facetwise.app.files.proposing.origins import Goal
+from facetwise.app.files.proposing.proposal import Proposal, propose_study
+from facetwise.app.files.proposing.roles import Role
+from facetwise.app.files.proposing.row_account import RowAccount, account_for_rows
 
 router = APIRouter(tags=["Files"])
 
 _ROLES = TypeAdapter(dict[int, Role])
+_NAMES = TypeAdapter(dict[int, StrictStr])
 
 
 class ProposalForm(TableForm):
     roles: str | None = Field(
-        None, description='JSON from a column\'s number to "number", "labels", "result" or "unused": {"3": "labels"}'
+        None,
+        description='JSON from a column\'s number to "number", "labels", "result", "replicate" or "unused": '
+        '{"3": "labels"}',
     )
+    names: str | None = Field(None, description='JSON from a column\'s number to its name: {"1": "temp (°C)"}')
+    goal: Goal | None = Field(None, description="Whether a higher or a lower result is better.")
+
+    def proposal(self) -> Proposal:
+        return propose_study(
+            self.file.file.read(),
+            file_name(self.file.filename),
+            sheet=self.sheet,
+            header_row=self.header_row,
+            decimal=self.decimal,
+            roles=from_json("roles", self.roles, _ROLES, '{"3": "labels", "7": "result"}'),
+            names=from_json("names", self.names, _NAMES, '{"1": "temp", "4": "yield"}'),
+            goal=self.goal,
+        )
+
+
+class CreationForm(ProposalForm, ImportForm):
+    pass
 
 
 class ProposedColumn(BaseModel):
@@ -29,26 +56,35 @@ class ProposedColumn(BaseModel):
     reason: str = Field(description="Why the column is left out.")
 
 
+class ProposedRows(BaseModel):
+    """What an import would make of the filled rows. The other four add up to `total`."""
+
+    total: int
+    imported: int
+    skipped: int
+    unreadable: int
+    header: int
+
+
 class ProposedStudy(BaseModel):
     definition: dict[str, Any]
     warnings: list[str]
     sheets: list[str]
     sheet: str | None
-    header_row: int
+    header_row: int = Field(description="0 when the file has no header.")
     columns: list[ProposedColumn]
+    mapping: dict[str, int | list[int]] = Field(description="To send with the file's import.")
+    rows: ProposedRows | None = Field(description="Null while the definition lacks something.")
+    problems: list[str] = Field(description="Why the study or its import would be refused.")
 
 
-@router.post("/api/studies/propose", max_body_size=limits.MAX_IMPORT_BODY_BYTES)
-def propose(_: Admin, form: Annotated[ProposalForm, Form(media_type=MULTIPART)]) -> ProposedStudy:
-    """A definition proposed from a spreadsheet's columns. Nothing is created."""
-    proposal = propose_study(
-        form.file.file.read(),
-        file_name(form.file.filename),
-        sheet=form.sheet,
-        header_row=form.header_row,
-        decimal=form.decimal,
-        roles=from_json("roles", form.roles, _ROLES, '{"3": "labels", "7": "result"}'),
-    )
+class CreatedStudy(BaseModel):
+    study: Study
+    proposal: ProposedStudy
+    imported: Imported | None = Field(description="Null for a design that has no column of results.")
+
+
+def _reply(proposal: Proposal, account: RowAccount) -> ProposedStudy:
     return ProposedStudy(
         definition=proposal.definition,
         warnings=proposal.remarks,
@@ -59,4 +95,28 @@ def propose(_: Admin, form: Annotated[ProposalForm, Form(media_type=MULTIPART)])
             ProposedColumn(number=c.profile.column + 1, header=c.profile.header, role=c.role, reason=c.reason)
             for c in proposal.columns
         ],
+        mapping=proposal.mapping,
+        rows=ProposedRows.model_validate(account, from_attributes=True) if account.total else None,
+        problems=[*account.obstacles, *account.faults],
+    )
+
+
+@router.post("/api/studies/propose", max_body_size=limits.MAX_IMPORT_BODY_BYTES)
+def propose(_: Admin, form: Annotated[ProposalForm, Form(media_type=MULTIPART)]) -> ProposedStudy:
+    """A definition proposed from a spreadsheet's columns. Nothing is created."""
+    proposal = form.proposal()
+    return _reply(proposal, account_for_rows(proposal))
+
+
+@router.post("/api/studies/from-file", status_code=201, max_body_size=limits.MAX_IMPORT_BODY_BYTES)
+def create_from_file(service: Admin, form: Annotated[CreationForm, Form(media_type=MULTIPART)]) -> CreatedStudy:
+    """Create the proposed study and import the file into it. If either is refused, nothing is kept."""
+    proposal, given = form.proposal(), form.options()
+    table, mapping = proposal.table, {**proposal.mapping, **(given.mapping or {})}
+    options = replace(given, sheet=table.sheet, header_row=table.header_row, mapping=mapping)
+    seat, outcome = create_with_rows(service, proposal, file_name(form.file.filename), options)
+    return CreatedStudy(
+        study=study_reply(seat),
+        proposal=_reply(proposal, account_for_rows(proposal, outcome.reading if outcome else None)),
+        imported=import_counts(outcome) if outcome else None,
     )

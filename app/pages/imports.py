@@ -1,7 +1,6 @@
 """The pages that take files in and give them out."""
 
 from typing import Annotated
-from urllib.parse import parse_qsl
 
 from fastapi import APIRouter, Form, Query, Request, Response, UploadFile
 
@@ -22,8 +21,9 @@ from facetwise.app.files.parsing.grid import column_letter
 from facetwise.app.pages import wording
 from facetwise.app.pages.frame import render_study
 from facetwise.app.pages.import_choices import ImportChoices, column_choice
+from facetwise.app.pages.proposals import place_from_builder
 from facetwise.app.pages.rendering import redirect, render
-from facetwise.app.pages.uploads import TAKES_TABLE, Place, Sent, about_table
+from facetwise.app.pages.uploads import TAKES_TABLE, Sent, about_table
 from facetwise.app.service import Seat
 from facetwise.engine.errors import InputError
 
@@ -63,7 +63,7 @@ def import_page(request: Request, seat: Running, choices: Annotated[ImportChoice
         return _upload_form(request, seat, undo=choices.undo)
     if "=" in choices.upload:
         # The builder carried a whole Place in its one field.
-        place = {key: value for key, value in parse_qsl(choices.upload) if key in Place.model_fields}
+        place = place_from_builder(seat, choices.upload)
         notice = "The study is created. Check how its earlier results are read, then import them."
         return redirect(request, "/studies", seat.study_id, "import", notice=notice, **place)
     return _preview(request, seat, choices.applied())

@@ -1,28 +1,61 @@
 """The pages that start a study from a spreadsheet."""
 
-from typing import Annotated
-from urllib.parse import urlencode
+import json
+from contextlib import suppress
+from typing import Annotated, Self
+from urllib.parse import parse_qsl, urlencode
 
 from fastapi import APIRouter, Form, Query, Request, Response
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
 
 from facetwise.app import studies
 from facetwise.app.access.rules import Admin
 from facetwise.app.errors import NotFound
 from facetwise.app.files.errors import FileError
-from facetwise.app.files.proposing.proposal import Proposal, Role, propose_study
+from facetwise.app.files.importing.storing import definition_of
+from facetwise.app.files.proposing.creating import create_with_rows, mapping_after_edits
+from facetwise.app.files.proposing.origins import Goal
+from facetwise.app.files.proposing.proposal import Proposal, propose_study
+from facetwise.app.files.proposing.roles import Role
+from facetwise.app.files.proposing.row_account import account_for_rows
+from facetwise.app.pages import wording
 from facetwise.app.pages.builder import open_builder
+from facetwise.app.pages.forms import read_presentation
 from facetwise.app.pages.rendering import redirect, render
 from facetwise.app.pages.uploads import TAKES_TABLE, Blank, Place, Sent, about_table
-from facetwise.app.service import Service
+from facetwise.app.service import Seat, Service
+from facetwise.engine.errors import FacetwiseError
 
 router = APIRouter()
 
+_MAPPING = TypeAdapter(dict[str, int | list[int]])
+
 
 class ProposalChoices(Place):
+    """The form sends all that it shows, so that what is shown is what is created."""
+
     result: Annotated[int | None, Blank] = None
+    goal: Annotated[Goal | None, Blank] = None
     # Each is a column's number and its role: "3 labels".
     role: list[Annotated[tuple[int, Role], BeforeValidator(str.split)]] = Field(default_factory=list)
+    # For a file without a header: one for each column.
+    name: list[str] = Field(default_factory=list)
+    # What the page had guessed: "3 labels", "4 result", "maximize".
+    guess: list[str] = Field(default_factory=list)
+
+    def roles(self) -> dict[int, Role]:
+        return dict(self.role) | {self.result: "result"} if self.result else dict(self.role)
+
+    def without_guesses(self) -> Self:
+        """The person's own choices. The rest is guessed afresh, as another result or name may change it."""
+        guesses = set(self.guess)
+        return self.model_copy(
+            update={
+                "result": None if f"{self.result} result" in guesses else self.result,
+                "goal": None if self.goal in guesses else self.goal,
+                "role": [(number, role) for number, role in self.role if f"{number} {role}" not in guesses],
+            }
+        )
 
 
 def _spreadsheet_form(request: Request, error: str = "", cells: str = "") -> Response:
@@ -31,24 +64,59 @@ def _spreadsheet_form(request: Request, error: str = "", cells: str = "") -> Res
 
 def _propose(service: Service, choices: ProposalChoices) -> tuple[str, Proposal]:
     held = studies.read_upload(service, choices.upload)
-    roles: dict[int, Role] = dict(choices.role)
-    if choices.result:
-        roles[choices.result] = "result"
     return held.name, propose_study(
-        held.data, held.name, sheet=choices.sheet, header_row=choices.header_row, decimal=choices.decimal, roles=roles
+        held.data,
+        held.name,
+        sheet=choices.sheet,
+        header_row=choices.header_row,
+        decimal=choices.decimal,
+        roles=choices.roles(),
+        names=dict(enumerate(choices.name, 1)),
+        goal=choices.goal,
+    )
+
+
+def _place(choices: ProposalChoices, proposal: Proposal) -> dict[str, str]:
+    """What the import needs to read the file as the proposal did."""
+    table, mapping = proposal.table, json.dumps(proposal.mapping) if proposal.mapping else None
+    place = Place(
+        upload=choices.upload, sheet=table.sheet, header_row=table.header_row, decimal=choices.decimal, mapping=mapping
+    )
+    return {key: str(value) for key, value in place.model_dump(exclude_none=True).items()}
+
+
+def place_from_builder(seat: Seat, upload: str) -> dict[str, str]:
+    """The place that the builder carried in its one field, for the study as it was created there."""
+    place = {key: value for key, value in parse_qsl(upload) if key in Place.model_fields}
+    # A mapping that is not one is left for the preview to refuse.
+    with suppress(KeyError, ValidationError):
+        proposed = _MAPPING.validate_json(place["mapping"])
+        place["mapping"] = json.dumps(mapping_after_edits(proposed, definition_of(seat)))
+    return place
+
+
+def _show(request: Request, service: Service, choices: ProposalChoices, error: str = "") -> Response:
+    try:
+        name, proposal = _propose(service, choices)
+    except (FileError, NotFound) as refusal:
+        return _spreadsheet_form(request, str(refusal))
+    return render(
+        request,
+        "imports/proposal.html",
+        status=422 if error else 200,
+        error=error,
+        name=name,
+        choices=choices,
+        proposal=proposal,
+        account=account_for_rows(proposal),
+        result_columns=[(column.profile.column + 1, column.profile.name[:60]) for column in proposal.columns],
+        **about_table(proposal.source, proposal.table),
     )
 
 
 @router.get("/from-spreadsheet")
 def proposal_page(request: Request, service: Admin, choices: Annotated[ProposalChoices, Query()]) -> Response:
-    if not choices.upload:
-        return _spreadsheet_form(request)
-    try:
-        name, proposal = _propose(service, choices)
-    except (FileError, NotFound) as refusal:
-        return _spreadsheet_form(request, str(refusal))
-    about = about_table(proposal.source, proposal.table)
-    return render(request, "imports/proposal.html", status=200, name=name, choices=choices, proposal=proposal, **about)
+    return _show(request, service, choices.without_guesses()) if choices.upload else _spreadsheet_form(request)
 
 
 @router.post("/from-spreadsheet", **TAKES_TABLE)
@@ -60,11 +128,28 @@ def upload_spreadsheet(request: Request, service: Admin, sent: Annotated[Sent, F
     return redirect(request, "/from-spreadsheet", upload=studies.hold_upload(service, name, data))
 
 
+@router.post("/from-spreadsheet/create")
+def create_proposed(request: Request, service: Admin, choices: Annotated[ProposalChoices, Form()]) -> Response:
+    try:
+        name, proposal = _propose(service, choices)
+        settings = read_presentation({})
+        if account_for_rows(proposal).needs_preview:
+            study = studies.create_study(service, proposal.definition, settings)
+            notice = "The study is created. Check what the file leaves open, then import it."
+            return redirect(request, "/studies", study.id, "import", notice=notice, **_place(choices, proposal))
+        seat, outcome = create_with_rows(service, proposal, name, proposal.options, settings)
+    except FacetwiseError as refusal:
+        return _show(request, service, choices.without_guesses(), f"No study was created. {wording.sentence(refusal)}")
+    notice = "The study is created."
+    if outcome:
+        notice += f" Imported {wording.count(outcome.imported, 'row')} from {name}"
+        notice += f", and skipped {len(outcome.skipped):,}." if outcome.skipped else "."
+    return redirect(request, "/studies", seat.study_id, notice=notice)
+
+
 @router.get("/from-spreadsheet/builder")
 def proposal_in_builder(request: Request, service: Admin, choices: Annotated[ProposalChoices, Query()]) -> Response:
     name, proposal = _propose(service, choices)
-    table = proposal.table
-    place = Place(upload=choices.upload, sheet=table.sheet, header_row=table.header_row, decimal=choices.decimal)
     advice = f"The ranges and labels are those found in {name}. Widen any that the search may go beyond."
-    upload = urlencode(place.model_dump(exclude_none=True))
+    upload = "" if proposal.is_only_a_design else urlencode(_place(choices, proposal))
     return open_builder(request, proposal.definition, upload=upload, remarks=[advice, *proposal.remarks])

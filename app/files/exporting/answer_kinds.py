@@ -8,7 +8,7 @@ from facetwise.app.files.layout import Layout
 from facetwise.app.files.parsing.numbers import write_number
 from facetwise.app.studies import Entry
 from facetwise.engine.definition import Definition
-from facetwise.engine.history import Values
+from facetwise.engine.history import Value, Values
 
 Line = Sequence[str | float | None]
 
@@ -94,11 +94,13 @@ def suggested_instead(entry: Entry) -> str:
     if entry.actual is None:
         return ""
     suggested, used = entry.candidates[0].values or {}, entry.values or {}
-    return "; ".join(
-        f"{name} = {value if isinstance(value, str) else write_number(value)}"
-        for name, value in suggested.items()
-        if used[name] != value
-    )
+    return "; ".join(f"{name} = {_written(value)}" for name, value in suggested.items() if used[name] != value)
+
+
+def _written(value: Value) -> str:
+    if value is None:
+        return "(absent)"
+    return value if isinstance(value, str) else write_number(value)
 
 
 def yes_or_no(fact: bool) -> str:

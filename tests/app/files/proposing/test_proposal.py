@@ -3,9 +3,9 @@
 import pytest
 
 from facetwise.app.files.errors import FileError
-from facetwise.app.files.importing.reading import read_results
 from facetwise.app.files.proposing.proposal import propose_study
-from facetwise.engine import Definition
+from facetwise.app.files.proposing.row_account import account_for_rows
+from tests.app.files.proposing.tables import names, objective, proposed, reasons
 from tests.app.files.samples import text, workbook
 
 GROUPED = """\ufeff,,Conditions,,,Results,,Weighing
@@ -25,18 +25,6 @@ TYPE_ROW = """NAME,catalyst,t_res,loading,ton,yld
 TYPE,DATA,DATA,DATA,DATA,DATA
 0,P1,600,0.498,1.1,0.6
 1,P2,60.5,2.515,21,52.9"""
-
-
-def proposed(data, **options):
-    data = data.encode() if isinstance(data, str) else data
-    proposal = propose_study(data, "my_log.csv", **options)
-    reading = read_results(Definition.parse(proposal.definition), data)
-    reading.require_readable()
-    return proposal, [[*row.candidates[0].values(), row.value] for row in reading.results]
-
-
-def reasons(proposal):
-    return {column.profile.name: column.reason for column in proposal.columns if column.role == "unused"}
 
 
 def test_a_log_with_groups_above_its_names_and_analyses_after_its_result():
@@ -126,7 +114,7 @@ def test_a_unit_that_stays_in_a_name_is_not_stated_twice():
 @pytest.mark.parametrize("header", ["comparison,A: x (g),B: x (g),choice", "no., a:x , b: X,choice\n-,g,g,-"])
 def test_comparisons_become_a_preference_study(header):
     proposal = propose_study(f"{header}\n1,2,9,a\n2,2,5,tie".encode())
-    assert (proposal.definition["feedback"], proposal.results) == ("preference", 2)
+    assert (proposal.definition["feedback"], len(proposal.reading.results)) == ("preference", 2)
     assert proposal.definition["variables"] == [{"name": "x", "type": "integer", "low": 2, "high": 9, "unit": "g"}]
 
 
@@ -139,3 +127,99 @@ def test_a_first_row_that_is_not_yet_run_is_no_row_of_units():
 def test_a_header_alone_is_refused():
     with pytest.raises(FileError, match="no rows below"):
         propose_study(b"x,y\n")
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "40,10,water,61\n60,20,ethanol,71\n50,15,water,58\n45,30,ethanol,66",
+        "40;10;water;61,0\n60;20;ethanol;71,0\n50;15;water;58,0\n45;30;ethanol;66,0",
+        workbook([[40, 10, "water", 61], [60, 20, "ethanol", 71], [50, 15, "water", 58], [45, 30, "ethanol", 66]]),
+    ],
+    ids=["csv", "semicolons", "xlsx"],
+)
+def test_a_file_without_a_header_loses_no_row_and_takes_the_persons_names(table):
+    proposal, rows = proposed(table)
+    assert rows == [[40, 10, "water", 61], [60, 20, "ethanol", 71], [50, 15, "water", 58], [45, 30, "ethanol", 66]]
+    assert names(proposal) == ["column A", "column B", "column C"]
+    assert "Name its columns" in proposal.remarks[-1]
+    named, same = proposed(table, by_names=False, names={1: "temp (°C)", 2: "time", 3: "solvent", 4: "cost"})
+    assert (names(named), same, named.remarks) == (["temp", "time", "solvent"], rows, [])
+    assert named.definition["objective"] == {"name": "cost", "goal": "minimize"}
+    assert named.definition["variables"][0]["unit"] == "°C"
+
+
+def test_a_name_for_a_column_that_is_not_there_is_refused():
+    with pytest.raises(FileError, match="no column 3"):
+        propose_study(b"1,2\n3,4", names={3: "x"})
+
+
+@pytest.mark.parametrize("cell", ["{} ± 1.3", "{}±2", "{} +/- 0.4"])
+@pytest.mark.parametrize("name", ["yield", "Härte"])
+def test_results_with_an_uncertainty_are_numbers(cell, name):
+    proposal, rows = proposed(text([["temp", "time", name], [40, 10, cell.format(61)], [60, 20, cell.format(71.5)]]))
+    assert (objective(proposal), rows) == (name, [[40, 10, 61], [60, 20, 71.5]])
+
+
+@pytest.mark.parametrize(
+    "noisy",
+    [
+        ("0.3", "0.30000000000000004", "0.3"),
+        ("0.3", "0.30", "0.29999999999999993"),
+        ("0.3", "0.30000001192092896", "0.3"),
+        ("0", "5.551115123125783e-17", "-2.7755575615628914e-17"),
+        ("3", "3.0", "3.0000000000000004"),
+    ],
+)
+def test_a_column_that_differs_by_float_noise_is_a_constant(noisy):
+    proposal, _ = proposed(text([["temp", "salt", "yield"], *zip((40, 60, 45), noisy, (61, 71, 50), strict=True)]))
+    assert (names(proposal), reasons(proposal)) == (["temp"], {"salt": "it never changes"})
+
+
+def test_float_noise_changes_neither_a_step_nor_a_scale_and_small_differences_are_kept():
+    table = "salt,hertz,yield\n5.551115123125783e-17,10000001,1\n0.30000000000000004,10000002,2\n0.7,10000001,3"
+    assert propose_study(table.encode()).definition["variables"] == [
+        {"name": "salt", "type": "continuous", "low": 0, "high": 0.7, "step": 0.1},
+        {"name": "hertz", "type": "integer", "low": 10000001, "high": 10000002},
+    ]
+
+
+@pytest.mark.parametrize(
+    ("header", "result"),
+    [
+        ("Versuch Nr.,Temperatur,Zeit,Ausbeute,Reinheit", "Ausbeute"),
+        ("N° essai,température,durée,Rendement,Pureté", "Rendement"),
+        ("RunID,temp,duration,IsolatedYield,purity", "IsolatedYield"),
+        ("序号,温度（℃）,时间,收率（%）,Purity", "收率"),
+    ],
+)
+def test_names_in_other_languages_and_spellings(header, result):
+    proposal, rows = proposed(f"{header}\n1,40,10,61,99\n2,60,20,71,98")
+    assert (objective(proposal), rows) == (result, [[40, 10, 61], [60, 20, 71]])
+
+
+@pytest.mark.parametrize("ids", [range(6), range(1, 7), [f"KL-{n:03}" for n in range(17, 23)]])
+def test_a_column_that_counts_the_rows_is_known_whatever_it_is_called(ids):
+    log = zip(ids, (40, 60, 45, 52, 41, 70), (61, 71, 50, 44, 80, 12), strict=True)
+    assert reasons(proposed(text([["Koe", "lämpö", "saanto"], *log]))[0]) == {"Koe": "it counts the rows"}
+
+
+def test_words_that_other_tools_keep_books_in_can_be_a_labs_own_settings():
+    log = "Pattern,duration,state,number of coats,gloss\nstripes,10,solid,1,4\nchecks,25,liquid,3,7"
+    assert names(proposed(log)[0]) == ["Pattern", "duration", "state", "number of coats"]
+
+
+def test_a_named_result_stays_the_result_among_many_words():
+    proposal = propose_study(b"temp,time,yield (%)\n40,10,tar\n60,25,71\n45,30,tar")
+    assert (objective(proposal), [fault.row for fault in proposal.reading.faults]) == ("yield", [2, 4])
+
+
+def test_the_account_does_not_repeat_the_columns_that_are_left_out():
+    proposal, _ = proposed(SEMICOLONS)
+    assert "Expected yield" in proposal.reading.warnings[-1]
+    assert account_for_rows(proposal).notes == ["Skipped row 3: no result yet."]
+
+
+def test_an_average_under_the_table_is_neither_a_label_nor_a_result():
+    proposal, rows = proposed("base,temp,yield\nKOH,40,61\nNaOH,60,71\nLiOH,65,42\nMittelwert,55,58")
+    assert (proposal.definition["variables"][0]["values"], len(rows)) == (["KOH", "LiOH", "NaOH"], 3)
