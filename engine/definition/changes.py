@@ -1,9 +1,12 @@
 """Which changes a running study can take."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from facetwise.engine.definition.outcomes import field_of
 from facetwise.engine.definition.study import Definition
-from facetwise.engine.definition.variables import Categorical
-from facetwise.engine.errors import InputError, Problem, quoted
+from facetwise.engine.definition.variables import Categorical, period_of
+from facetwise.engine.errors import InputError, Problem, nearest, quoted
 
 
 def check_change(old: Definition, new: Definition) -> None:
@@ -19,6 +22,9 @@ def check_change(old: Definition, new: Definition) -> None:
             problems.append(Problem(f"variables[{index}].name", message))
         elif isinstance(earlier, Categorical) != isinstance(variable, Categorical):
             problems.append(Problem(f"variables[{index}].type", "cannot change between labels and numbers"))
+        elif period_of(variable) not in (None, period_of(earlier)) and period_of(earlier):
+            message = "cannot get another period, which would move earlier values: narrow it with a constraint instead"
+            problems.append(Problem(f"variables[{index}].periodic", message))
     problems += [
         Problem("variables", f"{quoted(name)} cannot be removed: narrow it to one value instead") for name in before
     ]
@@ -30,6 +36,29 @@ def check_change(old: Definition, new: Definition) -> None:
         )
     if problems:
         raise InputError(*problems)
+
+
+def with_context(definition: Definition, context: Mapping[str, Any]) -> Definition:
+    """The definition with other values of some of its context variables. Errors are by variable name."""
+    if not isinstance(context, Mapping):
+        raise InputError(Problem("context", "must give values by variable name"))
+    names = [variable.name for variable in definition.variables if variable.context is not None]
+    for name, value in context.items():
+        if name not in names:
+            advice = nearest(str(name), names) if names else " This study has none."
+            raise InputError(Problem(quoted(name)[1:-1], f"is not a context variable.{advice}"))
+        if value is None:
+            raise InputError(Problem(name, "needs a value"))
+    variables = [
+        dict(variable) | {"context": context[variable.name]} if variable.name in context else variable
+        for variable in definition.variables
+    ]
+    try:
+        return Definition(**dict(definition) | {"variables": variables})
+    except InputError as error:
+        name_of = {f"variables[{index}]": variable.name for index, variable in enumerate(definition.variables)}
+        blamed = (Problem(name_of.get(each.field.split(".")[0], each.field), each.message) for each in error.problems)
+        raise InputError(*blamed) from None
 
 
 def change_warnings(old: Definition, new: Definition) -> list[Problem]:

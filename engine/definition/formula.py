@@ -1,46 +1,71 @@
-"""What a parsed constraint is: and/or over linear rows and label tests, with every `not` pushed inward.
+"""What a parsed constraint is: and/or over rows and label tests, with every `not` pushed inward.
+
+A row is linear in the variables, in 0/1 tests and in curves, which hold whatever is not linear. A row with an undefined
+curve is false, and so is its negation.
 
 Nodes compare by identity, so a part that is shared is evaluated and compiled once.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, TypeVar
+
+Function = Literal["product", "power", "abs", "min", "max", "log", "exp", "choice"]
+Key = TypeVar("Key")
 
 
 @dataclass(frozen=True, eq=False)
 class Linear:
-    """A sum of numeric variables (by index), 0/1 tests and a constant."""
+    """A sum of numeric variables (by index), 0/1 tests, a constant and curves."""
 
     terms: dict[int, Fraction] = field(default_factory=dict)
     tests: "dict[Indicator, Fraction]" = field(default_factory=dict)
     constant: Fraction = Fraction(0)
+    curves: "dict[Curve, Fraction]" = field(default_factory=dict)
 
     @property
     def is_constant(self) -> bool:
-        return not self.terms and not self.tests
+        return not self.terms and not self.tests and not self.curves
 
     def times(self, factor: Fraction | int) -> "Linear":
+        if not factor:
+            return Linear()
         return Linear(
-            {index: weight * factor for index, weight in self.terms.items() if factor},
-            {test: weight * factor for test, weight in self.tests.items() if factor},
+            {index: weight * factor for index, weight in self.terms.items()},
+            {test: weight * factor for test, weight in self.tests.items()},
             self.constant * factor,
+            {curve: weight * factor for curve, weight in self.curves.items()},
         )
 
     @staticmethod
-    def sum(parts: "Iterable[Linear]") -> "Linear":
-        terms: dict[int, Fraction] = {}
-        tests: dict[Indicator, Fraction] = {}
-        constant = Fraction(0)
-        for part in parts:
-            for index, weight in part.terms.items():
-                terms[index] = terms[index] + weight if index in terms else weight
-            for test, weight in part.tests.items():
-                tests[test] = tests.get(test, 0) + weight
-            if part.constant:
-                constant += part.constant
-        return Linear({i: w for i, w in terms.items() if w}, {t: w for t, w in tests.items() if w}, constant)
+    def sum(parts: "Sequence[Linear]") -> "Linear":
+        return Linear(
+            _added(part.terms for part in parts),
+            _added(part.tests for part in parts),
+            sum((part.constant for part in parts if part.constant), Fraction(0)),
+            _added(part.curves for part in parts),
+        )
+
+
+def _added(weightings: Iterable[dict[Key, Fraction]]) -> dict[Key, Fraction]:
+    total: dict[Key, Fraction] = {}
+    for weights in weightings:
+        for key, weight in weights.items():
+            total[key] = total[key] + weight if key in total else weight
+    return {key: weight for key, weight in total.items() if weight}
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A function of sums. A `power` has one argument and an `exponent`, so a quotient is a product with a power of -1.
+
+    A `choice` is its second argument where its first is 1, and its third where that is 0.
+    """
+
+    function: Function
+    arguments: tuple[Linear, ...]
+    exponent: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,55 +100,66 @@ Formula = Row | LabelIn | AllOf | AnyOf
 
 @dataclass(frozen=True, eq=False)
 class Indicator:
-    """A condition used as a number: 1 where `holds` is true, 0 where `fails` is."""
+    """A condition used as a number: 1 where `holds` is true, 0 where `fails` is, and else undefined."""
 
     holds: Formula
     fails: Formula
 
 
-def negate(formula: Formula) -> Formula:
-    match formula:
-        case LabelIn(variable, labels, negated):
-            return LabelIn(variable, labels, not negated)
-        case AllOf(parts):
-            return AnyOf(tuple(negate(part) for part in parts))
-        case AnyOf(parts):
-            return AllOf(tuple(negate(part) for part in parts))
-        case Row(linear, "=="):
-            return AnyOf((Row(linear, "<"), Row(linear.times(-1), "<")))
-        case _:
-            return Row(formula.linear.times(-1), "<" if formula.sense == "<=" else "<=")
+Part = Formula | Indicator | Curve
 
 
-def nodes(formulas: Iterable[Formula]) -> Iterator[Formula | Indicator]:
+def negate(formula: Formula, known: dict[Formula, Formula]) -> Formula:
+    """`known` remembers opposites. Without it, each `else` within a condition would double the work."""
+    if formula not in known:
+        opposite: Formula
+        match formula:
+            case LabelIn(variable, labels, negated):
+                opposite = LabelIn(variable, labels, not negated)
+            case AllOf(parts):
+                opposite = AnyOf(tuple(negate(part, known) for part in parts))
+            case AnyOf(parts):
+                opposite = AllOf(tuple(negate(part, known) for part in parts))
+            case Row(linear, "=="):
+                opposite = AnyOf((Row(linear, "<"), Row(linear.times(-1), "<")))
+            case _:
+                opposite = Row(formula.linear.times(-1), "<" if formula.sense == "<=" else "<=")
+        known[formula], known[opposite] = opposite, formula
+    return known[formula]
+
+
+def sums_of(node: Part) -> tuple[Linear, ...]:
+    return (node.linear,) if isinstance(node, Row) else node.arguments if isinstance(node, Curve) else ()
+
+
+def nodes(roots: Iterable[Part]) -> Iterator[Part]:
     """Every distinct node, each after the nodes that it depends on."""
-    seen: set[Formula | Indicator] = set()
+    seen: set[Part] = set()
 
-    def visit(node: Formula | Indicator) -> Iterator[Formula | Indicator]:
+    def visit(node: Part) -> Iterator[Part]:
         if node in seen:
             return
         seen.add(node)
-        children: Iterable[Formula | Indicator] = ()
+        children: Iterable[Part]
         if isinstance(node, Indicator):
             children = (node.holds, node.fails)
-        elif isinstance(node, Row):
-            children = node.linear.tests
-        elif not isinstance(node, LabelIn):
+        elif isinstance(node, AllOf | AnyOf):
             children = node.parts
+        else:
+            children = [child for linear in sums_of(node) for child in (*linear.tests, *linear.curves)]
         for child in children:
             yield from visit(child)
         yield node
 
-    for formula in formulas:
-        yield from visit(formula)
+    for root in roots:
+        yield from visit(root)
 
 
-def variables_in(formula: Formula) -> set[int]:
+def variables_in(root: Part) -> set[int]:
     found: set[int] = set()
-    for node in nodes([formula]):
-        if isinstance(node, Row):
-            found.update(node.linear.terms)
-        elif isinstance(node, LabelIn):
+    for node in nodes([root]):
+        found.update(*(linear.terms for linear in sums_of(node)))
+        if isinstance(node, LabelIn):
             found.add(node.variable)
     return found
 

@@ -8,9 +8,11 @@ from facetwise.engine import limits
 from facetwise.engine.errors import quoted
 
 # Numbers and conditions share one grammar, since either can stand in brackets. The reader tells them apart.
+# `else` can also stand where a name does, since stored constraints may name a variable so.
 GRAMMAR = r"""
 ?start: formula
 ?formula: "if" disjunction "then" formula -> implication
+        | "if" disjunction "then" formula ELSE formula -> alternative
         | disjunction
 ?disjunction: conjunction ("or" conjunction)*
 ?conjunction: negation ("and" negation)*
@@ -24,14 +26,17 @@ list: "[" sum ("," sum)* "]"
 ?sum: product (ADD product)*
 ?product: signed (MULTIPLY signed)*
 ?signed: ADD signed -> sign
-       | atom
-?atom: NUMBER | NAME | BACKTICKED | LABEL
+       | power
+?power: atom (POWER signed)?
+?atom: NUMBER | NAME | ELSE | BACKTICKED | LABEL
      | NAME "(" formula ("," formula)* ")" -> call
      | "(" formula ")"
 
 COMPARE: /<=|>=|==|!=|[<>=≤≥≠]/
 ADD: /[-+−]/
-MULTIPLY: /[*×·\/]/
+MULTIPLY: /[*×·\/÷]/
+POWER.2: /\^|\*\*/
+ELSE: "else"
 NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?/
 NAME: /[^\W\d]\w*/
 BACKTICKED: /`([^`]|``)*`/
@@ -83,18 +88,19 @@ def _explain(error: UnexpectedInput, text: str) -> ConstraintError:
         character = text[position]
         if character in "\"'`“":
             return ConstraintError(f"the quote {character} is never closed", position)
-        if character in "^²³":
-            return ConstraintError("powers are not linear, and constraints must be", position)
         advice = "Write and, or, not as words" if character in "&|!" else "Put a name that holds it in `backticks`"
+        advice += ", and write |x| as abs(x)" * (character == "|")
         return ConstraintError(f"{quoted(character)} cannot stand here. {advice}", position)
     if not isinstance(error, UnexpectedToken) or error.token.type == "$END":
         missing = "a bracket is never closed" if text.count("(") > text.count(")") else "something is missing"
         return ConstraintError(f"ends too soon: {missing}", len(text.rstrip()))
     advice = ""
-    if error.token.type in ("NAME", "NUMBER", "BACKTICKED", "LPAR"):
+    if error.token.startswith(("²", "³")):
+        advice = ". Write a power with ^, such as r^2"
+    elif error.token.type == "ELSE":
+        advice = ". Write: if … then … else …"
+    elif error.token.type in ("NAME", "NUMBER", "BACKTICKED", "LPAR"):
         advice = ". Write * to multiply, and put a name with spaces in `backticks`"
     elif error.token.type == "COMMA":
         advice = ". Write decimals with a point, and one constraint at a time"
-    elif text[max(position - 1, 0) : position + 1] == "**":
-        advice = ". Powers are not linear, and constraints must be"
     return ConstraintError(f"{quoted(error.token)} was not expected here{advice}", position)

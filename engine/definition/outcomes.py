@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from facetwise.engine import limits
-from facetwise.engine.definition.variables import FieldError, Frozen, Name, Number, ShortText, Text
+from facetwise.engine.definition.fields import FieldError, Frozen, Name, Number, ShortText, Text
 from facetwise.engine.errors import quoted
 
 MAX_OUTCOMES = 10

@@ -6,25 +6,16 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
-from pydantic_core import ErrorDetails
 
 from facetwise.engine import limits
-from facetwise.engine.definition.constraints import parse_constraints
+from facetwise.engine.definition.candidates import Candidates, check_candidates
+from facetwise.engine.definition.constraints import parse_conditions, parse_constraints, parse_formula
+from facetwise.engine.definition.fields import FieldError, Frozen, Name, Text, Whole, as_number
+from facetwise.engine.definition.formula import variables_in
 from facetwise.engine.definition.outcomes import MAX_OUTCOMES, Outcome, check_outcomes, field_of, leading
-from facetwise.engine.definition.variables import (
-    Categorical,
-    Continuous,
-    FieldError,
-    Frozen,
-    Integer,
-    Name,
-    Ordinal,
-    Text,
-    Variable,
-    Whole,
-    as_number,
-)
-from facetwise.engine.errors import InputError, Problem, nearest, quoted
+from facetwise.engine.definition.problems import problems_of
+from facetwise.engine.definition.variables import Categorical, Ordinal, Variable
+from facetwise.engine.errors import InputError, Problem, quoted
 
 Positive = Annotated[float, Field(gt=0, le=1e9), BeforeValidator(as_number)]
 
@@ -78,6 +69,7 @@ class Definition(Frozen):
         min_length=1, max_length=limits.MAX_VARIABLES
     )
     constraints: tuple[Text, ...] = Field(default=(), max_length=limits.MAX_CONSTRAINTS)
+    candidates: Candidates | None = None
     baseline: dict[Name, Annotated[Text | int | float | None, BeforeValidator(_setting)]] | None = None
     compare: Whole = Field(default=2, ge=2, le=MAX_COMPARED)
     panel: Annotated[Whole, Field(ge=1, le=MAX_PANEL)] | None = None
@@ -94,7 +86,8 @@ class Definition(Frozen):
         try:
             super().__init__(**fields)
         except ValidationError as error:
-            raise InputError(*_problems(error)) from None
+            parts = {"": Definition, "objective": Outcome, "outcomes": Outcome, "options": Options}
+            raise InputError(*problems_of(error, parts)) from None
 
     @classmethod
     def parse(cls, data: object) -> "Definition":
@@ -136,11 +129,31 @@ class Definition(Frozen):
             raise FieldError("outcomes", "belong to a measurement study: in a preference study nothing is measured")
         if self.method == "pwas" and (key := self._beyond_the_paper()):
             raise FieldError(key, 'has no meaning in the paper\'s method, "pwas": use the method "auto"')
+        self._check_space()
+        return self
+
+    def _check_space(self) -> None:
         labels = sum(len(variable.values) for variable in self.variables if isinstance(variable, Categorical | Ordinal))
         if labels > limits.MAX_TOTAL_LABELS:
             raise FieldError("variables", f"list {labels:,} values in all; the limit is {limits.MAX_TOTAL_LABELS:,}")
+        tables = [each.descriptors for each in self.variables if isinstance(each, Categorical) and each.descriptors]
+        if sum(len(table) * len(table.names) for table in tables) > limits.MAX_TOTAL_DESCRIPTORS:
+            raise FieldError("variables", f"hold more descriptors than the limit of {limits.MAX_TOTAL_DESCRIPTORS:,}")
+        context = {index for index, variable in enumerate(self.variables) if variable.context is not None}
+        if len(context) == len(self.variables):
+            raise FieldError("variables", "are all context, which leaves nothing to choose")
+        if all(variable.per_batch or variable.context is not None for variable in self.variables):
+            raise FieldError("variables", "are all per_batch or context, so a batch would be one candidate over again")
+        conditions = parse_conditions(self.variables)
         parse_constraints(self.variables, self.constraints)
-        return self
+        for index, outcome in enumerate(self.outcomes):
+            if outcome.formula is not None:
+                parse_formula(self.variables, outcome.formula, f"outcomes[{index}].formula")
+        if self.candidates is not None:
+            check_candidates(self.variables, self.candidates)
+            for index, condition in conditions.items():
+                if context & variables_in(condition):
+                    raise FieldError(f"variables[{index}].when", "cannot depend on context when candidates are listed")
 
     def _check_measurement(self, variables: list[str]) -> None:
         if self.objective is None and not self.outcomes:
@@ -163,68 +176,9 @@ class Definition(Frozen):
         used = {"outcomes": len(self.outcomes) > 1, "compare": self.compare != 2, "panel": self.panel is not None}
         for key in ("target", "at_least", "at_most") if len(self.outcomes) == 1 else ():
             used[f"{field_of(self.outcomes, 0)}.{key}"] = getattr(self.objective, key) is not None
+        used["candidates"] = self.candidates is not None
+        for index, variable in enumerate(self.variables):
+            for key in ("when", "context", "per_batch", "periodic", "descriptors"):
+                stated = getattr(variable, key, None)
+                used[f"variables[{index}].{key}"] = stated is not None and stated is not False
         return next((key for key, is_used in used.items() if is_used), None)
-
-
-_KINDS: dict[str, type[Frozen]] = {
-    "continuous": Continuous,
-    "integer": Integer,
-    "ordinal": Ordinal,
-    "categorical": Categorical,
-}
-_PARTS: dict[str, type[Frozen]] = {**_KINDS, "objective": Outcome, "options": Options}
-_MESSAGES = {
-    "missing": "is required",
-    "dict_type": "must give a value for each variable, by name",
-    "tuple_type": "must be a list",
-    "model_type": "must be an object",
-    "model_attributes_type": "must be an object",
-    "string_type": "must be text, in quotes",
-    "string_unicode": "holds a character that cannot be stored",
-    "bool_type": "must be true or false",
-    "too_short": "must not be empty",
-    "too_long": "has more entries than the limit of {max_length:,}",
-    "string_too_long": "is longer than the limit of {max_length:,} characters",
-    "greater_than": "must be above {gt:,g}",
-    "greater_than_equal": "must be at least {ge:,}",
-    "less_than": "must be below {lt:,}",
-    "less_than_equal": "must be at most {le:,}",
-    "literal_error": "must be {expected}",
-}
-
-
-def _problems(error: ValidationError) -> list[Problem]:
-    details = error.errors()
-    # pydantic also calls a list too short when its only entries were refused.
-    causes = [
-        detail
-        for detail in details
-        if detail["type"] != "too_short"
-        or not any(other is not detail and other["loc"][: len(detail["loc"])] == detail["loc"] for other in details)
-    ]
-    # A misspelt key explains a missing one, so it comes first.
-    causes.sort(key=lambda detail: detail["type"] != "extra_forbidden")
-    return [_problem(detail) for detail in causes[:20]]
-
-
-def _problem(detail: ErrorDetails) -> Problem:
-    place, kind, context = list(detail["loc"]), detail["type"], detail.get("ctx", {})
-    owner = _PARTS.get(str(place[-2]), Definition) if len(place) > 1 else Definition
-    owner = Outcome if len(place) > 2 and place[0] == "outcomes" else owner
-    if len(place) > 2 and place[0] == "variables":
-        del place[2]  # the variable's type, which pydantic puts in the path
-    if kind == "extra_forbidden":
-        known = list(owner.model_fields)
-        message = "is not a known key." + (nearest(str(place[-1]), known) or f" Known here: {', '.join(known)}.")
-        place[-1] = quoted(place[-1])[1:-1]
-    elif kind.startswith("union_tag"):
-        place.append("type")
-        message = f"must be one of {', '.join(_KINDS)}." + nearest(str(context.get("tag", "")), _KINDS)
-    elif kind == "value_error":
-        message = str(context["error"])
-        if isinstance(context["error"], FieldError):
-            place.append(context["error"].field)
-    else:
-        message = _MESSAGES[kind].format(**context) if kind in _MESSAGES else detail["msg"]
-    field = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place)
-    return Problem(field.removeprefix("."), message)

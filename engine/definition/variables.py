@@ -1,79 +1,15 @@
 """The four kinds of variable, as a definition states them."""
 
-import math
 from collections import Counter
 from fractions import Fraction
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from facetwise.engine import limits
-from facetwise.engine.errors import quoted
-
-
-class Frozen(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-
-class FieldError(ValueError):
-    """A fault found by comparing fields, and the field to blame."""
-
-    def __init__(self, field: str, message: str) -> None:
-        super().__init__(message)
-        self.field = field
-
-
-def as_number(value: Any) -> int | float:
-    """A finite Python number from any real number, numpy's included. Text and booleans are refused."""
-    if isinstance(value, bool | str | bytes) or not hasattr(value, "__float__") or type(value).__name__ == "bool":
-        raise ValueError(f"must be a number, not {'nothing' if value is None else quoted(value)}")
-    try:
-        number = float(value)
-    except (OverflowError, TypeError) as error:
-        raise ValueError("must be one finite number") from error
-    if not math.isfinite(number):
-        raise ValueError(f"must be a finite number, not {number}")
-    return int(value) if hasattr(value, "__index__") else number
-
-
-def _bounded(value: Any) -> int | float:
-    number = as_number(value)
-    if number and not 1 / limits.MAX_MAGNITUDE <= abs(number) <= limits.MAX_MAGNITUDE:
-        raise ValueError(f"must be 0, or between {1 / limits.MAX_MAGNITUDE:g} and {limits.MAX_MAGNITUDE:g} in size")
-    return number if abs(number) <= limits.MAX_INTEGER else float(number)
-
-
-def _whole(value: Any) -> int:
-    number = as_number(value)
-    if number != int(number):
-        raise ValueError(f"must be a whole number, not {number}")
-    return int(number)
-
-
-def _storable(text: str) -> str:
-    if "\0" in text or any("\ud800" <= character <= "\udfff" for character in text):
-        raise ValueError("holds a character that cannot be stored")
-    return text
-
-
-def _filled(text: str) -> str:
-    if not text.strip():
-        raise ValueError("must not be empty")
-    return text
-
-
-def _label(value: Any) -> Any:
-    # 1.10 would silently become "1.1", so only whole numbers are read as their text.
-    return str(value) if type(value) is int else value
-
-
-Number = Annotated[int | float, BeforeValidator(_bounded)]
-Whole = Annotated[int, BeforeValidator(_whole)]
-ExactWhole = Annotated[int, Field(ge=-limits.MAX_INTEGER, le=limits.MAX_INTEGER), BeforeValidator(_whole)]
-Text = Annotated[str, Field(strict=True), AfterValidator(_storable)]
-ShortText = Annotated[str, Field(strict=True, max_length=limits.MAX_NAME_LENGTH), AfterValidator(_storable)]
-Name = Annotated[ShortText, AfterValidator(_filled)]
-Label = Annotated[Name, BeforeValidator(_label)]
+from facetwise.engine.definition.descriptors import Descriptors
+from facetwise.engine.definition.fields import ExactWhole, FieldError, Frozen, Label, Name, Number, ShortText, Text
+from facetwise.engine.errors import nearest, quoted
 
 
 def exact(number: float) -> Fraction:
@@ -81,19 +17,38 @@ def exact(number: float) -> Fraction:
     return Fraction(repr(number))
 
 
-def _check_range(low: float, high: float, step: float | None) -> None:
+def _check_range(variable: "Continuous | Integer") -> None:
+    low, high, step = variable.low, variable.high, variable.step
     if low > high:
         raise FieldError("high", f"must be at least low ({low}), not {high}")
     if step is not None and step <= 0:
         raise FieldError("step", f"must be above 0, not {step}")
     if step is not None and max(high - low, abs(low), abs(high)) / step > limits.MAX_INTEGER:
         raise FieldError("step", f"{step} is too fine for numbers of this size")
+    if variable.log and variable.periodic:
+        raise FieldError("periodic", "cannot go with log: a circle has no small end")
+    if variable.log and low <= 0:
+        raise FieldError("low", f"must be above 0 on a log scale, not {low}")
+    if variable.periodic and low == high:
+        raise FieldError("periodic", "needs high above low, one whole turn on. To fix the value, use a constraint")
+    if variable.context is not None and not low <= variable.context <= high:
+        raise FieldError("context", f"{variable.context} is outside the range, {low} to {high}")
 
 
-def _check_distinct(values: tuple[Any, ...]) -> None:
-    value, count = Counter(values).most_common(1)[0]
+def _check_list(variable: "Ordinal | Categorical") -> None:
+    value, count = Counter[Any](variable.values).most_common(1)[0]
     if count > 1:
         raise FieldError("values", f"lists {quoted(value)} more than once")
+    if variable.context is not None and variable.context not in variable.values:
+        advice = nearest(str(variable.context), map(str, variable.values))
+        raise FieldError("context", f"{quoted(variable.context)} is not one of the values.{advice}")
+
+
+def _check_role(variable: "Variable") -> None:
+    if variable.context is not None and variable.per_batch:
+        raise FieldError("per_batch", "cannot go with context: context is recorded, and a batch's value is chosen")
+    if variable.context is not None and variable.when is not None:
+        raise FieldError("when", "cannot go with context, which is recorded with every candidate")
 
 
 class Continuous(Frozen):
@@ -103,13 +58,16 @@ class Continuous(Frozen):
     high: Number
     step: Number | None = None
     log: StrictBool = False
+    periodic: StrictBool = False
     unit: ShortText | None = None
+    when: Text | None = None
+    context: Number | None = None
+    per_batch: StrictBool = False
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _check_range(self.low, self.high, self.step)
-        if self.log and self.low <= 0:
-            raise FieldError("low", f"must be above 0 on a log scale, not {self.low}")
+        _check_range(self)
+        _check_role(self)
         return self
 
 
@@ -119,11 +77,17 @@ class Integer(Frozen):
     low: ExactWhole
     high: ExactWhole
     step: ExactWhole | None = None
+    log: StrictBool = False
+    periodic: StrictBool = False
     unit: ShortText | None = None
+    when: Text | None = None
+    context: ExactWhole | None = None
+    per_batch: StrictBool = False
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _check_range(self.low, self.high, self.step)
+        _check_range(self)
+        _check_role(self)
         return self
 
 
@@ -132,10 +96,14 @@ class Ordinal(Frozen):
     type: Literal["ordinal"]
     values: tuple[Number, ...] = Field(min_length=1, max_length=limits.MAX_LABELS)
     unit: ShortText | None = None
+    when: Text | None = None
+    context: Number | None = None
+    per_batch: StrictBool = False
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _check_distinct(self.values)
+        _check_list(self)
+        _check_role(self)
         return self
 
 
@@ -144,10 +112,17 @@ class Categorical(Frozen):
     type: Literal["categorical"]
     values: tuple[Label, ...] = Field(min_length=1, max_length=limits.MAX_LABELS)
     unit: ShortText | None = None
+    when: Text | None = None
+    context: Label | None = None
+    per_batch: StrictBool = False
+    descriptors: Descriptors | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _check_distinct(self.values)
+        _check_list(self)
+        _check_role(self)
+        if self.descriptors is not None:
+            self.descriptors.check_labels(self.values)
         return self
 
 
@@ -155,9 +130,24 @@ Variable = Continuous | Integer | Ordinal | Categorical
 
 
 def step_of(variable: Variable) -> Fraction | None:
-    """The distance between neighbouring values of an integer or stepped variable."""
+    """The distance between neighbouring values of an integer or stepped variable. Context keeps to no step."""
     if isinstance(variable, Integer):
-        return Fraction(variable.step or 1)
-    if isinstance(variable, Continuous) and variable.step is not None:
+        return Fraction(variable.step if variable.step and variable.context is None else 1)
+    if isinstance(variable, Continuous) and variable.step is not None and variable.context is None:
         return exact(variable.step)
     return None
+
+
+def period_of(variable: Variable) -> Fraction | None:
+    """The length of one turn of a periodic variable."""
+    if isinstance(variable, Continuous | Integer) and variable.periodic:
+        return exact(variable.high) - exact(variable.low)
+    return None
+
+
+def wrapped(variable: Variable, number: float) -> float:
+    """The number within a periodic variable's first turn, where `high` is `low`."""
+    if not isinstance(variable, Continuous | Integer) or (period := period_of(variable)) is None:
+        return number
+    turned = float((exact(number) - exact(variable.low)) % period + exact(variable.low))
+    return turned if turned < variable.high else float(variable.low)

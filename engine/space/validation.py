@@ -7,7 +7,8 @@ import numpy as np
 
 from facetwise.engine import limits
 from facetwise.engine.definition import Definition
-from facetwise.engine.definition.variables import Categorical, Integer, Ordinal, Variable, as_number, step_of
+from facetwise.engine.definition.fields import as_number
+from facetwise.engine.definition.variables import Categorical, Integer, Ordinal, Variable, step_of
 from facetwise.engine.errors import InputError, Problem, nearest, quoted
 from facetwise.engine.history import Value, Values
 from facetwise.engine.space.points import space_of
