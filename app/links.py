@@ -28,6 +28,11 @@ def sign_in_link(request: Request, token: str) -> str:
     return absolute(request, sign_in_route(token))
 
 
+def join_link(request: Request, token: str) -> str:
+    """Where a judge takes a seat on a panel."""
+    return absolute(request, "/join?" + urlencode({"token": token}))
+
+
 def route_of(request: Request) -> str:
     """The requested path without the proxy's prefix."""
     return str(request.scope["path"]).removeprefix(path(request, ""))

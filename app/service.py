@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from functools import partial
 from typing import Literal
 
 from facetwise.app.collector import collect_less_often
 from facetwise.app.jobs.local import LocalQueue
 from facetwise.app.jobs.notices import Notices
-from facetwise.app.jobs.queue import Jobs, Queue
+from facetwise.app.jobs.queue import Queue
 from facetwise.app.jobs.solvers import Solvers
 from facetwise.app.settings import Settings
 from facetwise.app.storage.database import Database, open_database
@@ -42,15 +41,6 @@ class Service:
     def seat(self, study_id: str, person: Person = ADMIN) -> "Seat":
         return Seat(self, study_id, person)
 
-    def start_jobs(self, work: bool = True) -> None:
-        """Hear of other processes' changes and, with `work`, compute steps, until the service closes."""
-        from facetwise.app.studies import steps
-
-        jobs = Jobs(partial(steps.advance, self), partial(steps.work_ahead, self), partial(steps.owed, self))
-        if work:
-            self.solvers.warm_up()
-        self.queue.start(jobs if work else None)
-
 
 @dataclass(frozen=True)
 class Seat:
@@ -71,7 +61,7 @@ def _queue(database: Database, notices: Notices, settings: Settings) -> Queue:
 
 @contextmanager
 def open_service(settings: Settings, *, create: bool = False, solvers: Solvers | None = None) -> Iterator[Service]:
-    """Open and migrate the database. No job runs until `start_jobs`. Solvers that are passed in stay the caller's."""
+    """Open and migrate the database. No job runs until `studies.start_jobs`. Solvers passed in stay the caller's."""
     collect_less_often()
     with ExitStack() as closing:
         database = open_database(settings, create)

@@ -12,7 +12,19 @@ from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 from facetwise.app import pages
 from facetwise.app.access.attempts import Attempts
 from facetwise.app.access.guard import Guard
-from facetwise.app.api import answers, definitions, files, invitations, media, proposals, results, server, studies
+from facetwise.app.api import (
+    answers,
+    definitions,
+    files,
+    invitations,
+    media,
+    panels,
+    proposals,
+    results,
+    server,
+    studies,
+    trade_offs,
+)
 from facetwise.app.api.shapes import REFUSALS
 from facetwise.app.limits import MAX_BODY_BYTES, MAX_FORM_FIELDS
 from facetwise.app.pages import imports
@@ -39,7 +51,19 @@ def create_app(service: Service) -> FastAPI:
     )
     app.state.service = service
     app.state.attempts = Attempts()
-    for api in (studies, definitions, answers, results, media, files, proposals, invitations, server):
+    for api in (
+        studies,
+        definitions,
+        answers,
+        trade_offs,
+        panels,
+        results,
+        media,
+        files,
+        proposals,
+        invitations,
+        server,
+    ):
         app.include_router(api.router, responses=REFUSALS)
     app.include_router(imports.router, include_in_schema=False)
     app.include_router(proposal_pages.router, include_in_schema=False)

@@ -34,8 +34,8 @@ from facetwise.app.files.parsing.xlsx import write_workbook
 from facetwise.app.jobs.tasks import take_step
 from facetwise.app.service import Service, open_service
 from facetwise.app.settings import load_settings
-from facetwise.app.studies.records import reading
-from facetwise.app.studies.snapshots import load_rows
+from facetwise.app.studies.records.record import reading
+from facetwise.app.studies.records.snapshots import load_rows
 from facetwise.engine import Definition
 from facetwise.engine.step import step
 

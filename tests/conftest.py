@@ -123,13 +123,14 @@ def solvers():
 def new_service(new_settings, solvers):
     """Makes a service on a fresh database. With `jobs=False`, the test runs the jobs itself."""
     from facetwise.app.service import open_service
+    from facetwise.app.studies import start_jobs
 
     with ExitStack() as cleanup:
 
         def make(jobs=True, solvers=solvers, **settings):
             service = cleanup.enter_context(open_service(new_settings(**settings), solvers=solvers))
             if jobs:
-                service.start_jobs()
+                start_jobs(service)
             return service
 
         yield make

@@ -149,7 +149,7 @@ class _Exchange:
 
     def _secure(self, headers: MutableHeaders) -> None:
         route = route_of(self._request)
-        if route == "/signin":
+        if route in ("/signin", "/join"):
             # Its address can hold a token. A form on it must still send its Origin.
             headers["Referrer-Policy"] = "no-referrer" if self.status // 100 == 3 else "strict-origin"
         elif route.startswith("/static/") and self.status < 400:

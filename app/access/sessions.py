@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from fastapi import Request
 
+from facetwise.app import studies
 from facetwise.app.access import cookies, sign_ins
 from facetwise.app.access.cookies import MAX_COOKIES_READ, Cookie
 from facetwise.app.access.previews import is_preview
@@ -20,6 +21,15 @@ def holder_of(request: Request, token: str) -> Holder:
         return holder
     request.app.state.attempts.count_failure(request.client.host if request.client else "")
     raise NotSignedIn(NOT_VALID)
+
+
+def panel_invitation(request: Request, token: str) -> studies.PanelInvitation:
+    """What a panel's link invites to. A wrong token counts as a failed sign-in."""
+    try:
+        return studies.panel_invitation(request.app.state.service, token)
+    except NotSignedIn:
+        request.app.state.attempts.count_failure(request.client.host if request.client else "")
+        raise
 
 
 def _exchange(request: Request, old: Cookie) -> Holder:

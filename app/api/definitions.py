@@ -8,11 +8,13 @@ from pydantic import BaseModel, Field
 
 from facetwise.app import studies
 from facetwise.app.access.rules import Admin
-from facetwise.app.api.shapes import Study, study_reply
+from facetwise.app.api.replies.studies import Study
+from facetwise.app.api.shapes import study_reply
 from facetwise.app.errors import invalid
 from facetwise.app.files.errors import FileError
 from facetwise.app.files.parsing.definitions import json_text, parse_object, read_definition
 from facetwise.app.jobs.tasks import Reach
+from facetwise.app.limits import MAX_DEFINITION_BODY_BYTES
 from facetwise.app.pages.builder import examples
 from facetwise.engine.errors import Problem
 from facetwise.engine.history import Values
@@ -31,8 +33,7 @@ EXAMPLE = {
     "budget": 20,
 }
 _AS_FILE = {"type": "object", "properties": {"file": {"type": "string", "format": "binary"}}}
-# For the `openapi_extra` of each route that takes a DefinitionBody.
-TAKES_DEFINITION = {
+_DOCUMENTED = {
     "requestBody": {
         "required": True,
         "description": "A study definition.",
@@ -42,13 +43,15 @@ TAKES_DEFINITION = {
         },
     }
 }
+# The options of each route that takes a DefinitionBody.
+TAKES_DEFINITION: dict[str, Any] = {"openapi_extra": _DOCUMENTED, "max_body_size": MAX_DEFINITION_BODY_BYTES}
 
 
 async def _definition(request: Request) -> dict[str, Any]:
     """Plain JSON, or a file with the tolerance of the pages. The engine checks the rest, and names the field."""
     if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
         try:
-            return parse_object(await run_in_threadpool(json_text, await request.body()))
+            return await run_in_threadpool(parse_object, await run_in_threadpool(json_text, await request.body()))
         except FileError as error:
             raise invalid("body", str(error)) from None
     async with request.form() as form:
@@ -76,7 +79,7 @@ class Example(BaseModel):
     preview: str = Field(description="The template that draws a candidate, or nothing.")
 
 
-@router.post("/definitions/check", openapi_extra=TAKES_DEFINITION)
+@router.post("/definitions/check", **TAKES_DEFINITION)
 def check_definition(service: Admin, definition: DefinitionBody) -> Checked:
     """Say what a definition allows, without storing it. An invalid or infeasible one is a 422."""
     check = studies.check_definition(service, definition)

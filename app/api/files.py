@@ -9,7 +9,9 @@ from pydantic import BaseModel, Field, StrictStr, TypeAdapter, ValidationError
 
 from facetwise.app import limits, studies
 from facetwise.app.access.rules import Admin, Reading, Running
-from facetwise.app.api.shapes import Study, study_reply
+from facetwise.app.api.replies.answers import ImportView
+from facetwise.app.api.replies.studies import Study
+from facetwise.app.api.shapes import study_reply
 from facetwise.app.errors import invalid
 from facetwise.app.files import archives
 from facetwise.app.files.exporting.downloads import export_download, run_sheet_download
@@ -142,14 +144,14 @@ def preview_import(seat: Running, form: Annotated[ImportForm, Form(media_type=MU
 
 
 @router.get("/api/studies/{study_id}/imports")
-def list_imports(seat: Running) -> list[studies.ImportView]:
-    return studies.imports(seat)
+def list_imports(seat: Running) -> list[ImportView]:
+    return [ImportView.of(each) for each in studies.imports(seat)]
 
 
 @router.delete("/api/studies/{study_id}/imports/{import_id}")
-def undo_import(seat: Running, import_id: int) -> studies.ImportView:
+def undo_import(seat: Running, import_id: int) -> ImportView:
     """Withdraw all that an import stored. The log keeps its rows."""
-    return studies.undo_import(seat, import_id)
+    return ImportView.of(studies.undo_import(seat, import_id))
 
 
 @router.get("/api/studies/{study_id}/export", response_class=StreamingResponse, responses=_files(FORMATS))

@@ -43,14 +43,18 @@ class NewInvitation(Key, Invitation):
     qr: str = Field(description="The link as a QR code: a data URI of an SVG.")
 
 
-def _with_key(request: Request, invitation: studies.InvitationView) -> NewInvitation:
+def qr_code(url: str) -> str:
+    return segno.make_qr(url).svg_data_uri(scale=4, light="#fff")
+
+
+def with_key(request: Request, invitation: studies.InvitationView) -> NewInvitation:
     url = sign_in_link(request, invitation.token or "")
-    return NewInvitation(**vars(invitation), url=url, qr=segno.make_qr(url).svg_data_uri(scale=4, light="#fff"))
+    return NewInvitation(**vars(invitation), url=url, qr=qr_code(url))
 
 
 @router.post("/studies/{study_id}/invitations", status_code=201)
 def invite(request: Request, seat: Managing, guest: Guest) -> NewInvitation:
-    return _with_key(request, studies.invite(seat, guest.name, guest.role))
+    return with_key(request, studies.invite(seat, guest.name, guest.role))
 
 
 @router.get("/studies/{study_id}/invitations")
@@ -67,7 +71,7 @@ def revoke_invitation(seat: Managing, invitation_id: str) -> Invitation:
 @router.post("/studies/{study_id}/invitations/{invitation_id}/rotate")
 def rotate_invitation(request: Request, seat: Managing, invitation_id: str) -> NewInvitation:
     """Give the same person a new token. The old one stops working."""
-    return _with_key(request, studies.rotate(seat, invitation_id))
+    return with_key(request, studies.rotate(seat, invitation_id))
 
 
 @router.post("/admin/token")

@@ -9,6 +9,7 @@ from starlette.exceptions import HTTPException
 
 from facetwise.app import studies
 from facetwise.app.access.rules import Member, Reading, Running
+from facetwise.app.api.replies.questions import CandidateView, MediaView
 from facetwise.app.limits import MAX_MEDIA_BODY_BYTES
 
 router = APIRouter(prefix="/api/studies/{study_id}", tags=["Candidates and media"])
@@ -24,13 +25,13 @@ MEDIA_HEADERS = {
 
 
 @router.get("/candidates")
-def list_candidates(seat: Reading) -> list[studies.CandidateView]:
-    return studies.candidates(seat)
+def list_candidates(seat: Reading) -> list[CandidateView]:
+    return [CandidateView.of(each) for each in studies.candidates(seat)]
 
 
 @router.get("/candidates/{candidate_id}")
-def read_candidate(seat: Member, candidate_id: int) -> studies.CandidateView:
-    return studies.get_candidate(seat, candidate_id)
+def read_candidate(seat: Member, candidate_id: int) -> CandidateView:
+    return CandidateView.of(studies.get_candidate(seat, candidate_id))
 
 
 @router.get(
@@ -45,11 +46,11 @@ def preview_candidate(seat: Member, candidate_id: int) -> Response:
 @router.post("/candidates/{candidate_id}/media", status_code=201, max_body_size=MAX_MEDIA_BODY_BYTES)
 def attach_media(
     seat: Running, candidate_id: int, file: UploadFile | None = None, text: Annotated[str, Form()] = ""
-) -> studies.MediaView:
+) -> MediaView:
     """Attach an image, sound or video with `text` as its caption, or `text` alone as a note. Judges see both."""
     if file is None:
-        return studies.attach_note(seat, candidate_id, text)
-    return studies.attach_file(seat, candidate_id, file.file.read(), file.filename or "", text)
+        return MediaView.of(studies.attach_note(seat, candidate_id, text))
+    return MediaView.of(studies.attach_file(seat, candidate_id, file.file.read(), file.filename or "", text))
 
 
 def _asked_range(header: str, size: int) -> range | None:

@@ -6,6 +6,8 @@ from fastapi import APIRouter, Query, Response
 
 from facetwise.app import plots, studies
 from facetwise.app.access.rules import Reading
+from facetwise.app.api.replies.answers import HistoryPage
+from facetwise.app.api.replies.results import Results
 
 router = APIRouter(prefix="/api/studies/{study_id}", tags=["Results"])
 
@@ -25,21 +27,21 @@ AS_SVG: dict[str, Any] = {"response_class": Response, "responses": {200: {"conte
 
 
 @router.get("/results")
-def read_results(seat: Reading, top: Annotated[int, Query(ge=1, le=100)] = 5) -> studies.Results:
+def read_results(seat: Reading, top: Annotated[int, Query(ge=1, le=100)] = 5) -> Results:
     """The best candidate and the runners-up, each with its chance of being the best of those tried."""
-    return studies.results(seat, top)
+    return Results.of(studies.results(seat, top))
 
 
 @router.get("/history")
 def read_history(
     seat: Reading,
-    sort: Annotated[str, Query(description="`order`, `at`, `who`, `result` or `variable:NAME`.")] = "order",
+    sort: Annotated[str, Query(description="order, at, who, result, variable:NAME or outcome:NAME")] = "order",
     descending: bool = False,
     offset: Annotated[int, Query(ge=0)] = 0,
     limit: Annotated[int, Query(ge=1, le=1000)] = 50,
     superseded: Annotated[bool, Query(description="The whole log, with what was corrected or withdrawn.")] = False,
-) -> studies.HistoryPage:
-    return studies.history(seat, sort, descending, offset, limit, superseded)
+) -> HistoryPage:
+    return HistoryPage.of(studies.history(seat, sort, descending, offset, limit, superseded))
 
 
 @router.get("/plots/progress", **AS_SVG)

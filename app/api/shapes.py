@@ -1,11 +1,12 @@
 """What several of the API's modules take and give."""
 
-from datetime import datetime
+from collections.abc import Sequence
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from facetwise.app import studies
+from facetwise.app.api.replies.studies import Study
 from facetwise.app.service import Seat
 from facetwise.engine.errors import Problem
 
@@ -27,21 +28,6 @@ REFUSALS: dict[int | str, dict[str, Any]] = {
 }
 
 
-class Study(BaseModel):
-    id: str
-    state: studies.State
-    definition: dict[str, Any] = Field(description="A blind study's judge gets no variables or constraints.")
-    answered: int = Field(description="The answers that count toward the budget.")
-    best: studies.BestView | None
-    imported: int
-    open: int = Field(description="The questions that wait for an answer.")
-    error: str | None
-    settings: studies.StudySettings
-    created_at: datetime
-    updated_at: datetime
-
-
-def study_reply(seat: Seat) -> Study:
+def study_reply(seat: Seat, warnings: Sequence[Problem] = ()) -> Study:
     view, best = studies.study_and_best(seat)
-    shared = {name: getattr(view, name) for name in Study.model_fields.keys() - {"definition", "best"}}
-    return Study(definition=view.document, best=best, **shared)
+    return Study.of(vars(view) | {"definition": view.document, "best": best, "warnings": warnings})

@@ -1,6 +1,7 @@
 """Studies and their lifecycle."""
 
 from contextlib import suppress
+from typing import Any
 
 from fastapi import APIRouter
 from pydantic import Field, ValidationError
@@ -8,7 +9,8 @@ from pydantic import Field, ValidationError
 from facetwise.app import studies
 from facetwise.app.access.rules import Admin, Managing, Member, Reading
 from facetwise.app.api.definitions import TAKES_DEFINITION, DefinitionBody
-from facetwise.app.api.shapes import Given, Study, study_reply
+from facetwise.app.api.replies.studies import Change, Study
+from facetwise.app.api.shapes import Given, study_reply
 from facetwise.app.errors import NotFound, from_pydantic
 
 router = APIRouter(prefix="/api", tags=["Studies"])
@@ -19,6 +21,7 @@ class SettingsChange(Given):
 
     blind: bool | None = None
     hold_for_media: bool | None = None
+    hold_until_ready: bool | None = None
     judge_batches: bool | None = None
     preview: str | None = None
 
@@ -31,9 +34,10 @@ class Copy(Given):
     name: str | None = None
 
 
-@router.post("/studies", status_code=201, openapi_extra=TAKES_DEFINITION)
+@router.post("/studies", status_code=201, **TAKES_DEFINITION)
 def create_study(service: Admin, definition: DefinitionBody) -> Study:
-    return study_reply(service.seat(studies.create_study(service, definition).id))
+    study = studies.create_study(service, definition)
+    return study_reply(service.seat(study.id), study.warnings)
 
 
 @router.get("/studies")
@@ -57,11 +61,17 @@ def delete_study(seat: Managing) -> None:
     studies.delete_study(seat)
 
 
-@router.put("/studies/{study_id}/definition", openapi_extra=TAKES_DEFINITION)
+@router.get("/studies/{study_id}/definition")
+def read_definition(seat: Reading) -> dict[str, Any]:
+    """The whole definition, with its list of candidates however long."""
+    study = studies.get_study(seat)
+    return study.definition.to_dict() if study.definition else study.document
+
+
+@router.put("/studies/{study_id}/definition", **TAKES_DEFINITION)
 def change_definition(seat: Managing, definition: DefinitionBody) -> Study:
     """Change bounds, labels, constraints or the budget. Open questions that no longer fit are withdrawn."""
-    studies.change_definition(seat, definition)
-    return study_reply(seat)
+    return study_reply(seat, studies.change_definition(seat, definition).warnings)
 
 
 @router.patch("/studies/{study_id}/settings")
@@ -113,6 +123,6 @@ def duplicate_study(seat: Managing, copy: Copy | None = None) -> Study:
 
 
 @router.get("/studies/{study_id}/changes")
-def list_changes(seat: Reading) -> list[studies.Change]:
+def list_changes(seat: Reading) -> list[Change]:
     """Who created, changed, paused or finished the study, and when."""
-    return studies.changes(seat)
+    return [Change.of(each) for each in studies.changes(seat)]

@@ -6,8 +6,8 @@ from typing import BinaryIO
 import click
 
 from facetwise.app.files.errors import counted
-from facetwise.app.files.limits import MAX_DEFINITION_BYTES
 from facetwise.app.files.parsing.definitions import read_definition
+from facetwise.app.limits import MAX_DEFINITION_BYTES
 from facetwise.app.simulation.wording import amount, listing, printable, recipe
 from facetwise.engine.definition import Continuous, Definition, Integer, Variable
 from facetwise.engine.errors import InputError, Problem

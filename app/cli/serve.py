@@ -13,6 +13,7 @@ from facetwise.app.links import server_url, sign_in_route
 from facetwise.app.logs import configure_logs
 from facetwise.app.service import Service, open_service
 from facetwise.app.settings import Settings, load_settings
+from facetwise.app.studies import start_jobs
 
 logger = logging.getLogger(__name__)
 
@@ -88,7 +89,7 @@ def command(host: str | None, port: int | None, data_dir: Path | None, worker: b
         if service.database.is_sqlite and not settings.worker:
             raise click.UsageError("--no-worker needs PostgreSQL: with SQLite, nothing else would compute the steps.")
         logger.info("Using the database at %s", service.database.location)
-        service.start_jobs(work=settings.worker)
+        start_jobs(service, work=settings.worker)
         server = Server(service)
         on_stop_signal(server.stop)
         _greet(service, server_url(settings, listener.getsockname()[1]))

@@ -8,9 +8,8 @@ from typing import Any, BinaryIO
 import click
 
 from facetwise.app.files.errors import counted
-from facetwise.app.files.limits import MAX_DEFINITION_BYTES
 from facetwise.app.files.parsing.definitions import read_definition
-from facetwise.app.limits import MAX_IMPORT_BYTES
+from facetwise.app.limits import MAX_DEFINITION_BYTES, MAX_IMPORT_BYTES
 from facetwise.app.simulation.judge import Judge
 from facetwise.app.simulation.paper import PROBLEMS
 from facetwise.app.simulation.problem import Problem

@@ -11,6 +11,7 @@ from facetwise.app.service import open_service
 from facetwise.app.settings import Settings, load_settings
 from facetwise.app.storage.address import database_url
 from facetwise.app.storage.database import Unreachable
+from facetwise.app.studies import start_jobs
 
 logger = logging.getLogger(__name__)
 
@@ -42,7 +43,7 @@ def command(solvers: int | None) -> None:
 
 def _work(settings: Settings, stopped: threading.Event) -> None:
     with open_service(settings) as service:
-        service.start_jobs()
+        start_jobs(service)
         logger.info("Working for the database at %s", service.database.location)
         while not stopped.wait(1):
             pass

@@ -14,17 +14,16 @@ from facetwise.app.files.parsing.definitions import json_text, parse_object
 from facetwise.app.files.parsing.zips import is_zip, open_zip, unpack
 from facetwise.app.limits import MAX_ARCHIVE_BYTES, MB
 from facetwise.app.service import Seat, Service
+from facetwise.app.studies import ARCHIVE_VERSION
 
 FORMAT = "facetwise-study"
-# Raised whenever a release writes something that earlier ones would lose or misread.
-VERSION = 1
 
 _STUDY = "study.json"
 _MEDIA = "media"
 
 
 def _archive(seat: Seat) -> dict[str, Any]:
-    return {"format": FORMAT, "version": VERSION, "release": version("facetwise"), **studies.dump_study(seat)}
+    return {"format": FORMAT, "version": ARCHIVE_VERSION, "release": version("facetwise"), **studies.dump_study(seat)}
 
 
 def _as_json(archive: dict[str, Any]) -> bytes:
@@ -82,9 +81,9 @@ def _read_archive(data: bytes) -> dict[str, Any]:
     found = archive.get("version")
     if isinstance(found, bool) or not isinstance(found, int | float) or not found >= 1:
         raise FileError("version: the archive's version has to be a number, from 1 up.")
-    if found > VERSION:
+    if found > ARCHIVE_VERSION:
         raise FileError(
             f"version: this archive comes from a newer release of Facetwise (archive version {str(found)[:20]}; "
-            f"this release reads up to {VERSION}). Upgrade Facetwise to restore it."
+            f"this release reads up to {ARCHIVE_VERSION}). Upgrade Facetwise to restore it."
         )
     return archive

@@ -5,81 +5,79 @@ they are used, so that the web process need not load them.
 """
 
 import json
+import zlib
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import lru_cache
-from typing import Self
+from typing import Any, Self
 
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import Problem
-from facetwise.engine.feedback.preference.validation import choices
-from facetwise.engine.history import (
-    Answer,
-    Candidate,
-    Choice,
-    Failed,
-    History,
-    Measured,
-    Question,
-    Said,
-    Skipped,
-    Value,
-    Values,
-)
+from facetwise.engine.feedback.codec import decode
+from facetwise.engine.history import Answer, Candidate, History, Question, Value, Values, Weighed
 
-OTHER_SIDE: dict[Choice, Choice] = {"a": "b", "b": "a", "a_failed": "b_failed", "b_failed": "a_failed"}
+
+@dataclass(frozen=True)
+class Stored:
+    """A definition as JSON. A long list of candidates is compressed beside it, and `text` names it by its digest."""
+
+    text: str
+    listed: bytes | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def definition(self) -> Definition:
+        """It has its seed, so it always parses to the same thing."""
+        return _parse_listed(self) if self.listed else _parse(self.text)
 
 
 @lru_cache(maxsize=128)
-def parsed(definition: str) -> Definition:
-    """A stored definition. It has its seed, so it always parses to the same thing."""
-    return Definition.parse(json.loads(definition))
+def _parse(text: str) -> Definition:
+    return Definition.parse(json.loads(text))
 
 
-def engine_choice(choice: Choice | None, swapped: bool) -> Choice | None:
-    """Turn a choice between the sides shown into one in the engine's order, or back."""
-    return OTHER_SIDE.get(choice, choice) if swapped and choice else choice
+# Each of these can take tens of megabytes.
+@lru_cache(maxsize=4)
+def _parse_listed(stored: Stored) -> Definition:
+    return Definition.parse(json.loads(stored.text) | {"candidates": unpack_list(stored.listed or b"")})
 
 
-def _said(question: Question, value: float | None, failed: bool, choice: Choice | None, actual: str | None) -> Said:
-    used = json.loads(actual) if actual else None
-    if choice:
-        return Skipped() if choice == "skip" else choices(question)[choice]
-    return Failed(used) if failed else Measured((value,), used)
+def unpack_list(packed: bytes) -> list[dict[str, Any]]:
+    rows: list[dict[str, Any]] = json.loads(zlib.decompress(packed))
+    return rows
+
+
+def json_column(rows: Sequence[Sequence[Any]], column: int) -> list[Any]:
+    """One column of JSON texts, parsed in a single call, which is several times quicker."""
+    parsed: list[Any] = json.loads("[" + ",".join(row[column] or "null" for row in rows) + "]")
+    return parsed
 
 
 @dataclass(frozen=True)
 class Rows:
     """A study as the database gives it. Tuples of plain values cross a pipe far faster than the engine's objects."""
 
-    definition: str
+    stored: Stored
     # id, settings
     candidates: Sequence[tuple[int, str]]
-    # id, a, b, swapped, repeat: those not withdrawn, in order
-    questions: Sequence[tuple[int, int, int | None, bool, bool]]
-    # question, value, failed, choice, actual, imported: those in force, in order
-    answers: Sequence[tuple[int, float | None, bool, Choice | None, str | None, bool]]
+    # id, candidates, repeat, closed: those not withdrawn, in order
+    questions: Sequence[tuple[int, str, bool, bool]]
+    # question, said, judge, imported: those in force, in order
+    answers: Sequence[tuple[int, str, str, bool]]
+    trade_offs: Sequence[Weighed] = ()
 
     def history(self, *supposed: Answer) -> History:
-        settings = json.loads("[" + ",".join(text for _, text in self.candidates) + "]")
-        known = {id_: Candidate(id_, values) for (id_, _), values in zip(self.candidates, settings, strict=True)}
+        settings = zip(self.candidates, json_column(self.candidates, 1), strict=True)
+        known = {id_: Candidate(id_, values) for (id_, _), values in settings}
         questions = [
-            Question(
-                id_, (known[a],) if b is None else (known[b], known[a]) if swapped else (known[a], known[b]), again
-            )
-            for id_, a, b, swapped, again in self.questions
+            Question(id_, tuple(known[each] for each in ids), repeat)
+            for (id_, _, repeat, _), ids in zip(self.questions, json_column(self.questions, 1), strict=True)
         ]
-        reversed_ = {id_ for id_, _, _, swapped, _ in self.questions if swapped}
-        asked = {question.id: question for question in questions}
         answers = [
-            Answer(
-                question,
-                _said(asked[question], value, failed, engine_choice(choice, question in reversed_), actual),
-                imported=imported,
-            )
-            for question, value, failed, choice, actual, imported in self.answers
+            Answer(question, decode(said), judge, imported)
+            for (question, _, judge, imported), said in zip(self.answers, json_column(self.answers, 1), strict=True)
         ]
-        return History(questions, [*answers, *supposed])
+        closed = frozenset(id_ for id_, _, _, is_closed in self.questions if is_closed)
+        return History(questions, [*answers, *supposed], self.trade_offs, self.stored.definition.panel, closed)
 
 
 @dataclass(frozen=True)
@@ -108,31 +106,32 @@ def _best(definition: Definition, history: History) -> str | None:
 
 def find_best(rows: Rows) -> str | None:
     """The best candidate as JSON, with its id, values and value."""
-    return _best(parsed(rows.definition), rows.history())
+    return _best(rows.stored.definition, rows.history())
 
 
-def take_step(rows: Rows, count: int, supposed: Sequence[Answer] = (), cautious: bool = False) -> Outcome:
+def take_step(
+    rows: Rows, count: int, supposed: Sequence[Answer] = (), cautious: bool = False, with_best: bool = True
+) -> Outcome:
     """The step that follows the stored answers and then the `supposed` ones."""
     from facetwise.engine.step import step
 
-    definition, history = parsed(rows.definition), rows.history(*supposed)
+    definition, history = rows.stored.definition, rows.history(*supposed)
     proposals = step(definition, history, count, cautious=cautious).proposals
-    return Outcome(
-        [([dict(values) for values in each.candidates], each.repeat) for each in proposals], _best(definition, history)
-    )
+    plain = [([dict(values) for values in each.candidates], each.repeat) for each in proposals]
+    return Outcome(plain, _best(definition, history) if with_best else None)
 
 
 def pair_idea(rows: Rows, values: Values) -> tuple[Sequence[Values], bool]:
     from facetwise.engine.step import own_idea
 
-    proposal = own_idea(parsed(rows.definition), rows.history(), values)
+    proposal = own_idea(rows.stored.definition, rows.history(), values)
     return [dict(each) for each in proposal.candidates], proposal.repeat
 
 
-def require_feasible(definition: str) -> None:
+def require_feasible(stored: Stored) -> None:
     from facetwise.engine.solver import feasibility
 
-    feasibility.require_feasible(parsed(definition))
+    feasibility.require_feasible(stored.definition)
 
 
 @dataclass(frozen=True)
@@ -149,16 +148,20 @@ class Reach:
 class Check:
     """A valid definition and the engine's survey of it, in types that the web process has without the solver."""
 
-    definition: Definition
+    stored: Stored
     size: int | None
     reach: tuple[Reach, ...]
     notes: tuple[Problem, ...]
     samples: tuple[Values, ...]
 
+    @property
+    def definition(self) -> Definition:
+        return self.stored.definition
 
-def check_definition(text: str) -> Check:
+
+def check_definition(stored: Stored) -> Check:
     from facetwise.engine.reports.definition_check import survey
 
-    found = survey(parsed(text))
+    found = survey(stored.definition)
     reach = tuple(Reach(each.name, each.low, each.high, each.values) for each in found.reach)
-    return Check(parsed(text), found.size, reach, found.notes, found.samples)
+    return Check(stored, found.size, reach, found.notes, found.samples)

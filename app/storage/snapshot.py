@@ -13,7 +13,7 @@ from facetwise.app.storage.tables import Table
 
 # Rows in memory at a time. A row of these tables can hold megabytes.
 BATCH = 2000
-SMALL_BATCHES = {"chunk": 16, "upload": 1}
+SMALL_BATCHES = {"chunk": 16, "upload": 1, "candidate_list": 1}
 
 
 @contextmanager

@@ -10,10 +10,8 @@ import secrets
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import Double, Index, MetaData, String, text
+from sqlalchemy import Index, MetaData, text
 from sqlmodel import Field, SQLModel
-
-from facetwise.engine.history import Choice
 
 MAX_NUMBER = 2**31 - 1
 # A literal, because a partial index is not used for a bound parameter.
@@ -56,6 +54,8 @@ class StudyRow(Table, table=True):
 
     id: str = Field(default_factory=new_id, primary_key=True)
     definition: str
+    # The digest of the long list of candidates that the definition refers to.
+    candidate_list: str | None = None
     settings: str
     created_at: datetime = Field(default_factory=now)
     updated_at: datetime = Field(default_factory=now)
@@ -97,28 +97,47 @@ class CandidateRow(Table, table=True):
     code: str
 
 
-class QuestionRow(Table, table=True):
-    """`a` and `b` are candidates in the order shown. `swapped` says that the engine's order is the reverse."""
+class CandidateListRow(Table, table=True):
+    """A definition's long list of candidates, as compressed JSON. Without a study, it waits for a draft."""
 
+    __tablename__ = "candidate_list"
+
+    id: str = Field(default_factory=new_id, primary_key=True)
+    study_id: str | None = _study_id(default=None, index=True)
+    digest: str = Field(index=True)
+    at: datetime = Field(default_factory=now)
+    data: bytes
+
+
+class QuestionRow(Table, table=True):
     __tablename__ = "question"
     __table_args__ = (Index("ix_question_open", "study_id", "status", sqlite_where=IS_OPEN, postgresql_where=IS_OPEN),)
 
     study_id: str = _study_id(primary_key=True)
     id: int = Field(primary_key=True)
-    a: int
-    b: int | None = None
-    swapped: bool = False
+    # Lists of candidates' ids: in the engine's order, and in the order drawn for people to see.
+    candidates: str
+    shown: str
+    # The engine announced that no candidate is new.
     repeat: bool = False
+    # People are told that they have had this very question before.
+    rematch: bool = False
     origin: str
     status: str = "open"
     # Someone may be acting on it. Until then it can be replaced unnoticed.
     handed_out: bool = False
     # The study's last log entry when the question was made.
     after_entry: int = 0
+    # Its samples have been marked ready.
+    prepared: bool = False
+    # It waits for no more of the panel.
+    closed: bool = False
+    # Its part of the study's `spent`.
+    spent: int = 0
 
 
 class EntryRow(Table, table=True):
-    """The answer log. Rows are only ever added: a correction or a withdrawal names the row that it supersedes."""
+    """The answer log. Rows are only ever added: any but a first answer names the row that it supersedes."""
 
     __tablename__ = "entry"
     __table_args__ = (
@@ -140,17 +159,50 @@ class EntryRow(Table, table=True):
     supersedes: int | None = None
     # The entry that began this chain of corrections. A corrected answer keeps its place in the history.
     first: int
-    # Whose answer it is (an invitation's id, or "admin"), and the name of who wrote this row.
+    # Whose answer it is: an invitation's id or "admin", and their name.
     owner: str
+    judge: str
+    # The name of who wrote this row.
     who: str
     at: datetime = Field(default_factory=now)
-    value: float | None = Field(default=None, sa_type=Double)
-    failed: bool = False
-    choice: Choice | None = Field(default=None, sa_type=String)
-    actual: str | None = None
+    # As `engine.feedback.codec` writes it. None for a withdrawal.
+    said: str | None = None
+    # The candidates' ids in the order served to this person.
+    shown: str
+    # Where outcomes were added to a result: by whom, the entry that undoing it goes back to, and by which import.
+    added_by: str | None = None
+    added_to: int | None = None
+    added_in: int | None = None
     note: str = ""
     imported: bool = False
     import_id: int | None = None
+
+
+class TradeOffRow(Table, table=True):
+    """Two sets of outcomes to weigh. `options` holds two lists of readings, in the order of the study's outcomes."""
+
+    __tablename__ = "trade_off"
+
+    study_id: str = _study_id(primary_key=True)
+    id: int = Field(primary_key=True)
+    options: str
+    withdrawn: bool = False
+
+
+class WeighingRow(Table, table=True):
+    """The log of answers to trade-offs. Each person's last row for a trade-off holds, and no choice is a withdrawal."""
+
+    __tablename__ = "weighing"
+
+    study_id: str = _study_id(primary_key=True)
+    id: int = Field(primary_key=True)
+    trade_off: int
+    choice: str | None = None
+    owner: str
+    who: str
+    at: datetime = Field(default_factory=now)
+    # The study's last log entry at the time, which tells what an undo means.
+    after_entry: int
 
 
 class PlanRow(Table, table=True):
@@ -236,6 +288,17 @@ class InvitationRow(Table, table=True):
     created_at: datetime = Field(default_factory=now)
     last_used_at: datetime | None = None
     revoked: bool = False
+    # A judge's place at the table, from 0, which fixes their serving order. A revocation frees it.
+    seat: int | None = None
+
+
+class PanelLinkRow(Table, table=True):
+    """The one link by which a study's judges take their seats."""
+
+    __tablename__ = "panel_link"
+
+    study_id: str = _study_id(primary_key=True)
+    token_hash: str = Field(unique=True)
 
 
 class AdminRow(Table, table=True):

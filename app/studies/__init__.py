@@ -4,19 +4,53 @@ Each call is one transaction, and blocks. Who may make it is decided at the rout
 """
 
 from facetwise.app.jobs.tasks import Check
-from facetwise.app.studies.answers import answer, correct_entry, undo, withdraw, withdraw_entry
-from facetwise.app.studies.dump import dump_study, restore_study
-from facetwise.app.studies.importing import ImportResult, ImportRow, imports, store_import, undo_import
-from facetwise.app.studies.invites import invitations, invite, revoke, rotate
-from facetwise.app.studies.lifecycle import (
-    change_definition,
+from facetwise.app.studies.answering.answers import answer, answer_many, correct_entry, surprises
+from facetwise.app.studies.answering.history import get_entry, history, last_answer, owed_results
+from facetwise.app.studies.answering.trade_offs import answer_trade_off, ask_trade_off, trade_offs, withdraw_trade_off
+from facetwise.app.studies.answering.withdrawals import undo, withdraw, withdraw_entry
+from facetwise.app.studies.archive.dumping import dump_study
+from facetwise.app.studies.archive.format import ARCHIVE_VERSION
+from facetwise.app.studies.archive.restoring import restore_study
+from facetwise.app.studies.asking.handing_out import (
+    ask,
+    ask_and_wait,
+    get_question,
+    open_questions,
+    sample_sheet,
+    set_aside,
+)
+from facetwise.app.studies.asking.own_ideas import propose, repeat
+from facetwise.app.studies.asking.panels import close_question, mark_ready, panel
+from facetwise.app.studies.asking.steps import start_jobs
+from facetwise.app.studies.attachments.media import (
+    attach_file,
+    attach_note,
+    get_media,
+    media_bytes,
+    read_media,
+    remove_media,
+)
+from facetwise.app.studies.attachments.preview import PREVIEW_POLICY, candidate_preview, render_preview
+from facetwise.app.studies.importing.storing import store_import
+from facetwise.app.studies.importing.undoing import imports, undo_import
+from facetwise.app.studies.importing.uploads import Upload, hold_upload, read_upload
+from facetwise.app.studies.managing.changes import change_definition, change_warnings, changes, extend, set_context
+from facetwise.app.studies.managing.invitations import (
+    invitations,
+    invite,
+    join_panel,
+    new_panel_link,
+    panel_invitation,
+    revoke,
+    revoke_panel_link,
+    rotate,
+)
+from facetwise.app.studies.managing.lifecycle import (
     change_settings,
-    changes,
     check_definition,
     create_study,
     delete_study,
     duplicate,
-    extend,
     finish,
     get_study,
     list_studies,
@@ -24,22 +58,10 @@ from facetwise.app.studies.lifecycle import (
     resume,
     retry,
 )
-from facetwise.app.studies.log import get_entry, history, last_answer
-from facetwise.app.studies.media import attach_file, attach_note, get_media, media_bytes, read_media, remove_media
-from facetwise.app.studies.preview import PREVIEW_POLICY, candidate_preview, render_preview
-from facetwise.app.studies.questions import (
-    ask,
-    ask_and_wait,
-    get_question,
-    open_questions,
-    propose,
-    repeat,
-    sample_sheet,
-)
-from facetwise.app.studies.ranking import best, results, study_and_best
-from facetwise.app.studies.samples import candidates, get_candidate
-from facetwise.app.studies.snapshots import engine_history
-from facetwise.app.studies.uploads import Upload, hold_upload, read_upload
+from facetwise.app.studies.records.candidates import candidates, get_candidate
+from facetwise.app.studies.records.definitions import hold_list, parse_definition
+from facetwise.app.studies.records.snapshots import engine_history
+from facetwise.app.studies.reporting import best, results, study_and_best
 from facetwise.app.studies.views import (
     Asked,
     BestView,
@@ -47,20 +69,31 @@ from facetwise.app.studies.views import (
     Change,
     Entry,
     HistoryPage,
+    ImportResult,
+    ImportRow,
     ImportView,
     InvitationView,
     MediaView,
+    Owed,
+    PanelInvitation,
+    Panelist,
+    PanelView,
     QuestionView,
     Ranked,
     Receipt,
     Reply,
     Results,
+    Round,
+    Serving,
     State,
     StudySettings,
     StudyView,
+    TradeOffAnswer,
+    TradeOffView,
 )
 
 __all__ = [
+    "ARCHIVE_VERSION",
     "PREVIEW_POLICY",
     "Asked",
     "BestView",
@@ -74,18 +107,29 @@ __all__ = [
     "ImportView",
     "InvitationView",
     "MediaView",
+    "Owed",
+    "PanelInvitation",
+    "PanelView",
+    "Panelist",
     "QuestionView",
     "Ranked",
     "Receipt",
     "Reply",
     "Results",
+    "Round",
+    "Serving",
     "State",
     "StudySettings",
     "StudyView",
+    "TradeOffAnswer",
+    "TradeOffView",
     "Upload",
     "answer",
+    "answer_many",
+    "answer_trade_off",
     "ask",
     "ask_and_wait",
+    "ask_trade_off",
     "attach_file",
     "attach_note",
     "best",
@@ -93,8 +137,10 @@ __all__ = [
     "candidates",
     "change_definition",
     "change_settings",
+    "change_warnings",
     "changes",
     "check_definition",
+    "close_question",
     "correct_entry",
     "create_study",
     "delete_study",
@@ -109,14 +155,22 @@ __all__ = [
     "get_question",
     "get_study",
     "history",
+    "hold_list",
     "hold_upload",
     "imports",
     "invitations",
     "invite",
+    "join_panel",
     "last_answer",
     "list_studies",
+    "mark_ready",
     "media_bytes",
+    "new_panel_link",
     "open_questions",
+    "owed_results",
+    "panel",
+    "panel_invitation",
+    "parse_definition",
     "pause",
     "propose",
     "read_media",
@@ -129,12 +183,19 @@ __all__ = [
     "resume",
     "retry",
     "revoke",
+    "revoke_panel_link",
     "rotate",
     "sample_sheet",
+    "set_aside",
+    "set_context",
+    "start_jobs",
     "store_import",
     "study_and_best",
+    "surprises",
+    "trade_offs",
     "undo",
     "undo_import",
     "withdraw",
     "withdraw_entry",
+    "withdraw_trade_off",
 ]

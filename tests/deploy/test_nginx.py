@@ -142,7 +142,7 @@ def test_the_limits_on_bodies_are_the_apps(nginx, api):
     large = PNG + bytes(3 * MB)
     media = ok(attach(api, study, candidate, large), 201)
     assert api.get(f"/api/studies/{study}/media/{media['id']}").content == large
-    assert "limit of 2 MB" in refusal(api.post("/api/studies", content=bytes(MAX_BODY_BYTES + 1)), 413)
+    assert "limit of 2 MB" in refusal(api.post("/api/join", content=bytes(MAX_BODY_BYTES + 1)), 413)
     with nginx.client() as stranger:
         assert "Sign in" in refusal(attach(stranger, study, candidate, large), 401)
 

@@ -65,7 +65,7 @@ def test_the_queue_does_not_take_the_systems_default_loop(new_service, monkeypat
     service = new_service(jobs=False, kind="postgres")
     seat = service.seat(studies.create_study(service, measurement()).id)
     monkeypatch.setattr(asyncio.events, "new_event_loop", lambda: pytest.fail("On Windows, psycopg cannot use it"))
-    service.start_jobs()
+    studies.start_jobs(service)
     eventually(lambda: studies.get_study(seat).state == "asking")
 
 

@@ -8,10 +8,9 @@ from contextlib import suppress
 from typing import Any
 
 from facetwise.app.files.errors import FileError, quoted
-from facetwise.app.files.limits import MAX_DEFINITION_BYTES
 from facetwise.app.files.parsing.numbers import read_number
 from facetwise.app.files.parsing.text import decode, fold, unfenced
-from facetwise.app.limits import MB
+from facetwise.app.limits import MAX_DEFINITION_BYTES, MB
 
 Pairs = list[tuple[str, Any]]
 

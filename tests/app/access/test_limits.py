@@ -82,8 +82,8 @@ def test_nesting_past_the_limit_is_refused(capped):
 
 def test_a_body_past_its_limit_is_refused_whether_or_not_it_states_its_length(capped):
     client, study = capped
-    assert "2 MB" in refusal(client.post("/api/studies", content=b" " * (limits.MAX_BODY_BYTES + 1)), 413)
-    assert "2 MB" in refusal(client.post("/api/studies", content=(b" " * MB for _ in range(8))), 413)
+    assert "2 MB" in refusal(client.post("/api/join", content=b" " * (limits.MAX_BODY_BYTES + 1)), 413)
+    assert "2 MB" in refusal(client.post("/api/join", content=(b" " * MB for _ in range(8))), 413)
     page = client.post("/new", data={"definition": "x" * limits.MAX_BODY_BYTES})
     assert (page.status_code, "2 MB" in page.text, "content-security-policy" in page.headers) == (413, True, True)
     for size in (limits.MAX_MEDIA_BYTES + 1, limits.MAX_MEDIA_BODY_BYTES + 1):

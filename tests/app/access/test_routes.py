@@ -9,7 +9,8 @@ import pytest
 from facetwise.app import studies
 from facetwise.app.access.attempts import Attempts
 from facetwise.app.access.tokens import first_admin_token
-from facetwise.app.studies import ImportRow, Reply, StudySettings, steps
+from facetwise.app.studies import ImportRow, Reply, StudySettings
+from facetwise.app.studies.asking import steps
 from tests.support.routes import request_for, routes_of
 from tests.support.studies import PNG, measurement, preference
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from facetwise.app.studies import questions
+from facetwise.app.studies.asking import own_ideas
 from tests.support.studies import (
     answer,
     ask,
@@ -158,7 +158,7 @@ def test_an_own_idea_is_checked_and_comes_first(client, client_for):
 
 
 def test_ideas_stop_at_the_limit_of_open_questions(client, monkeypatch):
-    monkeypatch.setattr(questions, "MAX_OPEN_QUESTIONS", 2)
+    monkeypatch.setattr(own_ideas, "MAX_OPEN_QUESTIONS", 2)
     ideas = f"/api/studies/{create(client, measurement())}/questions"
     sent = [client.post(ideas, json={"values": {"temperature": hot, "solvent": "water"}}) for hot in (21, 22, 22, 23)]
     assert [response.status_code for response in sent] == [201, 201, 201, 409]

@@ -8,7 +8,7 @@ from typing import get_args
 
 from facetwise.app import limits
 from facetwise.app.studies import State, StudySettings
-from facetwise.app.studies.lifecycle import CHECK_SECONDS
+from facetwise.app.studies.managing.lifecycle import CHECK_SECONDS
 from facetwise.engine import limits as engine_limits
 from facetwise.engine.history import Choice
 from tests.support.studies import measurement
@@ -36,6 +36,8 @@ ENGINE_ROWS = {
 }
 APP_ROWS = {
     "MAX_BODY_BYTES": "A body without a file",
+    "MAX_DEFINITION_BYTES": "A definition, with its list of candidates",
+    "MAX_TRADE_OFFS": "Trade-off questions in a study",
     "MAX_FORM_FIELDS": "Fields in a form",
     "MAX_OPEN_QUESTIONS": "Open questions in a study",
     "MAX_WAIT_SECONDS": "Seconds that `ask` waits; a longer `wait` counts as this",

@@ -86,7 +86,13 @@ def test_a_copy_has_the_settings_and_none_of_the_history(client):
     run(client, study, hotter, rounds=1)
     copy = ok(client.post(f"/api/studies/{study}/duplicate"), 201)
     assert (copy["definition"]["name"], copy["answered"], copy["best"]) == ("Coupling (copy)", 0, None)
-    assert copy["settings"] == {"blind": True, "hold_for_media": True, "judge_batches": True, "preview": ""}
+    assert copy["settings"] == {
+        "blind": True,
+        "hold_for_media": True,
+        "hold_until_ready": False,
+        "judge_batches": True,
+        "preview": "",
+    }
     assert [each["id"] for each in ok(client.get("/api/studies"))] == [copy["id"], study]
 
 

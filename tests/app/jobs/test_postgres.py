@@ -46,7 +46,7 @@ def test_a_database_that_is_away_when_the_jobs_start(postgres, new_service, monk
     seat = service.seat(studies.create_study(service, measurement()).id)
     admit = f"ALTER DATABASE {service.database.url.database} ALLOW_CONNECTIONS "
     postgres.execute(admit + "false")
-    service.start_jobs()
+    studies.start_jobs(service)
     # Until the pool has given up, and each duty's wait for it has run out.
     eventually(lambda: "reconnection attempt" in caplog.text and caplog.text.count("couldn't get a connection") >= 3)
     postgres.execute(admit + "true")

@@ -9,7 +9,8 @@ from sqlmodel import select
 from facetwise.app import studies
 from facetwise.app.service import ADMIN, Person
 from facetwise.app.storage.tables import PlanRow
-from facetwise.app.studies import Reply, steps
+from facetwise.app.studies import Reply, start_jobs
+from facetwise.app.studies.asking import steps
 from tests.support.solvers import Meddling
 from tests.support.studies import eventually, measurement, next_questions, preference
 
@@ -100,7 +101,7 @@ def test_owed_steps_resume_at_start(new_service):
     service = new_service(jobs=False)
     seat = start(service, measurement())
     assert studies.ask(seat).state == "thinking"
-    service.start_jobs()
+    start_jobs(service)
     assert len(next_questions(seat).questions) == 1
 
 

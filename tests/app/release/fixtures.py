@@ -13,6 +13,7 @@ from fastapi.testclient import TestClient
 from facetwise.app.access.tokens import first_admin_token
 from facetwise.app.service import open_service
 from facetwise.app.settings import DATABASE_FILE, load_settings
+from facetwise.app.studies import start_jobs
 from facetwise.app.web import create_app
 from tests.support.studies import (
     answer,
@@ -97,7 +98,7 @@ def write(folder, scratch):
         update={"admin_token": None}
     )
     with open_service(settings, create=True) as service:
-        service.start_jobs()
+        start_jobs(service)
         expected = {"admin_token": first_admin_token(service), "studies": {}}
         headers = {"Authorization": f"Bearer {expected['admin_token']}"}
         with TestClient(create_app(service), base_url="http://localhost", headers=headers) as client:

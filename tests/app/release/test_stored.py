@@ -9,6 +9,7 @@ import pytest
 from facetwise.app.service import open_service
 from facetwise.app.settings import DATABASE_FILE, load_settings
 from facetwise.app.storage.backup import restore
+from facetwise.app.studies import start_jobs
 from tests.app.release.fixtures import RELEASES, contents
 from tests.support.studies import answer, ask, ok, read, refusal
 
@@ -52,7 +53,7 @@ class TestDatabase:
         if request.param == "in place":
             shutil.copy(release / DATABASE_FILE, tmp_path)
             with open_service(load_settings(data_dir=tmp_path), solvers=solvers) as service:
-                service.start_jobs()
+                start_jobs(service)
                 yield service
         else:
             service = new_service(kind="postgres", admin_token=None)

@@ -8,7 +8,8 @@ import sqlalchemy as sa
 
 from facetwise.app import studies
 from facetwise.app.storage.tables import Table
-from facetwise.app.studies import ImportRow, Reply, steps
+from facetwise.app.studies import ImportRow, Reply
+from facetwise.app.studies.asking import steps
 from tests.support.solvers import Meddling
 from tests.support.studies import (
     answer,

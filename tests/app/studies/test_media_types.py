@@ -2,7 +2,7 @@
 
 import pytest
 
-from facetwise.app.studies.media import content_type
+from facetwise.app.studies.attachments.media import content_type
 from facetwise.engine.errors import InputError
 
 DRAWING = '<svg xmlns="http://www.w3.org/2000/svg" width="1" height="1"/>'

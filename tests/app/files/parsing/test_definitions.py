@@ -55,7 +55,7 @@ def test_keywords_and_numbers_are_tidied_but_names_and_labels_are_not():
         pytest.param("[" * 100_000, "nested too deeply", id="deep"),
         pytest.param('{"seed": ' + "9" * 5000 + "}", "too many digits", id="digits"),
         pytest.param('"\\' * 500_000, "not valid JSON", id="open strings"),
-        pytest.param(" " * 3_000_000, "up to 2 MB", id="large"),
+        pytest.param(" " * 34_000_000, "up to 32 MB", id="large"),
     ],
 )
 def test_bad_definitions_name_the_cause(data, cause):

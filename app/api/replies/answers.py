@@ -1,0 +1,86 @@
+"""Answers, the history and trade-offs."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import Field
+
+from facetwise.app.api.replies import Problem, Sent
+from facetwise.app.api.replies.questions import CandidateView, State, Values
+
+Readings = dict[str, float | None]
+
+
+class Receipt(Sent):
+    answer: int = Field(description="Its entry in the log.")
+    question: int | None = Field(description="Null where it is about a trade-off.")
+    state: State
+    answered: int
+    changed: bool = Field(description="False when the same answer was already there.")
+    warnings: list[Problem] = Field(description="Readings that were stored, but lie far from all the others.")
+    trade_off: int | None
+
+
+class Entry(Sent):
+    id: int
+    question: int
+    kind: str
+    who: str = Field(description="Who wrote this entry.")
+    judge: str = Field(description="Whose answer it is.")
+    at: datetime
+    candidates: list[CandidateView] = Field(description="In the order served to this judge.")
+    value: float | None
+    outcomes: Readings | None
+    failed: bool
+    choice: Literal["a", "b", "tie", "skip", "a_failed", "b_failed", "both_failed"] | None
+    ranking: list[list[int]] | None = Field(description="Tiers of tied candidates, best first.")
+    unusable: list[int] | None
+    hint: dict[str, str] | None
+    actual: Values | None
+    note: str
+    imported: bool
+    import_id: int | None
+    supersedes: int | None
+    in_force: bool
+    swapped: bool = Field(description="A pair was shown in the reverse of the engine's order.")
+    repeat: bool
+
+
+class HistoryPage(Sent):
+    entries: list[Entry]
+    total: int
+
+
+class Owed(Sent):
+    question: int
+    answer: int
+    candidate: CandidateView
+    missing: list[str]
+    outcomes: Readings
+
+
+class ImportView(Sent):
+    id: int
+    name: str
+    who: str
+    at: datetime
+    added: int = Field(description="Rows that cost no budget.")
+    answered: int = Field(description="Rows that answered an experiment, or brought outcomes that were owed.")
+    undone: bool
+
+
+class TradeOff(Sent):
+    id: int
+    options: list[dict[str, float]]
+
+
+class AskedTradeOff(Sent):
+    trade_off: TradeOff | None = Field(description="Null while there is nothing to weigh.")
+
+
+class TradeOffAnswer(Sent):
+    trade_off: int
+    options: list[dict[str, float]]
+    choice: str
+    who: str
+    at: datetime

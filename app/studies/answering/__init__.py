@@ -1,0 +1,1 @@
+"""Answers and trade-offs: giving, correcting, withdrawing and listing them."""

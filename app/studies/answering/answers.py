@@ -1,0 +1,192 @@
+"""Answering and correcting. Each call is one transaction that adds to the log."""
+
+import json
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace as changed
+
+from sqlmodel import select
+
+from facetwise.app.errors import Conflict, Forbidden, NotFound, invalid, within
+from facetwise.app.limits import MAX_OPEN_QUESTIONS
+from facetwise.app.service import Seat
+from facetwise.app.storage.tables import EntryRow, QuestionRow
+from facetwise.app.studies.answering.log import (
+    log_addition,
+    log_answer,
+    receipt,
+    require_revisable,
+    statement_in,
+    supersede,
+)
+from facetwise.app.studies.answering.replies import Statement, over, read_reply, refuse_if_blind
+from facetwise.app.studies.asking.questions import (
+    answers_to,
+    engine_question,
+    find_question,
+    own_order,
+    question_views,
+    said_in,
+    set_aside_rows,
+    withdraw_unseen,
+)
+from facetwise.app.studies.asking.steps import follow_plan
+from facetwise.app.studies.records.record import Record, editing, reading
+from facetwise.app.studies.records.snapshots import load_rows
+from facetwise.app.studies.views import Receipt, Reply
+from facetwise.engine.errors import InputError, Problem
+
+# A reading is compared with this many before it, so that saving one stays quick in a study of any size.
+RECENT_QUESTIONS = 500
+
+
+def _read(record: Record, question: QuestionRow, order: Sequence[int], reply: Reply) -> Statement:
+    refuse_if_blind(record, reply)
+    return read_reply(record.definition, engine_question(record, question, order), reply)
+
+
+def surprises(seat: Seat, replies: Mapping[int, Reply]) -> dict[int, list[Problem]]:
+    """The readings that lie far from all the others, by question. Nothing is stored, and no reply is refused."""
+    readings = {id_: reply for id_, reply in replies.items() if reply.value is not None or reply.outcomes}
+    # The warning quotes other people's results.
+    if not readings or seat.person.role == "judge":
+        return {}
+    try:
+        from facetwise.engine.reports import cautions
+    except ImportError:
+        return {}
+
+    with reading(seat) as record:
+        definition, rows, said = record.definition, load_rows(record, RECENT_QUESTIONS), {}
+        for id_, reply in readings.items():
+            with suppress(InputError, NotFound):
+                said[id_] = _read(record, find_question(record, id_), (), reply).said
+    history = rows.history()
+    return {id_: found for id_, each in said.items() if (found := cautions.surprises(definition, history, each))}
+
+
+def answer(seat: Seat, question_id: int, reply: Reply, replace: bool = False) -> Receipt:
+    """Store this person's answer. The same one again changes nothing; a different one needs `replace`."""
+    warnings = surprises(seat, {question_id: reply}).get(question_id, ())
+    with editing(seat) as record:
+        entry, is_new = _store(record, question_id, reply, replace)
+        return changed(receipt(record, entry, changed=is_new), warnings=tuple(warnings))
+
+
+def answer_many(seat: Seat, replies: Mapping[int, Reply], replace: bool = False) -> list[Receipt]:
+    """Store answers by question, all or none. An InputError names every bad one, as `questions[7].value`."""
+    if len(replies) > MAX_OPEN_QUESTIONS:
+        raise invalid("answers", f"at most {MAX_OPEN_QUESTIONS} at once, not {len(replies):,}")
+    warnings = surprises(seat, replies)
+    with editing(seat) as record:
+        stored: list[tuple[EntryRow, bool]] = []
+        problems: list[Problem] = []
+        for question_id, reply in replies.items():
+            try:
+                stored.append(_store(record, question_id, reply, replace))
+            except InputError as error:
+                problems += within(f"questions[{question_id}]", error).problems
+            except (Conflict, NotFound) as error:
+                raise type(error)(f"Question {question_id}: {error} Nothing was saved.") from None
+            record.study.state = record.derived_state()
+        if problems:
+            raise InputError(*problems)
+        record.settle()
+        state, spent = record.state, record.study.spent
+        return [
+            Receipt(entry.id, entry.question, state, spent, is_new, tuple(warnings.get(entry.question, ())))
+            for entry, is_new in stored
+        ]
+
+
+def own_answer(record: Record, answers: Sequence[EntryRow]) -> EntryRow | None:
+    """Among a question's answers, the one that this person gave, or else one that they added outcomes to."""
+    person = record.seat.person.id
+    own = next((entry for entry in answers if entry.owner == person), None)
+    if own or not answers or len(record.definition.outcomes) < 2:
+        return own
+    added = (
+        EntryRow.study_id == record.study.id,
+        EntryRow.question == answers[0].question,
+        EntryRow.added_by == person,
+    )
+    chains = set(record.session.exec(select(EntryRow.first).where(*added)))
+    return next((entry for entry in answers if entry.first in chains), None)
+
+
+def _store(record: Record, question_id: int, reply: Reply, replace: bool) -> tuple[EntryRow, bool]:
+    """The entry that holds the answer, and whether it is new."""
+    question = find_question(record, question_id)
+    if question.status == "withdrawn" and question.id not in {row.id for row in set_aside_rows(record)}:
+        raise Conflict("That question was withdrawn, so this answer was not counted. Ask for the current one.")
+    answers = answers_to(record, question.id)
+    own = own_answer(record, answers)
+    if own and replace:
+        return _correct(record, own, reply)
+    order = own_order(record, question, answers)
+    stated = _read(record, question, order, reply)
+    for entry in [own] if own else answers:
+        if whole := statement_in(entry).completed(stated, record.feedback):
+            require_revisable(record)
+            return log_addition(record, entry, whole), True
+    if own is None:
+        return _first_answer(record, question, stated, order), True
+    if statement_in(own).joined(stated, record.feedback) != statement_in(own):
+        raise Conflict('You have already given a different answer to this question. "replace": true changes it.')
+    return own, False
+
+
+def _first_answer(record: Record, question: QuestionRow, stated: Statement, order: Sequence[int]) -> EntryRow:
+    was_open, spent = question.status == "open", record.study.spent
+    # An experiment that was handed out may have cost a day, so its result is taken in any state.
+    awaited = record.feedback.is_costly and question.handed_out and question.status != "answered"
+    late = bool(record.definition.panel) and question.status == "answered" and question.spent > 0
+    if late:
+        require_revisable(record)
+    elif not awaited:
+        record.require_running()
+    if record.seat.person.role == "judge" and not question_views(record, [question])[0].ready:
+        lacking = "samples" if record.settings.hold_until_ready else "media"
+        raise Conflict(f"That question is waiting for its {lacking}.")
+    revision, planned = record.study.revision, was_open and record.can_work_ahead
+    entry = log_answer(record, question, stated, order)
+    if not was_open:
+        # The next question must not depend on whether its step had finished before this answer came.
+        withdraw_unseen(record)
+    if planned and record.study.spent > spent:
+        follow_plan(record, stated.said, revision)
+    return entry
+
+
+def _correct(record: Record, old: EntryRow, reply: Reply) -> tuple[EntryRow, bool]:
+    question = record.find(QuestionRow, old.question, "question")
+    stated = _read(record, question, json.loads(old.shown), over(record.definition, said_in(old), reply))
+    if stated == statement_in(old):
+        return old, False
+    require_revisable(record)
+    spent = record.study.spent
+    entry = supersede(record, old, "correction", stated)
+    if record.study.spent > spent and not record.feedback.is_costly:
+        # The state is still that from before: a skip cannot become an answer that the budget has no room for.
+        record.require_running()
+    return entry, True
+
+
+def revisable_entry(record: Record, entry_id: int) -> EntryRow:
+    entry, person = record.find(EntryRow, entry_id, "answer"), record.seat.person
+    runs_the_lab = person.role == "experimenter" and record.feedback.is_costly
+    if not (person.role == "admin" or runs_the_lab or entry.owner == person.id):
+        raise Forbidden("Only the admin can change another person's choice.")
+    if entry.id not in {each.id for each in answers_to(record, entry.question)}:
+        raise Conflict("That answer has been corrected or withdrawn since. Look at the history again.")
+    return entry
+
+
+def correct_entry(seat: Seat, entry_id: int, reply: Reply) -> Receipt:
+    """Correct anyone's answer. It stays theirs, and the log names who corrected it."""
+    with reading(seat) as record:
+        question_id = record.find(EntryRow, entry_id, "answer").question
+    warnings = surprises(seat, {question_id: reply}).get(question_id, ())
+    with editing(seat) as record:
+        entry, is_new = _correct(record, revisable_entry(record, entry_id), reply)
+        return changed(receipt(record, entry, changed=is_new), warnings=tuple(warnings))

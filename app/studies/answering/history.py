@@ -1,0 +1,156 @@
+"""Reading the answer log."""
+
+from collections.abc import Callable
+from typing import Any
+
+import sqlalchemy as sa
+from sqlmodel import col
+
+from facetwise.app.errors import invalid
+from facetwise.app.jobs.tasks import json_column
+from facetwise.app.service import Seat
+from facetwise.app.storage.tables import MAX_NUMBER, EntryRow, QuestionRow
+from facetwise.app.studies.answering.log import own_latest
+from facetwise.app.studies.answering.replies import readings_by_name
+from facetwise.app.studies.records.candidates import FEW, candidate_views
+from facetwise.app.studies.records.record import Record, reading
+from facetwise.app.studies.records.snapshots import columns, fetch, in_force
+from facetwise.app.studies.views import CandidateView, Entry, HistoryPage, Owed
+from facetwise.engine.definition import Definition
+from facetwise.engine.errors import quoted
+from facetwise.engine.feedback.codec import decode
+from facetwise.engine.feedback.kind import Feedback
+from facetwise.engine.history import Candidate, Failed, Measured, Question, Ranked, Said
+
+BY_VARIABLE, BY_OUTCOME = "variable:", "outcome:"
+_AS_STORED = ("id", "question", "kind", "who", "judge", "at", "note", "imported", "import_id", "supersedes")
+ENTRIES = columns(EntryRow, " ".join([*_AS_STORED, "shown", "said"]))
+
+
+def _outcomes(definition: Definition, said: Measured, candidate: CandidateView) -> dict[str, float | None]:
+    readings = readings_by_name(definition, said)
+    if len(readings) == len(definition.outcomes) or candidate.values is None:
+        return readings
+    worked_out: dict[str, float | None] = {}
+    return {each.name: (worked_out if each.formula else readings).get(each.name) for each in definition.outcomes}
+
+
+def _spelt_out(feedback: Feedback, said: Said, shown: tuple[CandidateView, ...], blind: bool) -> dict[str, Any]:
+    """The fields of an Entry that hold what was said."""
+    match said:
+        case Measured(_, actual):
+            outcomes, objective = _outcomes(feedback.definition, said, shown[0]), feedback.definition.objective
+            value = outcomes.get(objective.name) if objective else None
+            return {"value": value, "outcomes": outcomes, "actual": None if blind else actual}
+        case Failed(actual):
+            return {"failed": True, "actual": None if blind else actual}
+        case Ranked(tiers, unusable, hint):
+            question = Question(0, tuple(Candidate(each.id, {}) for each in shown))
+            ranked = {"ranking": [list(tier) for tier in tiers], "unusable": list(unusable)}
+            return {"choice": feedback.write(question, said).get("choice"), "hint": {} if blind else hint, **ranked}
+    return {"choice": "skip"}
+
+
+def entries(record: Record, query: sa.Select[*tuple[Any, ...]]) -> list[Entry]:
+    """The entries that a narrowing of ENTRIES selects."""
+    rows, study_id = fetch(record, query), record.study.id
+    asked = columns(QuestionRow, "id candidates rematch").where(col(QuestionRow.study_id) == study_id)
+    later = columns(EntryRow, "supersedes").where(
+        col(EntryRow.study_id) == study_id, col(EntryRow.supersedes).is_not(None)
+    )
+    if len(rows) <= FEW:
+        asked = asked.where(col(QuestionRow.id).in_({row[1] for row in rows}))
+        later = later.where(col(EntryRow.supersedes).in_([row[0] for row in rows]))
+    questions = {id_: (engine_order, rematch) for id_, engine_order, rematch in fetch(record, asked)}
+    superseded = {id_ for (id_,) in fetch(record, later)}
+    orders = json_column(rows, -2)
+    known = candidate_views(record, set().union(*orders), with_media=False)
+    found, feedback, blind = [], record.feedback, record.blind
+    for row, order, said in zip(rows, orders, json_column(rows, -1), strict=True):
+        stored, shown = dict(zip(_AS_STORED, row, strict=False)), tuple(known[id_] for id_ in order)
+        engine_order, rematch = questions[stored["question"]]
+        entry = Entry(
+            **stored,
+            **(_spelt_out(feedback, decode(said), shown, blind) if said else {}),
+            candidates=shown,
+            in_force=said is not None and stored["id"] not in superseded,
+            swapped=len(order) == 2 and row[-2] != engine_order,
+            repeat=rematch,
+        )
+        found.append(entry)
+    return found
+
+
+def history(
+    seat: Seat,
+    sort: str = "order",
+    descending: bool = False,
+    offset: int = 0,
+    limit: int | None = 50,
+    superseded: bool = False,
+) -> HistoryPage:
+    """A page of the answers in force, or with `superseded` of the whole log. Those without a result sort last."""
+    offset = min(max(offset, 0), MAX_NUMBER)
+    with reading(seat) as record:
+        wanted = col(EntryRow.study_id) == seat.study_id if superseded else in_force(seat.study_id)
+        order = col(EntryRow.id if superseded else EntryRow.first)
+        keys: dict[str, list[Any]] = {"order": [], "at": [col(EntryRow.at)], "who": [sa.func.lower(EntryRow.who)]}
+        if sort not in keys:
+            key = _sort_key(record.definition, sort)
+            found = entries(record, ENTRIES.where(wanted).order_by(order))
+            return HistoryPage(_sorted(found, key, descending)[offset:][:limit], len(found))
+        ordering = [key.desc() if descending else key.asc() for key in (*keys[sort], order)]
+        ((total,),) = fetch(record, sa.select(sa.func.count()).select_from(EntryRow).where(wanted))
+        return HistoryPage(
+            entries(record, ENTRIES.where(wanted).order_by(*ordering).offset(offset).limit(limit)), total
+        )
+
+
+def _sort_key(definition: Definition, sort: str) -> Callable[[Entry], Any]:
+    if sort == "result":
+        return lambda entry: entry.choice if entry.value is None else entry.value
+    if sort in {BY_VARIABLE + variable.name for variable in definition.variables}:
+        return lambda entry: (entry.values or {}).get(sort.removeprefix(BY_VARIABLE))
+    if sort in {BY_OUTCOME + outcome.name for outcome in definition.outcomes}:
+        return lambda entry: (entry.outcomes or {}).get(sort.removeprefix(BY_OUTCOME))
+    raise invalid(
+        "sort", f'{quoted(sort)} is not order, at, who, result, or "{BY_VARIABLE}" or "{BY_OUTCOME}" and a name'
+    )
+
+
+def _sorted(found: list[Entry], key: Callable[[Entry], Any], descending: bool) -> list[Entry]:
+    """Numbers, then words, then blanks, whichever way each runs."""
+    numbers, words, blanks = groups = tuple[list[Entry], ...](([], [], []))
+    for entry in found:
+        groups[2 if (value := key(entry)) is None else isinstance(value, str)].append(entry)
+    return [*sorted(numbers, key=key, reverse=descending), *sorted(words, key=key, reverse=descending), *blanks]
+
+
+def _entry(record: Record, entry_id: int) -> Entry:
+    return entries(record, ENTRIES.where(col(EntryRow.study_id) == record.study.id, col(EntryRow.id) == entry_id))[0]
+
+
+def get_entry(seat: Seat, entry_id: int) -> Entry:
+    with reading(seat) as record:
+        return _entry(record, record.find(EntryRow, entry_id, "answer").id)
+
+
+def last_answer(seat: Seat) -> Entry | None:
+    """This person's last entry in the log."""
+    with reading(seat) as record:
+        latest = own_latest(record)
+        return _entry(record, latest.id) if latest else None
+
+
+def owed_results(seat: Seat) -> list[Owed]:
+    """The results that lack an outcome, oldest first."""
+    with reading(seat) as record:
+        measured = [outcome.name for outcome in record.definition.outcomes if not outcome.formula]
+        if len(measured) < 2:
+            return []
+        found = entries(record, ENTRIES.where(in_force(seat.study_id)).order_by(col(EntryRow.first)))
+    return [
+        Owed(entry.question, entry.id, entry.candidates[0], missing, entry.outcomes)
+        for entry in found
+        if entry.outcomes and (missing := [name for name in measured if entry.outcomes[name] is None])
+    ]

@@ -1,0 +1,83 @@
+"""Writing to the answer log, whose rows are only ever added."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from sqlmodel import col, select
+
+from facetwise.app.storage.tables import EntryRow, QuestionRow
+from facetwise.app.studies.answering.replies import Statement
+from facetwise.app.studies.asking.questions import said_in, tally, withdraw_unseen
+from facetwise.app.studies.records.record import Record
+from facetwise.app.studies.records.snapshots import in_force
+from facetwise.app.studies.views import Receipt
+from facetwise.engine.feedback.codec import encode
+from facetwise.engine.history import Said
+
+
+def stored_said(said: Said) -> str:
+    return json.dumps(encode(said))
+
+
+def statement_in(entry: EntryRow) -> Statement:
+    return Statement(said_in(entry), entry.note)
+
+
+def _append(record: Record, question: QuestionRow, stated: Statement | None, **facts: Any) -> EntryRow:
+    record.study.last_entry += 1
+    entry = EntryRow(
+        study_id=record.study.id,
+        id=record.study.last_entry,
+        question=question.id,
+        who=record.seat.person.name,
+        said=stored_said(stated.said) if stated else None,
+        note=stated.note if stated else "",
+        **facts,
+    )
+    record.session.add(entry)
+    tally(record, question)
+    record.moved(evidence=True)
+    return entry
+
+
+def log_answer(record: Record, question: QuestionRow, stated: Statement, order: Sequence[int]) -> EntryRow:
+    person, number = record.seat.person, record.study.last_entry + 1
+    question.handed_out = True
+    facts = {"first": number, "owner": person.id, "judge": person.name, "shown": json.dumps(order)}
+    return _append(record, question, stated, kind="answer", **facts)
+
+
+def supersede(record: Record, old: EntryRow, kind: str, stated: Statement | None, **facts: Any) -> EntryRow:
+    """Log a row in place of `old`. The answer stays its owner's, and keeps its place in the history."""
+    kept = {name: getattr(old, name) for name in ("first", "owner", "judge", "shown", "imported", "import_id")}
+    question = record.find(QuestionRow, old.question, "question")
+    entry = _append(record, question, stated, kind=kind, supersedes=old.id, **kept | facts)
+    # The next question must not depend on whether its step had finished before this came.
+    withdraw_unseen(record)
+    return entry
+
+
+def log_addition(record: Record, old: EntryRow, whole: Statement) -> EntryRow:
+    return supersede(record, old, "addition", whole, added_by=record.seat.person.id, added_to=old.id)
+
+
+def own_latest(record: Record) -> EntryRow | None:
+    """This person's last step in the log, leaving out what their files brought."""
+    person = record.seat.person.id
+    own = (col(EntryRow.owner) == person) & col(EntryRow.import_id).is_(None)
+    added = (col(EntryRow.added_by) == person) & col(EntryRow.added_in).is_(None)
+    query = select(EntryRow).where(in_force(record.study.id), own | added)
+    return record.session.exec(query.order_by(col(EntryRow.id).desc()).limit(1)).first()
+
+
+def receipt(record: Record, entry: EntryRow, *, changed: bool = True) -> Receipt:
+    if changed:
+        record.settle()
+    return Receipt(entry.id, entry.question, record.state, record.study.spent, changed)
+
+
+def require_revisable(record: Record) -> None:
+    """A judge may take back the click that spent the budget, but changes nothing once the admin has stopped."""
+    if record.seat.person.role == "judge" and (record.study.paused or record.study.finished_early):
+        record.require_running()

@@ -1,0 +1,175 @@
+"""A dump turned into table rows. It is a stranger's file, so every reference and answer in it is checked."""
+
+import json
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from pydantic import ValidationError
+
+from facetwise.app.errors import from_pydantic, invalid, within
+from facetwise.app.studies.answering.log import stored_said
+from facetwise.app.studies.archive import format as form
+from facetwise.app.studies.asking.questions import standing
+from facetwise.app.studies.importing.matching import require_size
+from facetwise.app.studies.records.candidates import fingerprint
+from facetwise.app.studies.records.definitions import digest_in, pack_list, stored_form
+from facetwise.app.studies.records.snapshots import judge_key
+from facetwise.app.studies.views import StudySettings
+from facetwise.engine.definition import Definition
+from facetwise.engine.errors import InputError
+from facetwise.engine.feedback import feedback_of
+from facetwise.engine.feedback.codec import decode
+from facetwise.engine.history import Answer, Candidate, Failed, Measured, Question, Said
+from facetwise.engine.space.validation import check_values
+
+Row = dict[str, Any]
+
+
+@contextmanager
+def at(field: str) -> Iterator[None]:
+    """Place a refusal inside a part of the dump."""
+    try:
+        yield
+    except InputError as error:
+        raise within(field, error) from None
+    except ValidationError as error:
+        raise within(field, from_pydantic(error.errors())) from None
+
+
+def _each(name: str, rows: Sequence[Mapping[str, Any]], convert: Callable[[Row], Row] = dict) -> list[Row]:
+    converted: list[Row] = []
+    try:
+        for row in rows:
+            if converted and row["id"] <= converted[-1]["id"]:
+                raise invalid("id", "must be higher than the one before")
+            converted.append(convert(dict(row)))
+    except InputError as error:
+        raise within(f"{name}[{len(converted)}]", error) from None
+    return converted
+
+
+def _require(row: Row, field: str, known: Mapping[int, object], name: str) -> None:
+    if row[field] is not None and row[field] not in known:
+        raise invalid(field, f"is not one of the {name}")
+
+
+class Restoration:
+    def __init__(self, dump: form.Dump) -> None:
+        self._lists = dump["lists"]
+        self.lists = {digest: self._packed(digest) for digest in self._lists}
+        with at("definition"):
+            self.definition = self._parsed(dump["definition"])
+        with at("settings"):
+            self.settings = StudySettings.model_validate(dump["settings"])
+        self._feedback = feedback_of(self.definition)
+        self._candidates: dict[int, Candidate] = {}
+        self._questions: dict[int, Question] = {}
+        self._entries: dict[int, Row] = {}
+        self.in_force: dict[int, Answer] = {}
+        self.imports = _each("imports", dump["imports"])
+        self._imports = {row["id"]: row for row in self.imports}
+        self.candidates = _each("candidates", dump["candidates"], self._candidate)
+        if len({row["fingerprint"] for row in self.candidates}) < len(self.candidates):
+            raise invalid("candidates", "lists the same settings twice")
+        self.questions = _each("questions", dump["questions"], self._question)
+        self.log = _each("log", dump["log"], self._entry)
+        self.trade_offs = _each("trade_offs", dump["trade_offs"], self._trade_off)
+        self._trade_offs = {row["id"]: row for row in self.trade_offs}
+        self.weighings = _each("weighings", dump["weighings"], self._weighing)
+        self.changes = _each("changes", dump["changes"], self._change)
+        self._tally()
+
+    def _packed(self, digest: str) -> bytes:
+        reference, packed = pack_list(self._lists[digest])
+        if reference["list"] != digest:
+            raise invalid("lists", "holds a list that does not match its digest. Put a changed list in the definition.")
+        return packed
+
+    def _parsed(self, document: Row) -> Definition:
+        digest = digest_in(document)
+        return Definition.parse(document | {"candidates": self._lists[digest]} if digest in self._lists else document)
+
+    def _candidate(self, row: Row) -> Row:
+        # A label may have been dropped from the definition since.
+        values = check_values(self.definition, row["values"], known=row.pop("values"))
+        self._candidates[row["id"]] = Candidate(row["id"], values)
+        return row | {"settings": json.dumps(dict(values)), "fingerprint": fingerprint(values)}
+
+    def _question(self, row: Row) -> Row:
+        ids = row["candidates"]
+        require_size(self.definition, len(ids))
+        if len({id_ for id_ in ids if id_ in self._candidates}) != len(ids):
+            raise invalid("candidates", "must name different ones of the candidates")
+        self._questions[row["id"]] = Question(row["id"], tuple(self._candidates[id_] for id_ in ids))
+        row["status"] = "withdrawn" if row.pop("withdrawn") else "open"
+        return row | {"candidates": json.dumps(ids), "shown": self._order(row["id"], row["shown"]), "spent": 0}
+
+    def _order(self, question: int, shown: list[int]) -> str:
+        if sorted(shown) != sorted(candidate.id for candidate in self._questions[question].candidates):
+            raise invalid("shown", "must hold the question's candidates")
+        return json.dumps(shown)
+
+    def _entry(self, row: Row) -> Row:
+        _require(row, "question", self._questions, "questions")
+        _require(row, "import_id", self._imports, "imports")
+        _require(row, "added_in", self._imports, "imports")
+        row["first"], row["shown"] = row["id"], self._order(row["question"], row["shown"])
+        if row["kind"] != "answer" or row["supersedes"] is not None:
+            old = self.in_force.pop(row["supersedes"], None)
+            if old is None or old.question != row["question"] or row["kind"] == "answer":
+                raise invalid("supersedes", "must be an answer in force to the same question")
+            row["first"] = self._entries[row["supersedes"]]["first"]
+        is_added = row["kind"] == "addition" or any(row[key] is not None for key in ("added_by", "added_to"))
+        if is_added and self._entries.get(row["added_to"], {}).get("first") != row["first"]:
+            raise invalid("added_to", "must be an earlier entry of the same answer")
+        if (row["said"] is None) != (row["kind"] == "withdrawal"):
+            raise invalid("said", "must be null in a withdrawal, and only there")
+        if row["said"]:
+            with at("said"):
+                said = self._said(self._questions[row["question"]], decode(row["said"]))
+            judge = judge_key(row["owner"], row["judge"], row["imported"])
+            self.in_force[row["id"]] = Answer(row["question"], said, judge, row["imported"])
+            row["said"] = stored_said(said)
+        self._entries[row["id"]] = row
+        return row
+
+    def _said(self, question: Question, said: Said) -> Said:
+        if not (isinstance(said, Measured | Failed) and said.actual):
+            return self._feedback.check(question, said)
+        # The settings really used may hold a label that has been dropped since.
+        self._feedback.check(question, replace(said, actual=None))
+        return replace(said, actual=check_values(self.definition, said.actual, known=said.actual))
+
+    def _trade_off(self, row: Row) -> Row:
+        a, b = ([reading is not None for reading in readings] for readings in row["options"])
+        if a != b or len(a) > len(self.definition.outcomes) or not any(a):
+            raise invalid("options", "must give the same ones of the study's outcomes twice")
+        return row | {"options": json.dumps(row["options"])}
+
+    def _weighing(self, row: Row) -> Row:
+        _require(row, "trade_off", self._trade_offs, "trade-offs")
+        return row
+
+    def _change(self, row: Row) -> Row:
+        if (stated := row["definition"]) is None:
+            return row
+        with at("definition"):
+            if digest_in(stated) not in self._lists:
+                return row | {"definition": stored_form(Definition.parse(stated)).text}
+            # A long list is not parsed again for each change.
+            rest = Definition.parse({key: value for key, value in stated.items() if key != "candidates"})
+            reference = {"list": digest_in(stated), "count": len(self._lists[stated["candidates"]["list"]])}
+            return row | {"definition": json.dumps(rest.to_dict() | {"candidates": reference})}
+
+    def _tally(self) -> None:
+        answers = defaultdict(list)
+        for answer in self.in_force.values():
+            answers[answer.question].append(answer)
+        for index, row in enumerate(self.questions):
+            if row["status"] != "withdrawn":
+                row["status"], row["spent"] = standing(self.definition, answers[row["id"]], row["closed"])
+            elif answers[row["id"]]:
+                raise invalid(f"questions[{index}]", "is withdrawn but has an answer")

@@ -1,0 +1,100 @@
+"""Handing questions out, and waiting for them."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import Sequence
+
+from anyio import to_thread
+
+from facetwise.app.errors import Forbidden, invalid
+from facetwise.app.limits import MAX_WAIT_SECONDS
+from facetwise.app.service import Seat
+from facetwise.app.storage.tables import QuestionRow
+from facetwise.app.studies.asking.questions import answers_by_question, find_question, question_views, set_aside_rows
+from facetwise.app.studies.records.record import Record, editing, reading
+from facetwise.app.studies.views import Asked, QuestionView
+from facetwise.engine.limits import MAX_BATCH
+
+# A waiting request is woken by a notice. It looks for itself this often in case one is lost.
+LOOK_SECONDS = 1.0
+
+
+def _offered(record: Record) -> list[QuestionRow]:
+    return [] if record.state in ("paused", "finished") or not record.study.open else record.open_rows()
+
+
+def _asked(record: Record, rows: Sequence[QuestionRow]) -> Asked:
+    person = record.seat.person
+    answers = answers_by_question(record, [row.id for row in rows]) if record.definition.panel else {}
+    unanswered = [row for row in rows if all(entry.owner != person.id for entry in answers.get(row.id, ()))]
+    given = [view for view in question_views(record, unanswered) if view.ready or person.role != "judge"]
+    return Asked(record.state, given, held=len(unanswered) - len(given), waiting=len(rows) - len(unanswered))
+
+
+def _wants_more(record: Record, count: int) -> bool:
+    study = record.study
+    can_grow = record.state in ("asking", "thinking") and not study.exhausted
+    return can_grow and min(count, record.remaining) > max(study.open, study.wanted)
+
+
+def ask(seat: Seat, count: int = 1) -> Asked:
+    """Hand out every open question, and order more if fewer than `count` are open. Never waits."""
+    if not 1 <= count <= MAX_BATCH:
+        raise invalid("count", f"must be from 1 to {MAX_BATCH}")
+    with reading(seat) as record:
+        if count > 1 and seat.person.role == "judge" and not record.settings.judge_batches:
+            raise Forbidden("The judges of this study cannot ask for a batch. Ask with count=1.")
+        rows = _offered(record)
+        if all(row.handed_out for row in rows) and not _wants_more(record, count):
+            return _asked(record, rows)
+    with editing(seat) as record:
+        if _wants_more(record, count):
+            record.study.wanted = count
+            record.settle()
+        rows = _offered(record)
+        for row in rows:
+            row.handed_out = True
+        record.look_ahead()
+        return _asked(record, rows)
+
+
+async def ask_and_wait(seat: Seat, count: int = 1, wait: float = 30.0) -> Asked:
+    """`ask`, waiting up to `wait` seconds while the study thinks, or has questions but none for this person."""
+    deadline = time.monotonic() + min(wait, MAX_WAIT_SECONDS)
+    notices = seat.service.notices
+    with notices.watch(seat.study_id) as changed:
+        while True:
+            changed.clear()
+            asked = await to_thread.run_sync(ask, seat, count)
+            thinking = asked.state == "thinking" and len(asked.questions) < count
+            held = asked.held + asked.waiting > 0 and not asked.questions
+            left = deadline - time.monotonic()
+            if not (thinking or held) or left <= 0 or notices.closed:
+                return asked
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(changed.wait(), min(left, LOOK_SECONDS))
+
+
+def open_questions(seat: Seat) -> list[QuestionView]:
+    """The open questions, in any state, without handing them out."""
+    with reading(seat) as record:
+        return question_views(record, record.open_rows())
+
+
+def sample_sheet(seat: Seat) -> list[QuestionView]:
+    """The open questions with their codes and settings, for the person who prepares the samples."""
+    ask(seat)
+    with reading(seat) as record:
+        return question_views(record, [row for row in _offered(record) if row.handed_out])
+
+
+def set_aside(seat: Seat) -> list[QuestionView]:
+    """Experiments that a change withdrew after they had been handed out. Their results are still taken."""
+    with reading(seat) as record:
+        return question_views(record, set_aside_rows(record))
+
+
+def get_question(seat: Seat, question_id: int) -> QuestionView:
+    with reading(seat) as record:
+        return question_views(record, [find_question(record, question_id)])[0]

@@ -1,0 +1,1 @@
+"""What shows a candidate to a judge: media, notes and the live preview."""

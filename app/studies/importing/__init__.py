@@ -1,0 +1,1 @@
+"""Earlier results, stored in bulk as one unit that can be undone."""

@@ -1,0 +1,189 @@
+"""Which rows of a file are new, which the study has already, and which answer its experiments."""
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from sqlmodel import col, select
+
+from facetwise.app.errors import invalid
+from facetwise.app.jobs.tasks import json_column
+from facetwise.app.limits import MAX_NAME_LENGTH
+from facetwise.app.storage.tables import CandidateRow, EntryRow, ImportRecord, QuestionRow
+from facetwise.app.studies.answering.replies import Statement, read_reply, readings_by_name
+from facetwise.app.studies.asking.questions import set_aside_rows
+from facetwise.app.studies.records.record import Record
+from facetwise.app.studies.records.snapshots import columns, fetch
+from facetwise.app.studies.records.text import clean_text
+from facetwise.app.studies.views import ImportRow
+from facetwise.engine.definition import Definition
+from facetwise.engine.definition.study import MAX_COMPARED
+from facetwise.engine.feedback import feedback_of
+from facetwise.engine.feedback.codec import decode
+from facetwise.engine.feedback.kind import Feedback
+from facetwise.engine.history import Candidate, Failed, Measured, Question, Ranked, Said, Value, Values
+from facetwise.engine.space.validation import check_values
+
+
+@dataclass(frozen=True)
+class Row:
+    """A file's row that has been checked. What it states names candidates by their position."""
+
+    candidates: tuple[Values, ...]
+    stated: Statement
+    question: int | None
+    who: str
+
+    @property
+    def used(self) -> Values:
+        return _actual(self.stated.said) or self.candidates[0]
+
+    @cached_property
+    def signature(self) -> Hashable:
+        return _signature(dict(enumerate(self.candidates)), self.stated.said)
+
+
+def require_size(definition: Definition, size: int) -> None:
+    """A study that compares can learn from comparisons of any size."""
+    if size not in ((1,) if feedback_of(definition).size == 1 else range(2, MAX_COMPARED + 1)):
+        raise invalid("", f"is not a question of a {definition.feedback} study: it has {size} candidates")
+
+
+def checked_row(definition: Definition, row: ImportRow) -> Row:
+    require_size(definition, len(row.candidates))
+    candidates = tuple(check_values(definition, values) for values in row.candidates)
+    if any(values in candidates[:place] for place, values in enumerate(candidates)):
+        raise invalid("", "compares a candidate with itself")
+    question = Question(0, tuple(Candidate(place, values) for place, values in enumerate(candidates)))
+    stated = read_reply(definition, question, row.reply)
+    return Row(candidates, stated, row.question, clean_text(row.who, "who", MAX_NAME_LENGTH))
+
+
+def _actual(said: Said) -> Values | None:
+    return said.actual if isinstance(said, Measured | Failed) else None
+
+
+def _rounded(value: Value) -> str:
+    # A spreadsheet saves 15 digits, so a number that has been through one is no longer exact.
+    return value if isinstance(value, str) else "" if value is None else f"{value + 0.0:.12g}"
+
+
+def settings_key(values: Values) -> tuple[tuple[str, str], ...]:
+    return tuple(
+        sorted((name, str(value) if type(value) is int else _rounded(value)) for name, value in values.items())
+    )
+
+
+def _signature(candidates: Mapping[int, Values], said: Said) -> Hashable:
+    """Equal for two rows that state the same fact, in whichever order their candidates were shown."""
+    keys = {id_: settings_key(_actual(said) or values) for id_, values in candidates.items()}
+    fact: Hashable = type(said).__name__
+    if isinstance(said, Measured):
+        fact = tuple((place, _rounded(each)) for place, each in enumerate(said.readings) if each is not None)
+    elif isinstance(said, Ranked):
+        fact = tuple(frozenset(keys[id_] for id_ in ids) for ids in (*said.tiers, said.unusable))
+    return frozenset(keys.values()), fact
+
+
+@dataclass(frozen=True)
+class Partial:
+    """A stored result that lacks an outcome."""
+
+    entry: int
+    question: int
+    stated: Statement
+
+    def completed(self, row: Row, feedback: Feedback) -> Statement | None:
+        said, stored = row.stated.said, self.stated.said
+        if not (isinstance(said, Measured) and isinstance(stored, Measured)):
+            return None
+        known = dict(enumerate(stored.readings))
+        readings = tuple(
+            known[place] if _rounded(known.get(place)) == _rounded(each) and each is not None else each
+            for place, each in enumerate(said.readings)
+        )
+        return self.stated.completed(replace(row.stated, said=Measured(readings, stored.actual)), feedback)
+
+
+class Known:
+    """What the study holds, and what standing imports once said: a corrected row must not come back."""
+
+    def __init__(self, record: Record) -> None:
+        study_id, definition = record.study.id, record.definition
+        standing = select(ImportRecord.id).where(ImportRecord.study_id == study_id, ~col(ImportRecord.undone))
+        imports = set(record.session.exec(standing))
+        stored = fetch(record, columns(CandidateRow, "id settings").where(col(CandidateRow.study_id) == study_id))
+        settings = dict(zip((id_ for id_, _ in stored), json_column(stored, 1), strict=True))
+        log = columns(EntryRow, "id question kind supersedes import_id note shown said").order_by(col(EntryRow.id))
+        rows = fetch(record, log.where(col(EntryRow.study_id) == study_id))
+        superseded = {row[3] for row in rows}
+        self._feedback = record.feedback
+        self.facts: Counter[Hashable] = Counter()
+        self.partial: dict[Hashable, list[Partial]] = defaultdict(list)
+        for row, shown, data in zip(rows, json_column(rows, -2), json_column(rows, -1), strict=True):
+            id_, question, kind, _, import_id, note, *_ = row
+            in_force = data is not None and id_ not in superseded
+            if not (in_force or (kind == "answer" and import_id in imports)):
+                continue
+            said = decode(data)
+            self.facts[_signature({each: settings[each] for each in shown}, said)] += 1
+            if in_force and isinstance(said, Measured) and None in readings_by_name(definition, said).values():
+                key = settings_key(said.actual or settings[shown[0]])
+                self.partial[key].append(Partial(id_, question, Statement(said, note)))
+
+    def complete(self, row: Row) -> tuple[int, Statement] | None:
+        """The entry that this row adds outcomes to, and the whole result. Each is completed once."""
+        waiting = self.partial.get(settings_key(row.used), []) if self.partial else []
+        for partial in waiting:
+            if row.question in (None, partial.question) and (whole := partial.completed(row, self._feedback)):
+                waiting.remove(partial)
+                return partial.entry, whole
+        return None
+
+
+@dataclass
+class Sorted:
+    """Each row's outcome. By the row's index, the experiment that it answers or the entry that it completes."""
+
+    outcomes: list[str] = field(default_factory=list)
+    answering: dict[int, QuestionRow] = field(default_factory=dict)
+    completing: dict[int, tuple[int, Statement]] = field(default_factory=dict)
+
+
+def _awaited(record: Record) -> tuple[dict[int, QuestionRow], dict[Hashable, int]]:
+    """The experiments whose results are awaited, and the id of each that was handed out by its settings."""
+    rows = [*record.open_rows(), *set_aside_rows(record)] if record.feedback.is_costly else []
+    by_settings: dict[Hashable, int] = {}
+    for row in rows:
+        if row.handed_out:
+            candidate = record.find(CandidateRow, json.loads(row.shown)[0], "candidate")
+            by_settings.setdefault(settings_key(json.loads(candidate.settings)), row.id)
+    return {row.id: row for row in rows}, by_settings
+
+
+def sort_out(record: Record, rows: Sequence[Row], known: Known) -> Sorted:
+    waiting, by_settings = _awaited(record)
+    settled: set[int] = set()
+    if any(row.question for row in rows):
+        asked = (col(QuestionRow.study_id) == record.study.id, col(QuestionRow.status) == "answered")
+        settled = {id_ for (id_,) in fetch(record, columns(QuestionRow, "id").where(*asked))}
+    found = Sorted()
+    for index, row in enumerate(rows):
+        question, outcome = row.question, "answered"
+        if question is None and by_settings and not known.facts[row.signature]:
+            question = by_settings.get(settings_key(row.candidates[0]))
+        if question in waiting:
+            found.answering[index] = waiting.pop(question)
+        elif known.facts[row.signature]:
+            known.facts[row.signature] -= 1
+            # The file agrees about this experiment, so a further row for it is a replicate.
+            settled.discard(question or 0)
+            outcome = "duplicate"
+        elif completion := known.complete(row):
+            found.completing[index] = completion
+        else:
+            outcome = "conflict" if question in settled else "added"
+        found.outcomes.append(outcome)
+    return found

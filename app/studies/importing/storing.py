@@ -1,0 +1,113 @@
+"""Storing the rows of a file."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+
+from facetwise.app.errors import Conflict, TooLarge, within
+from facetwise.app.limits import MAX_IMPORT_ROWS, MAX_NAME_LENGTH
+from facetwise.app.service import Seat
+from facetwise.app.storage.database import insert_many
+from facetwise.app.storage.tables import EntryRow, ImportRecord, QuestionRow, now
+from facetwise.app.studies.answering.log import log_addition, log_answer, stored_said
+from facetwise.app.studies.asking.questions import engine_question, withdraw_unseen
+from facetwise.app.studies.importing.matching import Known, Row, checked_row, settings_key, sort_out
+from facetwise.app.studies.records.candidates import store_candidates
+from facetwise.app.studies.records.record import Record, editing, reading
+from facetwise.app.studies.records.text import clean_file_name
+from facetwise.app.studies.views import ImportResult, ImportRow
+from facetwise.engine.definition import Definition
+from facetwise.engine.errors import InputError
+from facetwise.engine.history import Failed, Measured, Ranked, Said
+
+
+def _checked(definition: Definition, rows: Sequence[ImportRow]) -> list[Row]:
+    checked: list[Row] = []
+    try:
+        for row in rows:
+            checked.append(checked_row(definition, row))
+            _ = checked[-1].signature
+    except InputError as error:
+        raise within(f"rows[{len(checked)}]", error) from None
+    return checked
+
+
+def store_import(seat: Seat, name: str, rows: Sequence[ImportRow], dry_run: bool = False) -> ImportResult:
+    """Store the rows that are new, all or none. Replicates within `rows` are kept."""
+    if len(rows) > MAX_IMPORT_ROWS:
+        raise TooLarge(f"file: more than the limit of {MAX_IMPORT_ROWS:,} rows")
+    # The slow part comes before the lock, which holds up other people's answers.
+    with reading(seat) as record:
+        stored, evidence, known = record.stored, record.study.evidence, Known(record)
+    checked = _checked(stored.definition, rows)
+    with reading(seat) if dry_run else editing(seat) as record:
+        if record.stored != stored:
+            raise Conflict("The study was changed while the file was being read. Import it again.")
+        found = sort_out(record, checked, known if record.study.evidence == evidence else Known(record))
+        added = [row for row, outcome in zip(checked, found.outcomes, strict=True) if outcome == "added"]
+        answered = found.outcomes.count("answered")
+        if dry_run or not (added or answered):
+            return ImportResult(None, found.outcomes)
+        unit = ImportRecord(
+            study_id=seat.study_id,
+            id=record.next_number(ImportRecord),
+            name=clean_file_name(name, MAX_NAME_LENGTH),
+            who=seat.person.name,
+            added=len(added),
+            answered=answered,
+        )
+        record.session.add(unit)
+        for index, question in found.answering.items():
+            _answer(record, question, checked[index], unit.id)
+        for index, (entry_id, whole) in found.completing.items():
+            entry = log_addition(record, record.find(EntryRow, entry_id, "answer"), whole)
+            entry.added_in, entry.who = unit.id, checked[index].who or entry.who
+        _add(record, added, unit.id)
+        withdraw_unseen(record)
+        record.moved(evidence=True)
+        record.settle()
+        return ImportResult(unit.id, found.outcomes)
+
+
+def _answer(record: Record, question: QuestionRow, row: Row, import_id: int) -> None:
+    (candidate,), said = engine_question(record, question).candidates, row.stated.said
+    if isinstance(said, Measured | Failed):
+        said = replace(said, actual=None if settings_key(row.used) == settings_key(candidate.values) else row.used)
+    entry = log_answer(record, question, replace(row.stated, said=said), [candidate.id])
+    entry.import_id = import_id
+    entry.who = entry.judge = row.who or entry.who
+
+
+def _by_id(said: Said, ids: Sequence[int]) -> Said:
+    """With candidates' ids in place of their positions in the row."""
+    if not isinstance(said, Ranked):
+        return said
+    *tiers, unusable = (tuple(sorted(ids[place] for place in places)) for places in (*said.tiers, said.unusable))
+    return Ranked(tuple(tiers), unusable, said.hint)
+
+
+def _add(record: Record, rows: Sequence[Row], import_id: int) -> None:
+    study, person, has_panel = record.study, record.seat.person, bool(record.definition.panel)
+    stored = iter(store_candidates(record, [values for row in rows for values in row.candidates]))
+    asked = {"study_id": study.id, "origin": "import", "status": "answered", "handed_out": True}
+    logged = {"study_id": study.id, "kind": "answer", "owner": person.id, "at": now()}
+    logged |= {"imported": True, "import_id": import_id}
+    questions, log, last_question = [], [], study.last_question
+    # The rows of a panel's round share one question, which a judge's second row for the same samples ends.
+    rounds: dict[frozenset[int], tuple[int, set[str]]] = {}
+    for entry, row in enumerate(rows, study.last_entry + 1):
+        ids, who = [next(stored) for _ in row.candidates], row.who or person.name
+        shown = json.dumps(ids)
+        question, judges = rounds.get(frozenset(ids), (0, {who}))
+        if who in judges:
+            question, judges = (last_question := last_question + 1), set()
+            questions.append({**asked, "id": question, "candidates": shown, "shown": shown})
+        if has_panel:
+            rounds[frozenset(ids)] = (question, judges | {who})
+        stated = {"said": stored_said(_by_id(row.stated.said, ids)), "note": row.stated.note, "shown": shown}
+        log.append({**logged, **stated, "id": entry, "first": entry, "question": question, "who": who, "judge": who})
+    study.last_question = last_question
+    study.last_entry += len(rows)
+    study.imported += len(rows)
+    insert_many(record.session, QuestionRow, questions)
+    insert_many(record.session, EntryRow, log)

@@ -1,0 +1,84 @@
+"""Listing a study's imports, and undoing one."""
+
+from dataclasses import replace
+
+from sqlmodel import col, select, update
+
+from facetwise.app.service import Seat
+from facetwise.app.storage.database import insert_many
+from facetwise.app.storage.tables import EntryRow, ImportRecord, QuestionRow, now
+from facetwise.app.studies.answering.log import statement_in, supersede
+from facetwise.app.studies.answering.withdrawals import take_back, take_back_addition
+from facetwise.app.studies.asking.questions import answers_to, said_in, withdraw_open
+from facetwise.app.studies.records.record import Record, editing, reading
+from facetwise.app.studies.records.snapshots import columns, fetch, in_force
+from facetwise.app.studies.views import ImportView
+from facetwise.engine.history import Measured
+
+
+def _view(row: ImportRecord) -> ImportView:
+    return ImportView(row.id, row.name, row.who, row.at, row.added, row.answered, row.undone)
+
+
+def imports(seat: Seat) -> list[ImportView]:
+    with reading(seat) as record:
+        query = select(ImportRecord).where(ImportRecord.study_id == seat.study_id).order_by(col(ImportRecord.id))
+        return [_view(row) for row in record.session.exec(query)]
+
+
+def undo_import(seat: Seat, import_id: int) -> ImportView:
+    """Withdraw all that an import stored. The experiments that it answered are open again."""
+    with editing(seat) as record:
+        unit = record.find(ImportRecord, import_id, "import")
+        if unit.undone:
+            return _view(unit)
+        unit.undone = True
+        additions = (EntryRow.study_id == seat.study_id, EntryRow.added_in == import_id, EntryRow.kind == "addition")
+        for addition in record.session.exec(select(EntryRow).where(*additions)).all():
+            _withdraw_outcomes(record, addition)
+        its = (in_force(seat.study_id), col(EntryRow.import_id) == import_id)
+        for entry in record.session.exec(select(EntryRow).where(*its, ~col(EntryRow.imported))).all():
+            take_back(record, entry)
+        _withdraw_added(record, import_id)
+        # An open comparison may hold a candidate that only the import knew.
+        is_cheap = not (record.feedback.is_costly or record.definition.panel)
+        withdraw_open(record, lambda row: not row.handed_out or (row.origin == "engine" and is_cheap))
+        record.moved(evidence=True)
+        record.settle()
+        return _view(unit)
+
+
+def _withdraw_outcomes(record: Record, addition: EntryRow) -> None:
+    """Take the outcomes that an import added out of their result, and keep what has been added since."""
+    for entry in answers_to(record, addition.question):
+        if entry.id == addition.id:
+            take_back_addition(record, entry)
+        elif entry.first == addition.first:
+            before = said_in(record.find(EntryRow, addition.added_to or 0, "answer"))
+            after, stated = said_in(addition), statement_in(entry)
+            if isinstance(before, Measured) and isinstance(after, Measured) and isinstance(stated.said, Measured):
+                brought = set(enumerate(after.readings)) - set(enumerate(before.readings))
+                left = tuple(None if each in brought else each[1] for each in enumerate(stated.said.readings))
+                if left != stated.said.readings and any(reading is not None for reading in left):
+                    supersede(record, entry, "correction", replace(stated, said=replace(stated.said, readings=left)))
+
+
+def _withdraw_added(record: Record, import_id: int) -> None:
+    study, kept = record.study, ("question", "first", "owner", "judge", "shown")
+    its = (in_force(study.id), col(EntryRow.import_id) == import_id)
+    added = fetch(record, columns(EntryRow, " ".join(["id", *kept])).where(*its).order_by(col(EntryRow.id)))
+    common = {"study_id": study.id, "kind": "withdrawal", "who": record.seat.person.name, "at": now()}
+    common |= {"imported": True, "import_id": import_id}
+    log = [
+        {**common, "id": number, **dict(zip(("supersedes", *kept), row, strict=True))}
+        for number, row in enumerate(added, study.last_entry + 1)
+    ]
+    insert_many(record.session, EntryRow, log)
+    study.last_entry += len(log)
+    study.imported -= len(log)
+    # Someone may have added an answer of their own to an imported question, which then stays.
+    answered = select(EntryRow.question).where(in_force(study.id))
+    unanswered = (col(QuestionRow.origin) == "import", col(QuestionRow.id).not_in(answered))
+    withdrawal = update(QuestionRow).where(col(QuestionRow.study_id) == study.id, *unanswered)
+    record.session.flush()
+    record.session.connection().execute(withdrawal.values(status="withdrawn"))

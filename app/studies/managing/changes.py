@@ -1,0 +1,105 @@
+"""Changing a running study's definition, budget or context, and the list of all that was changed."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from sqlmodel import col, select
+
+from facetwise.app.errors import Conflict, invalid
+from facetwise.app.jobs import tasks
+from facetwise.app.jobs.tasks import Stored
+from facetwise.app.service import Seat
+from facetwise.app.storage.tables import ChangeRow, QuestionRow
+from facetwise.app.studies.answering.trade_offs import withdraw_open_trade_offs
+from facetwise.app.studies.asking.panels import recount
+from facetwise.app.studies.asking.questions import misfits, withdraw_open
+from facetwise.app.studies.managing.lifecycle import examine
+from facetwise.app.studies.records.definitions import parse_definition, stored_form
+from facetwise.app.studies.records.record import Record, editing, reading
+from facetwise.app.studies.views import Change, StudyView
+from facetwise.engine.definition import Definition, notes
+from facetwise.engine.definition import changes as rules
+from facetwise.engine.errors import Problem
+from facetwise.engine.history import Values
+
+
+def _current(seat: Seat) -> Stored:
+    with reading(seat) as record:
+        return record.stored
+
+
+def _redefine(
+    seat: Seat, old: Stored, new: Stored, kind: str, is_outdated: Callable[[Record, QuestionRow], bool]
+) -> StudyView:
+    """Questions that nobody has seen are made again, and so are those that are outdated."""
+    # Parsed before the lock, which a long list of candidates would hold for seconds.
+    before, after = old.definition, new.definition
+    with editing(seat) as record:
+        study = record.study
+        if record.stored == new:
+            return record.view()
+        if record.stored != old:
+            raise Conflict("Someone else changed the study meanwhile. Look at it again.")
+        record.define(new)
+        if after.panel != before.panel:
+            recount(record)
+        if after.budget < min(study.spent, before.budget):
+            raise invalid("budget", f"must be at least {study.spent}, the number of answers given so far")
+        if after.budget > before.budget:
+            study.finished_early = False
+        if after.outcomes != before.outcomes:
+            withdraw_open_trade_offs(record)
+        record.note(kind, new.text)
+        record.moved(evidence=True)
+        withdraw_open(record, lambda row: not row.handed_out or is_outdated(record, row))
+        record.settle()
+        return record.view()
+
+
+def extend(seat: Seat, budget: int) -> StudyView:
+    """Set the budget to a new total. Raising it reopens a study that has finished."""
+    old = _current(seat)
+    new = replace(old, text=json.dumps(json.loads(old.text) | {"budget": budget}))
+    return _redefine(seat, old, new, "budget", lambda _record, _row: False)
+
+
+def set_context(seat: Seat, values: Values, remake: bool = False) -> StudyView:
+    """State the conditions that hold now. With `remake`, questions that were handed out are made again too."""
+    old = _current(seat)
+    new = stored_form(rules.with_context(old.definition, values))
+    if new != old:
+        examine(seat.service, tasks.require_feasible, new)
+    return _redefine(seat, old, new, "context", lambda _record, _row: remake)
+
+
+def _reviewed(seat: Seat, data: Mapping[str, Any]) -> tuple[Stored, Definition, list[Problem]]:
+    """Today's definition, the one that `data` would make it, and what that would do to the results."""
+    with reading(seat) as record:
+        old, has_results = record.stored, record.study.spent + record.study.imported > 0
+    new = parse_definition(seat.service, {**data, "seed": old.definition.seed} if data.get("seed") is None else data)
+    rules.check_change(old.definition, new)
+    return old, new, rules.change_warnings(old.definition, new) if has_results else []
+
+
+def change_warnings(seat: Seat, data: Mapping[str, Any]) -> list[Problem]:
+    """Where this change would alter what the stored numbers mean. Nothing is changed."""
+    return _reviewed(seat, data)[2]
+
+
+def change_definition(seat: Seat, data: Mapping[str, Any]) -> StudyView:
+    """Change a running study. The history is kept, and open questions that no longer fit are withdrawn."""
+    old, definition, warnings = _reviewed(seat, data)
+    new = stored_form(definition)
+    examine(seat.service, tasks.require_feasible, new)
+    study = _redefine(seat, old, new, "definition", lambda record, row: bool(misfits(record, row)))
+    return replace(study, warnings=(*warnings, *notes.warnings(definition)))
+
+
+def changes(seat: Seat) -> list[Change]:
+    with reading(seat) as record:
+        rows = record.session.exec(
+            select(ChangeRow).where(ChangeRow.study_id == seat.study_id).order_by(col(ChangeRow.id))
+        )
+        return [Change(row.id, row.at, row.who, row.kind, json.loads(row.definition or "null")) for row in rows]

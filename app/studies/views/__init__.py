@@ -1,0 +1,47 @@
+"""What the service takes and gives. Candidates and choices are always in the order that this person is shown."""
+
+from facetwise.app.studies.views.answers import (
+    Entry,
+    HistoryPage,
+    ImportResult,
+    ImportRow,
+    ImportView,
+    Owed,
+    Receipt,
+    Reply,
+    TradeOffAnswer,
+)
+from facetwise.app.studies.views.people import InvitationView, PanelInvitation, Panelist, PanelView, Round, Serving
+from facetwise.app.studies.views.questions import Asked, CandidateView, MediaView, QuestionView, TradeOffView
+from facetwise.app.studies.views.results import BestView, Ranked, Results
+from facetwise.app.studies.views.study import Change, State, StudySettings, StudyView
+
+__all__ = [
+    "Asked",
+    "BestView",
+    "CandidateView",
+    "Change",
+    "Entry",
+    "HistoryPage",
+    "ImportResult",
+    "ImportRow",
+    "ImportView",
+    "InvitationView",
+    "MediaView",
+    "Owed",
+    "PanelInvitation",
+    "PanelView",
+    "Panelist",
+    "QuestionView",
+    "Ranked",
+    "Receipt",
+    "Reply",
+    "Results",
+    "Round",
+    "Serving",
+    "State",
+    "StudySettings",
+    "StudyView",
+    "TradeOffAnswer",
+    "TradeOffView",
+]

@@ -1,0 +1,131 @@
+"""Answers, as people give them and as the log lists them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from facetwise.app.studies.views.questions import CandidateView
+from facetwise.app.studies.views.study import State
+from facetwise.engine.errors import Problem
+from facetwise.engine.history import Choice, Values
+
+
+@dataclass(frozen=True)
+class Reply:
+    """What a person answers. `actual` need name only the settings that differed from those suggested."""
+
+    value: float | None = None
+    failed: bool = False
+    choice: Choice | None = None
+    actual: Values | None = None
+    note: str = ""
+    outcomes: Mapping[str, float | None] | None = None
+    ranking: Sequence[int | Sequence[int]] | None = None
+    unusable: Sequence[int] | None = None
+    hint: Mapping[str, str] | None = None
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A row of the answer log. It is `judge`'s answer, and `who` wrote the row."""
+
+    id: int
+    question: int
+    kind: str
+    who: str
+    at: datetime
+    candidates: tuple[CandidateView, ...]
+    note: str
+    imported: bool
+    import_id: int | None
+    supersedes: int | None
+    in_force: bool
+    swapped: bool
+    repeat: bool
+    judge: str = ""
+    value: float | None = None
+    failed: bool = False
+    choice: Choice | None = None
+    actual: Values | None = None
+    outcomes: Mapping[str, float | None] | None = None
+    ranking: Sequence[Sequence[int]] | None = None
+    unusable: Sequence[int] | None = None
+    hint: Mapping[str, str] | None = None
+
+    @property
+    def values(self) -> Values | None:
+        """The settings really used in an experiment."""
+        return self.actual or self.candidates[0].values
+
+
+@dataclass(frozen=True)
+class HistoryPage:
+    entries: list[Entry]
+    total: int
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """`answer` is the log entry. `changed` is false when the same answer was already there."""
+
+    answer: int
+    question: int | None
+    state: State
+    answered: int
+    changed: bool = True
+    warnings: tuple[Problem, ...] = ()
+    trade_off: int | None = None
+
+
+@dataclass(frozen=True)
+class Owed:
+    """A result that lacks some outcomes."""
+
+    question: int
+    answer: int
+    candidate: CandidateView
+    missing: list[str]
+    outcomes: Mapping[str, float | None]
+
+
+@dataclass(frozen=True)
+class TradeOffAnswer:
+    trade_off: int
+    options: tuple[dict[str, float], ...]
+    choice: str
+    who: str
+    at: datetime
+
+
+@dataclass(frozen=True)
+class ImportRow:
+    """One experiment, or one comparison in the order shown. `question` comes from this study's run sheet.
+
+    The reply's `ranking` and `unusable` name candidates by their position here, from 0.
+    """
+
+    candidates: tuple[Values, ...]
+    reply: Reply
+    question: int | None = None
+    who: str = ""
+
+
+@dataclass(frozen=True)
+class ImportResult:
+    """Each row was "added", "answered" an experiment, is a "duplicate", or is in "conflict" with a result."""
+
+    id: int | None
+    outcomes: list[str]
+
+
+@dataclass(frozen=True)
+class ImportView:
+    """`added` rows are free. `answered` rows answered open experiments, or added outcomes that were owed."""
+
+    id: int
+    name: str
+    who: str
+    at: datetime
+    added: int
+    answered: int
+    undone: bool

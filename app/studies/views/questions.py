@@ -1,0 +1,56 @@
+"""Candidates, and the questions that show them."""
+
+from dataclasses import dataclass
+
+from facetwise.app.studies.views.study import State
+from facetwise.engine.history import Values
+
+
+@dataclass(frozen=True)
+class MediaView:
+    id: str
+    candidate: int
+    kind: str
+    content_type: str
+    name: str
+    text: str
+    size: int
+
+
+@dataclass(frozen=True)
+class CandidateView:
+    """`values` is None for a judge of a blind study."""
+
+    id: int
+    code: str
+    values: Values | None
+    media: tuple[MediaView, ...] = ()
+
+
+@dataclass(frozen=True)
+class QuestionView:
+    """`ready` is false while it is held for its media or its samples. `answers` counts a panel's."""
+
+    id: int
+    candidates: tuple[CandidateView, ...]
+    repeat: bool
+    origin: str
+    status: str
+    ready: bool
+    answers: int = 0
+
+
+@dataclass(frozen=True)
+class Asked:
+    """Of the open questions that this person does not get, `held` are not ready and `waiting` have their answer."""
+
+    state: State
+    questions: list[QuestionView]
+    held: int = 0
+    waiting: int = 0
+
+
+@dataclass(frozen=True)
+class TradeOffView:
+    id: int
+    options: tuple[dict[str, float], ...]
