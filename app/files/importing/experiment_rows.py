@@ -127,13 +127,11 @@ class ExperimentRows(RowKind):
         if is_failure(cell):
             return Result(row.number, candidates, failed=True)
         if not is_censored(cell):
-            spread = (
-                isinstance(cell, str)
-                and not cell.replace(".", "").isdigit()
-                and getattr(parse_number(cell), "spread", "")
-            )
+            written = parse_number(cell) if isinstance(cell, str) else None
             value = float(self.cells.read(outcome, column, cell))
-            return Result(row.number, candidates, value, note=self._as_written(cell) if spread else "")
+            return Result(
+                row.number, candidates, value, note=self._as_written(cell) if written and written.spread else ""
+            )
         result = Result(row.number, candidates, note=self._as_written(cell))
         if (chosen := self._censored_as(row, column)) is None:
             raise Unreadable(

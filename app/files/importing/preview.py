@@ -74,6 +74,10 @@ def shown_rows(outcome: Import, only: str, page: int) -> tuple[list[ShownRow], i
     return shown, len(kinds)
 
 
+def _written(value: str | float | None) -> str:
+    return write_number(value) if isinstance(value, int | float) else value or ""
+
+
 def _cells(outcome: Import, row: Row, results: list[Result], fault: Fault | None) -> list[ShownCell]:
     fields, columns = outcome.reading.layout.required, outcome.reading.columns_at(row.number)
     originals = [
@@ -83,9 +87,10 @@ def _cells(outcome: Import, row: Row, results: list[Result], fault: Fault | None
     if not results:
         faulty = fault.field if fault else None
         return [ShownCell(text, faulty=field.name == faulty) for field, text in zip(fields, originals, strict=True)]
-    values = [value for candidate in results[0].candidates for value in candidate.values()]
-    texts = [value if isinstance(value, str) else write_number(value) for value in values]
-    texts.append(", ".join(r.choice or ("failed" if r.value is None else write_number(r.value)) for r in results))
+    texts = [_written(value) for candidate in results[0].candidates for value in candidate.values()]
+    texts.append(
+        ", ".join("failed" if result.failed else result.choice or _written(result.value) for result in results)
+    )
     return [
         ShownCell(text, "" if original.removesuffix(".0") == text[:200] else original)
         for text, original in zip(texts, originals, strict=True)

@@ -43,7 +43,7 @@ class RowReader:
         self.answers = kind(layout, self.cells)
 
     def read_all(self) -> None:
-        summaries = find_summaries(self.table.header, self.rows, self.own_columns)
+        summaries = find_summaries(self.table.header, self.rows, self.own_columns, self._earlier_rows())
         taken = []
         for row in self.rows:
             if self._overflows(row):
@@ -62,6 +62,18 @@ class RowReader:
         ]
         self.reading.warnings += self.cells.remarks()
         self.reading.warnings += warn_of_extra_columns(self.table.with_rows(taken), self.columns)
+
+    def _earlier_rows(self) -> list[Row]:
+        """The results of the tables above, laid out as in this one, if it is the last."""
+        if self.table is not self.reading.sections[-1].table:
+            return []
+        columns = [self.columns.found.get(wanted.name) for wanted in self.layout.required]
+        rows = []
+        for result in self.reading.results:
+            values = [*(value for candidate in result.candidates for value in candidate.values()), result.value]
+            cells = {column: value for column, value in zip(columns, values, strict=False) if value is not None}
+            rows.append(Row(result.row, [cells.get(column, "") for column in range(len(self.table.header))]))
+        return rows
 
     def _below_header(self) -> tuple[Row | None, list[Row]]:
         """The row of units, if any, and the rows of data."""

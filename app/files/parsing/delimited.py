@@ -72,10 +72,20 @@ class Delimited:
         try:
             return filled_rows(self._parse(self._text), most)
         except _BadQuotes:
-            # Strict parsing is what notices a quote left open, but it also minds a space after a closing one.
-            return filled_rows(
-                self._parse(re.sub(f'" ++(?=[{re.escape(self.separator)}\r\n]|$)', '"', self._text)), most
-            )
+            return filled_rows(self._parse(self._with_quotes_mended()), most)
+
+    def _with_quotes_mended(self) -> str:
+        """Strict parsing is what notices a quote left open, but it also minds whatever follows a closing one."""
+        edge = rf"{re.escape(self.separator)}\r\n"
+        cell = re.compile(rf'(?<![^{edge}]) *+("(?:[^"]|"")*+")([^{edge}]*)')
+
+        def mended(match: re.Match[str]) -> str:
+            if not match[2].strip():
+                return match[1]
+            # A remark that merely starts with a word in quotes.
+            return match[0] if re.search(f"[{edge}]", match[1]) else '"' + match[0].replace('"', '""') + '"'
+
+        return cell.sub(mended, self._text)
 
     def _parse(self, text: str) -> Iterator[list[Cell]]:
         reader = csv.reader(_lines(text), delimiter=self.separator, skipinitialspace=True, strict=True)

@@ -58,6 +58,7 @@ _STAMP = re.compile(r"[-−+0-9aA]+|R\d+-\w{6}|[-0-9]{10} [0-9:]{8}")
 _LARGEST_GROUP = 12
 # A longer table is a program's: only its last rows, and those with a word or a break in the first column, are tried.
 _LONGEST_BY_HAND = 1_000
+_MOST_SUMMARIES = 5
 _MOST_TRIED = 1_000
 _MOST_COLUMNS = 60
 
@@ -81,10 +82,13 @@ class _Break(IntEnum):
 
 
 def find_summaries(
-    header: Sequence[str], rows: Sequence[Row], study_columns: Collection[int] = ()
+    header: Sequence[str], rows: Sequence[Row], study_columns: Collection[int] = (), earlier: Sequence[Row] = ()
 ) -> dict[int, Summary]:
-    """By row number. The columns of a study's own values hold no run numbers, and their labels are no captions."""
-    return _Search(header, rows, study_columns).run() if len(rows) > 1 else {}
+    """By row number. The columns of a study's own values hold no run numbers, and their labels are no captions.
+
+    `earlier` are the experiments of the tables above, in this one's columns: a grand mean covers them too.
+    """
+    return _Search(header, rows, study_columns).run(earlier) if len(rows) > 1 else {}
 
 
 @lru_cache(maxsize=4096)
@@ -128,6 +132,7 @@ class _Search:
         self.columns = sorted({*range(min(width, _MOST_COLUMNS)), *study_columns})
         self.counters = [at for at, name in enumerate(header[:_MOST_COLUMNS]) if self._counts_runs(at, name)]
         self.stamps = [at for at, name in enumerate(header) if _STAMP_NAME.fullmatch(fold(name))]
+        self.earlier: Sequence[Row] = ()
         self.data: list[Row] = []
         # Where in `data` the latest block starts: after a summary, a title or an empty row.
         self.starts = [0]
@@ -140,7 +145,8 @@ class _Search:
         distinct = len(set(numbers)) >= len(numbers) - max(1, len(numbers) // 5)
         return names_run_numbers(name) or (in_order and distinct)
 
-    def run(self) -> dict[int, Summary]:
+    def run(self, earlier: Sequence[Row]) -> dict[int, Summary]:
+        self.earlier = earlier
         found: dict[int, Summary] = {}
         tried, by_hand = 0, len(self.rows) <= _LONGEST_BY_HAND
         for index, row in enumerate(self.rows):
@@ -185,10 +191,12 @@ class _Search:
             return None
         after = self.rows[index + 1] if index + 1 < len(self.rows) else None
         at_end = after is None or after.number > row.number + 1 or self._departure(after, neighbours) > _Break.NONE
+        set_apart = index > 0 and self.rows[index - 1].number < row.number - 1 and len(self.data) > 1
+        near_end = index >= len(self.rows) - _MOST_SUMMARIES
         marked = captioned or departure == _Break.CLEAR
         doubtful = None
         for group in self._groups(marked or departure == _Break.SLIGHT, whole_table, following if marked else []):
-            name, varying = self._statistic(row, group, only_mean=not (marked or at_end or departure))
+            name, varying = self._statistic(row, group, only_mean=not (marked or near_end or at_end or departure))
             reason = f"it holds the {name} of rows {group[0].number}–{group[-1].number}"
             if name and marked and (varying or (captioned and not self.counters)):
                 return Summary(reason)
@@ -199,9 +207,10 @@ class _Search:
             telling = (
                 name == "mean" or (name == "total" and len(group) > 2) or self.rows[index - 1] is not self.data[-1]
             )
-            if telling and (departure or at_end) and not self._has_label(row, group):
+            if telling and (departure or at_end or (set_apart and near_end)) and not self._has_label(row, group):
                 return Summary(reason)
-            if departure or (telling and (at_end or varying > 2)):
+            repeats = any(all(row.cell(at) == other.cell(at) for at in self.study_columns) for other in group)
+            if departure or (telling and at_end) or (varying > 2 and (telling or not repeats)):
                 doubtful = doubtful or Summary(reason, likely=False)
         if captioned and (departure == _Break.CLEAR or self._only_captions_follow(index)):
             return Summary("it is headed as a total or an average")
@@ -248,7 +257,14 @@ class _Search:
                 if column == 0 and usual <= {"code", "date"} and shape != "number" and not own:
                     return _Break.CLEAR
                 departure = _Break.SLIGHT
+            elif usual == {"text"} and self._extends_label(row.cell(column), neighbours[-1].cell(column)):
+                departure = _Break.SLIGHT
         return departure
+
+    @staticmethod
+    def _extends_label(cell: Cell, above: Cell) -> bool:
+        """As "Monday overall" does "Monday"."""
+        return cell != above and text_of(above).strip() in text_of(cell).split()
 
     def _is_run_number(self, row: Row, column: int) -> bool:
         number = number_in(cell := row.cell(column))
@@ -269,6 +285,8 @@ class _Search:
         for start in dict.fromkeys(starts):
             if 0 <= start < count - 1 and (whole_table or count - start <= _LONGEST_BY_HAND):
                 yield self.data[start:]
+        if self.earlier and parts_too and whole_table:
+            yield [*self.earlier, *self.data]
         if len(following) > 1:
             yield following
 

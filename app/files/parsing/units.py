@@ -193,6 +193,7 @@ def split_unit(header: str, expected: str | None = None) -> tuple[str, str | Non
         name, rest = header[: separator.start()], header[separator.end() :]
         # A lone letter after a space is more often part of the name: "Solvent A".
         lone_letter = len(rest) == 1 and rest.isalpha() and not separator[0].strip(" _")
+        lone_letter &= not (expected and rest in "KFsh")
         if rest and ((expected and spelt_alike(rest, expected)) or (is_unit(rest) and not lone_letter)):
             return name, rest
     return header, None

@@ -75,6 +75,24 @@ def test_a_centre_point_or_a_replicate_is_kept_without_a_word(data):
     assert (len(reading.results), reading.warnings, list(reading.doubts)) == (3, [], [])
 
 
+@pytest.mark.parametrize(
+    ("data", "skipped"),
+    [
+        ("temp,time,yield\n40,10,61\n60,20,71\n\n50,15,66\n14.14,7.07,7.07", [5, 6]),
+        ("day,temp,time,yield\nma,40,10,61\nma,60,20,71\nma keskiarvo,50,15,66\nti,30,10,50", [4]),
+        (f"{RUNS}run,time,temp,yield\n3,10,30,50\n4,30,70,60\n,17.5,50,60.5", [7]),
+    ],
+    ids=["set apart", "under a label", "of two tables"],
+)
+def test_a_summary_is_found_by_where_it_stands(data, skipped):
+    assert list(read(data, REACTION).skipped) == skipped
+
+
+def test_a_unit_of_one_letter_and_a_remark_that_starts_with_a_quote_are_read():
+    (result,) = read('temp_K\ttime_s\tyield\tnote\n313.15\t600\t61\t"good" run', REACTION).results
+    assert (result.candidates, result.note) == (({"temp": 40, "time": 10},), '"good" run')
+
+
 def test_the_person_has_the_last_word_on_a_summary():
     assert len(read(f"{RUNS},50,15,66", REACTION, settle={"row 4": "keep"}).results) == 3
     assert "Row 4 is taken as an experiment" in read(f"{RUNS}extra,55,15,60", REACTION).warnings[0]
