@@ -9,7 +9,8 @@ from facetwise.app.files.importing.extra_columns import warn_of_extra_columns
 from facetwise.app.files.importing.results import Fault, Reading, Result, Section
 from facetwise.app.files.importing.row_kind import RowKind
 from facetwise.app.files.layout import Field, Layout
-from facetwise.app.files.parsing.cells import DecimalMark, Habits, LabelColumn, is_numeric
+from facetwise.app.files.parsing.cells import DecimalMark, is_numeric
+from facetwise.app.files.parsing.column_values import Habits, LabelColumn
 from facetwise.app.files.parsing.dittos import fill_dittos
 from facetwise.app.files.parsing.grid import Row, column_letter, filled_cells, is_blank, text_of
 from facetwise.app.files.parsing.numbers import parse_number

@@ -4,43 +4,17 @@ They are told by their arithmetic, together with a break in the table's pattern,
 point also has the mean of the settings, but it has a run number, or a result of its own.
 """
 
-import math
 import re
-import statistics
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from enum import IntEnum
 from functools import lru_cache
 
 from facetwise.app.files.parsing.cells import is_censored, is_date, is_failure, is_nothing, number_in
 from facetwise.app.files.parsing.grid import Cell, Row, text_of
+from facetwise.app.files.parsing.summary_statistics import STATISTICS, agrees
 from facetwise.app.files.parsing.text import fold
 
-
-def _mean(values: Sequence[float]) -> float:
-    return sum(values) / len(values)
-
-
-def _variance(values: Sequence[float], lost: int = 1) -> float:
-    mean = _mean(values)
-    return sum((value - mean) * (value - mean) for value in values) / (len(values) - lost)
-
-
-_STATISTICS: tuple[tuple[str, Callable[[Sequence[float]], float]], ...] = (
-    ("mean", _mean),
-    ("total", sum),
-    ("maximum", max),
-    ("minimum", min),
-    ("median", statistics.median),
-    ("standard deviation", lambda values: math.sqrt(_variance(values))),
-    ("standard deviation", lambda values: math.sqrt(_variance(values, lost=0))),
-    ("standard error", lambda values: math.sqrt(_variance(values) / len(values))),
-    ("relative standard deviation", lambda values: 100 * math.sqrt(_variance(values)) / (_mean(values) or math.nan)),
-    ("variance", _variance),
-    ("range", lambda values: max(values) - min(values)),
-    ("count", len),
-)
 # A word is never needed. It settles the rows whose arithmetic is out of date, or leaves an outlier out.
 _WORD = re.compile(
     r"(?<![^\W_])(?:(?:sub)?totals?|sum|mean|averages?|avg|median|min(?:imum)?|max(?:imum)?|r?sd|sem|std|st\.? ?dev"
@@ -115,13 +89,6 @@ def starts_with_caption(row: Row) -> bool:
 
 def names_run_numbers(name: str) -> bool:
     return _RUN_NAME.fullmatch(fold(name).replace("_", " ")) is not None
-
-
-def _agrees(shown: float, exact: float) -> bool:
-    """Whether `shown` is `exact`, rounded to the digits that it has."""
-    digits = 0 if shown.is_integer() else -int(Decimal(repr(shown)).as_tuple().exponent)
-    # Nobody rounds a mean of 0.3 to 0.
-    return abs(shown - exact) <= min(0.5 * 10.0**-digits, abs(exact) / 3) + 1e-9 * max(1.0, abs(shown))
 
 
 class _Search:
@@ -292,7 +259,7 @@ class _Search:
 
     def _statistic(self, row: Row, group: Sequence[Row], only_mean: bool) -> tuple[str, int]:
         """The statistic that gives all of the row's numbers, if any, and in how many columns the group varies."""
-        possible, varying, compared = _STATISTICS[:1] if only_mean else _STATISTICS, 0, 0
+        possible, varying, compared = STATISTICS[:1] if only_mean else STATISTICS, 0, 0
         for column in self.columns:
             shown = number_in(row.cell(column))
             if shown is None or column in self.counters or (self.study_columns and column not in self.study_columns):
@@ -305,7 +272,7 @@ class _Search:
             varying += varies
             # The settings of replicates are often copied down beside their mean or spread.
             if varies or shown != values[0]:
-                possible = tuple((name, formula) for name, formula in possible if _agrees(shown, formula(values)))
+                possible = tuple((name, formula) for name, formula in possible if agrees(shown, formula(values)))
             if not possible:
                 break
         return (possible[0][0], varying) if possible and compared else ("", 0)

@@ -62,6 +62,7 @@ _SPLIT_WORDS = (
 _FACTOR = re.compile(r"(/?)[\s·⋅*.(]*(°?[^\W\d_]+|[%°$€£])(?:(?:\^|\*\*)?\(?(-?[1-4]))?[\s.)]*")
 _BRACKETED = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])", re.DOTALL)
 _SEPARATOR = re.compile(r"\s*[/,]\s*|\s+in\s+|[\s_]+|(?=[%°])")
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _LONGEST_HEADER = 300
 _LONGEST_UNIT = 40
 
@@ -184,7 +185,7 @@ def split_unit(header: str, expected: str | None = None) -> tuple[str, str | Non
 
     Whatever stands in brackets is split off. Without brackets it has to be a common unit, or the expected one.
     """
-    header = header.strip()
+    header = header.strip().translate(_WIDE_BRACKETS)
     if len(header) > _LONGEST_HEADER:
         return header, None
     if match := _BRACKETED.fullmatch(header):

@@ -13,16 +13,14 @@ from facetwise.app.files.errors import FileError
 from facetwise.app.files.parsing import other_tools
 from facetwise.app.files.parsing.cells import (
     DecimalMark,
-    Habits,
-    NumberColumn,
     is_censored,
     is_date,
     is_failure,
     is_nothing,
     is_numeric,
     is_spreadsheet_error,
-    units_in,
 )
+from facetwise.app.files.parsing.column_values import Habits, NumberColumn, units_in
 from facetwise.app.files.parsing.grid import Cell, Row, column_letter, is_blank, text_of
 from facetwise.app.files.parsing.tables import Table
 from facetwise.app.files.parsing.text import tidy

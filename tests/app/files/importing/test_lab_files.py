@@ -156,7 +156,7 @@ def test_another_unit_is_converted_and_said_wherever_it_stands(written, unit, va
     ],
 )
 def test_another_spelling_of_the_unit_passes(written, unit):
-    for data in (f"x [{written}],yield\n104,5", f"x,yield\n{written},%\n104,5"):
+    for data in (f"x [{written}],yield\n104,5", f"x\uff08{written}\uff09,yield\n104,5", f"x,yield\n{written},%\n104,5"):
         reading = read(data, measuring(unit))
         assert (stored(reading), reading.warnings) == ([[104, 5]], [])
 
