@@ -53,7 +53,7 @@ def find_mixtures(columns: list[Profile], table: list[Profile]) -> list[Mixture]
     if not whole_rows:
         return []
     amounts = np.array([[column.numbers[row] for row in whole_rows] for column in columns]).T
-    fixed = [column.levels[0] for column in table if column.numbers and column.is_constant]
+    fixed = [float(column.levels[0]) for column in table if column.numbers and column.is_constant]
     round_totals = [100, 1, *fixed, *(denoised(whole - part) for whole in (100, 1) for part in fixed)]
     found: list[Mixture] = []
     taken: set[int] = set()

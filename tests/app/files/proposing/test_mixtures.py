@@ -17,6 +17,7 @@ from tests.app.files.proposing.tables import names, objective, proposed
         ("a,b,c,salt,score/50,28,20,2,7/60,23,15,2,6", ["a + b + c == 98"]),
         ("oat flour (%),count (%),score/50,50,7/60,40,6/15,85,1", ["`oat flour` + `count` == 100"]),
         ("a,b,c,d,score/50,50,0.2,0.8,7/60,40,0.5,0.5,6/15,85,0.9,0.1,1", ["a + b == 100", "c + d == 1"]),
+        ("a,b,c,atoms,score/50,30,20,6e23,7/60,25,15,6e23,6", ["a + b + c == 100"]),
         ("temp,time,score/40,30,7/50,20,6/60,10,1", []),
         ("temp (°C),time (min),score/40,60,7/50,50,6/70,30,1", []),
         ("flour,butter,sugar,score/50,30,20,7/60,25,15,6/45,30,35,8", []),
