@@ -14,6 +14,7 @@ WRONG = {
     "engine/affine/wrong.py": "import pulp",
     "engine/space/wrong.py": "import facetwise.engine.solver",
     "app/storage/wrong.py": "import facetwise.app.studies",
+    "app/studies/views/wrong.py": "import facetwise.app.studies.archive",
     "app/files/parsing/wrong.py": "import facetwise.app.files.importing",
 }
 
