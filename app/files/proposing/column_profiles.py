@@ -28,7 +28,6 @@ from facetwise.app.files.parsing.units import is_unit, split_unit
 from facetwise.app.files.proposing.vocabulary import is_surely_result
 
 _LEADING_ZERO = re.compile(r"0[0-9]+")
-_NARROW_BRACKETS = str.maketrans("（）", "()")
 _MOST_DESCRIBING_ROWS = 7
 _SHARE_OF_NUMBERS = 0.75
 # What arithmetic leaves in the last digits of a number, in double and in single precision.
@@ -168,7 +167,7 @@ def _profile_column(column: int, header: str, rows: list[Row], below_header: Cel
     # "values_0" is a better name than "0".
     name = name if (plain := other_tools.plain_name(name)).isdigit() else plain
     profile = Profile(column, header, name, None, [labels[cell] for cell in cells], rows)
-    base, unit = split_unit(name.translate(_NARROW_BRACKETS))
+    base, unit = split_unit(name)
     telling = {cell for cell in labels if not _holds_no_value(cell)}
     numeric = set(filter(is_numeric, telling))
     if numeric:
