@@ -6,10 +6,10 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from benchmarks.play import checkpoints
 from benchmarks.problems import SEVEN, SIX
-from benchmarks.runs import checkpoints
 from benchmarks.suites import SETTINGS
-from benchmarks.tables import TITLES, Outcomes
+from benchmarks.tables.figures import TITLES, Stored
 
 DOCS = Path(__file__).parent.parent / "docs"
 # Okabe and Ito's colours, each with a marker of its own.
@@ -37,14 +37,14 @@ def write_tables(tables: Mapping[str, str]) -> None:
     page.write_text(fill(page.read_text(encoding="utf-8"), tables), encoding="utf-8")
 
 
-def draw_convergence(outcomes: Outcomes) -> None:
+def draw_convergence(stored: Stored) -> None:
     figure = Figure(figsize=(11, 3.8), layout="constrained")
     panels = {"measured": SEVEN, "compared": SEVEN, "reversed": SIX}
     for axes, (setting, problems) in zip(figure.subplots(1, 3, sharey=True), panels.items(), strict=True):
-        answers = checkpoints(SETTINGS[setting].budget)
+        answers = checkpoints(SETTINGS[setting])
         for method, (colour, marker) in LOOKS.items():
             # The first checkpoint lies inside every method's initial design.
-            curve = [gap for at in range(1, len(answers)) if (gap := outcomes.gap(setting, method, problems, at))]
+            curve = [gap for at in range(1, len(answers)) if (gap := stored.gap(setting, method, problems, at))]
             if curve:
                 label = TITLES[method].replace("`", "")
                 axes.plot(answers[1:], [gap.mean for gap in curve], color=colour, marker=marker, ms=4, label=label)

@@ -1,24 +1,14 @@
-"""Play one study to its end, and keep the outcomes in a CSV file."""
+"""What is kept of a study that was played to its end, and the CSV files that keep it."""
 
 import csv
-import json
-import math
-import time
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from statistics import median
 from typing import NamedTuple
 
-from benchmarks import players, problems
-from benchmarks.players import Candidates, Reply
-from benchmarks.suites import SETTINGS
-from facetwise.app.simulation.judge import Judge
+from benchmarks.scores import gap_left
 
-RESULTS = Path(__file__).parent / "results"
-CHECKPOINT = 5
-COLUMNS = ("setting", "method", "problem", "seed", "step_ms", "top_ten", "curve")
+COLUMNS = ("setting", "method", "problem", "seed", "step_ms", "top_ten", "curve", "figures")
 
 
 class Job(NamedTuple):
@@ -32,66 +22,16 @@ class Job(NamedTuple):
 class Run:
     job: Job
     step_ms: float
-    """The median CPU time of a step, after the initial design."""
+    """The median CPU time of asking for a question or a batch, after the initial design."""
     top_ten: int
     """How many of a table's ten best rows were tried."""
     curve: tuple[float, ...]
-    """The true value of the recommendation after every fifth answer and the last. NaN while there is none."""
+    """The score at each checkpoint: the recommendation's true value (NaN without one), or the hypervolume."""
+    figures: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    """Whatever else was recorded, by name. `play.py` and `audit.py` say what."""
 
-
-def checkpoints(budget: int) -> list[int]:
-    return [*range(CHECKPOINT, budget, CHECKPOINT), budget]
-
-
-@cache
-def reference(problem: str) -> tuple[float, float]:
-    """A problem's optimum and the mean best of 40 random draws, as `write_references` stored them."""
-    stored = json.loads((RESULTS / "references.json").read_text(encoding="utf-8"))[problem]
-    return stored["optimum"], stored["chance"]
-
-
-def write_references(data: Path | None) -> None:
-    loaded = {name: problems.load(name, data) for name in problems.NAMES if name != "xg-mnist"}
-    stored = {
-        name: {"optimum": benchmark.problem.optimum, "chance": float(f"{benchmark.chance():.5g}")}
-        for name, benchmark in loaded.items()
-    }
-    (RESULTS / "references.json").write_text(json.dumps(stored, indent=1) + "\n", encoding="utf-8")
-
-
-def answer(judge: Judge, candidates: Candidates) -> Reply:
-    return judge.measure(*candidates) if len(candidates) == 1 else judge.compare(*candidates)
-
-
-def play(job: Job, data: Path | None) -> Run:
-    setting, benchmark = SETTINGS[job.setting], problems.load(job.problem, data)
-    problem = benchmark.problem
-    definition = setting.pose(problem, job.method, job.seed)
-    noise = setting.noise * abs(problem.optimum - reference(job.problem)[1]) if setting.noise else 0
-    judge = Judge(problem, job.seed, reverse=setting.reverse, noise=noise)
-    player = players.start(job.method, benchmark, definition)
-
-    def recommended() -> float:
-        settings = player.best()
-        value = None if settings is None else problem.value(settings)
-        return math.nan if value is None else value
-
-    seconds, curve, seen = [], [], set[float | None]()
-    for answered in range(setting.budget):
-        started = time.process_time()
-        candidates = player.ask()
-        seconds.append(time.process_time() - started)
-        if candidates is None:
-            break
-        # After the timed step, so that a fit which both share counts as the step's.
-        if answered and answered % CHECKPOINT == 0:
-            curve.append(recommended())
-        player.tell(candidates, answer(judge, candidates))
-        seen.update(map(problem.value, candidates))
-    curve += [recommended()] * (len(checkpoints(setting.budget)) - len(curve))
-    top_ten = sorted(benchmark.results, key=lambda value: -problem.sign * value)[:10]
-    steps = seconds[definition.get("initial", 10) :] or seconds
-    return Run(job, 1000 * median(steps), len(seen.intersection(top_ten)), tuple(curve))
+    def gap(self, checkpoint: int = -1) -> float:
+        return gap_left(self.job.problem, self.curve[checkpoint])
 
 
 def read(paths: Iterable[Path]) -> dict[Job, Run]:
@@ -101,8 +41,9 @@ def read(paths: Iterable[Path]) -> dict[Job, Run]:
         with path.open(encoding="utf-8", newline="") as file:
             for row in csv.DictReader(file):
                 job = Job(row["setting"], row["method"], row["problem"], int(row["seed"]))
-                curve = tuple(map(float, row["curve"].split()))
-                runs[job] = Run(job, float(row["step_ms"]), int(row["top_ten"]), curve)
+                named = (figure.split("=") for figure in (row["figures"] or "").split(";") if figure)
+                figures = {name: _numbers(text) for name, text in named}
+                runs[job] = Run(job, float(row["step_ms"]), int(row["top_ten"]), _numbers(row["curve"]), figures)
     return runs
 
 
@@ -113,5 +54,13 @@ def append(path: Path, runs: Iterable[Run]) -> None:
         if not file.tell():
             writer.writerow(COLUMNS)
         for run in runs:
-            curve = " ".join(f"{value:.6g}" for value in run.curve)
-            writer.writerow((*run.job, f"{run.step_ms:.1f}", run.top_ten, curve))
+            figures = ";".join(f"{name}={_text(values, 4)}" for name, values in run.figures.items())
+            writer.writerow((*run.job, f"{run.step_ms:.1f}", run.top_ten, _text(run.curve, 6), figures))
+
+
+def _numbers(text: str) -> tuple[float, ...]:
+    return tuple(map(float, text.split()))
+
+
+def _text(numbers: Iterable[float], digits: int) -> str:
+    return " ".join(f"{number:.{digits}g}" for number in numbers)

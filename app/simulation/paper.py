@@ -135,13 +135,15 @@ _HORST_VARIABLES = [
 _ROS_CAM_VARIABLES = [continuous("x1", -2, 2), continuous("x2", -2, 2), integer("y", 1, 10), *_categories(2, 2)]
 
 PROBLEMS = {
-    "func-2c": Problem(study("Func-2C", "maximize", [*_SQUARE, *_categories(3, 3)]), _func_2c, 0.206326),
-    "func-3c": Problem(study("Func-3C", "maximize", [*_SQUARE, *_categories(3, 3, 3)]), _func_3c, 0.72214),
+    "func-2c": Problem(study("Func-2C", "maximize", [*_SQUARE, *_categories(3, 3)]), _func_2c, 0.206326, 0.094354),
+    "func-3c": Problem(study("Func-3C", "maximize", [*_SQUARE, *_categories(3, 3, 3)]), _func_3c, 0.72214, 0.27866),
     "ackley-5c": Problem(
-        study("Ackley-5C", "maximize", [continuous("x", -1, 1), *_categories(*[17] * 5)]), _ackley_5c, 0.0
+        study("Ackley-5C", "maximize", [continuous("x", -1, 1), *_categories(*[17] * 5)]), _ackley_5c, 0.0, -2.6939
     ),
     "horst6": Problem(
-        study("Horst6", "minimize", _HORST_VARIABLES, _written(HORST_X_ROWS + HORST_Y_ROWS)), _horst6, -62.5794
+        study("Horst6", "minimize", _HORST_VARIABLES, _written(HORST_X_ROWS + HORST_Y_ROWS)), _horst6, -62.5794, -20.325
     ),
-    "ros-cam": Problem(study("ros-cam", "minimize", _ROS_CAM_VARIABLES, _written(ROS_CAM_ROWS)), _ros_cam, -1.81034),
+    "ros-cam": Problem(
+        study("ros-cam", "minimize", _ROS_CAM_VARIABLES, _written(ROS_CAM_ROWS)), _ros_cam, -1.81034, 1.8408
+    ),
 }

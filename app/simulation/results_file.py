@@ -1,34 +1,85 @@
 """A problem from a user's definition and their file of results."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Hashable, Mapping
 from itertools import compress
+from statistics import mean
 from typing import Any
 
 from facetwise.app.files.errors import FileError, counted, listed, quoted
 from facetwise.app.files.importing.reading import read_results
+from facetwise.app.simulation.outcomes import Outcome, Results, goals_of, meets_limits, outcomes_of
 from facetwise.app.simulation.problem import Problem, table_problem
 from facetwise.engine.definition import Continuous, Definition
+from facetwise.engine.history import Values, values_key
 from facetwise.engine.space.validation import feasible
+
+_ABOUT_JUDGES = ("compare", "panel")
 
 
 def read_problem(stated: Mapping[str, Any], data: bytes) -> tuple[Problem, list[str]]:
     """The problem, and warnings about how the file was read."""
-    if not stated.get("objective"):
+    if not stated.get("objective") and not stated.get("outcomes"):
         raise FileError(
             'The definition needs an "objective", such as {"name": "yield", "goal": "maximize"}: '
             "it tells the simulated judge which column to go by."
         )
-    definition = Definition.parse({**stated, "feedback": "measurement"})
-    reading = read_results(definition, data)
-    reading.require_readable()
-    present = [variable for variable in definition.variables if variable.name not in reading.implied]
-    if free := [quoted(v.name) for v in present if isinstance(v, Continuous) and v.step is None and v.low < v.high]:
+    measured = {key: value for key, value in stated.items() if key not in _ABOUT_JUDGES} | {"feedback": "measurement"}
+    definition = Definition.parse(measured)
+    checked = definition.to_dict()
+    if not goals_of(checked):
+        raise FileError("A simulation needs an outcome with a goal, to tell which candidate is best.")
+    table = _Table(checked)
+    for outcome in outcomes_of(checked):
+        table.read_column(outcome, data)
+    present = [variable for variable in definition.variables if variable.name not in table.implied]
+    chosen = [variable for variable in present if variable.name not in table.context]
+    free = [quoted(v.name) for v in chosen if isinstance(v, Continuous) and v.step is None and v.low < v.high]
+    if free and not stated.get("candidates"):
         raise FileError(f"No table holds every value of {listed(free)}. Give each a step, or make it ordinal.")
-    results = [(row.candidates[0], row.value) for row in reading.results if row.value is not None]
-    allowed = feasible(definition, [values for values, _ in results])
-    if not any(allowed):
-        raise FileError("No row of the table has a result and settings that the definition allows.")
-    if outside := allowed.count(False):
-        reading.warnings.append(f"Left out {counted(outside, 'row')} that the definition does not allow.")
-    kept = [({v.name: values[v.name] for v in present}, value) for values, value in compress(results, allowed)]
-    return table_problem(stated, kept), reading.warnings
+    rows = table.allowed_rows(definition)
+    kept = [({variable.name: values[variable.name] for variable in present}, results) for values, results in rows]
+    return table_problem(stated, kept), list(dict.fromkeys(table.warnings))
+
+
+class _Table:
+    """Every candidate of a file, with its readings of each outcome."""
+
+    def __init__(self, definition: Mapping[str, Any]) -> None:
+        self._stated = definition
+        self._candidates: dict[Hashable, Values] = {}
+        self._readings: dict[Hashable, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+        self.context = {each["name"]: each["context"] for each in definition["variables"] if "context" in each}
+        self.implied: list[str] = []
+        self.warnings: list[str] = []
+
+    def read_column(self, outcome: Outcome, data: bytes) -> None:
+        """As the only outcome of a study, so that the truth about a formula outcome comes from the table too."""
+        alone = {"name": outcome["name"], "goal": "maximize", "unit": outcome.get("unit")}
+        rest = {key: value for key, value in self._stated.items() if key != "outcomes"}
+        reading = read_results(Definition.parse(rest | {"objective": alone}), data)
+        reading.require_readable()
+        self.implied, self.warnings = reading.implied, self.warnings + reading.warnings
+        for row in reading.results:
+            if row.value is not None:
+                self._candidates[key := values_key(row.candidates[0])] = row.candidates[0]
+                self._readings[key][outcome["name"]].append(row.value)
+
+    def allowed_rows(self, definition: Definition) -> list[tuple[Values, Results]]:
+        """The mean results of the candidates that the study could suggest."""
+        whole = [key for key, known in self._readings.items() if len(known) == len(outcomes_of(self._stated))]
+        if partial := len(self._readings) - len(whole):
+            self.warnings.append(f"Left out {counted(partial, 'candidate')} without a result for every outcome.")
+        verdicts = feasible(definition, [self._candidates[key] for key in whole])
+        now = (key for key in compress(whole, verdicts) if self.context.items() <= self._candidates[key].items())
+        kept = dict.fromkeys(now)
+        if not kept:
+            raise FileError("No row of the table has a result and settings that the definition allows.")
+        if outside := sum(max(map(len, self._readings[key].values())) for key in whole if key not in kept):
+            self.warnings.append(f"Left out {counted(outside, 'row')} that the definition does not allow.")
+        rows = [
+            (self._candidates[key], {name: mean(each) for name, each in self._readings[key].items()}) for key in kept
+        ]
+        if not any(meets_limits(self._stated, results) for _, results in rows):
+            raise FileError("No row of the table meets the limits on the outcomes, so there is no best to find.")
+        return list(rows)

@@ -4,37 +4,59 @@ from collections.abc import Mapping
 from typing import Any, Protocol
 
 from benchmarks.problems.benchmark import Benchmark
+from facetwise.app.simulation.judge import Reply
 from facetwise.app.simulation.problem import Settings
 
 Candidates = tuple[Settings, ...]
-Reply = float | str | None
-"""A measured value, None for a failed run, or a choice."""
+Overrides = Mapping[str, Any]
+"""New values for fields of the engine's `Tuning`, by names such as "section.field"."""
 
-PEERS = {"tpe": "Optuna TPE", "optuna-gp": "Optuna GPSampler", "botorch": "BoTorch PairwiseGP, EUBO"}
-ABLATIONS = {"no-milp": "milp", "no-gp": "gp", "no-rematches": "rematches"}
-METHODS = ("auto", "pwas", *ABLATIONS, *PEERS)
+PEERS = {
+    "tpe": "Optuna TPE",
+    "optuna-gp": "Optuna GPSampler",
+    "botorch": "BoTorch PairwiseGP, EUBO",
+    "qlognei": "BoTorch qLogNEI",
+    "baybe": "BayBE ParetoObjective",
+}
+ABLATIONS: dict[str, Overrides] = {
+    "no-milp": {"milp.enabled": False},
+    "no-gp": {"search.use_gp": False},
+    "no-rematches": {"play_off.enabled": False},
+}
+METHODS = ("auto", "pwas", "workaround", "shuffled", *ABLATIONS, *PEERS)
 
 
 class Player(Protocol):
-    def ask(self) -> Candidates | None:
-        """One candidate to measure or two to compare; None when nothing is left to try."""
+    def ask(self, count: int) -> list[Candidates]:
+        """Up to `count` questions; none when nothing is left to try."""
 
-    def tell(self, candidates: Candidates, reply: Reply) -> None:
-        """Take an answer, whether or not this player asked the question."""
+    def tell(self, candidates: Candidates, *replies: Reply) -> None:
+        """Take each judge's answer to the oldest open question, whose candidates were really these."""
 
     def best(self) -> Settings | None:
         """What the player recommends now."""
 
 
-def start(method: str, benchmark: Benchmark, definition: Mapping[str, Any]) -> Player:
+def start(
+    method: str, benchmark: Benchmark, definition: Mapping[str, Any], overrides: Overrides | None = None
+) -> Player:
     if method == "botorch":
         from benchmarks.players.pairwise import PairwisePlayer
 
         return PairwisePlayer(benchmark, definition)
+    if method == "qlognei":
+        from benchmarks.players.noisy_improvement import NoisyImprovementPlayer
+
+        return NoisyImprovementPlayer(benchmark, definition)
+    if method == "baybe":
+        from benchmarks.players.pareto import ParetoPlayer
+
+        return ParetoPlayer(benchmark, definition)
     if method in PEERS:
         from benchmarks.players.samplers import OptunaPlayer
 
         return OptunaPlayer(benchmark, definition, method)
     from benchmarks.players.ours import EnginePlayer
 
-    return EnginePlayer({**definition, "method": "pwas" if method == "pwas" else "auto"}, ABLATIONS.get(method))
+    posed = {**definition, "method": "pwas" if method == "pwas" else "auto"}
+    return EnginePlayer(posed, {**(overrides or {}), **ABLATIONS.get(method, {})})

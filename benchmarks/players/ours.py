@@ -1,54 +1,56 @@
-"""Facetwise's engine."""
+"""Facetwise's engine, as a Python user has it."""
 
-from collections.abc import Hashable, Mapping
+from collections import deque
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
-from benchmarks.players import Candidates, Reply
+from benchmarks.players import Candidates, Overrides
+from benchmarks.players.on_step import OnStep
+from facetwise.app.simulation.judge import Reply
 from facetwise.app.simulation.problem import Settings
-from facetwise.engine.definition import Definition
-from facetwise.engine.feedback import feedback_of
-from facetwise.engine.history import Answer, Candidate, History, Question, values_key
-from facetwise.engine.reports.recommendation import best
-from facetwise.engine.step import step
+from facetwise.app.simulation.telling import tell
+from facetwise.engine import Optimizer, Question
 from facetwise.engine.tuning import Tuning
-from facetwise.engine.tuning.preference import PlayOffTuning
-from facetwise.engine.tuning.search import MilpTuning, SearchTuning
 
 
 class EnginePlayer:
-    def __init__(self, definition: Mapping[str, Any], without: str | None = None) -> None:
-        self._definition = Definition.parse(dict(definition))
-        self._questions: list[Question] = []
-        self._answers: list[Answer] = []
-        self._known: dict[Hashable, Candidate] = {}
-        self._repeat = False
-        self._ablation: dict[str, Any] = {}
-        if without:
-            self._ablation["tuning"] = Tuning(
-                milp=MilpTuning(enabled=without != "milp"),
-                search=SearchTuning(use_gp=without != "gp"),
-                play_off=PlayOffTuning(enabled=without != "rematches"),
-            )
+    def __init__(self, definition: Mapping[str, Any], overrides: Overrides) -> None:
+        front: Any = Optimizer if hasattr(Optimizer, "ask_batch") else OnStep
+        self.optimizer = front(definition, tuning=tuned(overrides))
+        self._open: deque[Question] = deque()
 
-    def ask(self) -> Candidates | None:
-        proposals = step(self._definition, self._history(), **self._ablation).proposals
-        if not proposals:
-            return None
-        self._repeat = proposals[0].repeat
-        return proposals[0].candidates
+    def ask(self, count: int) -> list[Candidates]:
+        self._open = deque(self.optimizer.ask_batch(count))
+        return [tuple(candidate.values for candidate in question.candidates) for question in self._open]
 
-    def tell(self, candidates: Candidates, reply: Reply) -> None:
-        number = len(self._questions) + 1
-        named = [self._known.setdefault(values_key(each), Candidate(len(self._known) + 1, each)) for each in candidates]
-        self._questions.append(Question(number, tuple(named), self._repeat))
-        self._repeat = False
-        fields: dict[str, Any] = {"choice": reply} if isinstance(reply, str) else {"value": reply}
-        said = feedback_of(self._definition).read(self._questions[-1], {"failed": reply is None, **fields})
-        self._answers.append(Answer(number, said))
+    def tell(self, candidates: Candidates, *replies: Reply) -> None:
+        question = self._open.popleft()
+        asked = question.candidates[0].values
+        actual = {name: candidates[0][name] for name in asked}
+        tell(self.optimizer, question, replies, None if actual == asked else actual)
 
     def best(self) -> Settings | None:
-        leader = best(self._definition, self._history())
+        leader = self.optimizer.best()
         return leader.values if leader else None
 
-    def _history(self) -> History:
-        return History(tuple(self._questions), tuple(self._answers))
+
+def tuned(overrides: Overrides) -> Tuning:
+    """The default tuning with these fields replaced. A name that it lacks raises ValueError."""
+    tuning = Tuning()
+    for name, value in overrides.items():
+        tuning = _replaced(tuning, name, value)
+    return tuning
+
+
+def _replaced(part: Any, path: str, value: Any) -> Any:
+    name, _, rest = path.partition(".")
+    known = [each.name for each in fields(part)]
+    if name not in known:
+        raise ValueError(f"{type(part).__name__} has no {name!r}. It has {', '.join(known)}.")
+    current = getattr(part, name)
+    if is_dataclass(current):
+        value = _replaced(current, rest, value)
+    elif rest or isinstance(value, str) != isinstance(current, str):
+        raise ValueError(f"{path} cannot be {value!r}: {name} is {current!r} by default.")
+    return replace(part, **{name: value})

@@ -6,8 +6,9 @@ from typing import Any
 
 import optuna
 
-from benchmarks.players import Candidates, Reply
+from benchmarks.players import Candidates
 from benchmarks.problems.benchmark import Benchmark
+from facetwise.app.simulation.judge import Reply
 from facetwise.app.simulation.problem import Settings
 
 STARTS = 10  # both samplers' own default
@@ -33,27 +34,28 @@ class OptunaPlayer:
         self._trial: Any = None
         self._told = 0
 
-    def ask(self) -> Candidates:
+    def ask(self, count: int) -> list[Candidates]:
         if self._told < STARTS:
-            return (self._benchmark.draw(self._random),)
+            return [(self._benchmark.draw(self._random),)]
         self._trial = self._study.ask(self._space)
         drawn = self._trial.params
-        return ({**drawn, **{name: values[drawn[name]] for name, values in self._lists.items()}},)
+        return [({**drawn, **{name: values[drawn[name]] for name, values in self._lists.items()}},)]
 
-    def tell(self, candidates: Candidates, reply: Reply) -> None:
-        (settings,) = candidates
+    def tell(self, candidates: Candidates, *replies: Reply) -> None:
+        (settings,), (reply,) = candidates, replies
         if self._trial is None:
             places = {name: values.index(settings[name]) for name, values in self._lists.items()}
             self._study.enqueue_trial({**settings, **places})
             self._trial = self._study.ask(self._space)
         for number, amount in enumerate(self._benchmark.excess(settings)):
             self._trial.set_constraint(str(number), amount)
-        if reply is None:
+        if reply.results is None:
             self._study.tell(self._trial, state=optuna.trial.TrialState.FAIL)
         else:
-            self._study.tell(self._trial, reply)
+            (value,) = reply.results.values()
+            self._study.tell(self._trial, value)
             if self._benchmark.allows(settings):
-                self._results.append((self._benchmark.problem.sign * float(reply), settings))
+                self._results.append((self._benchmark.problem.sign * value, settings))
         self._trial = None
         self._told += 1
 

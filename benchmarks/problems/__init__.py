@@ -4,20 +4,29 @@ import csv
 import json
 import random
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
-from benchmarks.problems import digits, everyday
-from benchmarks.problems.benchmark import Benchmark, draw_in_box
+from benchmarks.problems import digits, everyday, outcomes, spaces
+from benchmarks.problems.benchmark import Benchmark, Workaround, draw_in_box
 from facetwise.app.simulation import paper
+from facetwise.app.simulation.outcomes import outcomes_of
 from facetwise.app.simulation.problem import Settings, table_problem
 
 SYNTHETIC = tuple(paper.PROBLEMS)
 SIX = (*SYNTHETIC, "arylation")
 SEVEN = (*SIX, "suzuki")
-EVERYDAY = tuple(everyday.BENCHMARKS)
-TABLES = ("arylation", "suzuki", "solvent")
-NAMES = (*SYNTHETIC, "xg-mnist", *TABLES, *EVERYDAY)
+INVENTED = tuple(everyday.BENCHMARKS)
+EVERYDAY = tuple(name for name in INVENTED if name != "reactor")
+FRONTS = ("arylation-cost", "alloy", "gel")
+LIMITED = ("arylation-limit", "purity")
+SPACES = tuple(spaces.BENCHMARKS)
+TABLES = ("arylation", "suzuki", "solvent", "arylation-cost", "arylation-limit", "redoxmer")
+NAMES = (*SYNTHETIC, "xg-mnist", *TABLES, *INVENTED, *outcomes.BENCHMARKS, *SPACES)
+
+COST_LIMIT = 0.03
 
 
 @cache
@@ -26,10 +35,12 @@ def load(name: str, folder: Path | None = None) -> Benchmark:
     if name in TABLES:
         if folder is None:
             raise FileNotFoundError(f"{name} needs the folder of real problems: give --data")
-        return _table(folder / name)
+        return _real(name, folder)
+    if build := (outcomes.BENCHMARKS | spaces.BENCHMARKS).get(name):
+        return build()
     if name == "xg-mnist":
         return Benchmark(digits.PROBLEM)
-    if name in EVERYDAY:
+    if name in INVENTED:
         return everyday.BENCHMARKS[name]
     if name == "horst6":
         return Benchmark(paper.PROBLEMS[name], partial(_excess, paper.HORST_X_ROWS + paper.HORST_Y_ROWS), _draw_horst6)
@@ -50,14 +61,23 @@ def _draw_horst6(generator: random.Random) -> Settings:
     return at
 
 
-def _table(folder: Path) -> Benchmark:
-    definition = json.loads((folder / "study.json").read_text(encoding="utf-8"))
+def _real(name: str, folder: Path) -> Benchmark:
+    if name == "arylation-limit":
+        limited = [{"name": "yield", "goal": "maximize"}, {"name": "cost", "at_most": COST_LIMIT}]
+        return _table(folder / "arylation-cost", outcomes=limited)
+    if name == "redoxmer":
+        return replace(_table(folder / name), chance_draws=20, workaround=Workaround("Labels alone", "descriptors"))
+    return _table(folder / name)
+
+
+def _table(folder: Path, **changes: Any) -> Benchmark:
+    definition = json.loads((folder / "study.json").read_text(encoding="utf-8")) | changes
     labelled = {variable["name"] for variable in definition["variables"] if variable["type"] == "categorical"}
     with (folder / "table.csv").open(encoding="utf-8", newline="") as file:
         rows = [
             {name: cell if name in labelled else float(cell) for name, cell in row.items()}
             for row in csv.DictReader(file)
         ]
-    results = [float(row.pop(definition["objective"]["name"])) for row in rows]
+    results = [{each["name"]: float(row.pop(each["name"])) for each in outcomes_of(definition)} for row in rows]
     problem = table_problem(definition, zip(rows, results, strict=True))
-    return Benchmark(problem, propose=lambda generator: generator.choice(rows), results=results)
+    return Benchmark(problem, propose=lambda generator: generator.choice(rows))

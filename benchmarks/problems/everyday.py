@@ -4,21 +4,18 @@ import math
 import random
 from itertools import pairwise
 
-from benchmarks.problems.benchmark import Benchmark
+from benchmarks.problems.benchmark import Benchmark, bell
 from facetwise.app.simulation.paper import categorical, continuous, integer, study
 from facetwise.app.simulation.problem import Problem, Settings
-
-
-def _bell(*offsets: float) -> float:
-    return math.exp(-sum(offset**2 for offset in offsets) / 2)
-
 
 # A mixture: a Scheffé polynomial whose best blend lies on a face of the simplex.
 _PARTS = ("resin", "filler", "fibre", "plasticiser", "hardener")
 
 
 def _blend(at: Settings) -> float:
-    resin, filler, fibre, plasticiser, hardener = (float(at[part]) / 100 for part in _PARTS)
+    # As shares of their sum, so that a judge can imagine more of one part with the rest in proportion.
+    total = sum(at[part] for part in _PARTS) or 1
+    resin, filler, fibre, plasticiser, hardener = (float(at[part] / total) for part in _PARTS)
     bond = {"none": 20, "silane": 130, "titanate": 85}[at["coupling"]]
     pure = 30 * resin + 22 * filler + 25 * fibre + 12 * plasticiser + 5 * hardener
     pairs = 110 * resin * hardener + bond * resin * fibre + 45 * resin * filler - 60 * filler * fibre
@@ -42,9 +39,9 @@ _BLEND = study(
 # Steps and ordinal lists: a narrow ridge of time against heat, and a budget that binds.
 def _biscuit(at: Settings) -> float:
     baked: float = math.log(at["minutes"] / 12) + (at["oven"] - 180) / 45 - 0.6 * math.log(at["thickness"] / 6)
-    rich = _bell((at["butter"] - 150) / 70, (at["sugar"] - 0.6 * at["butter"] - 20) / 45)
-    crisp = _bell((at["oven"] - 190) / 60, math.log(at["thickness"] / 5))
-    return 6 * rich * (0.4 + 0.6 * _bell(baked / 0.3)) + 2 * crisp + _bell((at["salt"] - 2.5) / 1.5) - baked**2
+    rich = bell((at["butter"] - 150) / 70, (at["sugar"] - 0.6 * at["butter"] - 20) / 45)
+    crisp = bell((at["oven"] - 190) / 60, math.log(at["thickness"] / 5))
+    return 6 * rich * (0.4 + 0.6 * bell(baked / 0.3)) + 2 * crisp + bell((at["salt"] - 2.5) / 1.5) - baked**2
 
 
 _BISCUIT = study(
@@ -67,8 +64,8 @@ def _assay(at: Settings) -> float:
     gain, best_salt = {"tris": (0.8, 30), "hepes": (1.0, 120), "phosphate": (0.55, 8), "mops": (0.7, 60)}[at["buffer"]]
     substrate = float(at["substrate"])
     rate = substrate / (0.2 + substrate + substrate**2 / 5) * 1.4
-    signal = _bell(math.log10(at["enzyme"] * at["minutes"] / 0.06) / 1.1, math.log10(at["minutes"] / 20) / 1.2)
-    return 100 * gain * rate * signal * _bell(math.log10(at["salt"] / best_salt) / 1.2)
+    signal = bell(math.log10(at["enzyme"] * at["minutes"] / 0.06) / 1.1, math.log10(at["minutes"] / 20) / 1.2)
+    return 100 * gain * rate * signal * bell(math.log10(at["salt"] / best_salt) / 1.2)
 
 
 _ASSAY = study(
@@ -92,7 +89,7 @@ def _coating(at: Settings) -> float:
     alone = sum(gain * dose[name] for name, (gain, _) in _ADDITIVES.items())
     paired = 2.5 * dose["b"] * dose["c"] - 2 * dose["a"] * dose["b"]
     base, cure = {"water": (3.0, 95), "alcohol": (1.5, 60), "oil": (2.0, 130)}[at["base"]]
-    return float(alone + paired + base + 3 * _bell((at["cure"] - cure) / 30))
+    return float(alone + paired + base + 3 * bell((at["cure"] - cure) / 30))
 
 
 def _coating_excess(at: Settings) -> list[float]:
@@ -132,7 +129,7 @@ def _reactor(at: Settings) -> float | None:
     activity = {"A": 0.5, "B": 1.0, "C": 0.25}[at["catalyst"]]
     speed = activity * math.exp((at["temperature"] - 100) / 25) * at["concentration"] * at["minutes"] / 6
     decay = at["minutes"] / 70 * math.exp((at["temperature"] - 100) / 40)
-    return 100 * (1 - math.exp(-speed)) * math.exp(-decay) * _bell((at["ratio"] - 1.7) / 0.9)
+    return 100 * (1 - math.exp(-speed)) * math.exp(-decay) * bell((at["ratio"] - 1.7) / 0.9)
 
 
 _REACTOR = study(
@@ -156,7 +153,7 @@ def _coffee(at: Settings) -> float:
     sweetness = (at["sugar"] - 5) / 6 - 0.6 * (bitter + extraction)
     rest = (at["milk"] - 30) / 70, (at["temperature"] - 10) / 30, math.log(at["grind"] / 800) / 1.5
     origin = {"Brazil": 0.0, "Ethiopia": 1.0, "Kenya": 0.6, "Sumatra": -0.5}[at["origin"]]
-    return 8 * liking * _bell(extraction / 0.9, strength, sweetness, *rest) + origin
+    return 8 * liking * bell(extraction / 0.9, strength, sweetness, *rest) + origin
 
 
 _COFFEE = study(

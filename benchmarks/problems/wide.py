@@ -1,5 +1,6 @@
 """Large spaces for timing a step. Their results are a plain bowl."""
 
+import math
 import random
 from typing import Any
 
@@ -28,3 +29,17 @@ def wide(continuous_count: int, integer_count: int, category_count: int, constra
         return misses + 5 * sum(at[each["name"]] != "B" for each in categories)
 
     return Benchmark(Problem(study("Wide", "minimize", numbers + categories, constraints), bowl, 0.0))
+
+
+def many_outcomes(count: int) -> Benchmark:
+    """Six numbers, and a goal to be near each of `count` different centres."""
+    generator = random.Random(0)
+    numbers = [continuous(f"x{index}", 0, 9) for index in range(6)]
+    centres = {f"miss {index}": [generator.uniform(1, 8) for _ in numbers] for index in range(count)}
+
+    def misses(at: Settings) -> dict[str, float]:
+        return {name: math.dist([at[each["name"]] for each in numbers], centre) for name, centre in centres.items()}
+
+    outcomes = [{"name": name, "goal": "minimize"} for name in centres]
+    definition = {"name": "Many outcomes", "outcomes": outcomes, "variables": numbers}
+    return Benchmark(Problem(definition, lambda at: misses(at)["miss 0"], 0.0, all_results=misses))
