@@ -9,7 +9,8 @@ from pydantic import BaseModel, Field, StrictStr, TypeAdapter
 from facetwise.app import limits
 from facetwise.app.access.rules import Admin
 from facetwise.app.api.files import MULTIPART, Imported, ImportForm, TableForm, from_json, import_counts
-from facetwise.app.api.shapes import Study, study_reply
+from facetwise.app.api.replies.studies import Study
+from facetwise.app.api.shapes import study_reply
 from facetwise.app.files.importing.storing import file_name
 from facetwise.app.files.proposing.creating import create_with_rows
 from facetwise.app.files.proposing.origins import Goal
