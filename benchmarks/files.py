@@ -73,7 +73,7 @@ def table(definition: dict[str, Any], rows: int) -> Iterator[Line]:
     yield [field.name for field in layout.required]
     for _ in range(rows):
         settings, result = experiment()
-        if layout.compares:
+        if definition["feedback"] == "preference":
             rival, other = experiment()
             yield [*settings, *rival, "a" if result > other else "b"]
         else:
