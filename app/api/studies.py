@@ -1,13 +1,13 @@
 """Studies and their lifecycle."""
 
 from contextlib import suppress
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Body, Query
 from pydantic import Field, ValidationError
 
 from facetwise.app import studies
-from facetwise.app.access.rules import Admin, Managing, Member, Reading
+from facetwise.app.access.rules import Admin, Managing, Member, Reading, Running
 from facetwise.app.api.definitions import TAKES_DEFINITION, DefinitionBody
 from facetwise.app.api.replies.studies import Change, Study
 from facetwise.app.api.shapes import Given, study_reply
@@ -72,6 +72,17 @@ def read_definition(seat: Reading) -> dict[str, Any]:
 def change_definition(seat: Managing, definition: DefinitionBody) -> Study:
     """Change bounds, labels, constraints or the budget. Open questions that no longer fit are withdrawn."""
     return study_reply(seat, studies.change_definition(seat, definition).warnings)
+
+
+@router.put("/studies/{study_id}/context")
+def set_context(
+    seat: Running,
+    context: Annotated[dict[str, Any], Body(examples=[{"humidity": 62}])],
+    remake: Annotated[bool, Query(description="Also replace the questions that have been handed out.")] = False,
+) -> Study:
+    """State the conditions that hold now. Questions that nobody has seen are made again."""
+    studies.set_context(seat, context, remake)
+    return study_reply(seat)
 
 
 @router.patch("/studies/{study_id}/settings")

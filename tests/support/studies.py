@@ -108,3 +108,23 @@ def hotter(values):
 def attach(client, study_id, candidate_id, data=PNG, name="sample.png", text=""):
     route = f"/api/studies/{study_id}/candidates/{candidate_id}/media"
     return client.post(route, files={"file": (name, data)}, data={"text": text})
+
+
+def put_answer(client, study_id, question_id, **body):
+    """The response, whatever its status."""
+    return client.put(f"/api/studies/{study_id}/questions/{question_id}/answer", json=body)
+
+
+def ids_of(question):
+    return [candidate["id"] for candidate in question["candidates"]]
+
+
+def restored_copy(client, study_id):
+    """The id of a study that was restored from this one's archive, and that has the same log."""
+    archive = client.get(f"/api/studies/{study_id}/export", params={"format": "json"}).raise_for_status().content
+    copy = ok(client.post("/api/studies/restore", content=archive), 201)["id"]
+    for route, params in (("/history", {"superseded": True, "limit": 1000}), ("/trade-offs", {}), ("/owed", {})):
+        assert read(client, copy, route, **params) == read(client, study_id, route, **params)
+    counts = [[read(client, each)[key] for key in ("answered", "imported", "definition")] for each in (study_id, copy)]
+    assert counts[0] == counts[1]
+    return copy

@@ -12,7 +12,7 @@ from facetwise.app.errors import invalid
 from facetwise.app.jobs.tasks import json_column
 from facetwise.app.limits import MAX_NAME_LENGTH
 from facetwise.app.storage.tables import CandidateRow, EntryRow, ImportRecord, QuestionRow
-from facetwise.app.studies.answering.replies import Statement, read_reply, readings_by_name
+from facetwise.app.studies.answering.replies import Statement, read_reply
 from facetwise.app.studies.asking.questions import set_aside_rows
 from facetwise.app.studies.records.record import Record
 from facetwise.app.studies.records.snapshots import columns, fetch
@@ -22,7 +22,6 @@ from facetwise.engine.definition import Definition
 from facetwise.engine.definition.study import MAX_COMPARED
 from facetwise.engine.feedback import feedback_of
 from facetwise.engine.feedback.codec import decode
-from facetwise.engine.feedback.kind import Feedback
 from facetwise.engine.history import Candidate, Failed, Measured, Question, Ranked, Said, Value, Values
 from facetwise.engine.space.validation import check_values
 
@@ -88,23 +87,24 @@ def _signature(candidates: Mapping[int, Values], said: Said) -> Hashable:
 
 
 @dataclass(frozen=True)
-class Partial:
-    """A stored result that lacks an outcome."""
+class Result:
+    """A stored result with several outcomes, of which a row may state any part."""
 
     entry: int
     question: int
     stated: Statement
 
-    def completed(self, row: Row, feedback: Feedback) -> Statement | None:
+    def aligned(self, row: Row) -> Statement:
+        """What the row states, in this result's own digits where the two agree."""
         said, stored = row.stated.said, self.stated.said
         if not (isinstance(said, Measured) and isinstance(stored, Measured)):
-            return None
+            return row.stated
         known = dict(enumerate(stored.readings))
         readings = tuple(
-            known[place] if _rounded(known.get(place)) == _rounded(each) and each is not None else each
+            known[place] if each is not None and _rounded(known.get(place)) == _rounded(each) else each
             for place, each in enumerate(said.readings)
         )
-        return self.stated.completed(replace(row.stated, said=Measured(readings, stored.actual)), feedback)
+        return replace(row.stated, said=Measured(readings, stored.actual))
 
 
 class Known:
@@ -121,7 +121,7 @@ class Known:
         superseded = {row[3] for row in rows}
         self._feedback = record.feedback
         self.facts: Counter[Hashable] = Counter()
-        self.partial: dict[Hashable, list[Partial]] = defaultdict(list)
+        self._results: dict[Hashable, list[Result]] = defaultdict(list)
         for row, shown, data in zip(rows, json_column(rows, -2), json_column(rows, -1), strict=True):
             id_, question, kind, _, import_id, note, *_ = row
             in_force = data is not None and id_ not in superseded
@@ -129,17 +129,29 @@ class Known:
                 continue
             said = decode(data)
             self.facts[_signature({each: settings[each] for each in shown}, said)] += 1
-            if in_force and isinstance(said, Measured) and None in readings_by_name(definition, said).values():
+            if in_force and isinstance(said, Measured) and len(definition.outcomes) > 1:
                 key = settings_key(said.actual or settings[shown[0]])
-                self.partial[key].append(Partial(id_, question, Statement(said, note)))
+                self._results[key].append(Result(id_, question, Statement(said, note)))
+
+    def _about(self, row: Row) -> list[Result]:
+        results = self._results.get(settings_key(row.used), []) if self._results else []
+        return [result for result in results if row.question in (None, result.question)]
+
+    def holds_more_than(self, row: Row) -> bool:
+        """Whether a result has this row's readings among others. Each result is matched once."""
+        for result in self._about(row):
+            stored, part = result.stated.said, result.aligned(row).said
+            if part != stored and self._feedback.merged(stored, part) == stored:
+                self._results[settings_key(row.used)].remove(result)
+                return True
+        return False
 
     def complete(self, row: Row) -> tuple[int, Statement] | None:
-        """The entry that this row adds outcomes to, and the whole result. Each is completed once."""
-        waiting = self.partial.get(settings_key(row.used), []) if self.partial else []
-        for partial in waiting:
-            if row.question in (None, partial.question) and (whole := partial.completed(row, self._feedback)):
-                waiting.remove(partial)
-                return partial.entry, whole
+        """The entry that this row adds outcomes to, and the whole result. Each result is matched once."""
+        for result in self._about(row):
+            if whole := result.stated.completed(result.aligned(row), self._feedback):
+                self._results[settings_key(row.used)].remove(result)
+                return result.entry, whole
         return None
 
 
@@ -183,6 +195,8 @@ def sort_out(record: Record, rows: Sequence[Row], known: Known) -> Sorted:
             outcome = "duplicate"
         elif completion := known.complete(row):
             found.completing[index] = completion
+        elif known.holds_more_than(row):
+            outcome = "duplicate"
         else:
             outcome = "conflict" if question in settled else "added"
         found.outcomes.append(outcome)

@@ -31,6 +31,12 @@ ENGINE_ROWS = {
     "MAX_BUDGET": "Budget",
     "MAX_INITIAL": "Initial design",
     "MAX_BATCH": "Questions in a batch",
+    "MAX_PROBLEMS": "Faults that are reported at once",
+    "MAX_CURVES": "Products, quotients, powers and functions of variables, in all constraints or one formula",
+    "MAX_DESCRIPTORS": "Descriptors of one label",
+    "MAX_TOTAL_DESCRIPTORS": "Descriptors in all",
+    "MAX_CANDIDATES": "Listed candidates",
+    "MAX_CANDIDATE_VALUES": "Values in all listed candidates",
     "MAX_MAGNITUDE": "Size of a number",
     "MAX_INTEGER": "Size of an integer variable's bound",
 }
@@ -51,7 +57,9 @@ APP_ROWS = {
 
 
 def written(name, value):
-    return f"{value // limits.MB} MB" if name.endswith("BYTES") else f"{value:,g}"
+    if name.endswith("BYTES"):
+        return f"{value // limits.MB} MB"
+    return f"{value:,}" if value < 10**9 else f"{value:g}"
 
 
 def test_every_limit_is_stated_with_its_value():

@@ -2,13 +2,20 @@
 
 import json
 import shutil
+import zipfile
+from contextlib import closing
 from importlib.metadata import version
 
 import pytest
+import sqlalchemy as sa
+from alembic import command
+from alembic.config import Config
 
 from facetwise.app.service import open_service
 from facetwise.app.settings import DATABASE_FILE, load_settings
 from facetwise.app.storage.backup import restore
+from facetwise.app.storage.database import open_database
+from facetwise.app.storage.migrate import MIGRATIONS
 from facetwise.app.studies import start_jobs
 from tests.app.release.fixtures import RELEASES, contents
 from tests.support.studies import answer, ask, ok, read, refusal
@@ -42,17 +49,38 @@ def assert_whole_and_running(admin, person, study, expected):
     assert read(admin, study)["answered"] == expected["study"]["answered"] + len(expected["open"]) + 1
 
 
+def fill_as_released(file, database):
+    """Give an empty database the schema and the rows that a release left in its SQLite file."""
+    source = sa.create_engine(f"sqlite:///file:{file.as_posix()}?immutable=1&uri=true")
+    with closing(database), source.connect() as released, database.engine.begin() as connection:
+        config = Config(attributes={"connection": connection})
+        config.set_main_option("script_location", str(MIGRATIONS))
+        command.upgrade(config, released.exec_driver_sql("SELECT version_num FROM alembic_version").scalar())
+        (schema := sa.MetaData()).reflect(released)
+        connection.exec_driver_sql("SET TIME ZONE 'UTC'")
+        for table in schema.sorted_tables:
+            if table.name != "alembic_version" and (rows := released.execute(table.select()).mappings().all()):
+                connection.execute(table.insert(), [dict(row) for row in rows])
+    source.dispose()
+
+
 def test_this_version_has_its_fixtures():
     assert (RELEASES / version("facetwise")).is_dir(), "Run `make fixtures`."
 
 
 @EACH_RELEASE
 class TestDatabase:
-    @pytest.fixture(params=["in place", "restored to postgres"])
+    @pytest.fixture(params=["in place", "restored to postgres", "migrated on postgres"])
     def service(self, request, release, tmp_path, new_service, solvers):
         if request.param == "in place":
             shutil.copy(release / DATABASE_FILE, tmp_path)
             with open_service(load_settings(data_dir=tmp_path), solvers=solvers) as service:
+                start_jobs(service)
+                yield service
+        elif request.param == "migrated on postgres":
+            settings = load_settings(data_dir=tmp_path, database_url=request.getfixturevalue("postgres_url"))
+            fill_as_released(release / DATABASE_FILE, open_database(settings))
+            with open_service(settings, solvers=solvers) as service:
                 start_jobs(service)
                 yield service
         else:
@@ -72,6 +100,24 @@ def test_archives_restore(release, client):
     for archive, study in expected_of(release)["studies"].items():
         restored = ok(client.post("/api/studies/restore", content=(release / archive).read_bytes()), 201)
         assert_whole_and_running(client, client, restored["id"], study["contents"])
+
+
+@pytest.mark.parametrize(
+    ("table", "change", "field"),
+    [
+        ("questions", {"b": None}, "questions[0]"),
+        ("questions", {"a": 999}, "questions[0].candidates"),
+        ("log", {"choice": None}, "log[0]"),
+        ("log", {"value": 1.5}, "log[0]"),
+        ("log", {"choice": "both"}, "log[0].choice"),
+        ("log", {"question": 999}, "log[0].question"),
+    ],
+)
+def test_a_damaged_archive_of_version_1_is_refused_at_its_place(client, table, change, field):
+    with zipfile.ZipFile(RELEASES / "0.1.0" / "tasting.zip") as packed:
+        archive = json.loads(packed.read("study.json"))
+    archive[table][0] |= change
+    assert refusal(client.post("/api/studies/restore", json=archive), 422).startswith(f"{field}:")
 
 
 @EACH_RELEASE
