@@ -27,11 +27,10 @@ class Audit:
 
     def on_the_way(self, answered: int, tried: Sequence[Settings]) -> None:
         self._check_the_chance(tried)
-        if "stop" not in self._figures:
-            advice = self._optimizer.outlook().advice
-            if advice != "continue":
+        if "stop" not in self._figures and (outlook := self._optimizer.outlook()):
+            if outlook.advice != "continue":
                 self._figures.setdefault("little", [answered])
-            if advice == "stop":
+            if outlook.advice == "stop":
                 self._figures["stop"] = [answered]
 
     def at_the_end(self, tried: Sequence[Settings]) -> dict[str, Sequence[float]]:
