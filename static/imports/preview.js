@@ -10,5 +10,7 @@ if (importChoices) {
   if (!cameBack && all("select", importChoices).some(changed)) importChoices.requestSubmit();
   // Back brings up the choice that led away from this page, beside rows that were read without it.
   addEventListener("pageshow", (event) => { if (event.persisted || cameBack) importChoices.reset(); });
+  // The second click of a double click would find the rows stored, and report that none was imported.
+  on("click", "#choices [formmethod=post]", (_, event) => { if (event.detail > 1) event.preventDefault(); });
   for (const button of all("[data-apply]", importChoices)) button.hidden = true;
 }

@@ -177,7 +177,9 @@ class _Search:
             if telling and (departure or at_end or (set_apart and near_end)) and not self._has_label(row, group):
                 return Summary(reason)
             repeats = any(all(row.cell(at) == other.cell(at) for at in self.study_columns) for other in group)
-            if departure or (telling and at_end) or (varying > 2 and (telling or not repeats)):
+            # Among the many parts of a block, some have this row's numbers as their extremes by chance.
+            whole = len(self.data) - len(group) in self.starts
+            if whole and (departure or (telling and at_end) or (varying > 2 and (telling or not repeats))):
                 doubtful = doubtful or Summary(reason, likely=False)
         if captioned and (departure == _Break.CLEAR or self._only_captions_follow(index)):
             return Summary("it is headed as a total or an average")
