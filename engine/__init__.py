@@ -6,7 +6,22 @@ The names in `__all__` are public. The submodules serve the app and may change b
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import FacetwiseError
 from facetwise.engine.history import Candidate, Question
-from facetwise.engine.optimizer import Optimizer
-from facetwise.engine.reports.recommendation import Best
+from facetwise.engine.optimizer import Optimizer, TradeOff
+from facetwise.engine.reports.findings import Lead
+from facetwise.engine.reports.outlook import Outlook
+from facetwise.engine.reports.predictions import Prediction
+from facetwise.engine.reports.recommendation import Best, Standing
 
-__all__ = ["Best", "Candidate", "Definition", "FacetwiseError", "Optimizer", "Question"]
+__all__ = [
+    "Best",
+    "Candidate",
+    "Definition",
+    "FacetwiseError",
+    "Lead",
+    "Optimizer",
+    "Outlook",
+    "Prediction",
+    "Question",
+    "Standing",
+    "TradeOff",
+]

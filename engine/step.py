@@ -10,6 +10,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from facetwise.engine import limits
+from facetwise.engine.arrays import Floats
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import InputError, Problem
 from facetwise.engine.feedback import evidence_of
@@ -18,6 +19,7 @@ from facetwise.engine.history import Candidate, History, Question, Values, value
 from facetwise.engine.methods import auto, pwas
 from facetwise.engine.methods.method import Method, Pick, just
 from facetwise.engine.methods.space_filling import unexplored
+from facetwise.engine.space.baseline import baseline_of
 from facetwise.engine.space.validation import check_values, violations
 from facetwise.engine.tuning import DEFAULT, Tuning
 
@@ -83,6 +85,8 @@ def own_idea(definition: Definition, history: History, values: Values) -> Propos
 
 def _picks(evidence: Evidence, count: int, method: Method) -> Sequence[Pick]:
     """The method's picks, checked here so that no method can break a guarantee."""
+    if (today := _untried_baseline(evidence)) is not None:
+        return just(today)
     if method is not _fill_space:
         name = evidence.definition.method
         try:
@@ -93,6 +97,14 @@ def _picks(evidence: Evidence, count: int, method: Method) -> Sequence[Pick]:
         except Exception:
             logger.warning("%s failed; falling back to an unexplored candidate", name, exc_info=True)
     return _fill_space(evidence, count)
+
+
+def _untried_baseline(evidence: Evidence) -> Floats | None:
+    """Today's values come first. Once they are tried, another context does not bring them back."""
+    if (values := baseline_of(evidence.definition)) is None or evidence.baseline is not None:
+        return None
+    point = evidence.space.points([values])
+    return point[0] if evidence.space.feasible(point)[0] else None
 
 
 def _fill_space(evidence: Evidence, count: int) -> Sequence[Pick]:

@@ -96,9 +96,9 @@ class Outcome:
 
 
 def _best(definition: Definition, history: History) -> str | None:
-    from facetwise.engine.reports.recommendation import best
+    from facetwise.engine.reports import findings_of
 
-    found = best(definition, history)
+    found = findings_of(definition, history).best(estimates=False)
     if found is None:
         return None
     return json.dumps({"id": found.id, "values": dict(found.values), "value": found.value})

@@ -13,7 +13,7 @@ from facetwise.app.studies.records.candidates import candidate_views
 from facetwise.app.studies.records.record import Record, reading
 from facetwise.app.studies.records.snapshots import engine_history, load_rows
 from facetwise.app.studies.views import BestView, Ranked, Results, StudyView
-from facetwise.engine.reports.recommendation import standings
+from facetwise.engine.reports import findings_of
 
 
 @lru_cache(maxsize=256)
@@ -50,7 +50,7 @@ def best(seat: Seat) -> BestView | None:
 
 
 def results(seat: Seat, top: int = 5) -> Results:
-    ranked = standings(*engine_history(seat), top=top)
+    ranked = findings_of(*engine_history(seat)).standings(top)
     with reading(seat) as record:
         if record.blind:
             return Results(None, [])
@@ -71,6 +71,4 @@ def results(seat: Seat, top: int = 5) -> Results:
 
 
 def fitted(seat: Seat) -> Any:
-    from facetwise.engine.reports.findings import Findings
-
-    return nullcontext(Findings(*engine_history(seat)))
+    return nullcontext(findings_of(*engine_history(seat)))

@@ -6,7 +6,8 @@ from typing import Any
 from facetwise.engine import Definition
 from facetwise.engine.feedback import feedback_of
 from facetwise.engine.history import Answer, Candidate, History, Question, Values, values_key
-from facetwise.engine.reports.recommendation import Best, best
+from facetwise.engine.reports import findings_of
+from facetwise.engine.reports.recommendation import Best
 from facetwise.engine.step import step
 from facetwise.engine.tuning import Tuning
 
@@ -39,7 +40,7 @@ class OnStep:
         self.definition = Definition.parse(stated)
 
     def best(self) -> Best | None:
-        return best(self.definition, self._history())
+        return findings_of(self.definition, self._history()).best()
 
     def _ask(self, *many: Values, repeat: bool = False) -> None:
         named = [self._known.setdefault(values_key(each), Candidate(len(self._known) + 1, each)) for each in many]

@@ -77,5 +77,8 @@ def check_outcomes(outcomes: Sequence[Outcome], variables: Sequence[str]) -> Non
             raise FieldError(f"outcomes[{index}].name", f"{quoted(name)} names two outcomes")
     if not any(outcome.matters for outcome in outcomes):
         raise FieldError(f"{field_of(outcomes, 0)}.goal", "is required: with no goal or limit there is nothing to seek")
-    if all(outcome.formula is not None for outcome in outcomes):
-        raise FieldError(f"{field_of(outcomes, 0)}.formula", "leaves nothing to measure: add an outcome without one")
+    if all(outcome.formula is not None for outcome in outcomes if outcome.matters):
+        raise FieldError(
+            f"{field_of(outcomes, outcomes.index(leading(outcomes)))}.formula",
+            "leaves nothing to find by experiment: give a measured outcome a goal or a limit",
+        )

@@ -7,11 +7,10 @@ import numpy as np
 
 from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.feedback.evidence import Evidence
-from facetwise.engine.gp.kernel import Kernel
 from facetwise.engine.gp.posterior import Posterior
 
 # "How sure" is a share of this many draws, which leaves it within a point.
-_DRAWS = 4000
+DRAWS = 4000
 
 
 class Belief(ABC):
@@ -25,7 +24,7 @@ class Belief(ABC):
 
     def __init__(self, evidence: Evidence) -> None:
         self.evidence = evidence
-        self.kernel = Kernel(evidence.space, evidence.points, evidence.tuning.kernel)
+        self.kernel = evidence.kernel
 
     @abstractmethod
     def estimate(self, points: Floats) -> Floats:
@@ -53,8 +52,9 @@ class Belief(ABC):
         return np.asarray(places[np.argsort(self.means[places], kind="stable")])
 
 
-def joint_draws(means: Floats, covariance: Floats) -> Floats:
-    return np.random.default_rng(0).multivariate_normal(means, covariance, _DRAWS, method="eigh", check_valid="ignore")
+def joint_draws(means: Floats, covariance: Floats, count: int = DRAWS, seed: int = 0) -> Floats:
+    rng = np.random.default_rng(seed)
+    return rng.multivariate_normal(means, covariance, count, method="eigh", check_valid="ignore")
 
 
 def share_best(draws: Floats) -> Floats:

@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from facetwise.engine.arrays import Flags, Floats, Ints
+from facetwise.engine.gp.kernel import Kernel
 from facetwise.engine.history import Candidate, History, Values
+from facetwise.engine.space.baseline import baseline_of
 from facetwise.engine.space.points import keys, space_of
 from facetwise.engine.tuning import Tuning
 
@@ -96,6 +98,25 @@ class Evidence(ABC):
     def results(self) -> Iterator[list[tuple[int, float]]]:
         """For each answer but skips, the points that it speaks of and their results, the newest candidate last."""
 
+    def worth(self, points: Floats) -> Floats:
+        """(draws, m): how good all the points may really be, higher being better."""
+        return -self.belief.draws(points)
+
+    def promise(self, points: Floats) -> Floats:
+        """(m,): how good each point is expected to be, less a margin for doubt. Only the order has a meaning."""
+        return -self.belief.mean(points) - self.tuning.search.untried_doubt * self.belief.spread(points)
+
+    def beats(self, untried: Floats, tried: Floats | None) -> bool:
+        """Whether to recommend untried settings over the best of those tried under today's context."""
+        if tried is None:
+            return True
+        ours, theirs = self.worth(np.array([untried, tried])).T
+        return bool((ours > theirs).mean() > self.tuning.search.untried_chance)
+
+    @cached_property
+    def kernel(self) -> Kernel:
+        return Kernel(self.space, self.points[self.answered], self.tuning.kernel)
+
     def incumbent(self) -> int | None:
         """The point to recommend."""
         return int(self.ranked()[0]) if self.eligible.any() else None
@@ -104,6 +125,11 @@ class Evidence(ABC):
     def left(self) -> int:
         """What remains of the budget."""
         return self.definition.budget - self.spent
+
+    @property
+    def failing(self) -> Flags:
+        """Points that the search should keep away from."""
+        return self.failed
 
     @cached_property
     def answered(self) -> Flags:
@@ -120,6 +146,19 @@ class Evidence(ABC):
         waiting = {index for question in self.open for index in question if not self.answered[index]}
         return int(self.answered.sum()) + len(waiting)
 
+    @cached_property
+    def baseline(self) -> int | None:
+        """The point that has the baseline's settings, under whichever context. One with a result is preferred."""
+        if (values := baseline_of(self.definition)) is None:
+            return None
+        same = ((self.points == self.space.points([values])) | ~self.chosen).all(axis=1)
+        return int((same * (1 + self.succeeded)).argmax()) if same.any() else None
+
+    @cached_property
+    def chosen(self) -> Flags:
+        """(size,): the variables that are not context."""
+        return np.array([getattr(variable, "context", None) is None for variable in self.definition.variables])
+
     def candidate(self, index: int) -> tuple[int, Values]:
         """A point's candidate id, and its values as they were shown or run."""
         shown = self._shown[self._first[index]]
@@ -128,11 +167,20 @@ class Evidence(ABC):
     def untried(self, points: Floats) -> Flags:
         return np.array([key not in self._index for key in keys(points)], dtype=bool)
 
+    def unanswered(self, points: Floats) -> Flags:
+        """Like `untried`, but also true for a point that has only been asked for."""
+        waiting = {index for question in self.open for index in question if not self.answered[index]}
+        return np.array([key not in self._index or self._index[key] in waiting for key in keys(points)], dtype=bool)
+
     def is_new(self, point: Floats, apart: float = _SAME) -> bool:
         """Whether every tried point differs in a discrete variable, or in another by more than `apart` of its range."""
         reach = apart * self.space.local_width(point[None])[0] * self.space.free
         return not (np.abs(self.points - point) <= reach).all(axis=1).any()
 
-    def generator(self) -> np.random.Generator:
-        """The randomness of the next question."""
-        return np.random.default_rng([self.definition.seed, self.asked])
+    def generator(self, later: int = 0) -> np.random.Generator:
+        """The randomness of the next question, or of one that much later."""
+        return np.random.default_rng([self.definition.seed, self.asked + later])
+
+    def shared_generator(self, purpose: int) -> np.random.Generator:
+        """Randomness that all questions share until the next answer, so that a batch can be asked for in parts."""
+        return np.random.default_rng([self.definition.seed, len(self.history.answers), 1 + purpose])

@@ -15,12 +15,15 @@ _MOST_OF_EACH = 60
 class Failures:
     def __init__(self, evidence: Evidence, kernel: Kernel) -> None:
         self._tuning = tuning = evidence.tuning.failures
-        rows = np.concatenate([np.flatnonzero(kind)[-_MOST_OF_EACH:] for kind in (evidence.failed, evidence.succeeded)])
-        signs = np.diag(np.where(evidence.failed[rows], -1.0, 1.0))
+        failing = evidence.failing
+        rows = np.concatenate(
+            [np.flatnonzero(kind)[-_MOST_OF_EACH:] for kind in (failing, evidence.succeeded & ~failing)]
+        )
+        signs = np.diag(np.where(failing[rows], -1.0, 1.0))
         inputs = kernel.inputs(evidence.points[rows])
         self._posterior = classify(kernel, inputs, signs, np.zeros(len(rows), dtype=bool), tuning.noise).posterior
         self._space = evidence.space
-        self._failed = evidence.points[rows[evidence.failed[rows]]]
+        self._failed = evidence.points[rows[failing[rows]]]
         lately = float(evidence.failed[evidence.answered][-tuning.latest :].mean())
         self._wanted = min(tuning.wanted + lately, tuning.surest)
 

@@ -48,6 +48,10 @@ class Feedback(ABC):
         """`old` with what `new` adds to it, or None where the two conflict."""
         return old if old == new else None
 
+    def corrected(self, question: Question, old: Said, body: Body) -> Said:
+        """The answer that replaces `old`."""
+        return self.read(question, body)
+
     def likely_answers(self, question: Question) -> list[Said]:
         """The answers worth computing the next question for in advance, likeliest first."""
         return []

@@ -10,8 +10,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from facetwise.engine.arrays import Flags, Floats
+from facetwise.engine.gp.hyperparameters import most_probable
 from facetwise.engine.gp.kernel import Inputs, Kernel
-from facetwise.engine.gp.posterior import Posterior, density, inverse_root, most_probable
+from facetwise.engine.gp.posterior import Posterior, density, inverse_root
 from facetwise.engine.tuning.preference import JudgeTuning
 
 _JUDGE = JudgeTuning()

@@ -1,12 +1,10 @@
 """A Gaussian process after it has seen the evidence. Lower values are better."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import lapack
-from scipy.optimize import minimize
 
 from facetwise.engine.arrays import Floats
 from facetwise.engine.gp.kernel import Inputs, Kernel
@@ -14,8 +12,6 @@ from facetwise.engine.gp.kernel import Inputs, Kernel
 _SMALLEST_VARIANCE = 1e-12
 # The noise of a result that is only expected: it keeps the matrix positive definite when two such points coincide.
 _EXPECTED_NOISE = 1e-4
-# A fit stops at this relative gain, and keeps each hyperparameter within this many standard deviations of its prior.
-_FIT_TOLERANCE, _FURTHEST_SCORE = 1e-4, 3.5
 
 
 @dataclass(frozen=True)
@@ -31,6 +27,11 @@ class Posterior:
 
     def mean(self, inputs: Inputs) -> Floats:
         return self.kernel.mean(inputs) + self.kernel(self.scores, inputs, self.seen) @ self.weights
+
+    def explain(self, inputs: Inputs) -> tuple[Floats, Floats]:
+        """The means, and k·rootᵀ."""
+        cross = self.kernel(self.scores, inputs, self.seen)
+        return self.kernel.mean(inputs) + cross @ self.weights, cross @ self.root.T
 
     def covariance(self, inputs: Inputs) -> Floats:
         explained = self.kernel(self.scores, inputs, self.seen) @ self.root.T
@@ -60,22 +61,12 @@ class Posterior:
 
 def inverse_root(matrix: Floats) -> Floats:
     """The lower triangular R with RᵀR the inverse of a positive definite matrix."""
+    if not len(matrix):
+        return matrix
     factor, fault = lapack.dpotrf(matrix, lower=1)
     if fault:
         raise np.linalg.LinAlgError("a covariance matrix is not positive definite: it needs more noise on its diagonal")
     return np.asarray(lapack.dtrtri(factor, lower=1)[0])
-
-
-def most_probable(log_likelihood: Callable[[Floats], tuple[float, Floats]], size: int, iterations: int) -> Floats:
-    """The hyperparameters, in standard scores, that maximise a likelihood times their standard normal prior."""
-
-    def cost(scores: Floats) -> tuple[float, Floats]:
-        value, gradient = log_likelihood(scores)
-        return float(scores @ scores / 2 - value), scores - gradient
-
-    options, bounds = {"maxiter": iterations, "ftol": _FIT_TOLERANCE}, [(-_FURTHEST_SCORE, _FURTHEST_SCORE)] * size
-    result = minimize(cost, np.zeros(size), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
-    return np.asarray(result.x)
 
 
 def density(z: Floats) -> Floats:

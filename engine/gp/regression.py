@@ -1,66 +1,136 @@
-"""The Gaussian process for measurements."""
+"""The Gaussian process for measurements.
+
+Losses u lie on [0, 1]. The process models the targets t = warp(u) = f(x) + e, with e ~ N(0, noise). `scores` are the
+kernel's hyperparameters, then the noise's and the warp's, each in standard deviations from its prior's median.
+"""
 
 import math
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from facetwise.engine.arrays import Floats
+from facetwise.engine.gp.hyperparameters import LogLikelihood, most_probable, plausible
 from facetwise.engine.gp.kernel import Inputs, Kernel
-from facetwise.engine.gp.posterior import Posterior, inverse_root, most_probable
-from facetwise.engine.tuning.measurement import RegressionTuning
+from facetwise.engine.gp.posterior import Posterior, inverse_root
 
 _JITTER = 1e-7
 # Limits on the work of fitting hyperparameters.
 _MOST_FITTED, _ITERATIONS = 100, 20
+# Equal losses have no spread to standardise by. This one makes a deviation of f a third of the losses' scale.
+_EQUAL, _SPREAD_OF_EQUALS = 1e-12, 0.3
+# The warp is undone no further than this many times the scale, where the model has nothing to go by anyway.
+_FURTHEST = 10
 
 
-def regress(kernel: Kernel, inputs: Inputs, losses: Floats, tuning: RegressionTuning) -> tuple[Posterior, Floats]:
-    """The posterior, and the losses as it models them. Hyperparameters are fitted to a thinned set."""
-    thinned = slice(None, None, math.ceil(len(losses) / _MOST_FITTED))
-    few = inputs[thinned]
-    scores = most_probable(
-        lambda at: log_likelihood(kernel, few, losses[thinned], at, tuning), kernel.size + 2, _ITERATIONS
-    )
-    noise, warped = _noise(scores[-2], tuning) + _JITTER, _warp(losses, scores[-1], tuning)[0]
-    root = inverse_root(kernel(scores[:-2], inputs, inputs) + noise * np.eye(len(losses)))
-    weights = root.T @ (root @ (warped - kernel.mean(inputs)))
-    return Posterior(kernel, scores[:-2], inputs, weights, root, noise), warped
+@dataclass(frozen=True)
+class Priors:
+    """The normal priors of the logarithms of the noise's variance, and of κ."""
+
+    noise: float
+    noise_spread: float
+    bend: float
+    bend_spread: float
+
+    def noise_at(self, score: float) -> float:
+        return math.exp(self.noise + self.noise_spread * score)
+
+    def bend_at(self, score: float) -> float:
+        return math.exp(self.bend + self.bend_spread * score)
+
+
+@dataclass(frozen=True)
+class Warp:
+    """log(1 + κu), standardised. A large κ keeps a few terrible results from hiding the differences among good ones."""
+
+    bend: float
+    centre: float
+    spread: float
+
+    @classmethod
+    def over(cls, losses: Floats, bend: float) -> "Warp":
+        logs = np.log1p(bend * losses)
+        spread = float(logs.std())
+        return cls(bend, float(logs.mean()), spread if spread > _EQUAL else math.log1p(bend * _SPREAD_OF_EQUALS))
+
+    def __call__(self, losses: Floats) -> Floats:
+        return np.asarray((np.log1p(self.bend * losses) - self.centre) / self.spread)
+
+    def undo(self, targets: Floats) -> Floats:
+        logs = np.minimum(targets * self.spread + self.centre, math.log1p(self.bend * _FURTHEST))
+        return np.asarray(np.expm1(logs) / self.bend)
+
+
+@dataclass(frozen=True)
+class Fit:
+    posterior: Posterior
+    warp: Warp
+    scores: Floats
+
+    def left_out(self, losses: Floats) -> tuple[Floats, Floats]:
+        """Each target's mean and standard deviation, given all the others (Rasmussen and Williams, eq. 5.12)."""
+        precisions = (self.posterior.root**2).sum(axis=0)
+        return self.warp(losses) - self.posterior.weights / precisions, precisions**-0.5
+
+
+def regress(kernel: Kernel, inputs: Inputs, losses: Floats, priors: Priors) -> Fit:
+    """The fit at the most probable hyperparameters."""
+    scores = most_probable(_thinned_likelihood(kernel, inputs, losses, priors), kernel.size + 2, _ITERATIONS)
+    return _fit_at(kernel, inputs, losses, priors, scores)
+
+
+def plausible_fits(fit: Fit, losses: Floats, priors: Priors, count: int) -> list[Fit]:
+    """Fits at other hyperparameters that the results allow. Taking the most probable ones as known is too sure."""
+    kernel, inputs = fit.posterior.kernel, fit.posterior.seen
+    drawn = plausible(_thinned_likelihood(kernel, inputs, losses, priors), fit.scores, count)
+    return [_fit_at(kernel, inputs, losses, priors, scores) for scores in drawn]
 
 
 def log_likelihood(
-    kernel: Kernel, inputs: Inputs, losses: Floats, scores: Floats, tuning: RegressionTuning
+    kernel: Kernel, inputs: Inputs, losses: Floats, priors: Priors, scores: Floats
 ) -> tuple[float, Floats]:
-    """The log marginal likelihood up to a constant, and its gradient. `scores` end with the noise's and the warp's."""
+    """The log density of the losses up to a constant, and its gradient in `scores`."""
     covariance, kernel_gradient = kernel.with_gradient(scores[:-2], inputs)
-    noise = _noise(scores[-2], tuning)
+    noise = priors.noise_at(scores[-2])
     root = inverse_root(covariance + (noise + _JITTER) * np.eye(len(losses)))
     inverse = root.T @ root
-    warped, stretch, warped_slope, stretch_slope = _warp(losses, scores[-1], tuning)
-    residuals = warped - kernel.mean(inputs)
+    targets, stretch, target_slopes, stretch_slope = _warped(losses, priors.bend_at(scores[-1]))
+    residuals = targets - kernel.mean(inputs)
     weights = inverse @ residuals
     outer = (np.outer(weights, weights) - inverse) / 2  # Rasmussen and Williams, eq. 5.9
-    own = [tuning.noise_spread * noise * np.trace(outer), stretch_slope - weights @ warped_slope]
+    own = [
+        priors.noise_spread * noise * np.trace(outer),
+        priors.bend_spread * (stretch_slope - weights @ target_slopes),
+    ]
     value = np.log(root.diagonal()).sum() - residuals @ weights / 2 + stretch
     return float(value), np.append(kernel_gradient(outer), own)
 
 
-def _noise(score: float, tuning: RegressionTuning) -> float:
-    return math.exp(tuning.noise + tuning.noise_spread * score)
+def _thinned_likelihood(kernel: Kernel, inputs: Inputs, losses: Floats, priors: Priors) -> LogLikelihood:
+    thinned = slice(None, None, math.ceil(len(losses) / _MOST_FITTED))
+    return partial(log_likelihood, kernel, inputs[thinned], losses[thinned], priors)
 
 
-def _warp(losses: Floats, score: float, tuning: RegressionTuning) -> tuple[Floats, float, Floats, float]:
-    """log(1 + κ·loss) standardised, the log of its Jacobian, and the slopes of both in `score`.
+def _fit_at(kernel: Kernel, inputs: Inputs, losses: Floats, priors: Priors, scores: Floats) -> Fit:
+    noise, warp = priors.noise_at(scores[-2]) + _JITTER, Warp.over(losses, priors.bend_at(scores[-1]))
+    root = inverse_root(kernel(scores[:-2], inputs, inputs) + noise * np.eye(len(losses)))
+    weights = root.T @ (root @ (warp(losses) - kernel.mean(inputs)))
+    return Fit(Posterior(kernel, scores[:-2], inputs, weights, root, noise), warp, scores)
 
-    A large κ keeps a few terrible results from hiding the differences among the good ones.
+
+def _warped(losses: Floats, bend: float) -> tuple[Floats, float, Floats, float]:
+    """The targets, the log of the warp's Jacobian, and the slopes of both in log κ.
+
+    With l = log(1 + κu) and s its standard deviation, dt/du = κ/(s·eˡ) and dl/d(log κ) = κu/(1 + κu).
     """
-    log_bend = tuning.bend + tuning.bend_spread * score
-    bent = math.exp(log_bend) * losses
-    logs, slopes = np.log1p(bent), tuning.bend_spread * bent / (1 + bent)
+    bent, count = bend * losses, len(losses)
+    logs, slopes = np.log1p(bent), bent / (1 + bent)
     spread = logs.std()
-    if spread < 1e-12:
-        return np.zeros(len(losses)), 0.0, np.zeros(len(losses)), 0.0
-    warped = (logs - logs.mean()) / spread
-    spread_slope = warped @ slopes / len(losses) / spread  # of its logarithm
-    stretch = len(losses) * (log_bend - math.log(spread)) - logs.sum()
-    stretch_slope = len(losses) * (tuning.bend_spread - spread_slope) - slopes.sum()
-    return warped, stretch, (slopes - slopes.mean()) / spread - warped * spread_slope, stretch_slope
+    if spread <= _EQUAL:
+        return np.zeros(count), 0.0, np.zeros(count), 0.0
+    targets = (logs - logs.mean()) / spread
+    spread_slope = targets @ slopes / count / spread  # of its logarithm
+    stretch = count * math.log(bend / spread) - logs.sum()
+    stretch_slope = count * (1 - spread_slope) - slopes.sum()
+    return targets, stretch, (slopes - slopes.mean()) / spread - targets * spread_slope, stretch_slope

@@ -1,22 +1,45 @@
 """Who is best, and how sure that is."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
 
-from facetwise.engine.definition import Definition
-from facetwise.engine.feedback import evidence_of
-from facetwise.engine.history import History, Values
+import numpy as np
 
-# Candidates further down have next to no chance of being the best.
-_CONTENDERS = 50
+from facetwise.engine.arrays import Floats
+from facetwise.engine.feedback.evidence import Evidence
+from facetwise.engine.history import Values
+from facetwise.engine.reports.predictions import Prediction
+from facetwise.engine.space.neighbours import neighbours
+from facetwise.engine.space.points import distinct
+from facetwise.engine.space.repair import repair
+from facetwise.engine.space.rounding import rounded
+from facetwise.engine.space.sampling import sample
+
+Sureness = Literal["only", "clear", "likely", "ahead", "close", "doubtful"]
+
+# The chances from which a lead is called clear and likely, and the factor over the runner-up that makes it one.
+_CLEAR, _LIKELY, _AHEAD = 0.8, 0.5, 2
+# Limits on the work of finding the best settings for a new context.
+_MOST_STARTS, _POOL, _ELITE, _ROUNDS = 300, 200, 8, 4
 
 
 @dataclass(frozen=True)
 class Best:
-    """The recommended candidate. `value` is the mean of its measurements, or None in a preference study."""
+    """A candidate worth recommending. `value` and `outcomes` are the means of its readings; `estimates` the model's.
 
-    id: int
+    Under a new context it may be untried, and then has no id.
+    """
+
+    id: int | None
     values: Values
     value: float | None
+    outcomes: Mapping[str, float | None] = field(default_factory=dict)
+    estimates: Mapping[str, Prediction] = field(default_factory=dict)
+
+    @property
+    def tried(self) -> bool:
+        return self.id is not None
 
 
 @dataclass(frozen=True)
@@ -30,25 +53,29 @@ class Standing:
     ties: int
     losses: int
     failures: int
+    outcomes: Mapping[str, float | None]
+    estimates: Mapping[str, Prediction]
 
 
-def best(definition: Definition, history: History) -> Best | None:
-    evidence = evidence_of(definition, history)
-    index = evidence.incumbent()
-    if index is None:
+def sureness(chances: Floats) -> Sureness:
+    """The word for a lead, from the chances of the candidates in order, as they are shown: in whole percent."""
+    if len(chances) == 1:
+        return "only"
+    first, second = np.round(chances[:2], 2)
+    if first < _AHEAD * second and first <= _LIKELY:
+        return "close"
+    return "clear" if first >= _CLEAR else "likely" if first >= _LIKELY else "ahead"
+
+
+def best_for_context(evidence: Evidence) -> Floats | None:
+    """The most promising settings under today's context, tried or not."""
+    space, rng = evidence.space, np.random.default_rng(evidence.definition.seed)
+    moved, feasible = repair(space, evidence.points[evidence.succeeded][-_MOST_STARTS:])
+    pool = distinct(np.vstack([moved[feasible], sample(space, rng, _POOL)]))
+    for _ in range(_ROUNDS if len(pool) else 0):
+        top = pool[np.argsort(-evidence.promise(pool), kind="stable")[:_ELITE]]
+        parents = top[rng.integers(len(top), size=_POOL)]
+        pool = np.vstack([top, neighbours(space, rng, parents, top, evidence.tuning.moves)])
+    if not len(pool):
         return None
-    identity, values = evidence.candidate(index)
-    return Best(identity, dict(values), evidence.record(index).value)
-
-
-def standings(definition: Definition, history: History, top: int = 5) -> list[Standing]:
-    """The best and the runners-up."""
-    evidence = evidence_of(definition, history)
-    if not evidence.eligible.any():
-        return []
-    order = evidence.ranked()[: max(top, _CONTENDERS)]
-    found = []
-    for index, chance in zip(order[:top].tolist(), evidence.chances(order).tolist(), strict=False):
-        identity, values = evidence.candidate(index)
-        found.append(Standing(identity, dict(values), chance=chance, **asdict(evidence.record(index))))
-    return found
+    return rounded(space, pool[evidence.promise(pool).argmax()], keep_edges=evidence.keeps_edges)

@@ -6,7 +6,7 @@ the code that needs them.
 
 from dataclasses import dataclass, field
 
-from facetwise.engine.tuning.measurement import RegressionTuning
+from facetwise.engine.tuning.measurement import BenchTuning, OutcomesTuning, RegressionTuning
 from facetwise.engine.tuning.preference import JudgeTuning, PlayOffTuning, SetTuning
 from facetwise.engine.tuning.search import FailureTuning, MilpTuning, SearchTuning
 from facetwise.engine.tuning.space import KernelTuning, MoveTuning, SpreadTuning
@@ -21,6 +21,8 @@ class Tuning:
     milp: MilpTuning = field(default_factory=MilpTuning)
     failures: FailureTuning = field(default_factory=FailureTuning)
     regression: RegressionTuning = field(default_factory=RegressionTuning)
+    bench: BenchTuning = field(default_factory=BenchTuning)
+    outcomes: OutcomesTuning = field(default_factory=OutcomesTuning)
     judge: JudgeTuning = field(default_factory=JudgeTuning)
     play_off: PlayOffTuning = field(default_factory=PlayOffTuning)
     sets: SetTuning = field(default_factory=SetTuning)

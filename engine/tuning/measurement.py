@@ -1,17 +1,86 @@
-"""What is assumed of measurements. Variances are against 1 for all the results."""
+"""What is assumed of measurements. Variances are against 1 for all the results, and distances are shares of a range."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class RegressionTuning:
-    # The normal prior of the log of the noise's variance.
-    noise: float = -7.0
-    noise_spread: float = 2.5
-    # The same for κ in the warp log(1 + κ·loss).
+    """Normal priors of logarithms. A replicate settles which of the three priors of the noise's variance holds."""
+
+    # Replicates agree. What noise is left stands for detail that the kernel cannot follow.
+    exact_noise: float = -7.0
+    exact_spread: float = 2.5
+    # There is no replicate yet.
+    unknown_noise: float = -5.5
+    unknown_spread: float = 2.5
+    # Replicates disagree.
+    known_noise: float = -3.0
+    known_spread: float = 1.5
+    # Without a replicate, a fitted noise above this is believed, and one below `negligible` is not worth testing.
+    plausible: float = -3.9
+    negligible: float = -7.5
+    # κ in the warp log(1 + κ·loss). The warp stretches the noise among the good results, so known noise bends less.
     bend: float = 1.0
     bend_spread: float = 1.5
-    # With this many repeated runs that disagree, the noise is known well enough to see through a lucky reading.
-    repeats: int = 3
-    # Without repeats a fit cannot tell noise from detail, so "how sure" assumes some.
-    unseen_noise: float = 0.1
+    noisy_bend: float = 0.0
+    # A recorded outcome, or one with a target, has no good side to stretch.
+    straight: float = -4.0
+    # Intervals and chances average over this many plausible fits, and widen each by this factor: no kernel is true.
+    fits: int = 12
+    widening: float = 1.0
+    # Two equal readings prove nothing on a scale of so few marks that neighbours differ by this share of the range.
+    coarse: float = 0.1
+
+
+@dataclass(frozen=True)
+class BenchTuning:
+    """Batches, replicates and runs that go wrong."""
+
+    # Ways in which the best `anchors` results and the open experiments may turn out.
+    ways: int = 64
+    anchors: int = 8
+    # This many of the pool, and two more for each open experiment, are scored in every way.
+    shortlist: int = 200
+    # A further member of a batch refines less, and adds this many random points, since the best places are taken.
+    member_refinements: int = 2
+    member_draws: int = 40
+    # Members of a batch differ by this in some variable. Nearer than `noisy_apart` to a noisy run is a replicate.
+    batch_apart: float = 0.04
+    noisy_apart: float = 0.025
+    # The leader is replicated once to learn the noise, after this many results or this share of a smaller budget.
+    probe_after: int = 16
+    probe_share: float = 0.6
+    # A smaller budget cannot spare the run, and with fewer runs left the answer would change nothing.
+    probe_budget: int = 12
+    probe_left: int = 3
+    # Under noise, this last share of the budget goes to whatever most improves the recommendation, replicates too.
+    settling: float = 0.2
+    # A run within this of its candidate in every variable followed it, though it misses a constraint as weighed.
+    followed: float = 0.02
+    # Any setting fails now and then. Failures beyond this share of its runs count as the worst result.
+    forgiven: float = 0.2
+
+
+@dataclass(frozen=True)
+class OutcomesTuning:
+    """Several outcomes. A gain is 0 at an outcome's worst result and 1 at its best."""
+
+    # Each way draws a utility and all the outcomes. The first `rough_ways` make the shortlist.
+    ways: int = 512
+    rough_ways: int = 96
+    anchors: int = 32
+    # The hypervolume's reference lies this far below the worst results, so that the ends of the front count.
+    margin: float = 0.1
+    # What meeting the limits is worth, against missing one by an outcome's whole range.
+    meeting: float = 0.5
+    # The prior of a taste: log-normal weights, and curvatures that are shared, each outcome's own, or absent.
+    weight_spread: float = 1.0
+    curvature: float = 1.5
+    curvature_spread: float = 2.0
+    own_curvature: float = 0.7
+    linear_share: float = 0.25
+    # A decision maker's noise lies between these shares of the utility's range, and `lapse` of the clicks are slips.
+    noise: tuple[float, float] = (0.005, 0.1)
+    lapse: float = 0.02
+    # A trade-off's options are scattered this far around the front.
+    scatter: float = 0.12

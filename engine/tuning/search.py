@@ -31,6 +31,10 @@ class SearchTuning:
     # A listed space aims at the first of `runners_up` that `in_reach` untried candidates are expected to beat.
     runners_up: int = 10
     in_reach: float = 3
+    # Under a new context an untried candidate may be recommended, less this many of its standard deviations.
+    untried_doubt: float = 0.5
+    # It must be this likely to beat the best that was tried under that context.
+    untried_chance: float = 0.7
     # Below this log improvement, differences no longer matter, and must not outweigh the risk of failing.
     hopeless: float = -10.0
 

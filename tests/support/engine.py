@@ -5,7 +5,7 @@ import pytest
 from facetwise.engine import Candidate, Definition, Question
 from facetwise.engine.feedback import KINDS, feedback_of
 from facetwise.engine.history import Answer, History, values_key
-from facetwise.engine.reports.recommendation import best
+from facetwise.engine.reports import findings_of
 from facetwise.engine.space.points import space_of
 from facetwise.engine.step import METHODS as _METHODS
 from facetwise.engine.step import step
@@ -48,7 +48,11 @@ class Study:
 
     @property
     def best(self):
-        return best(self.definition, self.history)
+        return self.findings.best(estimates=False)
+
+    @property
+    def findings(self):
+        return findings_of(self.definition, self.history)
 
     def change(self, **changes):
         self.definition = Definition.parse({**self.definition.to_dict(), **changes})

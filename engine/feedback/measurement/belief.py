@@ -1,31 +1,92 @@
-"""The model of the readings."""
+"""The model of one outcome's readings."""
 
-from typing import TYPE_CHECKING
+import math
+from functools import cached_property
 
 import numpy as np
 
-from facetwise.engine.arrays import Floats
-from facetwise.engine.feedback.belief import Belief, best_and_rest
-from facetwise.engine.gp.regression import regress
-
-if TYPE_CHECKING:
-    from facetwise.engine.feedback.measurement.evidence import Measurements
+from facetwise.engine.arrays import Floats, Ints
+from facetwise.engine.feedback.belief import DRAWS, Belief, best_and_rest, joint_draws
+from facetwise.engine.feedback.evidence import Evidence
+from facetwise.engine.feedback.measurement.series import Series
+from facetwise.engine.gp.regression import Fit, Priors, plausible_fits, regress
+from facetwise.engine.space.points import keys
 
 # A longer history is cut down to this, so that a step's cost levels off.
 _MOST_RUNS = 300
 
 
 class Regression(Belief):
-    """`targets` are the `losses` of the modelled runs, after the warp."""
+    """`losses` are those of the modelled runs, and `targets` the same after the warp."""
 
-    def __init__(self, evidence: "Measurements") -> None:
+    def __init__(self, evidence: Evidence, series: Series, yielding: Floats) -> None:
+        """A long history keeps the runs whose loss plus their point's `yielding` is lowest."""
         super().__init__(evidence)
-        # Runs that cannot be recommended yield their place among the best.
-        runs = best_and_rest(evidence.run_losses + ~evidence.eligible[evidence.run_points], _MOST_RUNS)
-        self.rows, self.losses = evidence.run_points[runs], evidence.run_losses[runs]
-        inputs = self.kernel.inputs(evidence.points[self.rows])
-        self.posterior, self.targets = regress(self.kernel, inputs, self.losses, evidence.tuning.regression)
-        self._measured = evidence.sign * evidence.run_values[runs]
+        self.series, runs = series, np.arange(len(series.run_points))
+        if series.noise == "exact":
+            # An exact replicate would only tell the fit that the kernel follows every detail.
+            runs = np.sort(np.unique(series.run_points, return_index=True)[1])
+        runs = runs[best_and_rest(series.run_losses[runs] + yielding[series.run_points[runs]], _MOST_RUNS)]
+        self.rows, self.losses = series.run_points[runs], series.run_losses[runs]
+        self.readings = series.run_values[runs]
+        self.fit = regress(self.kernel, self.kernel.inputs(evidence.points[self.rows]), self.losses, self._priors)
+        self.posterior, self.targets = self.fit.posterior, self.fit.warp(self.losses)
+
+    @property
+    def is_noisy(self) -> bool:
+        """Whether replicates, or failing those the fit, say that a reading cannot be taken at its word."""
+        fitted = math.log(self.posterior.noise) > self.evidence.tuning.regression.plausible
+        return self.series.noise == "known" or (self.series.noise == "unknown" and fitted)
+
+    @property
+    def may_be_noisy(self) -> bool:
+        """Whether a replicate would settle something."""
+        return (
+            self.series.noise == "unknown"
+            and math.log(self.posterior.noise) > self.evidence.tuning.regression.negligible
+        )
+
+    def loss(self, points: Floats) -> Floats:
+        """(m,): the median of each point's true loss."""
+        return self.fit.warp.undo(self.mean(points))
 
     def estimate(self, points: Floats) -> Floats:
-        return self.evidence.sign * np.interp(self.mean(points), np.sort(self.targets), np.sort(self._measured))
+        return self.series.scale.readings(np.clip(self.loss(points), 0, 1))
+
+    def loss_draws(self, points: Floats, seed: int = 0) -> Floats:
+        """(draws, m): plausible true losses at all the points together, over plausible hyperparameters too."""
+        inputs, tuning = self.kernel.inputs(points), self.evidence.tuning.regression
+        is_exact, parts = self.series.noise == "exact", []
+        for number, fit in enumerate(self._plausible):
+            # With exact readings, what the fit calls noise is detail of the truth.
+            covariance = fit.posterior.covariance(inputs) + is_exact * fit.posterior.noise * np.eye(len(points))
+            own_seed, count = seed * tuning.fits + number, DRAWS // tuning.fits
+            targets = joint_draws(fit.posterior.mean(inputs), tuning.widening**2 * covariance, count, own_seed)
+            parts.append(fit.warp.undo(targets))
+        draws = np.vstack(parts)
+        if is_exact:
+            read = self.places(points)
+            draws[:, read >= 0] = self.series.losses[read[read >= 0]]
+        return np.clip(draws, *self.series.possible)
+
+    def places(self, points: Floats) -> Ints:
+        """The place of each point among those that have a reading, or -1."""
+        measured = np.flatnonzero(self.series.runs)
+        places = dict(zip(keys(self.evidence.points[measured]), measured.tolist(), strict=True))
+        return np.array([places.get(key, -1) for key in keys(points)], dtype=int)
+
+    @cached_property
+    def _plausible(self) -> list[Fit]:
+        return plausible_fits(self.fit, self.losses, self._priors, self.evidence.tuning.regression.fits)
+
+    @property
+    def _priors(self) -> Priors:
+        tuning = self.evidence.tuning.regression
+        noise, spread, bend = {
+            "exact": (tuning.exact_noise, tuning.exact_spread, tuning.bend),
+            "unknown": (tuning.unknown_noise, tuning.unknown_spread, tuning.bend),
+            "known": (tuning.known_noise, tuning.known_spread, tuning.noisy_bend),
+        }[self.series.noise]
+        if not self.series.has_good_side:
+            return Priors(noise, spread, tuning.straight, 0.0)
+        return Priors(noise, spread, bend, tuning.bend_spread)

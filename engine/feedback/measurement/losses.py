@@ -7,17 +7,45 @@ from facetwise.engine.arrays import Floats
 # Readings are wild beyond a gap of this factor in their distances from the median, if most distances lie below it.
 _WILD_GAP = 1e3
 _TAME_SHARE = 0.6
+# Readings that differ by less than this share of their size are one number, as 0.3 and 0.1 + 0.2 are.
+SAME = 1e-12
 
 
-def unit_losses(losses: Floats) -> Floats:
-    """Losses scaled to [0, 1], with wild ones such as 1e50 pulled in so that the rest stay distinct."""
-    if not len(losses):
-        return losses
-    median = np.sort(losses)[(len(losses) - 1) // 2]
-    # Quarters keep differences of the largest floats from overflowing.
-    offsets = _without_wild(losses / 4 - median / 4)
-    spread = offsets.max() - offsets.min()
-    return (offsets - offsets.min()) / spread if spread else np.zeros(len(offsets))
+class Scale:
+    """Between readings and losses, which span [0, 1] over `values` with the best at 0.
+
+    Wild readings such as 1e50 are pulled in, so that the rest stay distinct. Past its ends the scale runs straight on.
+    """
+
+    def __init__(self, values: Floats, sign: float) -> None:
+        # Quarters keep differences of the largest floats from overflowing.
+        self._factor = sign / 4
+        quarters = np.sort(values * self._factor)
+        median = quarters[(len(quarters) - 1) // 2] if len(quarters) else 0.0
+        marks = quarters[np.append(True, np.diff(quarters) > SAME * np.abs(quarters[1:]))[: len(quarters)]]
+        self._marks = marks if len(marks) > 1 else np.array([median, median + (abs(median) or 1 / 4)])
+        offsets = _without_wild(self._marks - self._marks[np.abs(self._marks - median).argmin()])
+        self._losses = (offsets - offsets[0]) / (offsets[-1] - offsets[0])
+        tame = np.flatnonzero(np.abs(offsets) <= np.sort(np.abs(offsets))[max(1, len(offsets) // 2)])[[0, -1]]
+        # Quarters for each unit of loss, among the readings that are not wild.
+        self._width = float(np.diff(self._marks[tame])[0] / max(np.diff(self._losses[tame])[0], SAME))
+
+    @property
+    def width(self) -> float:
+        """How much a reading changes for a loss of 1."""
+        return self._width / abs(self._factor)
+
+    def losses(self, readings: Floats) -> Floats:
+        return _extended(readings * self._factor, self._marks, self._losses, 1 / self._width)
+
+    def readings(self, losses: Floats) -> Floats:
+        largest = np.finfo(float).max * abs(self._factor)
+        with np.errstate(over="ignore"):
+            return np.clip(_extended(losses, self._losses, self._marks, self._width), -largest, largest) / self._factor
+
+
+def _extended(at: Floats, marks: Floats, values: Floats, slope: float) -> Floats:
+    return np.asarray(np.interp(at, marks, values) + slope * (at - np.clip(at, marks[0], marks[-1])))
 
 
 def _without_wild(offsets: Floats) -> Floats:

@@ -11,6 +11,7 @@ from facetwise.engine.definition.outcomes import MAX_OUTCOMES, Outcome, leading
 from facetwise.engine.errors import InputError, Problem, nearest, quoted
 from facetwise.engine.feedback.kind import Body, Feedback
 from facetwise.engine.feedback.measurement.evidence import Measurements
+from facetwise.engine.feedback.measurement.several import SeveralOutcomes
 from facetwise.engine.history import Failed, History, Measured, Question, Readings, Said, Skipped, Values, values_key
 from facetwise.engine.space.points import space_of
 from facetwise.engine.space.validation import check_number, check_values
@@ -88,17 +89,31 @@ class Measurement(Feedback):
             else None
         )
 
+    def corrected(self, question: Question, old: Said, body: Body) -> Said:
+        """Of several outcomes, those that are not named stay, and one that is named as None is cleared."""
+        outcomes, given = self.definition.outcomes, body.get("outcomes")
+        if len(outcomes) == 1 or not isinstance(old, Measured):
+            return self.read(question, body)
+        if given is None and body.get("value") is not None:
+            given, body = {_meant(outcomes).name: body["value"]}, {**body, "value": None}
+        if not isinstance(given, Mapping):
+            return self.read(question, body)
+        kept = self.write(question, old)
+        actual = kept["actual"] if body.get("actual") is None else body["actual"]
+        return self.read(question, {**body, "outcomes": {**kept["outcomes"], **given}, "actual": actual})
+
     def evidence(self, history: History, tuning: Tuning) -> Measurements:
-        return Measurements(self, history, tuning)
+        sought = [outcome for outcome in self.definition.outcomes if outcome.matters]
+        is_plain = len(sought) == 1 and not (sought[0].has_limit or sought[0].formula or sought[0].goal == "target")
+        return (Measurements if is_plain else SeveralOutcomes)(self, history, tuning)
 
     def allows(self, points: Floats) -> Flags:
         """A real run may lie between two steps."""
         return space_of(self.definition).admissible(points)
 
     def _alone(self, value: object) -> Readings:
-        """`value` is the objective's reading, so that a program goes on working when an outcome is added."""
         outcomes = self.definition.outcomes
-        meant = leading([outcome for outcome in outcomes if outcome.formula is None])
+        meant = _meant(outcomes)
         return _trimmed([_reading("value", each, value) if each == meant else None for each in outcomes])
 
     def _by_name(self, given: object) -> Readings:
@@ -127,6 +142,11 @@ class Measurement(Feedback):
         changes = {name: value for name, value in actual.items() if name not in planned or value != planned[name]}
         used = check_values(self.definition, {**planned, **changes}, known=planned)
         return None if values_key(used) == values_key(planned) else used
+
+
+def _meant(outcomes: Sequence[Outcome]) -> Outcome:
+    """A bare `value` is the objective's reading, so that a program goes on working when an outcome is added."""
+    return leading([outcome for outcome in outcomes if outcome.formula is None])
 
 
 def _reading(field: str, outcome: Outcome, value: object) -> float:

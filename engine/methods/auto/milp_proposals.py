@@ -12,7 +12,7 @@ from facetwise.engine.affine.parc import PiecewiseAffine
 from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.definition import Options
 from facetwise.engine.errors import SolverError
-from facetwise.engine.feedback.belief import Belief
+from facetwise.engine.feedback.evidence import Evidence
 from facetwise.engine.solver.milp import Effort
 from facetwise.engine.space.points import distinct
 from facetwise.engine.space.repair import repair
@@ -27,26 +27,28 @@ MOST_SAMPLES = 90
 
 @dataclass(frozen=True)
 class MilpProposals:
-    """A source of candidates. `fit` takes the features of the belief's rows, and those of the best point."""
+    """A source of candidates. `fit` takes the features of the tried points in `rows`, and those of the best point."""
 
-    belief: Belief
+    evidence: Evidence
+    rows: Ints
+    leaders: Ints
     best: Floats
     fit: Callable[[Floats, Floats], PiecewiseAffine]
 
     def __call__(self, rng: np.random.Generator) -> Floats:
         target = None
         try:
-            target = self._minimiser(rng) if self.belief.evidence.tuning.milp.enabled else None
+            target = self._minimiser(rng) if self.evidence.tuning.milp.enabled else None
         except SolverError as error:
             logger.info("this step goes without the MILP's proposal: %s", error)
         return np.empty((0, len(self.best))) if target is None else self._towards(target)
 
     def _minimiser(self, rng: np.random.Generator) -> Floats | None:
         """Solve the acquisition, over the whole space or over a box around the best point."""
-        belief, best, evidence = self.belief, self.best, self.belief.evidence
+        best, evidence = self.best, self.evidence
         space, tuning = evidence.space, evidence.tuning.milp
         encoding = Encoding(space, evaluations=1)
-        features = encoding(evidence.points[belief.rows])
+        features = encoding(evidence.points[self.rows])
         low, high = space.low, space.high
         if rng.random() < tuning.local_share and space.feasible(best[None])[0]:
             reach = np.where(space.categorical, np.inf, np.maximum(rng.uniform(*tuning.box), 1 / space.counts))
@@ -58,14 +60,14 @@ class MilpProposals:
         if (space.categorical & space.varies).any():
             cost -= acquisition.hamming(features, space.categorical) * tuning.delta
         if not (space.free & space.varies).any():
-            for place in belief.ranking()[: tuning.excluded]:
-                acquisition.exclude(evidence.points[belief.rows[place]])
+            for leader in self.leaders[: tuning.excluded]:
+                acquisition.exclude(evidence.points[leader])
         return acquisition.minimize(cost, _EFFORT)
 
     def _towards(self, target: Floats) -> Floats:
         """The target, and feasible points part of the way to it from the best."""
-        best, space = self.best, self.belief.evidence.space
-        shares = np.array(self.belief.evidence.tuning.milp.part_ways)[:, None]
+        best, space = self.best, self.evidence.space
+        shares = np.array(self.evidence.tuning.milp.part_ways)[:, None]
         between = np.where(best == target, best, best + shares * (target - best))
         points = [np.where(space.categorical, labels, between) for labels in (target, best)]
         points += [np.where(space.free, first, second)[None] for first, second in ((target, best), (best, target))]

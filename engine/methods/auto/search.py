@@ -1,6 +1,7 @@
 """What `auto` does for every kind of answer: gather a pool of candidates, and score it by expected improvement."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -15,10 +16,13 @@ from facetwise.engine.methods.auto.milp_proposals import MilpProposals
 from facetwise.engine.space.rounding import rounded
 from facetwise.engine.space.sampling import every_point
 
+# Gives the log of what each point is expected to gain.
+Score = Callable[[Floats], Floats]
+
 # A log score that any other candidate beats.
 UNWANTED = -1e3
 # The latest points without a result that are kept clear of, and the best of a pool that are tried for rounding.
-_MOST_WAITING = 100
+MOST_WAITING = 100
 _MOST_ROUNDED = 20
 
 
@@ -27,6 +31,39 @@ def is_starting(evidence: Evidence) -> bool:
     definition, tuning = evidence.definition, evidence.tuning.search
     initial = definition.initial or min(tuning.most_initial, max(tuning.fewest_initial, definition.budget // 3))
     return evidence.under_way < initial or not evidence.succeeded.any()
+
+
+def scouts(evidence: Evidence, best: Floats) -> bool:
+    """Whether this turn looks far from all that was tried."""
+    tuning = evidence.tuning.search
+    near = evidence.space.apart(evidence.points, best[None])[:, 0] < tuning.same_hill
+    stay = min(len(near) - int(near.argmax()), evidence.spent)
+    if stay < tuning.patience or evidence.left <= tuning.closing or every_point(evidence.space) is not None:
+        return False
+    return bool(evidence.asked % tuning.scouting_cycle)
+
+
+def refined(
+    evidence: Evidence, pool: Floats, scores: Floats, score: Score, rng: np.random.Generator, rounds: int
+) -> tuple[Floats, Floats]:
+    """The pool and its scores, with neighbours of its best points added."""
+    for _ in range(rounds if len(pool) and every_point(evidence.space) is None else 0):
+        top = pool[np.argsort(-scores, kind="stable")[: evidence.tuning.search.elite]]
+        near = candidates.refinements(evidence, top)(rng)
+        pool, scores = np.vstack([pool, near]), np.append(scores, score(near))
+    return pool, scores
+
+
+def by_score(evidence: Evidence, pool: Floats, scores: Floats) -> Iterator[Floats]:
+    """The best points of the pool in turn, rounded, where they are still new."""
+    for index in np.argsort(-scores, kind="stable")[:_MOST_ROUNDED]:
+        if evidence.is_new(point := rounded(evidence.space, pool[index], keep_edges=evidence.keeps_edges)):
+            yield point
+
+
+def levelled(scores: Floats, hopeless: float) -> Floats:
+    """Log improvements whose differences all but vanish below `hopeless`, though their order stays."""
+    return np.asarray(np.maximum(scores, hopeless) - np.log1p(np.maximum(hopeless - scores, 0)))
 
 
 class Search(ABC):
@@ -41,7 +78,7 @@ class Search(ABC):
         self.leaders = self.ranking if len(self.ranking) else np.argsort(belief.means, kind="stable")
         self.good = self.space.snap(evidence.points[belief.rows[self.leaders[: self.tuning.parents]]])
         self.best = self.good[0]
-        waiting = belief.kernel.inputs(evidence.points[blank[-_MOST_WAITING:]])
+        waiting = belief.kernel.inputs(evidence.points[blank[-MOST_WAITING:]])
         self.posterior = posterior.expecting(waiting) if len(blank) else posterior
         self.failures = Failures(evidence, belief.kernel) if evidence.failed.any() else None
         # The lead over the best that counts as an improvement. With no best to beat, any good candidate will do.
@@ -53,28 +90,20 @@ class Search(ABC):
 
     def pool(self) -> tuple[Floats, Floats]:
         """Feasible candidates and their scores."""
-        proposed = MilpProposals(self.belief, self.best, self.surrogate)(self.rng)
-        if not self.tuning.use_gp:
-            return proposed, -np.arange(len(proposed), dtype=float)
-        if self._scouts():
-            far = candidates.far_from_tried(self.evidence)(self.rng)
+        evidence, belief = self.evidence, self.belief
+        if self.tuning.use_gp and scouts(evidence, self.best):
+            far = candidates.far_from_tried(evidence)(self.rng)
             if (scores := self.score(far)).max(initial=-np.inf) > UNWANTED:
                 return far, scores
-        sources = candidates.sources(self.evidence, self.good)
-        pool = np.vstack([proposed, *(source(self.rng) for source in sources)])
-        scores = self.score(pool)
-        for _ in range(self.tuning.refinements if len(pool) and every_point(self.space) is None else 0):
-            top = pool[np.argsort(-scores, kind="stable")[: self.tuning.elite]]
-            near = candidates.refinements(self.evidence, top)(self.rng)
-            pool, scores = np.vstack([pool, near]), np.append(scores, self.score(near))
-        return pool, scores
+        proposed = MilpProposals(evidence, belief.rows, belief.rows[self.ranking], self.best, self.surrogate)(self.rng)
+        if not self.tuning.use_gp:
+            return proposed, -np.arange(len(proposed), dtype=float)
+        pool = np.vstack([proposed, *(source(self.rng) for source in candidates.sources(evidence, self.good))])
+        return refined(evidence, pool, self.score(pool), self.score, self.rng, self.tuning.refinements)
 
     def highest(self, pool: Floats, scores: Floats) -> Floats | None:
         """The best point of the pool that is still new once it is rounded."""
-        for index in np.argsort(-scores, kind="stable")[:_MOST_ROUNDED]:
-            if self.evidence.is_new(point := rounded(self.space, pool[index], keep_edges=self.evidence.keeps_edges)):
-                return point
-        return None
+        return next(by_score(self.evidence, pool, scores), None)
 
     def versus_best(self, points: Floats) -> tuple[Floats, Floats]:
         """The mean and standard deviation of each point's loss less the best's."""
@@ -83,17 +112,7 @@ class Search(ABC):
     def score(self, points: Floats) -> Floats:
         """The log of the expected improvement on the best, less the risk that the run fails."""
         mean, deviation = self.versus_best(points)
-        scores, hopeless = log_improvement(mean + self.handicap, deviation), self.tuning.hopeless
-        scores = np.maximum(scores, hopeless) - np.log1p(np.maximum(hopeless - scores, 0))
+        scores = levelled(log_improvement(mean + self.handicap, deviation), self.tuning.hopeless)
         if self.failures is not None:
             scores -= self.failures.penalty(points)
         return np.where(self.evidence.untried(points), scores, -np.inf)
-
-    def _scouts(self) -> bool:
-        """Whether this turn looks far from all that was tried."""
-        evidence, tuning = self.evidence, self.tuning
-        near = self.space.apart(evidence.points, self.best[None])[:, 0] < tuning.same_hill
-        stay = min(len(near) - int(near.argmax()), evidence.spent)
-        if stay < tuning.patience or evidence.left <= tuning.closing or every_point(self.space) is not None:
-            return False
-        return bool(evidence.asked % tuning.scouting_cycle)

@@ -41,19 +41,19 @@ def fit(evidence: Evidence) -> Fit:
 def _by_parc(evidence: Measurements, encoding: Encoding, seed: int) -> Fit:
     options = evidence.definition.options
     # A failed run counts as the worst result, so the search steers away from it.
-    losses = np.where(evidence.failed, 1.0, evidence.losses)
+    losses = np.where(evidence.failed, 1.0, evidence.main.losses)
     rows = np.flatnonzero(evidence.answered)
     if len(rows) > MOST_SAMPLES:
         rows = np.union1d(rows[np.argsort(losses[rows])[: MOST_SAMPLES // 2]], rows[-MOST_SAMPLES // 2 :])
     features = encoding(evidence.points[rows])
     surrogate = fit_parc(features, losses[rows], cluster(features, options.partitions, seed), options)
-    values = evidence.values[evidence.runs > 0] / 2  # halved, so that the range of huge values cannot overflow
+    values = evidence.main.run_values / 2  # halved, so that the range of huge values cannot overflow
     # The losses already span [0, 1], unless the values span less than ε_ΔF of their size.
     scale = min(1.0, np.ptp(values) / (np.abs(values).max() or 1.0) / options.smallest_range)
 
     def estimate(fitted: Floats) -> Floats:
-        measured = np.sort(evidence.sign * evidence.run_values)
-        return evidence.sign * np.interp(fitted, np.sort(evidence.run_losses), measured)
+        measured = np.sort(evidence.sign * evidence.main.run_values)
+        return evidence.sign * np.interp(fitted, np.sort(evidence.main.run_losses), measured)
 
     return Fit(encoding, PiecewiseAffine(surrogate.separation, surrogate.pieces * scale), _PWAS_DELTA, estimate)
 

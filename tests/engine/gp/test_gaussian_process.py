@@ -20,7 +20,7 @@ from tests.support.engine import spaced
 SPACE = spaced([continuous("x", 0, 1), categorical("k", *"ABC"), integer("n", 0, 9), categorical("j", *"AB")])
 POINTS = sample(SPACE, np.random.default_rng(0), 16)
 KERNEL = Kernel(SPACE, POINTS, DEFAULT.kernel)
-PRIORS = DEFAULT.regression
+PRIORS = regression.Priors(-7, 2.5, 1, 1.5)
 SEEN, NEW = KERNEL.inputs(POINTS[:12]), KERNEL.inputs(POINTS[12:])
 LOSSES = (np.sin(3 * POINTS[:12, 0]) + POINTS[:12, 1] + POINTS[:12, 2] ** 2 / 40) / 5
 SCORES = np.random.default_rng(1).normal(0, 0.6, KERNEL.size + 2)
@@ -61,13 +61,13 @@ def test_the_likelihood_is_the_density_of_the_losses():
         normal = multivariate_normal(KERNEL.mean(SEEN), KERNEL(scores[:-2], SEEN, SEEN) + noise * np.eye(12))
         return normal.logpdf(warp(LOSSES)) + np.log((warp(LOSSES + 1e-7) - warp(LOSSES - 1e-7)) / 2e-7).sum()
 
-    value, other = (regression.log_likelihood(KERNEL, SEEN, LOSSES, scores, PRIORS)[0] for scores in (SCORES, -SCORES))
+    value, other = (regression.log_likelihood(KERNEL, SEEN, LOSSES, PRIORS, scores)[0] for scores in (SCORES, -SCORES))
     assert value - other == pytest.approx(density(SCORES) - density(-SCORES), abs=1e-5)
 
 
 def test_the_regression_gradient_matches_finite_differences():
     def likelihood(scores):
-        return regression.log_likelihood(KERNEL, SEEN, LOSSES, scores, PRIORS)
+        return regression.log_likelihood(KERNEL, SEEN, LOSSES, PRIORS, scores)
 
     assert likelihood(SCORES)[1] == pytest.approx(approx_fprime(SCORES, lambda at: likelihood(at)[0], 1e-7), abs=1e-4)
 
@@ -83,7 +83,8 @@ def test_the_preference_gradient_matches_finite_differences():
 
 
 def test_predictions_follow_the_textbook_formulas():
-    posterior, targets = regression.regress(KERNEL, SEEN, LOSSES, PRIORS)
+    fit = regression.regress(KERNEL, SEEN, LOSSES, PRIORS)
+    posterior, targets = fit.posterior, fit.warp(LOSSES)
     everything = SEEN.followed_by(NEW)
     prior = KERNEL(posterior.scores, everything, everything)
     gain = prior[:, :12] @ np.linalg.inv(prior[:12, :12] + posterior.noise * np.eye(12))
@@ -96,7 +97,7 @@ def test_predictions_follow_the_textbook_formulas():
 
 
 def test_expecting_a_result_keeps_the_mean_and_removes_the_doubt():
-    posterior, _ = regression.regress(KERNEL, SEEN, LOSSES, PRIORS)
+    posterior = regression.regress(KERNEL, SEEN, LOSSES, PRIORS).posterior
     before = posterior.covariance(NEW)
     after = before - np.outer(before[0], before[0]) / (before[0, 0] + posterior.noise + 1e-4)
     assert posterior.expecting(NEW[:1]).mean(NEW) == pytest.approx(posterior.mean(NEW))

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from facetwise.app.simulation.paper import categorical, continuous, integer
-from facetwise.engine.reports.recommendation import standings
 from tests.support.engine import METHODS, Study
 
 PLANE = [continuous("x", 0, 1), continuous("y", 0, 1)]
@@ -99,7 +98,7 @@ def test_more_wins_make_the_standing_surer():
         study = Study(PLANE, feedback="preference")
         for choice in ["b"] + ["a"] * wins:
             study.record({"x": 0.1, "y": 0.1}, {"x": 0.9, "y": 0.9}, choice=choice)
-        return standings(study.definition, study.history)
+        return study.findings.standings()
 
     assert chances(1)[0].chance == pytest.approx(0.5, abs=0.05)
     first, second = chances(6)

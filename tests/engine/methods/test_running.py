@@ -8,7 +8,6 @@ import pytest
 
 from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine.reports.plot_data import View
-from facetwise.engine.reports.recommendation import standings
 from tests.support.engine import FEEDBACKS, METHODS, Study
 
 PLANE = [continuous("x", 0, 1), continuous("y", 0, 1)]
@@ -72,7 +71,7 @@ def test_repeated_runs_count_by_their_mean(method):
     study = Study(PLANE, method=method, initial=2)
     for x, value in ((0.1, 1.0), (0.1, 9.0), (0.9, 4.0)):
         study.record({"x": x, "y": 0.0}, value=value)
-    assert [(each.value, each.runs) for each in standings(study.definition, study.history)] == [(4, 1), (5, 2)]
+    assert [(each.value, each.runs) for each in study.findings.standings()] == [(4, 1), (5, 2)]
     assert study.ask() is not None
 
 
@@ -126,13 +125,16 @@ def test_in_a_finite_space_runners_up_are_sought_once_the_best_is_beyond_doubt()
 
 def test_a_narrow_lead_is_not_called_sure_until_it_is_repeated():
     study = Study([continuous("x", 0, 1)])
-    for x in np.linspace(0, 1, 12):
-        study.record({"x": x}, value=10 * x)
-    once = standings(study.definition, study.history)[0].chance
+    readings = dict(
+        zip(np.linspace(0, 1, 12), [0.6, 0.9, 3.0, 1.7, 4.4, 3.6, 6.5, 5.4, 8.1, 7.2, 10, 9.1], strict=True)
+    )
+    for x, value in readings.items():
+        study.record({"x": x}, value=value)
+    once = study.findings.standings()[0].chance
     for x in (0, 0, 1 / 11, 1 / 11):
-        study.record({"x": x}, value=10 * x)
+        study.record({"x": x}, value=readings[x])
     assert 0.5 < once < 0.9
-    assert standings(study.definition, study.history)[0].chance > 0.95
+    assert study.findings.standings()[0].chance > 0.95
 
 
 @METHODS
