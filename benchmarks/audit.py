@@ -3,10 +3,13 @@
 import random
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 from benchmarks.problems.benchmark import Benchmark
 from facetwise.app.simulation.problem import Settings
+
+if TYPE_CHECKING:
+    from facetwise.engine import Optimizer
 
 PREDICTIONS = 10  # at tried settings, and as many at untried ones
 
@@ -20,7 +23,7 @@ class Audit:
     - `tried` and `untried`: the share of 90% intervals that hold the true value, at the end.
     """
 
-    def __init__(self, optimizer: Any, benchmark: Benchmark, seed: int) -> None:
+    def __init__(self, optimizer: "Optimizer", benchmark: Benchmark, seed: int) -> None:
         self._optimizer, self._benchmark, self._problem = optimizer, benchmark, benchmark.problem
         self._random = random.Random(f"audit {seed}")
         self._figures: dict[str, list[float]] = defaultdict(list)

@@ -123,11 +123,7 @@ def play(job: Job, data: Path | None, overrides: Overrides | None = None, audite
     game = Game(job, data, overrides)
     setting, due = game.setting, checkpoints(game.setting)
     audited &= setting.audited and job.method == "auto" and job.problem in (*problems.SEVEN, *problems.EVERYDAY)
-    audit = (
-        Audit(game.ours.optimizer, game.benchmark, job.seed)
-        if game.ours and audited and hasattr(game.ours.optimizer, "outlook")
-        else None
-    )
+    audit = Audit(game.ours.optimizer, game.benchmark, job.seed) if game.ours and audited else None
     initial = game.definition.get("initial", min(10, math.ceil(INITIAL_SHARE * setting.budget)))
     seconds, curve = list[tuple[int, float]](), list[float]()
     while game.answered < setting.budget:

@@ -1,31 +1,35 @@
-"""`facetwise simulate`: a whole study, answered by a simulated judge."""
+"""`facetwise simulate`: a whole study, answered by simulated people."""
 
 import math
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, BinaryIO
 
 import click
 
-from facetwise.app.files.errors import counted
 from facetwise.app.files.parsing.definitions import read_definition
 from facetwise.app.limits import MAX_DEFINITION_BYTES, MAX_IMPORT_BYTES
-from facetwise.app.simulation.judge import Judge
+from facetwise.app.simulation.judge import Flaws
+from facetwise.app.simulation.outcomes import goals_of
 from facetwise.app.simulation.paper import PROBLEMS
 from facetwise.app.simulation.problem import Problem
 from facetwise.app.simulation.results_file import read_problem
-from facetwise.app.simulation.wording import amount, listing, printable
+from facetwise.app.simulation.study import SimulatedStudy
+from facetwise.app.simulation.wording import printable
 from facetwise.engine import Optimizer
+from facetwise.engine.limits import MAX_BATCH
+
+MAX_TRADE_OFFS = 200
 
 
-def _finite(context: click.Context, parameter: click.Parameter, value: float) -> float:
-    if not math.isfinite(value):
+def _finite(context: click.Context, parameter: click.Parameter, value: float | None) -> float | None:
+    if value is not None and not math.isfinite(value):
         raise click.BadParameter(f"{value} is not a finite number.")
     return value
 
 
 def _flaw(name: str, text: str, most: float | None = None) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    return click.option(name, type=click.FloatRange(0, most), default=0.0, callback=_finite, metavar="X", help=text)
+    return click.option(name, type=click.FloatRange(0, most), callback=_finite, metavar="X", help=text)
 
 
 @click.command("simulate")
@@ -36,38 +40,54 @@ def _flaw(name: str, text: str, most: float | None = None) -> Callable[[Callable
 @click.option("--method", type=click.Choice(["auto", "pwas"]), help="Replaces the definition's.")
 @click.option("--budget", type=int, help="Replaces the definition's.")
 @click.option("--seed", type=int, help="Replaces the definition's. The same seed gives the same run.")
+@click.option("--compare", type=int, help="How many candidates a question shows. Replaces the definition's.")
+@click.option("--panel", type=int, help="How many judges answer each question. Replaces the definition's.")
+@click.option("--batch", type=click.IntRange(1, MAX_BATCH), default=1, help="How many questions are asked together.")
+@click.option("--trade-offs", type=click.IntRange(0, MAX_TRADE_OFFS), default=0, help="Answers by a decision maker.")
+@click.option(
+    "--judge",
+    type=click.Choice(["person", "exact"]),
+    help="[default: person for preferences, unless --noise, --reverse or --tie is given; else exact]",
+)
 @_flaw("--noise", "The standard deviation of each reading, in the objective's unit.")
-@_flaw("--reverse", "The chance that a preference is given the wrong way round.", most=1)
+@_flaw("--reverse", "The chance that the favourite is swapped with another candidate.", most=1)
 @_flaw("--tie", "The largest difference that the judge calls about the same.")
+@_flaw("--hints", "The chance that the judge thinks about giving a hint.", most=1)
+@_flaw("--fatigue", "How much the noise has grown at five samples: 0.5 is by half.", most=10)
+@click.option("--careless", type=click.IntRange(0), default=0, help="How many of the judges answer at random.")
 def command(
     file: BinaryIO | None,
     table: BinaryIO | None,
     built_in: str | None,
-    noise: float,
-    reverse: float,
-    tie: float,
-    **changes: Any,
+    batch: int,
+    trade_offs: int,
+    judge: str | None,
+    careless: int,
+    **options: Any,
 ) -> None:
-    """Run a study with a simulated judge: the definition in FILE against a --table, or a built-in --problem."""
+    """Run a study with simulated people: the definition in FILE against a --table, or a built-in --problem."""
+    given = {name: value for name, value in options.items() if value is not None}
+    flaws = {name: given.pop(name) for name in Flaws._fields if name in given}
     problem = _problem(file, table, built_in)
-    optimizer = Optimizer({**problem.definition, **{key: value for key, value in changes.items() if value is not None}})
-    definition = optimizer.definition
-    if definition.feedback == "measurement" and (reverse or tie):
-        raise click.UsageError("--reverse and --tie are about comparisons: add --feedback preference.")
-    judge = Judge(problem, definition.seed, reverse=reverse, tie=tie, noise=noise)
-    answered, failed = 0, set[int]()
-    with click.progressbar(length=definition.budget, label="Simulating", show_pos=True, file=sys.stderr) as bar:
-        while (question := optimizer.ask()) is not None:
-            first, *second = (candidate.values for candidate in question.candidates)
-            if second:
-                optimizer.tell(question.id, choice=judge.compare(first, *second))
-            else:
-                value = judge.measure(first)
-                optimizer.tell(question.id, value=value, failed=value is None)
-            failed.update(each.id for each in question.candidates if problem.value(each.values) is None)
-            answered += 1
-            bar.update(1)
-    for line in _outcome(problem, optimizer, answered, len(failed)):
+    optimizer = Optimizer({**problem.definition, **given})
+    compares = optimizer.definition.feedback == "preference"
+    if not compares and (careless or any(value for name, value in flaws.items() if name != "noise")):
+        raise click.UsageError(
+            "--reverse, --tie, --hints, --fatigue and --careless are about comparisons: add --feedback preference."
+        )
+    if trade_offs and (compares or len(goals_of(problem.definition)) < 2):
+        raise click.UsageError("--trade-offs needs a measurement study with at least two goals.")
+    panel = optimizer.definition.panel or 1
+    if careless > panel:
+        raise click.UsageError(f"--careless is {careless}, but the panel is of {panel}: add --panel.")
+    is_person = judge == "person" if judge else compares and not flaws.keys() & {"noise", "reverse", "tie"}
+    own = Flaws.of_a_person(problem.gap) if is_person else Flaws(hint_gain=Flaws.of_a_person(problem.gap).hint_gain)
+    study = SimulatedStudy(problem, optimizer, own._replace(**flaws), careless, trade_offs)
+    budget = optimizer.definition.budget
+    with click.progressbar(length=budget, label="Simulating", show_pos=True, file=sys.stderr) as bar:
+        while answered := study.answer_batch(batch):
+            bar.update(answered)
+    for line in study.account():
         click.echo(printable(line))
 
 
@@ -82,21 +102,3 @@ def _problem(file: BinaryIO | None, table: BinaryIO | None, built_in: str | None
     for warning in warnings:
         click.echo(printable(f"Warning: {warning}"), err=True)
     return problem
-
-
-def _outcome(problem: Problem, optimizer: Optimizer, answered: int, failed: int) -> Iterator[str]:
-    definition, objective = optimizer.definition, problem.definition["objective"]
-    answers = counted(answered, "simulated measurement" if definition.objective else "simulated comparison")
-    yield f"{definition.name}: {answers}, by the method {definition.method} with seed {definition.seed}."
-    if answered < definition.budget:
-        yield "The study ended early, because everything had been tried."
-    if failed:
-        yield f"The table has no result for {counted(failed, 'candidate')}, which counted as failed."
-    best = optimizer.best()
-    if best is None or (truth := problem.value(best.values)) is None:
-        yield "No candidate succeeded, so there is no best."
-        return
-    yield from ("", "The best candidate found:")
-    yield from listing({each.name: amount(best.values[each.name], each.unit) for each in definition.variables})
-    found, possible = (amount(f"{value:.6g}", objective.get("unit")) for value in (truth, problem.optimum))
-    yield from ("", f"Its true {objective['name']} is {found}. The best possible is {possible}.")

@@ -39,7 +39,7 @@ def _said(question: Question, reply: Reply) -> dict[str, Any]:
 class TradeOffs:
     """A decision maker who gives `count` answers, spread evenly over the study."""
 
-    def __init__(self, optimizer: Any, decision_maker: DecisionMaker, count: int) -> None:
+    def __init__(self, optimizer: Optimizer, decision_maker: DecisionMaker, count: int) -> None:
         self._optimizer, self._decision_maker, self._count = optimizer, decision_maker, count
         self.given = 0
 

@@ -6,7 +6,6 @@ from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 from benchmarks.players import Candidates, Overrides
-from benchmarks.players.on_step import OnStep
 from facetwise.app.simulation.judge import Reply
 from facetwise.app.simulation.problem import Settings
 from facetwise.app.simulation.telling import tell
@@ -16,8 +15,7 @@ from facetwise.engine.tuning import Tuning
 
 class EnginePlayer:
     def __init__(self, definition: Mapping[str, Any], overrides: Overrides) -> None:
-        front: Any = Optimizer if hasattr(Optimizer, "ask_batch") else OnStep
-        self.optimizer = front(definition, tuning=tuned(overrides))
+        self.optimizer = Optimizer(definition, tuning=tuned(overrides))
         self._open: deque[Question] = deque()
 
     def ask(self, count: int) -> list[Candidates]:

@@ -73,6 +73,9 @@ def test_a_variable_that_follows_from_the_others_needs_no_column(simulate):
         (["--noise", "nan"], {}, "finite"),
         (["--reverse", "0.1"], {}, "--feedback preference"),
         (["--problem", "func-2c"], {}, "either"),
+        (["--hints", "0.3"], {}, "--feedback preference"),
+        (["--trade-offs", "3"], {}, "two goals"),
+        (["--feedback", "preference", "--careless", "2"], {}, "--panel"),
     ],
 )
 def test_a_refusal_names_its_cause(simulate, flags, changes, cause):
@@ -88,3 +91,70 @@ def test_a_built_in_problem_repeats_by_seed():
 
     assert "The best possible is -1.81034." in run("1")
     assert run("1") == run("1") != run("2")
+
+
+def compared(*flags):
+    result = CliRunner().invoke(
+        main, ["simulate", "--problem", "func-2c", "--feedback", "preference", "--seed", "1", *flags]
+    )
+    assert result.exit_code == 0, result.output
+    return result.stdout
+
+
+@pytest.mark.parametrize(
+    ("flags", "judge"),
+    [
+        ([], "samples: each look is off by about 0.028, and 3% of answers are slips."),
+        (["--judge", "exact"], "samples.\n"),
+        (["--noise", "0"], "samples.\n"),
+        (["--reverse", "0.1"], "off by about 0, and 10% of answers"),
+        (["--judge", "person", "--reverse", "0.1"], "off by about 0.028, and 10% of answers"),
+    ],
+)
+def test_the_judge_is_a_person_unless_their_flaws_are_given(flags, judge):
+    assert judge in compared("--budget", "2", *flags)
+
+
+def test_batches_end_with_the_budget(simulate):
+    assert "5 simulated measurements" in simulate("--batch", "3", "--budget", "5").stdout
+
+
+def test_a_panel_ranks():
+    said = compared("--compare", "4", "--panel", "3", "--careless", "1", "--hints", "1", "--budget", "3")
+    assert "3 simulated rankings" in said
+    assert "3 judges saw" in said
+
+
+COSTS = "base,heat,yield,cost\nA,0.1,10,1\nA,0.2,20,2\nA,0.3,30,3\nB,0.1,40,4\nB,0.2,55,5\nB,0.3,80,9\n"
+
+
+def with_cost(**cost):
+    return {"table": COSTS, "objective": None, "outcomes": [STUDY["objective"], {"name": "cost", **cost}]}
+
+
+def test_the_best_of_several_outcomes_meets_the_limits(simulate):
+    said = simulate("--budget", "6", **with_cost(at_most=5)).stdout
+    assert "The best possible is 55 %.\nIts true results: yield 55 %, cost 5." in said
+    assert "meets the limits" in simulate(**with_cost(at_most=0.5)).stderr
+
+
+def test_a_decision_maker_answers_trade_offs(simulate):
+    said = simulate("--budget", "6", "--trade-offs", "2", **with_cost(goal="minimize")).stdout
+    assert "decision maker answered 2 trade-offs, and would most like: yield" in said
+
+
+def test_only_rows_under_the_definitions_context_count(simulate):
+    result = simulate(variables=[BASE | {"context": "A"}, HEAT])
+    assert "Its true yield is 30 %. The best possible is 30 %." in result.stdout
+
+
+def test_a_conditional_variable_is_absent_from_the_table_and_the_best(simulate):
+    table = "base,heat,yield\nA,,90\nB,0.1,40\nB,0.2,55\nB,0.3,80\n"
+    said = simulate(table=table, variables=[BASE, HEAT | {"when": 'base == "B"'}]).stdout
+    assert "base  A\n\nIts true yield is 90 %" in said
+
+
+def test_a_list_of_candidates_needs_no_steps(simulate):
+    listed = [{"base": "A", "heat": 0.1}, {"base": "B", "heat": 0.2}]
+    said = simulate(variables=[BASE, HEAT | {"step": None}], candidates=listed).stdout
+    assert "Its true yield is 55 %. The best possible is 55 %." in said
