@@ -3,15 +3,21 @@
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Response
+from pydantic import Field
 
 from facetwise.app import plots, studies
 from facetwise.app.access.rules import Reading
 from facetwise.app.api.replies.answers import HistoryPage
-from facetwise.app.api.replies.results import Results
+from facetwise.app.api.replies.results import Prediction, Results
+from facetwise.app.api.shapes import Given
 
 router = APIRouter(prefix="/api/studies/{study_id}", tags=["Results"])
 
 Theme = Literal["light", "dark"]
+
+
+class WhatIf(Given):
+    values: dict[str, Any] = Field(description="Context that is left out is today's.")
 
 
 class Svg(Response):
@@ -28,8 +34,14 @@ AS_SVG: dict[str, Any] = {"response_class": Response, "responses": {200: {"conte
 
 @router.get("/results")
 def read_results(seat: Reading, top: Annotated[int, Query(ge=1, le=100)] = 5) -> Results:
-    """The best candidate and the runners-up, each with its chance of being the best of those tried."""
+    """The recommendation, the runners-up, how sure they are and what more answers would gain."""
     return Results.of(studies.results(seat, top))
+
+
+@router.post("/predict")
+def predict(seat: Reading, what_if: WhatIf) -> dict[str, Prediction]:
+    """Each outcome at any settings. A preference study has one entry, `chance`: that of being preferred to the best."""
+    return {name: Prediction.of(each) for name, each in studies.predict(seat, what_if.values).items()}
 
 
 @router.get("/history")

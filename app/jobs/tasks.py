@@ -9,12 +9,15 @@ import zlib
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from functools import lru_cache
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import Problem
 from facetwise.engine.feedback.codec import decode
 from facetwise.engine.history import Answer, Candidate, History, Question, Value, Values, Weighed
+
+if TYPE_CHECKING:
+    from facetwise.engine.reports.findings import Findings
 
 
 @dataclass(frozen=True)
@@ -95,17 +98,23 @@ class Outcome:
         return cls(**json.loads(text))
 
 
+def best_as_json(findings: "Findings") -> str | None:
+    """Without its estimates, which would cost every step a fit."""
+    found = findings.best(estimates=False)
+    if found is None:
+        return None
+    return json.dumps(
+        {"id": found.id, "values": dict(found.values), "value": found.value, "outcomes": dict(found.outcomes)}
+    )
+
+
 def _best(definition: Definition, history: History) -> str | None:
     from facetwise.engine.reports import findings_of
 
-    found = findings_of(definition, history).best(estimates=False)
-    if found is None:
-        return None
-    return json.dumps({"id": found.id, "values": dict(found.values), "value": found.value})
+    return best_as_json(findings_of(definition, history))
 
 
 def find_best(rows: Rows) -> str | None:
-    """The best candidate as JSON, with its id, values and value."""
     return _best(rows.stored.definition, rows.history())
 
 

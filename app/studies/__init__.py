@@ -61,7 +61,7 @@ from facetwise.app.studies.managing.lifecycle import (
 from facetwise.app.studies.records.candidates import candidates, get_candidate
 from facetwise.app.studies.records.definitions import hold_list, parse_definition
 from facetwise.app.studies.records.snapshots import engine_history
-from facetwise.app.studies.reporting import best, results, study_and_best
+from facetwise.app.studies.reporting import best, findings, predict, results, study_and_best
 from facetwise.app.studies.views import (
     Asked,
     BestView,
@@ -148,6 +148,7 @@ __all__ = [
     "duplicate",
     "engine_history",
     "extend",
+    "findings",
     "finish",
     "get_candidate",
     "get_entry",
@@ -172,6 +173,7 @@ __all__ = [
     "panel_invitation",
     "parse_definition",
     "pause",
+    "predict",
     "propose",
     "read_media",
     "read_upload",

@@ -3,14 +3,25 @@
 from pydantic import Field
 
 from facetwise.app.api.replies import Sent
+from facetwise.app.api.replies.answers import Readings
 from facetwise.app.api.replies.questions import CandidateView, Values
 
 
+class Prediction(Sent):
+    """The true value lies from `low` to `high` nine times in ten."""
+
+    mean: float
+    low: float
+    high: float
+
+
 class Best(Sent):
-    id: int
-    code: str
+    id: int | None = Field(description="Null, like `code`, when it is untried under today's context.")
+    code: str | None
     values: Values
-    value: float | None
+    value: float | None = Field(description="The mean reading of the first outcome that has a goal.")
+    outcomes: Readings = Field(description="The mean reading of each outcome.")
+    tried: bool
 
 
 class Standing(Sent):
@@ -21,8 +32,72 @@ class Standing(Sent):
     wins: int
     ties: int
     losses: int
+    failures: int
+    outcomes: Readings
+    estimates: dict[str, Prediction]
+
+
+class Outlook(Sent):
+    gain: float | None = Field(description="Expected from ten more answers, where the study has one unit for it.")
+    chance: float = Field(description="That they find something clearly better.")
+    advice: str = Field(description="`continue`, `little` or `stop`.")
+
+
+class Lead(Sent):
+    id: int = Field(description="The baseline's candidate.")
+    is_best: bool
+    gain: Prediction | None = Field(description="How far the best is ahead of it.")
+    chance: float = Field(description="That the best truly beats it.")
+
+
+class Caution(Sent):
+    kind: str = Field(description="`outlier` or `drift`.")
+    outcome: str
+    questions: list[int]
+    message: str
+
+
+class Rate(Sent):
+    """1 of `outcome` is worth about `amount` of `other`."""
+
+    outcome: str
+    other: str
+    amount: float
+
+
+class Taste(Sent):
+    answers: int
+    rates: list[Rate]
+
+
+class JudgeAgreement(Sent):
+    judge: str
+    agreement: float = Field(description="With the rest of the panel.")
+    weight: float = Field(description="How much their answers count.")
+    answers: int
+
+
+class Group(Sent):
+    judges: list[str]
+    favourite: int = Field(description="A candidate's id.")
+
+
+class Agreement(Sent):
+    overall: float
+    judges: list[JudgeAgreement]
+    groups: list[Group] = Field(description="Empty unless the panel splits into tastes.")
 
 
 class Results(Sent):
     best: Best | None
+    estimates: dict[str, Prediction] = Field(description="The model's, for the best.")
     standings: list[Standing]
+    sureness: str | None = Field(description="The lead: `clear`, `likely`, `ahead`, `close`, `only`, `doubtful`.")
+    is_noisy: bool = Field(description="The model, not the best reading, names the best.")
+    nearest: Best | None = Field(description="While nothing meets the limits, the result that came nearest.")
+    front: list[Best] = Field(description="The results within the limits that no other beats on every goal.")
+    outlook: Outlook | None
+    baseline: Lead | None
+    cautions: list[Caution]
+    taste: Taste | None = Field(description="What the answers to trade-offs have shown.")
+    agreement: Agreement | None

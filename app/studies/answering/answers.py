@@ -19,7 +19,7 @@ from facetwise.app.studies.answering.log import (
     statement_in,
     supersede,
 )
-from facetwise.app.studies.answering.replies import Statement, over, read_reply, refuse_if_blind
+from facetwise.app.studies.answering.replies import Statement, read_reply, refuse_if_blind
 from facetwise.app.studies.asking.questions import (
     answers_to,
     engine_question,
@@ -35,14 +35,18 @@ from facetwise.app.studies.records.record import Record, editing, reading
 from facetwise.app.studies.records.snapshots import load_rows
 from facetwise.app.studies.views import Receipt, Reply
 from facetwise.engine.errors import InputError, Problem
+from facetwise.engine.history import Said
+from facetwise.engine.reports import cautions
 
 # A reading is compared with this many before it, so that saving one stays quick in a study of any size.
 RECENT_QUESTIONS = 500
 
 
-def _read(record: Record, question: QuestionRow, order: Sequence[int], reply: Reply) -> Statement:
+def _read(
+    record: Record, question: QuestionRow, order: Sequence[int], reply: Reply, old: Said | None = None
+) -> Statement:
     refuse_if_blind(record, reply)
-    return read_reply(record.definition, engine_question(record, question, order), reply)
+    return read_reply(record.definition, engine_question(record, question, order), reply, old)
 
 
 def surprises(seat: Seat, replies: Mapping[int, Reply]) -> dict[int, list[Problem]]:
@@ -51,11 +55,6 @@ def surprises(seat: Seat, replies: Mapping[int, Reply]) -> dict[int, list[Proble
     # The warning quotes other people's results.
     if not readings or seat.person.role == "judge":
         return {}
-    try:
-        from facetwise.engine.reports import cautions
-    except ImportError:
-        return {}
-
     with reading(seat) as record:
         definition, rows, said = record.definition, load_rows(record, RECENT_QUESTIONS), {}
         for id_, reply in readings.items():
@@ -160,7 +159,7 @@ def _first_answer(record: Record, question: QuestionRow, stated: Statement, orde
 
 def _correct(record: Record, old: EntryRow, reply: Reply) -> tuple[EntryRow, bool]:
     question = record.find(QuestionRow, old.question, "question")
-    stated = _read(record, question, json.loads(old.shown), over(record.definition, said_in(old), reply))
+    stated = _read(record, question, json.loads(old.shown), reply, said_in(old))
     if stated == statement_in(old):
         return old, False
     require_revisable(record)

@@ -1,6 +1,8 @@
 """Reading the answer log."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import sqlalchemy as sa
@@ -11,7 +13,6 @@ from facetwise.app.jobs.tasks import json_column
 from facetwise.app.service import Seat
 from facetwise.app.storage.tables import MAX_NUMBER, EntryRow, QuestionRow
 from facetwise.app.studies.answering.log import own_latest
-from facetwise.app.studies.answering.replies import readings_by_name
 from facetwise.app.studies.records.candidates import FEW, candidate_views
 from facetwise.app.studies.records.record import Record, reading
 from facetwise.app.studies.records.snapshots import columns, fetch, in_force
@@ -20,28 +21,40 @@ from facetwise.engine.definition import Definition
 from facetwise.engine.errors import quoted
 from facetwise.engine.feedback.codec import decode
 from facetwise.engine.feedback.kind import Feedback
-from facetwise.engine.history import Candidate, Failed, Measured, Question, Ranked, Said
+from facetwise.engine.history import Candidate, Failed, Measured, Question, Ranked, Said, Values
+from facetwise.engine.space.points import space_of
+
+Readings = dict[str, float | None]
 
 BY_VARIABLE, BY_OUTCOME = "variable:", "outcome:"
 _AS_STORED = ("id", "question", "kind", "who", "judge", "at", "note", "imported", "import_id", "supersedes")
 ENTRIES = columns(EntryRow, " ".join([*_AS_STORED, "shown", "said"]))
 
 
-def _outcomes(definition: Definition, said: Measured, candidate: CandidateView) -> dict[str, float | None]:
-    readings = readings_by_name(definition, said)
-    if len(readings) == len(definition.outcomes) or candidate.values is None:
-        return readings
-    worked_out: dict[str, float | None] = {}
-    return {each.name: (worked_out if each.formula else readings).get(each.name) for each in definition.outcomes}
+def _outcomes(definition: Definition, results: Sequence[tuple[Measured, Values | None]]) -> list[Readings]:
+    """Every outcome of each result, by name. Formulas are worked out from its settings, unless those are hidden."""
+    names = [outcome.name for outcome in definition.outcomes]
+    found = [dict(zip_longest(names, said.readings)) for said, _ in results]
+    used = [said.actual or values for said, values in results if values is not None]
+    for outcome in definition.outcomes:
+        if outcome.formula and used:
+            from facetwise.engine.space.formulas import evaluator
+
+            numbers = evaluator(definition, outcome.formula)(space_of(definition).points(used))
+            for readings, number in zip(found, numbers.tolist(), strict=True):
+                readings[outcome.name] = number if math.isfinite(number) else None
+    return found
 
 
-def _spelt_out(feedback: Feedback, said: Said, shown: tuple[CandidateView, ...], blind: bool) -> dict[str, Any]:
-    """The fields of an Entry that hold what was said."""
+def _spelt_out(
+    feedback: Feedback, said: Said, shown: Sequence[CandidateView], outcomes: Iterator[Readings], blind: bool
+) -> dict[str, Any]:
+    """The fields of an Entry that hold what was said. A result takes the next of `outcomes`."""
     match said:
         case Measured(_, actual):
-            outcomes, objective = _outcomes(feedback.definition, said, shown[0]), feedback.definition.objective
-            value = outcomes.get(objective.name) if objective else None
-            return {"value": value, "outcomes": outcomes, "actual": None if blind else actual}
+            readings, objective = next(outcomes), feedback.definition.objective
+            value = readings[objective.name] if objective else None
+            return {"value": value, "outcomes": readings, "actual": None if blind else actual}
         case Failed(actual):
             return {"failed": True, "actual": None if blind else actual}
         case Ranked(tiers, unusable, hint):
@@ -66,12 +79,17 @@ def entries(record: Record, query: sa.Select[*tuple[Any, ...]]) -> list[Entry]:
     orders = json_column(rows, -2)
     known = candidate_views(record, set().union(*orders), with_media=False)
     found, feedback, blind = [], record.feedback, record.blind
-    for row, order, said in zip(rows, orders, json_column(rows, -1), strict=True):
+    told = [decode(data) if data else None for data in json_column(rows, -1)]
+    results = [
+        (said, known[ids[0]].values) for said, ids in zip(told, orders, strict=True) if isinstance(said, Measured)
+    ]
+    outcomes = iter(_outcomes(feedback.definition, results))
+    for row, order, said in zip(rows, orders, told, strict=True):
         stored, shown = dict(zip(_AS_STORED, row, strict=False)), tuple(known[id_] for id_ in order)
         engine_order, rematch = questions[stored["question"]]
         entry = Entry(
             **stored,
-            **(_spelt_out(feedback, decode(said), shown, blind) if said else {}),
+            **(_spelt_out(feedback, said, shown, outcomes, blind) if said else {}),
             candidates=shown,
             in_force=said is not None and stored["id"] not in superseded,
             swapped=len(order) == 2 and row[-2] != engine_order,

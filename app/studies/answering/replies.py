@@ -1,6 +1,6 @@
 """From what a person replies to what the engine takes as said, and from a result to the same with more outcomes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from facetwise.app.errors import Forbidden
 from facetwise.app.limits import MAX_NOTE_LENGTH
@@ -8,7 +8,6 @@ from facetwise.app.studies.records.record import Record
 from facetwise.app.studies.records.text import clean_text
 from facetwise.app.studies.views import Reply
 from facetwise.engine.definition import Definition
-from facetwise.engine.definition.outcomes import leading
 from facetwise.engine.feedback import feedback_of
 from facetwise.engine.feedback.kind import Feedback
 from facetwise.engine.history import Measured, Question, Said
@@ -40,17 +39,11 @@ def _readings(said: Said) -> int:
     return sum(reading is not None for reading in said.readings) if isinstance(said, Measured) else 0
 
 
-def readings_by_name(definition: Definition, said: Measured) -> dict[str, float | None]:
-    """For the outcomes that people measure, which leaves out formulas."""
-    given = dict(enumerate(said.readings))
-    return {each.name: given.get(place) for place, each in enumerate(definition.outcomes) if not each.formula}
-
-
-def read_reply(definition: Definition, question: Question, reply: Reply) -> Statement:
-    """What a reply states, or an InputError. `question` is in the order shown."""
-    return Statement(
-        feedback_of(definition).read(question, vars(reply)), clean_text(reply.note, "note", MAX_NOTE_LENGTH)
-    )
+def read_reply(definition: Definition, question: Question, reply: Reply, old: Said | None = None) -> Statement:
+    """What a reply states, or an InputError. It may correct `old`. `question` is in the order shown."""
+    feedback, body = feedback_of(definition), vars(reply)
+    said = feedback.read(question, body) if old is None else feedback.corrected(question, old, body)
+    return Statement(said, clean_text(reply.note, "note", MAX_NOTE_LENGTH))
 
 
 def refuse_if_blind(record: Record, reply: Reply) -> None:
@@ -59,12 +52,3 @@ def refuse_if_blind(record: Record, reply: Reply) -> None:
         raise Forbidden("The judges of a blind study cannot record settings.")
     if record.blind and reply.hint:
         raise Forbidden("The judges of a blind study cannot give hints.")
-
-
-def over(definition: Definition, old: Said, reply: Reply) -> Reply:
-    """A correction that keeps the outcomes which it does not name."""
-    typed = [outcome for outcome in definition.outcomes if not outcome.formula]
-    if not isinstance(old, Measured) or len(typed) < 2 or (reply.outcomes is None) == (reply.value is None):
-        return reply
-    named = {leading(typed).name: reply.value} if reply.outcomes is None else reply.outcomes
-    return replace(reply, value=None, outcomes={**readings_by_name(definition, old), **named})

@@ -48,7 +48,7 @@ def propose(seat: Seat, values: Values) -> QuestionView:
 
 
 def repeat(seat: Seat, question_id: int) -> QuestionView:
-    """Ask an earlier question again, as a new one."""
+    """Ask an earlier question again, as a new one under today's context."""
     with editing(seat) as record:
         question = engine_question(record, record.find(QuestionRow, question_id, "question"))
-        return _add_own(record, [candidate.values for candidate in question.candidates], "repeat", True)
+        return _add_own(record, [{**each.values, **record.context} for each in question.candidates], "repeat", True)

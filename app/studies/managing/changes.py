@@ -14,7 +14,7 @@ from facetwise.app.service import Seat
 from facetwise.app.storage.tables import ChangeRow, QuestionRow
 from facetwise.app.studies.answering.trade_offs import withdraw_open_trade_offs
 from facetwise.app.studies.asking.panels import recount
-from facetwise.app.studies.asking.questions import misfits, withdraw_open
+from facetwise.app.studies.asking.questions import engine_question, misfits, withdraw_open
 from facetwise.app.studies.managing.lifecycle import examine
 from facetwise.app.studies.records.definitions import parse_definition, stored_form
 from facetwise.app.studies.records.record import Record, editing, reading
@@ -39,6 +39,8 @@ def _redefine(
     with editing(seat) as record:
         study = record.study
         if record.stored == new:
+            withdraw_open(record, lambda row: is_outdated(record, row))
+            record.settle()
             return record.view()
         if record.stored != old:
             raise Conflict("Someone else changed the study meanwhile. Look at it again.")
@@ -65,13 +67,18 @@ def extend(seat: Seat, budget: int) -> StudyView:
     return _redefine(seat, old, new, "budget", lambda _record, _row: False)
 
 
+def _has_other_context(record: Record, row: QuestionRow) -> bool:
+    candidates = engine_question(record, row).candidates
+    return any(each.values[name] != now for each in candidates for name, now in record.context.items())
+
+
 def set_context(seat: Seat, values: Values, remake: bool = False) -> StudyView:
-    """State the conditions that hold now. With `remake`, questions that were handed out are made again too."""
+    """State the conditions that hold now. With `remake`, questions handed out under others are made again too."""
     old = _current(seat)
     new = stored_form(rules.with_context(old.definition, values))
     if new != old:
         examine(seat.service, tasks.require_feasible, new)
-    return _redefine(seat, old, new, "context", lambda _record, _row: remake)
+    return _redefine(seat, old, new, "context", lambda record, row: remake and _has_other_context(record, row))
 
 
 def _reviewed(seat: Seat, data: Mapping[str, Any]) -> tuple[Stored, Definition, list[Problem]]:

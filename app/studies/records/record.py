@@ -30,6 +30,7 @@ from facetwise.app.studies.views import State, StudySettings, StudyView
 from facetwise.engine.definition import Definition
 from facetwise.engine.feedback import feedback_of
 from facetwise.engine.feedback.kind import Feedback
+from facetwise.engine.history import Value
 
 # The cause of a failed step may quote settings.
 BLIND_ERROR = "The next question could not be worked out. No answer was lost."
@@ -58,6 +59,11 @@ class Record:
         self.study.definition, self.study.candidate_list = stored.text, digest_in(json.loads(stored.text))
         if self.study.candidate_list and stored.listed:
             keep_list(self.session, self.study.id, self.study.candidate_list, stored.listed)
+
+    @property
+    def context(self) -> dict[str, Value]:
+        """The conditions that hold now."""
+        return {each.name: each.context for each in self.definition.variables if each.context is not None}
 
     @property
     def feedback(self) -> Feedback:

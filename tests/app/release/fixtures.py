@@ -21,6 +21,7 @@ from tests.support.studies import (
     attach,
     create,
     hotter,
+    ids_of,
     invite,
     measurement,
     ok,
@@ -28,6 +29,7 @@ from tests.support.studies import (
     read,
     run,
     sweeter,
+    values_of,
 )
 
 RELEASES = Path(__file__).parent / "stored"
@@ -44,10 +46,17 @@ def contents(client, study):
         "study": {key: found[key] for key in ("definition", "settings", "answered", "imported", "created_at")},
         "log": read(client, study, "/history", superseded=True)["entries"],
         "open": [[each["id"] for each in question["candidates"]] for question in read(client, study, "/questions")],
+        "ready": [question["ready"] for question in read(client, study, "/questions")],
+        "owed": read(client, study, "/owed"),
+        "trade_offs": read(client, study, "/trade-offs"),
         "candidates": candidates,
         "imports": read(client, study, "/imports"),
         "changes": [change for change in read(client, study, "/changes") if change["kind"] != "restored"],
     }
+
+
+def _as(client, token):
+    return TestClient(client.app, base_url=str(client.base_url), headers={"Authorization": f"Bearer {token}"})
 
 
 def _lab(client):
@@ -81,7 +90,7 @@ def _lab(client):
 def _tasting(client):
     study = create(client, preference(budget=12, initial=3, method="pwas", options={"partitions": 4, "delta": 0.5}))
     token = invite(client, study, "judge", "Judge 1")
-    judge = TestClient(client.app, base_url=str(client.base_url), headers={"Authorization": f"Bearer {token}"})
+    judge = _as(client, token)
     run(judge, study, sweeter, rounds=3)
     answer(client, study, 1, choice="tie")
     ok(judge.post(f"/api/studies/{study}/undo"))
@@ -93,6 +102,64 @@ def _tasting(client):
     return study, token
 
 
+def _panel(client):
+    """A full round with an undo, one closed without a judge, and one that is under way."""
+    study = create(client, preference(budget=8, compare=4, panel=3, baseline={"sugar": 30, "herb": "mint"}))
+    route = f"/api/studies/{study}"
+    link = ok(client.post(f"{route}/panel/link"), 201)["token"]
+    tokens = [ok(client.post("/api/join", json={"token": link, "name": f"Judge {n}"}), 201)["token"] for n in (1, 2, 3)]
+    first, second, third = (_as(client, token) for token in tokens)
+
+    def rank(judge, body=lambda a, b, c, d: {"ranking": [a, [b, c], d]}):
+        question = ask(judge, study)[0]
+        return answer(judge, study, question["id"], **body(*ids_of(question)))["question"]
+
+    rank(first, lambda a, b, c, d: {"ranking": [b, a], "unusable": [d], "hint": {"sugar": "less"}})
+    rank(second)
+    ok(second.post(f"{route}/undo"))
+    rank(second), rank(third)
+    ok(client.post(f"{route}/questions/{rank(first)}/close"))
+    ok(client.put(f"{route}/questions/{rank(first)}/ready"))
+    return study, tokens[2]
+
+
+def _plate(client):
+    """Outcomes in parts, trade-offs, context, an absent variable and a long list of candidates."""
+    definition = measurement(budget=20, objective=None)
+    definition["outcomes"] = [
+        {"name": "yield", "goal": "maximize", "low": 0, "high": 100},
+        {"name": "cost", "goal": "minimize", "formula": "temperature / 10"},
+        {"name": "impurity", "at_most": 2},
+    ]
+    definition["variables"] += [
+        {"name": "dose", "type": "integer", "low": 1, "high": 5, "when": 'solvent != "water"'},
+        {"name": "humidity", "type": "continuous", "low": 20, "high": 100, "context": 45},
+    ]
+    media = [("water", None), *((solvent, dose) for solvent in ("ethanol", "toluene") for dose in range(1, 6))]
+    definition["candidates"] = [
+        {"temperature": 20 + step / 2, "solvent": solvent, "dose": dose}
+        for step in range(100)
+        for solvent, dose in media
+    ]
+    study = create(client, definition)
+    route, token = f"/api/studies/{study}", invite(client, study, "experimenter", "Experimenter 1")
+    questions = ask(client, study, count=5)
+    for question in questions:
+        answer(client, study, question["id"], outcomes={"yield": values_of(question)[0]["temperature"]})
+    for question in questions[:4]:
+        answer(_as(client, token), study, question["id"], outcomes={"impurity": 1.25})
+    for choice in ("a", "tie", "b"):
+        trade_off = ok(client.post(f"{route}/trade-offs/ask"))["trade_off"]
+        ok(client.put(f"{route}/trade-offs/{trade_off['id']}/answer", json={"choice": choice}))
+    ok(client.post(f"{route}/undo"))
+    ok(client.put(f"{route}/context", json={"humidity": 62}))
+    ask(client, study, count=2)
+    return study, token
+
+
+ARCHIVES = {"lab.json": _lab, "tasting.zip": _tasting, "panel.json": _panel, "plate.zip": _plate}
+
+
 def write(folder, scratch):
     settings = load_settings(database_url=f"sqlite:///{scratch / DATABASE_FILE}").model_copy(
         update={"admin_token": None}
@@ -102,7 +169,7 @@ def write(folder, scratch):
         expected = {"admin_token": first_admin_token(service), "studies": {}}
         headers = {"Authorization": f"Bearer {expected['admin_token']}"}
         with TestClient(create_app(service), base_url="http://localhost", headers=headers) as client:
-            for archive, make in (("lab.json", _lab), ("tasting.zip", _tasting)):
+            for archive, make in ARCHIVES.items():
                 study, token = make(client)
                 exported = client.get(f"/api/studies/{study}/export", params={"format": archive.partition(".")[2]})
                 (folder / archive).write_bytes(exported.raise_for_status().content)

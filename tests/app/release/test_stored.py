@@ -18,7 +18,7 @@ from facetwise.app.storage.database import open_database
 from facetwise.app.storage.migrate import MIGRATIONS
 from facetwise.app.studies import start_jobs
 from tests.app.release.fixtures import RELEASES, contents
-from tests.support.studies import answer, ask, ok, read, refusal
+from tests.support.studies import answer, ask, ids_of, ok, read, refusal
 
 EACH_RELEASE = pytest.mark.parametrize("release", sorted(RELEASES.iterdir()), ids=lambda folder: folder.name)
 
@@ -38,14 +38,17 @@ def narrowed(found, expected):
 
 def assert_whole_and_running(admin, person, study, expected):
     assert narrowed(contents(admin, study), expected) == expected
-    measures = expected["study"]["definition"]["feedback"] == "measurement"
-    best = read(admin, study)["best"]
-    assert best["value"] == 85 if measures else best["values"].keys() == {"sugar", "herb"}
+    definition, best = expected["study"]["definition"], read(admin, study)["best"]
+    assert best["values"].keys() == {variable["name"] for variable in definition["variables"]}
+    assert best["value"] == 85 or "objective" not in definition
     ok(admin.post(f"/api/studies/{study}/resume"))
     # Past the stored questions, so that the engine takes a step on the stored history.
     for _ in range(len(expected["open"]) + 1):
         (question, *_) = ask(person, study)
-        answer(person, study, question["id"], **({"value": 1} if measures else {"choice": "a"}))
+        ids = ids_of(question)
+        answer(person, study, question["id"], **[{"value": 1}, {"choice": "a"}, {"ranking": ids}][min(len(ids), 3) - 1])
+        if "panel" in definition:
+            ok(admin.post(f"/api/studies/{study}/questions/{question['id']}/close"))
     assert read(admin, study)["answered"] == expected["study"]["answered"] + len(expected["open"]) + 1
 
 
