@@ -10,6 +10,7 @@ from facetwise.engine.arrays import Floats
 from facetwise.engine.feedback.evidence import Evidence
 from facetwise.engine.methods.method import Pick, just
 from facetwise.engine.methods.pwas.acquisition_steps import AcquisitionSteps
+from facetwise.engine.methods.pwas.detours import detour
 from facetwise.engine.methods.pwas.surrogates import MOST_SAMPLES
 from facetwise.engine.space.rounding import rounded
 
@@ -22,7 +23,9 @@ def propose(evidence: Evidence, count: int) -> list[Pick]:
     share = min(math.ceil(evidence.feedback.evaluations * _INITIAL_SHARE), _MOST_INITIAL)
     initial = max(_FEWEST_INITIAL, evidence.definition.initial or share)
     if evidence.under_way >= initial and evidence.succeeded.any():
-        return just(AcquisitionSteps(evidence).candidate())
+        steps = AcquisitionSteps(evidence)
+        aside = detour(evidence, steps.fit) if steps.explores_labels else None
+        return just(steps.candidate() if aside is None else aside)
     return just(_from_design(evidence, initial))
 
 

@@ -27,6 +27,7 @@ class AcquisitionSteps:
         self.low, self.high = np.array([(reach.low, reach.high) for reach in reach_of(self.space)]).T
         delta = self.fit.delta if self.options.delta is None else self.options.delta
         self.deltas = delta if isinstance(delta, tuple) else (delta,) * len(self.groups)
+        self.explores_labels = self.deltas[_CATEGORICAL] > 0
 
     def candidate(self) -> Floats | None:
         kinds = [kind for kind in (_CATEGORICAL, _INTEGER, _CONTINUOUS) if self.groups[kind].members.any()]
