@@ -5,7 +5,7 @@ from scipy.special import log_ndtr
 
 from facetwise.engine.arrays import Floats
 from facetwise.engine.feedback.evidence import Evidence
-from facetwise.engine.gp.expectation_propagation import classify
+from facetwise.engine.gp.classification import classify
 from facetwise.engine.gp.kernel import Kernel
 
 # The latest of each, so that a step's cost levels off.
@@ -19,9 +19,9 @@ class Failures:
         rows = np.concatenate(
             [np.flatnonzero(kind)[-_MOST_OF_EACH:] for kind in (failing, evidence.succeeded & ~failing)]
         )
-        signs = np.diag(np.where(failing[rows], -1.0, 1.0))
+        signs = np.where(failing[rows], -1.0, 1.0)
         inputs = kernel.inputs(evidence.points[rows])
-        self._posterior = classify(kernel, inputs, signs, np.zeros(len(rows), dtype=bool), tuning.noise).posterior
+        self._posterior = classify(kernel, inputs, signs, tuning.noise)
         self._space = evidence.space
         self._failed = evidence.points[rows[failing[rows]]]
         lately = float(evidence.failed[evidence.answered][-tuning.latest :].mean())

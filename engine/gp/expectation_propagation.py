@@ -1,140 +1,167 @@
-"""The Gaussian process for yes-or-no evidence, by expectation propagation (Rasmussen and Williams, 3.6).
+"""The Gaussian process for rankings and yes-or-no evidence, by expectation propagation (Rasmussen and Williams, 3.6).
 
-Each observation says that a contrast d of the latent values is positive, with likelihood ε + (1 - 2ε)Φ(d/σ), or that
-it is near zero. The lapse rate ε is the chance of a wrong click.
+An answer looks at k points and perceives u = f + s·e: their latent values f, plus the judge's noise s (Thurstone's
+model). It then says of some contrasts d of u that they are positive, with likelihood ε + (1 - 2ε)Φ(d/σ), or near zero.
+The lapse rate ε is the chance of a wrong click, and the blur σ is small. All the pairs of a ranking share its looks, so
+they are not mistaken for independent answers.
+
+Each contrast has a Gaussian site. An answer's sites, with its noise integrated out, are a message to f, so the cost
+grows with the cube of the points but only linearly with the answers.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import lapack
 from scipy.special import ndtr
 
-from facetwise.engine.arrays import Flags, Floats
-from facetwise.engine.gp.hyperparameters import most_probable
+from facetwise.engine.arrays import Flags, Floats, Ints
 from facetwise.engine.gp.kernel import Inputs, Kernel
-from facetwise.engine.gp.posterior import Posterior, density, inverse_root
+from facetwise.engine.gp.posterior import density
+from facetwise.engine.gp.reliability import Foresight, Reliability
 from facetwise.engine.tuning.preference import JudgeTuning
 
-_JUDGE = JudgeTuning()
 # Sites that are all updated at once overshoot, so each goes only this share of the way.
 _DAMPING = 0.7
-# Limits on work: rounds of propagation before the kernel is fitted, after it, and once the lapse rate is known.
-_FIRST_ROUNDS, _REFIT_ROUNDS, _LAST_ROUNDS = 7, 4, 5
-_KERNEL_ITERATIONS = 6
 # Floors against rounding: of a variance, of a cavity's precision, and of the share of its variance that a site leaves.
 _SMALLEST_VARIANCE, _SMALLEST_PRECISION, _NARROWEST = 1e-12, 1e-6, 1e-6
 
 
 @dataclass(frozen=True)
-class Verdict:
-    """The true posterior is skewed: a loser may be far worse than the winner, but hardly better. A Gaussian lends it
-    both tails alike, and would send the search back to known losers. `lower_tail` is narrowed to fit the good side.
-    """
+class Observations:
+    """For a answers of k looks and w contrasts each."""
 
-    posterior: Posterior
-    lower_tail: Posterior
-    lapse: float
+    looks: Ints  # (a, k): places among the inputs
+    contrasts: Floats  # (w, k)
+    signs: Floats  # (a, w): 1 or -1 where the contrast's sign was stated, and else 0
+    tied: Flags  # (a, w)
+    direct: Flags  # (a, w): the ties, and the signs that do not follow from others. Only these get a site
+    margins: Floats  # (a, 1): how far beyond zero a stated sign puts its contrast
+    judges: Ints  # (a,), from 0
+
+    def moments(self, means: Floats, covariances: Floats) -> tuple[Floats, Floats]:
+        """The contrasts' means and variances, from the looks' (a, k) means and (a, k, k) covariances."""
+        variances = (self.contrasts.T * (covariances @ self.contrasts.T)).sum(axis=1)
+        return means @ self.contrasts.T, np.maximum(variances, _SMALLEST_VARIANCE)
 
 
 @dataclass(frozen=True)
-class Prior:
-    """Over the contrasts."""
-
+class Normal:
     mean: Floats
     covariance: Floats
+
+    def at(self, looks: Ints) -> tuple[Floats, Floats]:
+        """(a, k, 1) means and (a, k, k) covariances."""
+        return self.mean[looks][:, :, None], self.covariance[looks[:, :, None], looks[:, None, :]]
 
 
 @dataclass(frozen=True)
 class Sites:
-    """Gaussian stand-ins for the observations, as precisions and precisions times means."""
+    """Gaussian stand-ins for the observations: precisions P, and shifts b, which are precisions times means."""
 
     precisions: Floats
     shifts: Floats
-    foreseen: Floats  # how likely the other observations make each one, lapses aside
 
-    def solve(self, prior: Prior) -> tuple[Floats, Floats, float]:
-        """The weights and the root of the posterior over the contrasts, and -½ log|I + T·K|."""
-        roots = np.sqrt(self.precisions)
-        factor = inverse_root(np.eye(len(roots)) + roots[:, None] * prior.covariance * roots)
-        root = factor * roots
-        pulls = self.shifts - self.precisions * prior.mean
-        return pulls - root.T @ (root @ (prior.covariance @ pulls)), root, float(np.log(factor.diagonal()).sum())
+    def solve(self, prior: Normal) -> tuple[Floats, Floats, float]:
+        """For sites over the points: the weights (I + PK)⁻¹(b - Pm), the matrix (I + PK)⁻¹P, and log|I + PK|."""
+        pulls = self.shifts - self.precisions @ prior.mean
+        system = np.eye(len(pulls)) + self.precisions @ prior.covariance
+        factors, _, solved, _ = lapack.dgesv(system, np.column_stack([pulls, self.precisions]))
+        return solved[:, 0], solved[:, 1:], float(np.log(np.abs(factors.diagonal())).sum())
 
-
-def classify(
-    kernel: Kernel, inputs: Inputs, contrasts: Floats, tied: Flags, noise: float, tuning: JudgeTuning = _JUDGE
-) -> Verdict:
-    """What follows from `contrasts @ values` having been seen positive or tied."""
-
-    def prior(scores: Floats) -> Prior:
-        return Prior(contrasts @ kernel.mean(inputs), contrasts @ kernel(scores, inputs, inputs) @ contrasts.T)
-
-    blank = np.zeros(len(contrasts))
-    sites = propagate(
-        prior(np.zeros(kernel.size)), tied, noise, tuning.first_lapse, Sites(blank, blank, blank), _FIRST_ROUNDS, tuning
-    )
-    scores = most_probable(
-        lambda at: log_likelihood(kernel, inputs, contrasts, sites, at), kernel.size, _KERNEL_ITERATIONS
-    )
-    fitted = prior(scores)
-    settled = propagate(fitted, tied, noise, tuning.first_lapse, sites, _REFIT_ROUNDS, tuning)
-    lapses = np.array(tuning.lapses)
-    logs = np.log(lapses[:, None] + (1 - 2 * lapses[:, None]) * settled.foreseen[~tied]).sum(axis=1)
-    lapse = float(np.average(lapses, weights=np.array(tuning.lapse_weights) * np.exp(logs - logs.max())))
-    settled = propagate(fitted, tied, noise, lapse, settled, _LAST_ROUNDS, tuning)
-    weights, root, _ = settled.solve(fitted)
-    posterior = Posterior(kernel, scores, inputs, weights @ contrasts, root @ contrasts, noise**2)
-    firm_root = replace(settled, precisions=tuning.firmness * settled.precisions).solve(fitted)[1]
-    return Verdict(posterior, replace(posterior, root=firm_root @ contrasts), lapse)
+    def posterior(self, prior: Normal) -> Normal:
+        weights, explained, _ = self.solve(prior)
+        covariance = prior.covariance
+        return Normal(prior.mean + covariance @ weights, covariance - covariance @ explained @ covariance)
 
 
-def log_likelihood(
-    kernel: Kernel, inputs: Inputs, contrasts: Floats, sites: Sites, scores: Floats
-) -> tuple[float, Floats]:
-    """The log evidence with the sites held fixed, up to a constant, and its gradient."""
+class Propagation:
+    """The sites of the contrasts, (a, w), as they settle. Change `prior` or `reliability`, and `settle` again."""
+
+    def __init__(self, prior: Normal, seen: Observations, reliability: Reliability, tuning: JudgeTuning) -> None:
+        self.prior, self.reliability, self._seen, self._tuning = prior, reliability, seen, tuning
+        self._sites = Sites(np.zeros(seen.signs.shape), np.zeros(seen.signs.shape))
+        self._identity = np.eye(seen.looks.shape[1])
+
+    def settle(self, rounds: int) -> None:
+        """Update every site at once, `rounds` times."""
+        for _ in range(rounds):
+            centre, variance = self._cavities()
+            precisions, shifts = self._seen.direct * np.array(
+                _matching_sites(centre, variance, *self._tilts(centre, variance))
+            )
+            self._sites = Sites(_damped(self._sites.precisions, precisions), _damped(self._sites.shifts, shifts))
+
+    def at_points(self) -> Sites:
+        return self._summed(self._messages()[0])
+
+    def foresight(self) -> Foresight:
+        """Each stated sign as the other answers see it: the posterior at an answer's points, less its message."""
+        seen, (messages, _) = self._seen, self._messages()
+        means, covariances = self._summed(messages).posterior(self.prior).at(seen.looks)
+        without = np.linalg.inv(self._identity - covariances @ messages.precisions)
+        leads, variances = seen.moments(
+            (without @ (means - covariances @ messages.shifts))[..., 0], without @ covariances
+        )
+        answers, _ = stated = np.nonzero(seen.signs)
+        # The k(k - 1)/2 pairs of a ranking count as much as the k - 1 that they follow from.
+        weights = (seen.direct & ~seen.tied).sum(axis=1)[answers] / np.bincount(answers)[answers]
+        return Foresight((leads * seen.signs - seen.margins)[stated], variances[stated], weights, seen.judges[answers])
+
+    def _messages(self) -> tuple[Sites, Floats]:
+        """With Λ and h an answer's sites over its looks, and G = (I + s²Λ)⁻¹: its message (GΛ, Gh) to f, and G."""
+        contrasts = self._seen.contrasts
+        precisions = contrasts.T * self._sites.precisions[:, None, :] @ contrasts
+        passed = np.linalg.inv(self._identity + self._variances() * precisions)
+        return Sites(passed @ precisions, passed @ (self._sites.shifts @ contrasts)[:, :, None]), passed
+
+    def _summed(self, messages: Sites) -> Sites:
+        looks, count = self._seen.looks, len(self.prior.mean)
+        cells = looks[:, :, None] * count + looks[:, None, :]
+        precisions = np.bincount(cells.ravel(), messages.precisions.ravel(), count * count).reshape(count, count)
+        return Sites(precisions.astype(float), np.bincount(looks.ravel(), messages.shifts.ravel(), count).astype(float))
+
+    def _cavities(self) -> tuple[Floats, Floats]:
+        """The mean m and variance v of each contrast given all the other sites. Given f, u is N(G(f + s²h), s²G)."""
+        (messages, passed), noise = self._messages(), self._variances()
+        means, covariances = self._summed(messages).posterior(self.prior).at(self._seen.looks)
+        looks = (passed @ means + noise * messages.shifts)[..., 0]
+        mean, variance = self._seen.moments(looks, noise * passed + passed @ covariances @ passed)
+        cavity = 1 / np.maximum(1 / variance - self._sites.precisions, _SMALLEST_PRECISION)
+        return cavity * (mean / variance - self._sites.shifts), cavity
+
+    def _tilts(self, centre: Floats, variance: Floats) -> tuple[Floats, Floats]:
+        seen, tuning, lapse = self._seen, self._tuning, self.reliability.lapse
+        slope, curvature = _tilt_by_sign(centre * seen.signs - seen.margins, variance, tuning.blur, lapse)
+        if not seen.tied.any():
+            return slope * seen.signs, curvature
+        of_ties = _tilt_by_tie(centre, variance, tuning.tie_width * tuning.blur, tuning.tie_lapse * lapse)
+        return np.where(seen.tied, of_ties[0], slope * seen.signs), np.where(seen.tied, of_ties[1], curvature)
+
+    def _variances(self) -> Floats:
+        """(a, 1, 1): s²."""
+        return np.asarray(self.reliability.noises[self._seen.judges, None, None] ** 2)
+
+
+def log_likelihood(kernel: Kernel, inputs: Inputs, sites: Sites, scores: Floats) -> tuple[float, Floats]:
+    """The log evidence with the points' sites held fixed, up to a constant, and its gradient."""
     covariance, kernel_gradient = kernel.with_gradient(scores, inputs)
-    prior = Prior(contrasts @ kernel.mean(inputs), contrasts @ covariance @ contrasts.T)
-    weights, root, log_determinant = sites.solve(prior)
-    pulled, explained = weights @ contrasts, root @ contrasts
-    gradient = kernel_gradient((np.outer(pulled, pulled) - explained.T @ explained) / 2)
-    pulls = sites.shifts - sites.precisions * prior.mean
-    return float(pulls @ prior.covariance @ weights / 2 + log_determinant), gradient
+    prior = Normal(kernel.mean(inputs), covariance)
+    weights, explained, log_determinant = sites.solve(prior)
+    pulls = sites.shifts - sites.precisions @ prior.mean
+    gradient = kernel_gradient((np.outer(weights, weights) - explained) / 2)
+    return float(pulls @ covariance @ weights - log_determinant) / 2, gradient
 
 
-def propagate(
-    prior: Prior, tied: Flags, noise: float, lapse: float, sites: Sites, rounds: int, tuning: JudgeTuning = _JUDGE
-) -> Sites:
-    """Update every site at once, `rounds` times."""
-    for _ in range(rounds):
-        centre, variance = _cavities(prior, sites)
-        foreseen, slope, curvature = _tilt_by_sign(centre, variance, noise, lapse)
-        if tied.any():
-            of_ties = _tilt_by_tie(centre, variance, tuning.tie_width * noise, tuning.tie_lapse * lapse)
-            slope, curvature = np.where(tied, of_ties, (slope, curvature))
-        precisions, shifts = _matching_sites(centre, variance, slope, curvature)
-        sites = Sites(_damped(sites.precisions, precisions), _damped(sites.shifts, shifts), foreseen)
-    return sites
-
-
-def _cavities(prior: Prior, sites: Sites) -> tuple[Floats, Floats]:
-    """The mean m and variance v of each contrast given all the other observations: the posterior less its site."""
-    weights, root, _ = sites.solve(prior)
-    explained = root @ prior.covariance
-    variance = np.maximum(prior.covariance.diagonal() - (explained * explained).sum(axis=0), _SMALLEST_VARIANCE)
-    cavity = 1 / np.maximum(1 / variance - sites.precisions, _SMALLEST_PRECISION)
-    return cavity * ((prior.mean + prior.covariance @ weights) / variance - sites.shifts), cavity
-
-
-def _tilt_by_sign(centre: Floats, variance: Floats, noise: float, lapse: float) -> tuple[Floats, Floats, Floats]:
-    """Φ(m/s) with s² = v + σ², and the first two derivatives in m of log Z, where Z = ε + (1 - 2ε)Φ(m/s)."""
-    spread = np.sqrt(variance + noise**2)
-    foreseen = ndtr(centre / spread)
-    slope = (1 - 2 * lapse) * density(centre / spread) / spread / (lapse + (1 - 2 * lapse) * foreseen)
-    return foreseen, slope, -slope * (slope + centre / spread**2)
+def _tilt_by_sign(centre: Floats, variance: Floats, blur: float, lapse: float) -> tuple[Floats, Floats]:
+    """The first two derivatives in m of log Z, where Z = ε + (1 - 2ε)Φ(m/r) and r² = v + σ²."""
+    spread = np.sqrt(variance + blur**2)
+    slope = (1 - 2 * lapse) * density(centre / spread) / spread / (lapse + (1 - 2 * lapse) * ndtr(centre / spread))
+    return slope, -slope * (slope + centre / spread**2)
 
 
 def _tilt_by_tie(centre: Floats, variance: Floats, width: float, lapse: float) -> tuple[Floats, Floats]:
-    """The same derivatives for a likelihood of ε + exp(-d²/2w²), for which Z = ε + (w/s)·exp(-m²/2s²), s² = v + w²."""
+    """The same derivatives for a likelihood of ε + exp(-d²/2w²), for which Z = ε + (w/r)·exp(-m²/2r²), r² = v + w²."""
     wide = variance + width**2
     fit = np.exp(-(centre**2) / wide / 2) * width / np.sqrt(wide)
     meant = fit / (fit + lapse)

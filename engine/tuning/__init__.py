@@ -7,7 +7,7 @@ the code that needs them.
 from dataclasses import dataclass, field
 
 from facetwise.engine.tuning.measurement import BenchTuning, OutcomesTuning, RegressionTuning
-from facetwise.engine.tuning.preference import JudgeTuning, PlayOffTuning, SetTuning
+from facetwise.engine.tuning.preference import JudgeTuning, PlayOffTuning, SetTuning, TasteTuning
 from facetwise.engine.tuning.search import FailureTuning, MilpTuning, SearchTuning
 from facetwise.engine.tuning.space import KernelTuning, MoveTuning, SpreadTuning
 
@@ -24,6 +24,7 @@ class Tuning:
     bench: BenchTuning = field(default_factory=BenchTuning)
     outcomes: OutcomesTuning = field(default_factory=OutcomesTuning)
     judge: JudgeTuning = field(default_factory=JudgeTuning)
+    taste: TasteTuning = field(default_factory=TasteTuning)
     play_off: PlayOffTuning = field(default_factory=PlayOffTuning)
     sets: SetTuning = field(default_factory=SetTuning)
 

@@ -5,9 +5,16 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class JudgeTuning:
-    # The standard deviation of a judged difference.
-    noise: float = 0.04
-    # A tie says that the difference is within about this many times the noise.
+    # The noise of one look at one candidate is fitted. This is the median and log-normal spread of its prior.
+    noise: float = 0.12
+    noise_spread: float = 1.2
+    # This share of judges is unlike the rest, with a noise of their own from a much wider prior.
+    odd_share: float = 0.1
+    odd_noise: float = 1.5
+    odd_spread: float = 1.5
+    # Even an exact judge's differences are blurred by this much, which keeps the propagation stable.
+    blur: float = 0.04
+    # A tie says that the difference is within about this many times the blur.
     tie_width: float = 2.0
     # The chances of a wrong click that are considered, and their prior weights: most judges hardly ever slip.
     lapses: tuple[float, ...] = (0.003, 0.01, 0.03, 0.06, 0.1, 0.15, 0.25)
@@ -18,6 +25,14 @@ class JudgeTuning:
     tie_lapse: float = 0.25
     # The search counts each answer this many times over in its doubt, so that it does not go back to known losers.
     firmness: float = 3
+    # Stated chances and intervals widen the model's spread by this much, since its kernel is fitted and not known.
+    doubt: float = 1.0
+    # A hint imagines a candidate this far from the favourite, and says that it is better by more than the margin.
+    nudge: float = 0.15
+    hint_margin: float = 0.1
+    # A candidate counts as failed once it was unusable at least this share of the times that it was shown.
+    failing_share: float = 0.3
+    boldness: float = 0.0
     # A judge who errs does so most on small leads. Each point of lapse rate above `careful` asks for `ambition` more.
     careful: float = 0.05
     ambition: float = 3
@@ -28,6 +43,24 @@ class JudgeTuning:
     tie_lead: int = 3
     # The next candidates are this many times as far apart as that.
     past_unnoticed: float = 1.2
+
+    @classmethod
+    def exact(cls, blur: float) -> "JudgeTuning":
+        """For evidence that no judge gave, such as whether a run failed."""
+        return cls(noise=0.01, noise_spread=0.1, odd_share=0, blur=blur)
+
+
+@dataclass(frozen=True)
+class TasteTuning:
+    """Where the prior over likings differs from `KernelTuning`'s."""
+
+    number_scale: float = 0.45
+    label_scale: float = 1.8
+    scale_spread: float = 0.8
+    main_effects: float = 0.5
+    variance_spread: float = 1.0
+    polynomials: tuple[float, float, float] = (1.3, 0.5, 0.18)
+    bowl: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -49,3 +82,6 @@ class SetTuning:
 
     # How many earlier samples a set of 2, 3, ... 6 shows again. They cost nothing to make, and anchor the ranking.
     shown_again: tuple[int, ...] = (1, 1, 1, 2, 1)
+    # The draws over which a set's expected best is taken.
+    draws: int = 32
+    last_again: int = 0

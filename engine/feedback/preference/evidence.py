@@ -1,16 +1,21 @@
 """What the comparisons say about each candidate."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
+from scipy.optimize import isotonic_regression
 
 from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.feedback.belief import share_best
 from facetwise.engine.feedback.evidence import Evidence, Record
 from facetwise.engine.feedback.kind import Feedback
 from facetwise.engine.feedback.preference.belief import Liking
-from facetwise.engine.history import History, Ranked
+from facetwise.engine.feedback.preference.rankings import ABSENT, UNUSABLE, Rankings, rankings_of
+from facetwise.engine.gp.kernel import Kernel
+from facetwise.engine.history import History
 from facetwise.engine.tuning import Tuning
 
 # Estimates are made in parts of this many points, to bound the memory.
@@ -18,27 +23,38 @@ _AT_ONCE = 2000
 
 
 class Comparisons(Evidence):
-    """A duel is a row of two points, then 1 when the first won, -1 when the second did, or 0 for a tie."""
+    """A duel is a row of two points, then 1 when the first won, -1 when the second did, or 0 for a tie.
+
+    `duels` has every pair that a ranking orders. `rankings` are the answers as given, and `trusted` as modelled.
+    """
 
     sign = -1.0
     keeps_edges = False
+    rankings: Rankings
+    trusted: Rankings
 
     def __init__(self, feedback: Feedback, history: History, tuning: Tuning) -> None:
         super().__init__(feedback, history, tuning)
-        ids = {question.id: [candidate.id for candidate in question.candidates] for question in history.questions}
-        duels, unusable = [], []
-        for answer in history.answers:
-            if isinstance(said := answer.said, Ranked):
-                (a, b), points = ids[answer.question], self.asked_about[answer.question]
-                duels.append((*points, (b not in said.tiers[0]) - (a not in said.tiers[0])))
-                unusable += [point for id_, point in zip((a, b), points, strict=True) if id_ in said.unusable]
-        self._every_duel: Ints = np.array(duels, dtype=int).reshape(-1, 3)
-        self.duels: Ints = self._every_duel[self._every_duel[:, 0] != self._every_duel[:, 1]]
-        count = len(self.points)
-        self.failed = np.bincount(np.array(unusable, dtype=int), minlength=count) > 0
+        self.rankings = rankings = rankings_of(history, self.asked_about)
+        count, unusable = len(self.points), rankings.levels == UNUSABLE
+        self._failures = np.bincount(rankings.shown[unusable], minlength=count)
+        usable = np.bincount(rankings.shown[~unusable & (rankings.levels != ABSENT)], minlength=count)
+        self.failed = (self._failures > 0) & (self._failures >= tuning.judge.failing_share * (self._failures + usable))
+        # A mishap with a candidate that is otherwise sound says nothing about how it is liked.
+        mishaps = unusable & ~self.failed[rankings.shown]
+        self.trusted = replace(rankings, levels=np.where(mishaps, ABSENT, rankings.levels))
+        self.duels: Ints = self.trusted.duels(self.trusted.compared)
         self.succeeded = (np.bincount(self.duels[:, :2].ravel(), minlength=count) > 0) & ~self.failed
-        # (k, 2): every pair put to a judge, answered or not.
-        self.pairs: Ints = np.array([pair for pair in self.asked_about.values() if pair[1:]], dtype=int).reshape(-1, 2)
+
+    @cached_property
+    def pairs(self) -> Ints:
+        """(n, 2): every pair put to a judge, answered or not."""
+        pairs = [pair for points in self.asked_about.values() for pair in combinations(points, 2)]
+        return np.array(pairs, dtype=int).reshape(-1, 2)
+
+    @cached_property
+    def kernel(self) -> Kernel:
+        return Kernel(self.space, self.points[self.answered], replace(self.tuning.kernel, **vars(self.tuning.taste)))
 
     @cached_property
     def belief(self) -> Liking:
@@ -63,13 +79,21 @@ class Comparisons(Evidence):
         return int(np.flatnonzero(eligible)[-1]) if holder is None and any(eligible) else holder
 
     def chances(self, order: Ints) -> Floats:
-        return share_best(self.belief.draws(self.points[order]))
+        """A little-known candidate can win more draws than one that is expected to be better. The two then share
+        their chances equally, so that the chances never contradict the standings.
+        """
+        shares = share_best(self.belief.draws(self.points[order]))
+        ranked, standing = self.ranked(), np.full(len(self.points), len(self.points))
+        standing[ranked] = np.arange(len(ranked))
+        places = np.argsort(standing[order], kind="stable")
+        shares[places] = isotonic_regression(shares[places], increasing=False).x
+        return shares
 
     def record(self, index: int) -> Record:
         duels = self.duels
         outcomes = np.append(duels[duels[:, 0] == index, 2], -duels[duels[:, 1] == index, 2])
         wins, ties, losses = (int((outcomes == outcome).sum()) for outcome in (1, 0, -1))
-        return Record(wins=wins, ties=ties, losses=losses)
+        return Record(wins=wins, ties=ties, losses=losses, failures=int(self._failures[index]))
 
     def estimates(self) -> Floats:
         if not self.succeeded.any():
@@ -79,4 +103,5 @@ class Comparisons(Evidence):
 
     def results(self) -> Iterator[list[tuple[int, float]]]:
         likings = np.where(self.succeeded, self.estimates(), np.nan).tolist()
-        return ([(point, likings[point]) for point in pair] for pair in self._every_duel[:, :2].tolist())
+        for points, levels in zip(self.rankings.shown.tolist(), self.rankings.levels.tolist(), strict=True):
+            yield [(point, likings[point]) for point, level in zip(points, levels, strict=True) if level != ABSENT]

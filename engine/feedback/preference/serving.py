@@ -23,5 +23,5 @@ def fresh_samples(size: int, tuning: Tuning = DEFAULT) -> int:
 
 def samples_needed(definition: Definition) -> int:
     """The most different samples that the study asks for when its questions come one at a time."""
-    size = int(getattr(definition, "compare", 2))
+    size = definition.compare
     return size + (definition.budget - 1) * fresh_samples(size)

@@ -38,7 +38,7 @@ class Preference(Feedback):
 
     @property
     def size(self) -> int:
-        return int(getattr(self.definition, "compare", 2))
+        return self.definition.compare
 
     @property
     def hintable(self) -> list[str]:
@@ -67,11 +67,7 @@ class Preference(Feedback):
     def likely_answers(self, question: Question) -> list[Said]:
         """None for a ranking or a panel: there are too many ways for it to turn out."""
         known = choices(question)
-        return (
-            [known["a"], known["b"], known["tie"]]
-            if "a" in known and not getattr(self.definition, "panel", None)
-            else []
-        )
+        return [known["a"], known["b"], known["tie"]] if "a" in known and not self.definition.panel else []
 
     def evidence(self, history: History, tuning: Tuning) -> Comparisons:
         return Comparisons(self, history, tuning)

@@ -1,55 +1,92 @@
-"""`auto` for preferences: a challenger for the best, and a play-off at the end."""
+"""`auto` for preferences: new challengers meet the leaders, and the last questions are a play-off."""
 
 import numpy as np
 
 from facetwise.engine.affine.parc import PiecewiseAffine
 from facetwise.engine.affine.preference_lp import fit_preferences
-from facetwise.engine.arrays import Floats
+from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.feedback.preference.evidence import Comparisons
+from facetwise.engine.feedback.preference.serving import fresh_samples
 from facetwise.engine.methods.auto import play_off
-from facetwise.engine.methods.auto.milp_proposals import MOST_SAMPLES, near_and_far, surrogate_options
+from facetwise.engine.methods.auto.candidates import sources
+from facetwise.engine.methods.auto.lineup import Lineup
+from facetwise.engine.methods.auto.milp_proposals import MOST_SAMPLES, MilpProposals, near_and_far, surrogate_options
 from facetwise.engine.methods.auto.perception import Perception, onto_bounds
-from facetwise.engine.methods.auto.search import UNWANTED, Search, is_starting
-from facetwise.engine.methods.method import Pick, just
+from facetwise.engine.methods.auto.search import UNWANTED, Search, is_starting, refined
+from facetwise.engine.methods.method import Pick
 from facetwise.engine.methods.space_filling import unexplored
 
 
 def propose(evidence: Comparisons, count: int) -> list[Pick]:
     if not is_starting(evidence):
-        return _Search(evidence).picks()
+        return _Search(evidence, count).picks()
     point = unexplored(evidence, evidence.generator())
-    return just(None if point is None else onto_bounds(evidence, point))
+    return [] if point is None else [Pick((onto_bounds(evidence, point),), _anchors(evidence, _showable(evidence)))]
+
+
+def _showable(evidence: Comparisons) -> Ints:
+    """The tried points that a question can show again, best first."""
+    ranked = evidence.ranked() if evidence.eligible.any() else np.empty(0, dtype=int)
+    return np.asarray(ranked[evidence.space.feasible(evidence.points[ranked])]) if len(ranked) else ranked
+
+
+def _anchors(evidence: Comparisons, showable: Ints) -> tuple[int, ...]:
+    size = evidence.feedback.size
+    return tuple(showable[: size - fresh_samples(size, evidence.tuning)].tolist())
 
 
 class _Search(Search):
     evidence: Comparisons
 
-    def __init__(self, evidence: Comparisons) -> None:
+    def __init__(self, evidence: Comparisons, count: int) -> None:
         belief, tuning = evidence.belief, evidence.tuning
-        self._plays_off = play_off.is_due(evidence)
-        posterior = belief.posterior if self._plays_off else belief.lower_tail
-        super().__init__(evidence, posterior, np.flatnonzero(~evidence.answered))
+        self._size, self._count = evidence.feedback.size, count
+        # With other questions under way, nobody can wait for one answer before choosing the next.
+        self._is_batch = count > 1 or bool(evidence.open)
+        self._plays_off = self._size == 2 and not self._is_batch and play_off.is_due(evidence, evidence.left)
+        is_open = np.isin(np.arange(len(evidence.points)), [point for points in evidence.open for point in points])
+        self._waiting = np.flatnonzero(is_open & ~evidence.answered)
+        skipped = np.flatnonzero(~is_open & ~evidence.answered)
+        super().__init__(evidence, belief.posterior if self._plays_off else belief.lower_tail, skipped)
         self._perception = Perception(evidence, self.best)
+        self._showable = _showable(evidence)
         if len(self.ranking):
             # A clear lead is sought in full over the first half of the budget, and no longer once the play-off begins.
             ahead = np.clip(2 * (evidence.left - tuning.play_off.answers) / evidence.definition.budget, 0, 1)
             self.handicap = tuning.judge.ambition * max(belief.lapse - tuning.judge.careful, 0) * ahead
+            self.handicap += tuning.judge.boldness * np.sqrt(belief.posterior.noise) * ahead
 
     def picks(self) -> list[Pick]:
-        evidence = self.evidence
+        evidence, anchors = self.evidence, _anchors(self.evidence, self._showable)
         pool, scores = self.pool()
-        rivals = tuple(self.belief.rows[self.ranking[:1]].tolist())
-        if rivals and self._plays_off:
-            gains = play_off.gain(evidence.belief, *self.versus_best(pool)) * (scores > UNWANTED)
-            if evidence.left == 1:
-                # No answer is left to check a surprise.
-                gains *= play_off.is_close(evidence, pool, rivals[0])
-            again, gain = play_off.rematch(evidence)
-            if np.isfinite(scores).any() and gain > gains.max():
-                return [Pick(again=(*rivals, again))]
+        if not np.isfinite(scores).any():
+            return []
+        if self._plays_off and anchors:
+            gains = self._gains_in_play_off(pool, anchors[0]) * (scores > UNWANTED)
+            rivals, worth = play_off.rematches(evidence, self._showable)
+            if len(rivals) and worth[0] > gains.max():
+                return [Pick(again=(anchors[0], int(rivals[0])))]
             scores = np.where(gains > 0, np.log(gains + np.finfo(float).tiny), scores + UNWANTED)
-        point = self.highest(pool, scores)
-        return [] if point is None else [Pick((onto_bounds(evidence, point),), rivals)]
+        finals = play_off.of_batch(evidence, self._showable, self._count) if self._is_batch else []
+        if self._size > 2 and evidence.left == 1:
+            anchors = tuple(
+                self._showable[: min(self._size - 1, len(anchors) + evidence.tuning.sets.last_again)].tolist()
+            )
+        lineup = Lineup(self, self._perception, pool, scores, evidence.points[[*anchors[1:], *self._waiting]])
+        picks: list[Pick] = []
+        while len(picks) + len(finals) < self._count and (new := lineup.take(self._size - len(anchors))):
+            # When new candidates run short, more of the leaders fill the set.
+            picks.append(Pick(new, tuple(self._showable[: max(self._size - len(new), len(anchors))].tolist())))
+        return picks + finals
+
+    def pool(self) -> tuple[Floats, Floats]:
+        """Only a lone challenger may be a scout: a whole set from afar would waste its answers."""
+        if not self.tuning.use_gp or (self._size == 2 and self._count == 1):
+            return super().pool()
+        evidence, rows = self.evidence, self.belief.rows
+        milp = MilpProposals(evidence, rows, rows[self.ranking], self.best, self.surrogate)
+        pool = np.vstack([source(self.rng) for source in (milp, *sources(evidence, self.good))])
+        return refined(evidence, pool, self.score(pool), self.score, self.rng, self.tuning.refinements)
 
     def score(self, points: Floats) -> Floats:
         scores, shortfall = super().score(points), self._perception.shortfall(points)
@@ -59,3 +96,8 @@ class _Search(Search):
         duels, options = self.evidence.belief.duels[-MOST_SAMPLES:], surrogate_options(self.evidence.tuning.milp)
         fitted = fit_preferences(features, duels, near_and_far(features, centre), options, margin=1.0)
         return PiecewiseAffine(fitted.separation, fitted.pieces / (np.ptp(fitted(features)) or 1))
+
+    def _gains_in_play_off(self, pool: Floats, best: int) -> Floats:
+        gains = play_off.gain(self.evidence.belief, *self.versus_best(pool))
+        # After the last answer, none is left to check a surprise.
+        return gains * play_off.is_close(self.evidence, pool, best) if self.evidence.left == 1 else gains

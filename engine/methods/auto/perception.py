@@ -3,6 +3,7 @@
 import numpy as np
 
 from facetwise.engine.arrays import Floats
+from facetwise.engine.feedback.evidence import Evidence
 from facetwise.engine.feedback.preference.evidence import Comparisons
 from facetwise.engine.space.rounding import rounded
 
@@ -13,16 +14,16 @@ _MOST_TIES = 30
 class Perception:
     def __init__(self, evidence: Comparisons, best: Floats) -> None:
         self._space = evidence.space
-        self._apart = _noticeable(evidence)
+        self.apart = _noticeable(evidence)
         tied = np.unique(evidence.duels[evidence.duels[:, 2] == 0][-_MOST_TIES:, :2])
         self._level = np.vstack([best, evidence.points[tied]])
 
     def shortfall(self, points: Floats) -> Floats:
         """Above 0 for a near copy of the best, or of something lately called about the same."""
-        return np.asarray(self._apart - self._space.apart(points, self._level).min(axis=1))
+        return np.asarray(self.apart - self._space.apart(points, self._level).min(axis=1))
 
 
-def onto_bounds(evidence: Comparisons, point: Floats) -> Floats:
+def onto_bounds(evidence: Evidence, point: Floats) -> Floats:
     """A value too near a bound to be told from it goes onto it: else the bound could never be tried."""
     space = evidence.space
     unit = space.unit(point[None])[0]

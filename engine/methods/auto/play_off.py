@@ -7,11 +7,13 @@ from facetwise.engine.arrays import Flags, Floats, Ints
 from facetwise.engine.feedback.preference.belief import Liking
 from facetwise.engine.feedback.preference.evidence import Comparisons
 from facetwise.engine.gp.posterior import density
+from facetwise.engine.methods.method import Pick
 
 
-def is_due(evidence: Comparisons) -> bool:
+def is_due(evidence: Comparisons, left: int) -> bool:
+    """Whether the question that is asked with this much of the budget `left` belongs to the play-off."""
     tuning = evidence.tuning.play_off
-    return tuning.enabled and evidence.left <= min(tuning.answers, tuning.share * evidence.definition.budget)
+    return tuning.enabled and left <= min(tuning.answers, tuning.share * evidence.definition.budget)
 
 
 def is_close(evidence: Comparisons, points: Floats, best: int) -> Flags:
@@ -30,28 +32,46 @@ def gain(belief: Liking, mean: Floats, deviation: Floats) -> Floats:
     return np.asarray(np.maximum((1 - 2 * lapse) * deviation**2 / spread * density(mean / spread) - mean * wins, 0))
 
 
-def rematch(evidence: Comparisons) -> tuple[int, float]:
-    """The tried point most worth setting against the best again, and the gain."""
-    belief, tuning = evidence.belief, evidence.tuning.play_off
-    ranking = belief.ranking()
-    rows = belief.rows[ranking]
+def rematches(evidence: Comparisons, leaders: Ints) -> tuple[Ints, Floats]:
+    """Those of the `leaders` that may meet the first of them again, the most worthwhile first, and their gains."""
+    belief, tuning, best = evidence.belief, evidence.tuning.play_off, leaders[0]
+    rows = leaders[np.isin(leaders, belief.rows)]
+    if best not in rows:
+        return rows[:0], np.empty(0)
     met, judged = (
-        np.bincount(pairs[(pairs == rows[0]).any(axis=1)].ravel(), minlength=len(evidence.points))[rows]
+        np.bincount(pairs[(pairs == best).any(axis=1)].ravel(), minlength=len(evidence.points))[rows]
         for pairs in (evidence.pairs, evidence.duels[:, :2])
     )
     # A pair that is open, or that the judge skipped, is not put again.
-    allowed = (met <= judged) & (met < tuning.most_meetings)
-    allowed[0] = False
+    waiting = np.isin(rows, [point for points in evidence.open if best in points for point in points])
+    allowed = (met <= judged) & (met < tuning.most_meetings) & ~waiting & (rows != best)
     # When a very different candidate leads on a single answer, that pair is asked again: a slip there costs dearly.
-    distant = allowed & ~is_close(evidence, evidence.points[rows], rows[0])
-    if (only_rival := distant & (judged > 0) & (judged[0] == 1)).any():
-        return int(rows[only_rival.argmax()]), np.inf
-    wins = _wins(evidence)
-    if (deposed := distant & _may_have_been_deposed(evidence, rows, wins) & (wins[rows] > 0)).any():
-        return int(rows[(wins[rows] * deposed).argmax()]), np.inf
-    leads = belief.posterior.predict(belief.kernel.inputs(evidence.points[rows]), versus=int(ranking[0]))
-    gains = gain(belief, *leads) * allowed
-    return int(rows[gains.argmax()]), tuning.rematch_worth * float(gains.max())
+    distant, wins = ~is_close(evidence, evidence.points[rows], best), _wins(evidence)
+    only_rival = distant & (judged > 0) & (judged[0] == 1)
+    # So is an earlier leader that one slip may have deposed.
+    deposed = distant & _may_have_been_deposed(evidence, rows, wins) & (wins[rows] > 0)
+    place = int(np.searchsorted(belief.rows, best))
+    leads = belief.posterior.predict(belief.kernel.inputs(evidence.points[rows]), versus=place)
+    gains = np.where(only_rival | deposed, np.inf, tuning.rematch_worth * gain(belief, *leads))
+    order = np.lexsort((-wins[rows] * deposed, -gains, ~only_rival))
+    order = order[allowed[order]]
+    return rows[order], gains[order]
+
+
+def of_batch(evidence: Comparisons, leaders: Ints, count: int) -> list[Pick]:
+    """The questions with no new candidate among the next `count`, when these reach the end of the budget.
+
+    They are at most half of what is open: rematches for pairs, and for rankings one final among the leaders.
+    """
+    size, first_left = evidence.feedback.size, evidence.left - len(evidence.open)
+    due = sum(is_due(evidence, first_left - later) for later in range(count))
+    already = sum(question.repeat for question in evidence.history.open)
+    wanted = min(due, (len(evidence.open) + count) // 2 - already)
+    if wanted <= 0 or len(leaders) < size:
+        return []
+    if size > 2:
+        return [Pick(again=tuple(leaders[:size].tolist()))] if first_left == count and not already else []
+    return [Pick(again=(int(leaders[0]), rival)) for rival in rematches(evidence, leaders)[0][:wanted].tolist()]
 
 
 def _decided(evidence: Comparisons) -> tuple[Ints, Ints]:

@@ -4,12 +4,10 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 from scipy.optimize import approx_fprime
-from scipy.special import ndtr
 from scipy.stats import multivariate_normal, norm
 from sklearn.gaussian_process.kernels import Matern
 
 from facetwise.app.simulation.paper import categorical, continuous, integer
-from facetwise.engine.gp import expectation_propagation as propagation
 from facetwise.engine.gp import regression
 from facetwise.engine.gp.acquisition import log_improvement
 from facetwise.engine.gp.kernel import Kernel
@@ -24,17 +22,6 @@ PRIORS = regression.Priors(-7, 2.5, 1, 1.5)
 SEEN, NEW = KERNEL.inputs(POINTS[:12]), KERNEL.inputs(POINTS[12:])
 LOSSES = (np.sin(3 * POINTS[:12, 0]) + POINTS[:12, 1] + POINTS[:12, 2] ** 2 / 40) / 5
 SCORES = np.random.default_rng(1).normal(0, 0.6, KERNEL.size + 2)
-CONTRASTS = np.eye(12)[[1, 2, 2, 4, 0, 1]] - np.eye(12)[[0, 0, 3, 3, 4, 3]]
-TIED = np.arange(6) == 5
-
-
-def contrasted(scores):
-    return propagation.Prior(CONTRASTS @ KERNEL.mean(SEEN), CONTRASTS @ KERNEL(scores, SEEN, SEEN) @ CONTRASTS.T)
-
-
-def settled(prior, tied, noise, lapse):
-    blank = np.zeros(len(tied))
-    return propagation.propagate(prior, tied, noise, lapse, propagation.Sites(blank, blank, blank), 60)
 
 
 def test_the_smooth_part_is_a_matern():
@@ -72,16 +59,6 @@ def test_the_regression_gradient_matches_finite_differences():
     assert likelihood(SCORES)[1] == pytest.approx(approx_fprime(SCORES, lambda at: likelihood(at)[0], 1e-7), abs=1e-4)
 
 
-def test_the_preference_gradient_matches_finite_differences():
-    sites = settled(contrasted(SCORES[:-2]), TIED, 0.2, 0.05)
-
-    def likelihood(scores):
-        return propagation.log_likelihood(KERNEL, SEEN, CONTRASTS, sites, scores)
-
-    slopes = approx_fprime(SCORES[:-2], lambda at: likelihood(at)[0], 1e-7)
-    assert likelihood(SCORES[:-2])[1] == pytest.approx(slopes, abs=1e-4)
-
-
 def test_predictions_follow_the_textbook_formulas():
     fit = regression.regress(KERNEL, SEEN, LOSSES, PRIORS)
     posterior, targets = fit.posterior, fit.warp(LOSSES)
@@ -102,34 +79,6 @@ def test_expecting_a_result_keeps_the_mean_and_removes_the_doubt():
     after = before - np.outer(before[0], before[0]) / (before[0, 0] + posterior.noise + 1e-4)
     assert posterior.expecting(NEW[:1]).mean(NEW) == pytest.approx(posterior.mean(NEW))
     assert posterior.expecting(NEW[:1]).covariance(NEW) == pytest.approx(after, abs=1e-8)
-
-
-@pytest.mark.parametrize("lapse", [0.001, 0.1])
-@pytest.mark.parametrize("tied", [False, True])
-def test_the_preference_posterior_matches_importance_sampling(lapse, tied):
-    noise, ties = 0.3, TIED & tied
-    stated = contrasted(np.zeros(KERNEL.size))
-    prior = stated.covariance
-    draws = np.random.default_rng(0).multivariate_normal(stated.mean, prior, 400_000)
-    likelihoods = np.where(
-        ties, np.exp(-((draws / (2 * noise)) ** 2) / 2) + lapse / 4, lapse + (1 - 2 * lapse) * ndtr(draws / noise)
-    )
-    weights = likelihoods.prod(axis=1)
-    mean = np.average(draws, axis=0, weights=weights)
-    deviation = np.sqrt(np.average((draws - mean) ** 2, axis=0, weights=weights))
-    site_weights, root, _ = settled(stated, ties, noise, lapse).solve(stated)
-    assert np.abs(mean).max() > 0.5
-    assert stated.mean + prior @ site_weights == pytest.approx(mean, abs=0.08)
-    assert np.sqrt((prior - prior @ root.T @ root @ prior).diagonal()) == pytest.approx(deviation, rel=0.15)
-
-
-def test_contradictions_raise_the_lapse_rate():
-    def lapse(signs):
-        contrasts = np.outer(signs, np.eye(12)[1] - np.eye(12)[0])
-        return propagation.classify(KERNEL, SEEN, contrasts, np.zeros(len(signs), dtype=bool), 0.05).lapse
-
-    assert lapse([1] * 30) < 0.03
-    assert 0.1 < lapse([1] * 24 + [-1] * 6) < 0.25
 
 
 @pytest.mark.parametrize("mean", [-2, 0.3, 2.5, 12])

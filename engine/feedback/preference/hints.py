@@ -1,0 +1,48 @@
+"""A hint as evidence: an imagined candidate, a nudge away from the favourite, that beats it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from facetwise.engine.arrays import Floats, Ints
+from facetwise.engine.feedback.preference.rankings import Rankings
+from facetwise.engine.space.points import Space
+from facetwise.engine.space.repair import repair
+
+# Only the latest are modelled, so that a step's cost levels off.
+_MOST_HINTS = 60
+
+
+@dataclass(frozen=True)
+class Nudges:
+    favourites: Ints  # (n,): points of the evidence
+    points: Floats  # (n, size)
+
+
+def nudges_of(rankings: Rankings, space: Space, tried: Floats, share: float) -> Nudges:
+    """One for each variable that a hint names, `share` of its range away or one step. At a bound there is none."""
+    columns = {variable.name: index for index, variable in enumerate(space.variables)}
+    named = [
+        (favourite, columns[name], 1 if direction == "more" else -1)
+        for answer, hint in enumerate(rankings.hints)
+        for name, direction in hint.items()
+        if name in columns
+        for favourite in rankings.shown[answer, rankings.levels[answer] == 0]
+    ]
+    favourites, variables, signs = np.array(named[-_MOST_HINTS:], dtype=int).reshape(-1, 3).T
+    starts = tried[favourites]
+    if not named:
+        return Nudges(favourites, starts)
+    moves = np.eye(space.size)[variables] * signs[:, None]
+    points = _moved(space, starts, moves, share)
+    # Under a constraint, more of one thing is less of the others.
+    mended, feasible = repair(space, points, (moves == 0) * 1.0)
+    points = np.where(feasible[:, None], mended, points)
+    possible = ((points - starts) * moves).sum(axis=1) > 0
+    return Nudges(favourites[possible], points[possible])
+
+
+def _moved(space: Space, starts: Floats, moves: Floats, share: float) -> Floats:
+    nudged = space.snap(space.from_unit(space.unit(starts) + share * moves))
+    more, less = np.maximum(nudged, space.neighbour(starts, 1)), np.minimum(nudged, space.neighbour(starts, -1))
+    return np.select([moves > 0, moves < 0], [more, less], starts)
