@@ -5,9 +5,9 @@ Each call is one transaction, and blocks. Who may make it is decided at the rout
 
 from facetwise.app.jobs.tasks import Check
 from facetwise.app.studies.answering.answers import answer, answer_many, correct_entry, surprises
-from facetwise.app.studies.answering.history import get_entry, history, last_answer, owed_results
+from facetwise.app.studies.answering.history import get_entry, history, last_answer, last_answers, owed_results
 from facetwise.app.studies.answering.trade_offs import answer_trade_off, ask_trade_off, trade_offs, withdraw_trade_off
-from facetwise.app.studies.answering.withdrawals import undo, withdraw, withdraw_entry
+from facetwise.app.studies.answering.withdrawals import undo, undo_many, withdraw, withdraw_entry
 from facetwise.app.studies.archive.dumping import dump_study
 from facetwise.app.studies.archive.format import ARCHIVE_VERSION
 from facetwise.app.studies.archive.restoring import restore_study
@@ -163,6 +163,7 @@ __all__ = [
     "invite",
     "join_panel",
     "last_answer",
+    "last_answers",
     "list_studies",
     "mark_ready",
     "media_bytes",
@@ -197,6 +198,7 @@ __all__ = [
     "trade_offs",
     "undo",
     "undo_import",
+    "undo_many",
     "withdraw",
     "withdraw_entry",
     "withdraw_trade_off",

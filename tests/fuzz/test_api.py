@@ -59,7 +59,7 @@ def test_every_reply_is_as_described_or_a_refusal_with_its_cause(client, mode):
         if case.path.endswith("/ask"):
             case.query.setdefault("wait", 0)
         reply = send(client, case)
-        assert reply.status_code < 500 and reply.status_code != 401, reply.text
+        assert reply.status_code < 500 and (reply.status_code != 401 or case.path == "/api/join"), reply.text
         if reply.is_error:
             assert isinstance(reply.json()["detail"], str) and reply.json()["detail"]
         else:

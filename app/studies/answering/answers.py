@@ -35,7 +35,7 @@ from facetwise.app.studies.records.record import Record, editing, reading
 from facetwise.app.studies.records.snapshots import load_rows
 from facetwise.app.studies.views import Receipt, Reply
 from facetwise.engine.errors import InputError, Problem
-from facetwise.engine.history import Said
+from facetwise.engine.history import Answer, Said
 from facetwise.engine.reports import cautions
 
 # A reading is compared with this many before it, so that saving one stays quick in a study of any size.
@@ -50,7 +50,7 @@ def _read(
 
 
 def surprises(seat: Seat, replies: Mapping[int, Reply]) -> dict[int, list[Problem]]:
-    """The readings that lie far from all the others, by question. Nothing is stored, and no reply is refused."""
+    """The readings that lie far from all the others, stored or given, by question. Nothing is stored or refused."""
     readings = {id_: reply for id_, reply in replies.items() if reply.value is not None or reply.outcomes}
     # The warning quotes other people's results.
     if not readings or seat.person.role == "judge":
@@ -60,8 +60,13 @@ def surprises(seat: Seat, replies: Mapping[int, Reply]) -> dict[int, list[Proble
         for id_, reply in readings.items():
             with suppress(InputError, NotFound):
                 said[id_] = _read(record, find_question(record, id_), (), reply).said
-    history = rows.history()
-    return {id_: found for id_, each in said.items() if (found := cautions.surprises(definition, history, each))}
+    stored = rows.history()
+    earlier = [answer for answer in stored.answers if answer.question not in said]
+    found = {}
+    for id_, each in said.items():
+        beside = [Answer(other, its) for other, its in said.items() if other != id_]
+        found[id_] = cautions.surprises(definition, changed(stored, answers=[*earlier, *beside]), each)
+    return {id_: problems for id_, problems in found.items() if problems}
 
 
 def answer(seat: Seat, question_id: int, reply: Reply, replace: bool = False) -> Receipt:

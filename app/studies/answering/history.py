@@ -12,7 +12,7 @@ from facetwise.app.errors import invalid
 from facetwise.app.jobs.tasks import json_column
 from facetwise.app.service import Seat
 from facetwise.app.storage.tables import MAX_NUMBER, EntryRow, QuestionRow
-from facetwise.app.studies.answering.log import own_latest
+from facetwise.app.studies.answering.log import own_latest, own_steps
 from facetwise.app.studies.records.candidates import FEW, candidate_views
 from facetwise.app.studies.records.record import Record, reading
 from facetwise.app.studies.records.snapshots import columns, fetch, in_force
@@ -158,6 +158,15 @@ def last_answer(seat: Seat) -> Entry | None:
     with reading(seat) as record:
         latest = own_latest(record)
         return _entry(record, latest.id) if latest else None
+
+
+def last_answers(seat: Seat) -> list[Entry]:
+    """`last_answer` and those that were saved with it, oldest first."""
+    with reading(seat) as record:
+        if (latest := own_latest(record)) is None:
+            return []
+        together = ENTRIES.where(own_steps(record), col(EntryRow.at) == latest.at)
+        return entries(record, together.order_by(col(EntryRow.id)))
 
 
 def owed_results(seat: Seat) -> list[Owed]:

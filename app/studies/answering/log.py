@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
+import sqlalchemy as sa
 from sqlmodel import col, select
 
 from facetwise.app.storage.tables import EntryRow, QuestionRow
@@ -31,6 +32,7 @@ def _append(record: Record, question: QuestionRow, stated: Statement | None, **f
         id=record.study.last_entry,
         question=question.id,
         who=record.seat.person.name,
+        at=record.at,
         said=stored_said(stated.said) if stated else None,
         note=stated.note if stated else "",
         **facts,
@@ -62,12 +64,16 @@ def log_addition(record: Record, old: EntryRow, whole: Statement) -> EntryRow:
     return supersede(record, old, "addition", whole, added_by=record.seat.person.id, added_to=old.id)
 
 
-def own_latest(record: Record) -> EntryRow | None:
-    """This person's last step in the log, leaving out what their files brought."""
+def own_steps(record: Record) -> sa.ColumnElement[bool]:
+    """Selects what this person can undo, which leaves out what their files brought."""
     person = record.seat.person.id
     own = (col(EntryRow.owner) == person) & col(EntryRow.import_id).is_(None)
     added = (col(EntryRow.added_by) == person) & col(EntryRow.added_in).is_(None)
-    query = select(EntryRow).where(in_force(record.study.id), own | added)
+    return in_force(record.study.id) & (own | added)
+
+
+def own_latest(record: Record) -> EntryRow | None:
+    query = select(EntryRow).where(own_steps(record))
     return record.session.exec(query.order_by(col(EntryRow.id).desc()).limit(1)).first()
 
 

@@ -1,6 +1,9 @@
 """Taking answers back."""
 
-from facetwise.app.errors import NotFound
+from collections.abc import Sequence
+
+from facetwise.app.errors import NotFound, invalid
+from facetwise.app.limits import MAX_OPEN_QUESTIONS
 from facetwise.app.service import Seat
 from facetwise.app.storage.tables import EntryRow, QuestionRow
 from facetwise.app.studies.answering import trade_offs
@@ -62,6 +65,14 @@ def undo(seat: Seat, question_id: int | None = None) -> Receipt:
         if weighing and (entry is None or weighing.after_entry >= entry.id):
             return trade_offs.take_back(record, weighing)
         return _step_back(record, entry, whole=False)
+
+
+def undo_many(seat: Seat, question_ids: Sequence[int]) -> list[Receipt]:
+    """`undo` for each question, all or none."""
+    if len(question_ids) > MAX_OPEN_QUESTIONS:
+        raise invalid("questions", f"at most {MAX_OPEN_QUESTIONS} at once, not {len(question_ids):,}")
+    with editing(seat) as record:
+        return [_step_back(record, _own_step(record, id_), whole=False) for id_ in dict.fromkeys(question_ids)]
 
 
 def withdraw(seat: Seat, question_id: int) -> Receipt:

@@ -28,9 +28,10 @@ BLIND_KEYS = ("name", "description", "feedback", "objective", "outcomes", "budge
 
 
 def blind_document(document: Mapping[str, Any]) -> dict[str, Any]:
-    """`document` is changed: a formula names variables and labels."""
+    """A formula is hidden too, in `document` itself, because it names variables and labels."""
     for outcome in (*document.get("outcomes", ()), document.get("objective", {})):
-        outcome.pop("formula", None)
+        if "formula" in outcome:
+            outcome["formula"] = "(hidden)"
     return {key: document[key] for key in BLIND_KEYS if key in document}
 
 

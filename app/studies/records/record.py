@@ -45,6 +45,8 @@ class Record:
         self.seat = seat
         self.session = session
         self.study = study
+        # The entries of one transaction share their time, which tells that they were saved together.
+        self.at = now()
 
     @property
     def stored(self) -> Stored:

@@ -2,6 +2,8 @@
 
 import pytest
 
+from facetwise.app import studies
+from facetwise.app.errors import NotFound
 from tests.support.studies import (
     answer,
     ask,
@@ -43,6 +45,20 @@ def test_many_results_are_saved_all_or_none(client):
     other = [good[0], good[1] | {"value": 70}]
     assert f"Question {ids[1]}" in refusal(save(client, study, other), 409)
     assert [each["changed"] for each in ok(save(client, study, other, replace=True))] == [False, True]
+
+
+def test_one_save_is_checked_against_itself_and_undone_whole(client, service):
+    study = create(client, measurement(budget=9))
+    seat, (alone, *ids) = service.seat(study), (question["id"] for question in ask(client, study, count=8))
+    answer(client, study, alone, failed=True)
+    values = (61, 72, 745, 66, 80, 69, 75)
+    receipts = ok(save(client, study, [{"question": i, "value": v} for i, v in zip(ids, values, strict=True)]))
+    assert [each["question"] for each in receipts if each["warnings"]] == [ids[2]]
+    assert [entry.question for entry in studies.last_answers(seat)] == ids
+    with pytest.raises(NotFound):
+        studies.undo_many(seat, [*ids, 99])
+    assert studies.undo_many(seat, ids)[-1].answered == 1
+    assert [entry.question for entry in studies.last_answers(seat)] == [alone]
 
 
 def test_choices_saved_together_cannot_pass_the_budget(client):

@@ -83,7 +83,7 @@ def test_the_settings_really_used_are_learnt_from_and_both_are_kept(service, cli
     answer(client, study, ask(client, study)[0]["id"], value=5, actual={"x": 30.3})
     (entry,) = read(client, study, "/history")["entries"]
     assert (values_of(entry), entry["actual"]) == ([{"x": 30.25}], {"x": 30.3})
-    assert studies.engine_history(service.seat(study))[1].answers[0].actual == {"x": 30.3}
+    assert studies.engine_history(service.seat(study))[1].answers[0].said.actual == {"x": 30.3}
     assert read(client, study)["best"]["values"] == {"x": 30.3}
 
 
@@ -127,7 +127,7 @@ def test_a_mixture_that_sums_to_nearly_100_is_imported_with_a_warning_and_never_
 
 
 @pytest.mark.both_databases
-def test_a_change_keeps_the_history_and_withdraws_only_what_no_longer_fits(client):
+def test_a_change_keeps_the_history_and_withdraws_only_what_no_longer_fits(service, client):
     definition = measurement(budget=20, initial=13)
     study = create(client, definition)
     batch = ask(client, study, count=13)
@@ -141,7 +141,7 @@ def test_a_change_keeps_the_history_and_withdraws_only_what_no_longer_fits(clien
     ok(client.put(f"/api/studies/{study}/definition", json=definition | {"constraints": [f"temperature <= {limit}"]}))
     assert read(client, study, "/history") == history
     assert {question["id"] for question in ask(client, study)} == {question["id"] for question in fitting}
-    refusal(client.put(f"/api/studies/{study}/questions/{hottest['id']}/answer", json={"value": 1}), 409)
+    assert [question.id for question in studies.set_aside(service.seat(study))].count(hottest["id"]) == 1
     assert all(values_of(question)[0]["temperature"] <= limit for question in ask(client, study, count=4))
 
 
