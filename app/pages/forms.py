@@ -6,13 +6,10 @@ from dataclasses import dataclass, field
 from typing import Annotated, cast, get_args
 
 from fastapi import Depends, Request
-from pydantic import ValidationError
 
 from facetwise.app import limits
-from facetwise.app.errors import invalid
 from facetwise.app.files.parsing.numbers import read_number
 from facetwise.app.pages import wording
-from facetwise.app.studies import StudySettings
 from facetwise.engine.definition import Categorical, Definition
 from facetwise.engine.errors import FacetwiseError, InputError
 from facetwise.engine.history import Choice, Values
@@ -90,17 +87,3 @@ class Typed:
             # The engine's messages follow a field's name, and often start with a verb.
             subject = "This " if re.match(r"(is|must|needs|has|holds|cannot|breaks)\b", problem.message) else ""
             self.errors[place] = f"{self.error(place)} {wording.sentence(subject + problem.message)}".strip()
-
-
-def read_presentation(fields: Mapping[str, str]) -> StudySettings:
-    """The settings in the fields of admin/presentation.html."""
-    typed = {
-        "blind": bool(fields.get("blind")),
-        "hold_for_media": bool(fields.get("hold_for_media")),
-        "judge_batches": bool(fields.get("judge_batches")),
-        "preview": fields.get("preview", "").strip(),
-    }
-    try:
-        return StudySettings.model_validate(typed)
-    except ValidationError as error:
-        raise invalid("preview", error.errors()[0]["msg"].removeprefix("Value error, ")) from None

@@ -19,8 +19,8 @@ from facetwise.app.files.proposing.proposal import Proposal, propose_study
 from facetwise.app.files.proposing.roles import Role
 from facetwise.app.files.proposing.row_account import account_for_rows
 from facetwise.app.pages import wording
+from facetwise.app.pages.admin.presentation import read_presentation
 from facetwise.app.pages.builder import open_builder
-from facetwise.app.pages.forms import read_presentation
 from facetwise.app.pages.rendering import redirect, render
 from facetwise.app.pages.uploads import TAKES_TABLE, Blank, Place, Sent, about_table
 from facetwise.app.service import Seat, Service

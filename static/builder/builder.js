@@ -1,7 +1,10 @@
 // The builder.
 "use strict";
 
-afterSwap("builder", moveFocus);
+afterSwap("builder", (ctx) => {
+  followVariables();
+  moveFocus(ctx);
+});
 
 // The live check has replaced the verdict of the last attempt to save.
 afterSwap("outlook", () => {
@@ -13,14 +16,38 @@ afterSwap("outlook", () => {
 
 on("keydown", ".constraint textarea", (_, event) => { if (event.key === "Enter") event.preventDefault(); });
 
-// Removing a row renumbers those below it. The old fields follow, so that typing and focus stay with their own row.
-document.addEventListener("htmx:before:swap", ({ detail: { ctx } }) => {
+// A chosen file is sent by itself. It is not typing, to be checked or put back.
+addEventListener("input", (event) => { if (event.target.type === "file") event.stopPropagation(); }, true);
+
+// A sum and the baseline have a child for each variable's row, which shows its name while the variable suits them.
+const SUITS = { numbers: ({ type }) => type !== "categorical", chosen: ({ role }) => role !== "context" };
+
+function followVariables() {
+  const variables = all("#builder .variable").map((row) => {
+    const [name, unit, type, role] = ["name", "unit", "type", "role"].map((key) => row.querySelector(`[name$=".${key}"]`)?.value.trim());
+    return { name, unit, type, role };
+  });
+  for (const list of all("[data-follows]")) {
+    variables.forEach((variable, index) => {
+      const child = list.children[index];
+      child.hidden = !variable.name || !SUITS[list.dataset.follows](variable);
+      child.querySelector("[data-name]").textContent = variable.name + (variable.unit ? ` (${variable.unit})` : "");
+    });
+  }
+}
+on("input", ".variable", followVariables);
+
+// Removing a row renumbers those below it. The old fields follow, before any other script looks at them, so that
+// typing, the focus and what is open stay with their own row.
+addEventListener("htmx:before:swap", ({ detail: { ctx } }) => {
   const { removes, row } = ctx.sourceElement.dataset;
   if (!removes || !ctx.response.raw.ok) return;
-  for (const field of all(`#builder [name^="${removes}["]`)) {
-    const index = Number(field.name.match(/\d+/)[0]);
-    if (index < Number(row)) continue;
-    field.name = index > Number(row) ? field.name.replace(index, index - 1) : "removed";
-    field.id &&= field.name;
+  const renumbered = (text) => text.replace(new RegExp(`${removes}\\[(\\d+)]`), (whole, digits) => {
+    const [index, gone] = [Number(digits), Number(row)];
+    return index < gone ? whole : index > gone ? `${removes}[${index - 1}]` : "removed";
+  });
+  for (const part of all(`#builder :is([name*="${removes}["], details[id^="${removes}["])`)) {
+    part.name &&= renumbered(part.name);
+    part.id &&= renumbered(part.id);
   }
-});
+}, true);

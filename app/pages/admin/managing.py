@@ -5,7 +5,8 @@ from fastapi import APIRouter, Request, Response
 from facetwise.app import studies
 from facetwise.app.access.rules import Managing
 from facetwise.app.pages import wording
-from facetwise.app.pages.forms import Fields, Typed, read_presentation
+from facetwise.app.pages.admin.presentation import read_presentation
+from facetwise.app.pages.forms import Fields, Typed
 from facetwise.app.pages.frame import render_study
 from facetwise.app.pages.rendering import redirect
 from facetwise.app.service import Seat

@@ -1,213 +1,175 @@
-"""The builder's form: a definition as text that is still being typed, to and from the real thing.
+"""The builder's form: a definition as text that is still being typed.
 
 Fields carry the names by which the engine reports problems, such as `variables[2].low`.
 """
 
 import json
 import re
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from facetwise.app.files.parsing.numbers import read_number
-from facetwise.app.pages import wording
+from facetwise.app.files.listing.descriptors import write_descriptors
+from facetwise.app.pages.builder.field_text import shown, shown_labels, typed, typed_labels
+from facetwise.app.pages.builder.sums import Sum, read_sum, write_name
 from facetwise.engine.definition import Options
-from facetwise.engine.errors import FacetwiseError, Problem
 
-ROW = dict.fromkeys(("name", "low", "high", "step", "unit", "values", "log"), "") | {"type": "continuous"}
+# `role` is "", "per_batch" or "context". `baseline` is this variable's part of the study's baseline.
+ROW = (
+    {"type": "continuous"}
+    | dict.fromkeys(("name", "low", "high", "step", "unit", "values", "baseline"), "")
+    | dict.fromkeys(("log", "periodic", "when", "role", "context", "descriptors"), "")
+)
+OUTCOME = {"goal": "maximize"} | dict.fromkeys(
+    ("name", "unit", "target", "at_least", "at_most", "low", "high", "formula"), ""
+)
 DEFAULTS = {
     "name": "",
     "description": "",
     "feedback": "preference",
-    "objective.name": "",
-    "objective.goal": "maximize",
-    "objective.unit": "",
+    "compare": "2",
+    "panel": "",
+    # The server holds a list of candidates. The form only says which.
+    "candidates.list": "",
+    "candidates.count": "",
     "budget": "30",
     "initial": "",
     "seed": "",
     "method": "auto",
     **{f"options.{name}": "" for name in Options.model_fields},
 }
-REQUIRED = "is required"
+# Each sum has a box for every variable. Past this many boxes, the other sums stay formulas.
+_MOST_BOXES = 4_000
+_MOST_CONDITIONS_OFFERED = 60
 
 
 @dataclass
 class Draft:
     fields: dict[str, str] = field(default_factory=DEFAULTS.copy)
     variables: list[dict[str, str]] = field(default_factory=lambda: [ROW.copy(), ROW.copy()])
-    constraints: list[str] = field(default_factory=lambda: [""])
+    constraints: list[str | Sum] = field(default_factory=lambda: [""])
+    outcomes: list[dict[str, str]] = field(default_factory=lambda: [OUTCOME.copy()])
 
     @classmethod
     def from_form(cls, form: Mapping[str, str]) -> Self:
-        draft = cls({name: form.get(name, default) for name, default in DEFAULTS.items()}, [], [])
-        while f"{(row := f'variables[{len(draft.variables)}]')}.name" in form:
-            draft.variables.append({key: form.get(f"{row}.{key}", default) for key, default in ROW.items()})
-        while (name := f"constraints[{len(draft.constraints)}]") in form:
-            draft.constraints.append(form[name])
-        return draft
+        # A page opened before an upgrade calls its one outcome "objective".
+        form = {re.sub(r"^objective\.", "outcomes[0].", name): text for name, text in form.items()}
+        fields = {name: form.get(name, default) for name, default in DEFAULTS.items()}
+        outcomes = _rows(form, "outcomes", OUTCOME) or [OUTCOME.copy()]
+        return cls(fields, _rows(form, "variables", ROW), _constraints(form), outcomes)
 
     @classmethod
     def from_definition(cls, definition: Mapping[str, Any]) -> Self:
-        """The form for a definition, which may lack any part."""
-        stated = dict(definition)
-        for part in ("objective", "options"):
+        """The form for a definition, which may lack any part. Its `candidates` are a reference to a held list."""
+        stated = {key: value for key, value in definition.items() if value is not None}
+        for part in ("options", "candidates"):
             stated |= {f"{part}.{key}": value for key, value in (definition.get(part) or {}).items()}
-        fields = {name: _shown(stated[name]) if name in stated else default for name, default in DEFAULTS.items()}
+        fields = {name: shown(stated[name]) if name in stated else default for name, default in DEFAULTS.items()}
         fields["description"] = definition.get("description") or ""
-        rows = [_row(variable) for variable in definition.get("variables") or []]
-        constraints = list(definition.get("constraints") or [])
-        return cls(fields, rows or [ROW.copy()], constraints or [""])
+        rows = [variable_row(each, definition.get("baseline") or {}) for each in definition.get("variables") or []]
+        outcomes = definition.get("outcomes") or filter(None, [definition.get("objective")])
+        outcome_rows = [{key: shown(outcome.get(key)) for key in OUTCOME} for outcome in outcomes]
+        draft = cls(fields, rows or [ROW.copy()], [], outcome_rows or [OUTCOME.copy()])
+        addable, sums_left = draft.addable(), _MOST_BOXES // len(draft.variables)
+        for text in definition.get("constraints") or [""]:
+            as_sum = read_sum(text, addable) if sums_left else None
+            sums_left -= as_sum is not None
+            draft.constraints.append(as_sum or text)
+        return draft
+
+    def addable(self) -> dict[str, int]:
+        """The rows of the variables that can be part of a sum, by name."""
+        rows = enumerate(self.variables)
+        return {typed(row["name"]): at for at, row in rows if row["type"] != "categorical" and row["name"].strip()}
+
+    def conditions(self) -> list[str]:
+        """Some ready answers to "Only when"."""
+        offered = [
+            f"{write_name(typed(row['name']))} {sign} {json.dumps(label, ensure_ascii=False)}"
+            for row in self.variables
+            if row["type"] == "categorical" and row["name"].strip()
+            for label in typed_labels(row["values"])
+            for sign in ("!=", "==")
+        ]
+        return offered[:_MOST_CONDITIONS_OFFERED]
+
+    def formula(self, name: str) -> str:
+        """The text that a problem's position counts in. Empty where the form shows none."""
+        if match := re.fullmatch(r"constraints\[(\d+)]", name):
+            constraint = self.constraints[int(match[1])]
+            return constraint if isinstance(constraint, str) else ""
+        if match := re.fullmatch(r"(variables|outcomes)\[(\d+)]\.(when|formula)", name):
+            return typed((self.variables if match[1] == "variables" else self.outcomes)[int(match[2])][match[3]])
+        return ""
 
     def rearrange(self, command: str, index: int) -> str:
         """Add or remove a row. Returns the field to put the cursor in, if any."""
-        if command == "add-variable":
-            self.variables.append(ROW.copy())
-            return f"variables[{len(self.variables) - 1}].name"
-        if command == "add-constraint":
-            self.constraints.append("")
-            return f"constraints[{len(self.constraints) - 1}]"
-        if command == "remove-variable":
-            del self.variables[index : index + 1]
-        if command == "remove-constraint":
-            del self.constraints[index : index + 1]
+        match command:
+            case "add-variable":
+                self.variables.append(ROW.copy())
+                return f"variables[{len(self.variables) - 1}].name"
+            case "add-outcome":
+                self.outcomes.append(OUTCOME.copy())
+                return f"outcomes[{len(self.outcomes) - 1}].name"
+            case "add-constraint":
+                self.constraints.append("")
+                return f"constraints[{len(self.constraints) - 1}]"
+            case "add-sum":
+                self.constraints[len(self.constraints) - (self.constraints[-1:] == [""]) :] = [Sum()]
+                return f"constraints[{len(self.constraints) - 1}].total"
+            case "remove-variable":
+                self._remove_variable(index)
+            case "remove-outcome" if len(self.outcomes) > 1:
+                del self.outcomes[index : index + 1]
+            case "remove-constraint":
+                del self.constraints[index : index + 1]
+            case "remove-candidates":
+                self.fields |= {"candidates.list": "", "candidates.count": ""}
         return ""
 
-
-class Reading:
-    """A draft read as a definition: `data`, and the `problems` of fields that could not be read.
-
-    Empty rows are left out, so the engine's row numbers differ from the form's: `place` translates them.
-    """
-
-    def __init__(self, draft: Draft) -> None:
-        self.problems: list[Problem] = []
-        fields = draft.fields
-        self._rows = {
-            "variables": [i for i, row in enumerate(draft.variables) if _is_filled(row)],
-            "constraints": [i for i, text in enumerate(draft.constraints) if text.strip()],
-        }
-        data: dict[str, Any] = {
-            "name": self._name("name", fields["name"]),
-            "description": fields["description"].strip(),
-            "feedback": fields["feedback"],
-            "objective": self._objective(fields) if fields["feedback"] == "measurement" else None,
-            "variables": [self._variable(f"variables[{i}]", draft.variables[i]) for i in self._rows["variables"]],
-            "constraints": [draft.constraints[i] for i in self._rows["constraints"]],
-            "budget": self._number("budget", fields["budget"], required=True),
-            "initial": self._number("initial", fields["initial"]),
-            "seed": self._number("seed", fields["seed"]),
-            "method": fields["method"],
-            "options": _stated({name: self._option(name, fields[f"options.{name}"]) for name in Options.model_fields}),
-        }
-        if not data["variables"]:
-            self.problems.append(Problem("variables[0].name" if draft.variables else "variables", REQUIRED))
-        self.data = _stated(data)
-
-    def place(self, problems: Iterable[Problem]) -> list[Problem]:
-        """The engine's problems under the form's row numbers."""
-
-        def renumber(match: re.Match[str]) -> str:
-            return f"{match[1]}[{self._rows[match[1]][int(match[2])]}]"
-
-        return [
-            replace(each, field=re.sub(r"^(variables|constraints)\[(\d+)]", renumber, each.field)) for each in problems
+    def _remove_variable(self, index: int) -> None:
+        del self.variables[index : index + 1]
+        self.constraints = [
+            replace(each, parts=frozenset(part - (part > index) for part in each.parts - {index}))
+            if isinstance(each, Sum)
+            else each
+            for each in self.constraints
         ]
 
-    def _name(self, name: str, text: str) -> str:
-        if not text.strip():
-            self.problems.append(Problem(name, REQUIRED))
-        return _typed(text)
 
-    def _number(self, name: str, text: str, unit: str = "", required: bool = False) -> float | int | None:
-        if not text.strip():
-            if required:
-                self.problems.append(Problem(name, REQUIRED))
-            return None
-        if re.fullmatch(r"\s*-?[0-9]{1,20}\s*", text):
-            return int(text)  # a float would lose the last digits of a seed
-        try:
-            return read_number(text, unit or None)
-        except FacetwiseError as error:
-            self.problems.append(Problem(name, str(error)))
-            return None
-
-    def _numbers(self, name: str, text: str, unit: str = "") -> list[float | int | None]:
-        # A comma beside other separators is a decimal comma: "0,5 1,5".
-        items = re.split(r"\s*[;\n]\s*|,\s+|\s+(?=[-+−.]?[0-9])", text.strip())
-        items = items[0].split(",") if len(items) == 1 else items
-        return [self._number(name, item, unit) for item in items if item.strip()]
-
-    def _objective(self, fields: Mapping[str, str]) -> dict[str, Any]:
-        name = self._name("objective.name", fields["objective.name"])
-        return _stated({"name": name, "goal": fields["objective.goal"], "unit": _typed(fields["objective.unit"])})
-
-    def _variable(self, place: str, row: Mapping[str, str]) -> dict[str, Any]:
-        kind, unit = row["type"], _typed(row["unit"])
-        variable: dict[str, Any] = {"name": self._name(f"{place}.name", row["name"]), "type": kind}
-        if kind in ("ordinal", "categorical"):
-            self._name(f"{place}.values", row["values"])
-            numbers = kind == "ordinal"
-            variable["values"] = (
-                self._numbers(f"{place}.values", row["values"], unit) if numbers else _labels(row["values"])
-            )
-        else:
-            for key in ("low", "high", "step"):
-                variable[key] = self._number(f"{place}.{key}", row[key], unit, required=key != "step")
-            if row["log"] and kind == "continuous":
-                variable["log"] = True
-        return _stated(variable | {"unit": unit})
-
-    def _option(self, name: str, text: str) -> object:
-        if name == "acquisition":
-            return text
-        if name == "delta" and re.search(r"[;\s]|,.*,", text.strip()):
-            return self._numbers("options.delta", text)
-        return self._number(f"options.{name}", text)
+def is_filled(row: Mapping[str, str]) -> bool:
+    """Whether anything was typed in a variable's or an outcome's row. Boxes and menus do not count."""
+    return any(text.strip() for key, text in row.items() if key not in ("type", "log", "periodic", "role", "goal"))
 
 
-def _stated(data: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in data.items() if value not in (None, "", {})}
-
-
-def _is_filled(row: Mapping[str, str]) -> bool:
-    return any(text.strip() for key, text in row.items() if key not in ("type", "log"))
-
-
-def _row(variable: Mapping[str, Any]) -> dict[str, str]:
-    row = ROW | {key: _shown(value) for key, value in variable.items() if key in ROW}
-    row["log"] = "on" if variable.get("log") else ""
+def variable_row(variable: Mapping[str, Any], baseline: Mapping[str, Any]) -> dict[str, str]:
+    row = ROW | {key: shown(value) for key, value in variable.items() if key in ROW}
+    row["role"] = "context" if row["context"] else "per_batch" if variable.get("per_batch") else ""
+    row["baseline"] = shown(baseline.get(variable.get("name", "")))
     if row["type"] == "categorical":
-        labels = [_shown(label) for label in variable.get("values", [])]
-        on_one_line = ", ".join(labels)
-        if len(on_one_line) > 36 or any("," in label or ";" in label for label in labels):
-            # A lone label gets its line's end too, or its commas would split it.
-            row["values"] = "\n".join(labels) + "\n" * (len(labels) == 1)
+        row["values"] = shown_labels(variable.get("values", []))
+        row["descriptors"] = write_descriptors(variable.get("descriptors") or {})
     return row
 
 
-def _labels(text: str) -> list[str]:
-    """One label a line, or one line of them. Beside other separators, the comma of "1,4-dioxane" is not one."""
-    separator = next((each for each in ("\n", r";|,\s") if re.search(each, text)), ",")
-    return [_typed(item) for item in re.split(separator, text) if item.strip()]
+def _rows(form: Mapping[str, str], section: str, blank: Mapping[str, str]) -> list[dict[str, str]]:
+    rows: list[dict[str, str]] = []
+    while f"{(row := f'{section}[{len(rows)}]')}.name" in form:
+        rows.append({key: form.get(f"{row}.{key}", default) for key, default in blank.items()})
+    return rows
 
 
-def _shown(value: object) -> str:
-    """A value as a field's text. Text that a field would alter, by trimming it or dropping a line break, is quoted."""
-    if isinstance(value, list | tuple):
-        return ", ".join(map(_shown, value))
-    if isinstance(value, str):
-        return (
-            value
-            if _typed(value) == value and not re.search(r"[\r\n]", value)
-            else json.dumps(value, ensure_ascii=False)
-        )
-    return wording.number(value) if isinstance(value, int | float) else ""
-
-
-def _typed(text: str) -> str:
-    text = text.strip()
-    if text.startswith('"'):
-        with suppress(ValueError):
-            return str(json.loads(text))
-    return text
+def _constraints(form: Mapping[str, str]) -> list[str | Sum]:
+    ticked: dict[str, set[int]] = defaultdict(set)
+    for name in form:
+        if match := re.fullmatch(r"(constraints\[\d+])\.variables\[([0-9]{1,6})]", name):
+            ticked[match[1]].add(int(match[2]))
+    rows: list[str | Sum] = []
+    while (name := f"constraints[{len(rows)}]") in form:
+        if f"{name}.total" in form:
+            parts = frozenset(ticked[name])
+            rows.append(Sum(parts, form.get(f"{name}.relation", "=="), form[f"{name}.total"], form[name]))
+        else:
+            rows.append(form[name])
+    return rows

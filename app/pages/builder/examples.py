@@ -1,4 +1,4 @@
-"""The studies in examples/ that the "new study" page offers."""
+"""The studies in examples/ that the "new study" page offers, and the constraints that the builder's help shows."""
 
 import json
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ class Example:
     key: str
     icon: str
     summary: str
+    blind: bool = False
 
     @property
     def definition(self) -> dict[str, Any]:
@@ -24,13 +25,33 @@ class Example:
         file = ROOT / "examples" / f"{self.key}.html"
         return file.read_text(encoding="utf-8") if file.exists() else ""
 
+    @property
+    def presentation(self) -> dict[str, str]:
+        """Its settings, as the fields of admin/presentation.html."""
+        return {"preview": self.preview, "blind": "on" * self.blind}
+
 
 EXAMPLES = (
     Example("colour-theme", "palette", "Pick the nicer of two small screens, and arrive at your own theme."),
     Example("controller", "curve", "Tune a PID controller by eye, from its response to a step."),
     Example("cold-brew", "cup", "Taste two glasses at a time to find the dose, time, grind and roast."),
     Example("fruit-punch", "blend", "A mixture that always sums to 100, with at most three juices."),
+    Example("vinaigrette", "blend", "Rank five dressings at a time, which gets more out of each one that you mix."),
+    Example("shortbread-panel", "people", "Six people at one table rank the same biscuits, blind.", blind=True),
     Example("reaction-yield", "flask", "Type in each measured yield. No solvent is taken past its boiling point."),
+    Example("yield-and-cost", "curve", "More yield at less cost, with impurity under 2%. You choose the trade-off."),
+)
+
+CONSTRAINT_FORMS = (
+    ("A limit", "sugar + 2*honey <= 120"),
+    ("A name with spaces", "`rest time` >= 10"),
+    ("A ratio", "1.5 <= water / syrup <= 4"),
+    ("A product or a power", "3.14 * radius^2 * height <= 500"),
+    ("A function", "abs(sugar - honey) <= max(10, sqrt(water))"),
+    ("Only for some labels", 'if fruit == "lime" then sugar >= 40'),
+    ("One rule or another", 'if fruit == "lime" then sugar >= 40 else sugar <= 30'),
+    ("One or the other", "honey == 0 or sugar == 0"),
+    ("At most two of these", "count(mint > 0, basil > 0, ginger > 0) <= 2"),
 )
 
 

@@ -7,11 +7,12 @@ from fastapi import APIRouter, Form, Request, Response, UploadFile
 from facetwise.app import studies
 from facetwise.app.access.rules import Admin
 from facetwise.app.files.parsing.definitions import read_definition
+from facetwise.app.pages import wording
+from facetwise.app.pages.admin.presentation import read_presentation
 from facetwise.app.pages.builder import examples
 from facetwise.app.pages.builder.editing import open_builder
-from facetwise.app.pages.forms import read_presentation
 from facetwise.app.pages.rendering import redirect, render
-from facetwise.engine.definition import Definition
+from facetwise.app.pages.uploads import TAKES_TABLE
 from facetwise.engine.errors import FacetwiseError, InputError
 
 router = APIRouter()
@@ -22,7 +23,7 @@ def new(request: Request, service: Admin) -> Response:
     return render(request, "builder/start.html", examples=examples.EXAMPLES, text="", errors=[])
 
 
-@router.post("/new")
+@router.post("/new", **TAKES_TABLE)
 def from_json(
     request: Request,
     service: Admin,
@@ -33,10 +34,12 @@ def from_json(
     content = file.file.read() if file else b""
     try:
         data = read_definition(content or definition)
+        # First, since the builder has no field for an unknown key, and would drop it unseen.
+        stated = studies.parse_definition(service, data)
         if then == "builder":
-            Definition.parse(data)  # the builder has no field for an unknown key, and would drop it unseen
-            return open_builder(request, data)
-        return redirect(request, "/studies", studies.create_study(service, data, read_presentation({})).id)
+            return open_builder(request, stated.to_dict() | {"seed": data.get("seed")})
+        study = studies.create_study(service, data, read_presentation({}, panel=stated.panel is not None))
+        return redirect(request, "/studies", study.id, notice=" ".join(map(wording.sentence, study.warnings)))
     except FacetwiseError as error:
         errors = error.problems if isinstance(error, InputError) else [error]
         return render(
@@ -47,5 +50,8 @@ def from_json(
 @router.post("/examples/{key}")
 def from_example(request: Request, service: Admin, key: str) -> Response:
     example = examples.find(key)
-    study = studies.create_study(service, example.definition, read_presentation({"preview": example.preview}))
+    has_panel = "panel" in example.definition
+    study = studies.create_study(service, example.definition, read_presentation(example.presentation, has_panel))
+    if has_panel:
+        return redirect(request, "/studies", study.id, "people", notice="Seat the panel, then make the first samples.")
     return redirect(request, "/studies", study.id, "answer")

@@ -13,5 +13,14 @@ def fill_variable(page, number, name, kind, **fields):
         row.get_by_role("textbox", name=label).fill(text)
 
 
+def outcome(page, number):
+    return page.get_by_role("group", name=f"Outcome {number}", exact=True)
+
+
+def more(row):
+    row.locator("summary").click()
+    return row
+
+
 def study_id(page):
     return page.url.split("/studies/")[1].split("/")[0]

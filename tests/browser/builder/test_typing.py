@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.builder.steps import fill_variable, study_id, variable
+from tests.browser.builder.steps import fill_variable, more, study_id, variable
 from tests.browser.steps import heading, press
 
 
@@ -22,10 +22,13 @@ def test_what_is_typed_while_rows_come_and_go_stays_in_its_own_row(site, admin, 
         press(admin, "Remove variable 1")
         variable(admin, 1).get_by_label("Unit").fill("pinch")
         fill_variable(admin, 3, "flour", "List of labels", List="rye, spelt")
+        more(variable(admin, 2))
         variable(admin, 2).get_by_label("log scale").check()
         variable(admin, 2).get_by_label("Unit").press_sequentially("m")
     expect(variable(admin, 3)).to_have_count(0)
     admin.keyboard.type("g")
+    expect(variable(admin, 1).get_by_label("log scale")).to_be_visible()
+    expect(variable(admin, 2).get_by_label("Only when")).to_be_hidden()
     expect(admin.locator(".candidate dt")).to_have_text(["yeast", "flour"] * 3)
 
     constraint = admin.get_by_label("Constraint 1", exact=True)

@@ -4,10 +4,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from facetwise.app.pages.builder.draft import ROW, Draft, Reading
+from facetwise.app.pages.builder.draft import OUTCOME, ROW, Draft
 from facetwise.app.pages.builder.examples import EXAMPLES
+from facetwise.app.pages.builder.reading import Reading
+from facetwise.app.pages.builder.sums import Sum
 from facetwise.engine import Definition
+from facetwise.engine.definition import Categorical, Continuous, Integer, Options, Ordinal, Outcome
 from facetwise.engine.errors import InputError
+from tests.app.pages.builder.forms import EVERY_KEY
 from tests.support.studies import measurement, preference
 
 
@@ -79,3 +83,79 @@ def test_empty_rows_are_left_out_and_problems_keep_the_forms_row_numbers():
     with pytest.raises(InputError) as refusal:
         Definition.parse(reading.data)
     assert [problem.field for problem in reading.place(refusal.value.problems)] == ["constraints[3]"]
+
+
+def test_the_definitions_that_are_changed_in_the_tests_use_every_key():
+    """A key that the engine gains fails here, until the builder is shown to keep it."""
+    studies = [Definition.parse(data).to_dict() for data in EVERY_KEY.values()]
+    variables = [variable for study in studies for variable in study["variables"]]
+    outcomes = [outcome for study in studies for outcome in study.get("outcomes", [])]
+    kinds = (Continuous, Integer, Ordinal, Categorical)
+    assert set().union(*studies) == set(Definition.model_fields)
+    assert set().union(*variables) == {key for kind in kinds for key in kind.model_fields}
+    assert set().union(*outcomes) == set(Outcome.model_fields)
+    assert {f"options.{key}" for key in Options.model_fields} <= set(Draft().fields)
+
+
+@settings(derandomize=True, max_examples=100, deadline=None)
+@given(
+    labels=st.lists(
+        st.text(" ,;\"'\\\t\n=-1a°", min_size=1, max_size=5).filter(str.strip), min_size=1, max_size=3, unique=True
+    ),
+    names=st.lists(
+        st.sampled_from(["1", "label", "a;b;c", " µ ", "=x", '"', "bp (°C)"]), min_size=1, max_size=3, unique=True
+    ),
+    numbers=st.lists(st.sampled_from([0, 1.234, -1250, 1e-9, 0.1 + 0.2, 3e20]), min_size=3, max_size=3),
+)
+def test_any_descriptors_pass_through_unchanged(labels, names, numbers):
+    table = {label: dict(zip(names, numbers[at:] + numbers, strict=False)) for at, label in enumerate(labels)}
+    variable = {"name": "x", "type": "categorical", "values": labels, "descriptors": table}
+    before, after = through_the_form(preference(variables=[variable], constraints=[]))
+    assert after == before
+
+
+def test_more_descriptors_than_a_file_may_have_columns_pass_through_unchanged():
+    table = {label: {f"d{at}": at * size for at in range(2000)} for label, size in (("1", 1), ("2", 0.5))}
+    variable = {"name": "x", "type": "categorical", "values": ["1", "2"], "descriptors": table}
+    before, after = through_the_form(preference(variables=[variable], constraints=[]))
+    assert after == before
+
+
+def mixture(*constraints):
+    names = ("water", "lime juice", "in", "a`b")
+    variables = [{"name": name, "type": "continuous", "low": 0, "high": 100} for name in names]
+    return Draft.from_definition(preference(variables=variables, constraints=list(constraints)))
+
+
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [
+        ("water + `lime juice` == 100", ({0, 1}, "==", "100")),
+        ("`a``b`+`in`+water<=2.50", ({0, 2, 3}, "<=", "2.50")),
+        ("water + `in` = 1e2", ({0, 2}, "==", "1e2")),
+        *((text, None) for text in ("water == 3", "water + water == 3", "water + 2*`in` == 3", "water + `in` < 3")),
+        *((text, None) for text in ("water + `in` == 3 or water == 0", "water + soda == 3", "water - `in` == 3")),
+    ],
+)
+def test_only_a_plain_sum_is_shown_as_one_and_either_way_the_text_is_kept(text, shown):
+    draft = mixture(text)
+    assert draft.constraints == [Sum(*shown, text) if shown else text]
+    assert Reading(draft).data["constraints"] == [text]
+
+
+def test_a_sum_follows_its_variables_when_they_are_renamed_or_removed():
+    draft = mixture("water + `in` + `a``b` == 100")
+    draft.rearrange("remove-variable", 1)
+    draft.variables[0]["name"] = "still water"
+    assert Reading(draft).data["constraints"] == ["`still water` + `in` + `a``b` == 100"]
+    draft.rearrange("remove-variable", 0)
+    assert Definition.parse(Reading(draft).data).constraints == ("`in` + `a``b` == 100",)
+
+
+def test_what_a_choice_has_hidden_is_not_sent():
+    fields = Draft().fields | {"name": "Study", "compare": "5", "panel": "6", "feedback": "measurement"}
+    row = ROW | {"name": "x", "type": "ordinal", "values": "1, 2", "log": "on", "context": "1", "descriptors": "junk"}
+    data = Reading(Draft(fields, [row], [], [OUTCOME | {"name": "y", "target": "7"}, OUTCOME.copy()])).data
+    assert data["variables"] == [{"name": "x", "type": "ordinal", "values": [1, 2]}]
+    assert data["objective"] == {"name": "y", "goal": "maximize"}
+    assert not {"compare", "panel", "outcomes"} & set(data)
