@@ -7,12 +7,12 @@ from fastapi import APIRouter, Form, Request, Response, UploadFile
 from facetwise.app import studies
 from facetwise.app.access.rules import Admin
 from facetwise.app.files.parsing.definitions import read_definition
+from facetwise.app.limits import MAX_DEFINITION_BODY_BYTES, MAX_DEFINITION_BYTES
 from facetwise.app.pages import wording
 from facetwise.app.pages.admin.presentation import read_presentation
 from facetwise.app.pages.builder import examples
 from facetwise.app.pages.builder.editing import open_builder
 from facetwise.app.pages.rendering import redirect, render
-from facetwise.app.pages.uploads import TAKES_TABLE
 from facetwise.engine.errors import FacetwiseError, InputError
 
 router = APIRouter()
@@ -23,7 +23,7 @@ def new(request: Request, service: Admin) -> Response:
     return render(request, "builder/start.html", examples=examples.EXAMPLES, text="", errors=[])
 
 
-@router.post("/new", **TAKES_TABLE)
+@router.post("/new", max_body_size=MAX_DEFINITION_BODY_BYTES, form_limits={"max_part_size": MAX_DEFINITION_BYTES})
 def from_json(
     request: Request,
     service: Admin,
