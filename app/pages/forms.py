@@ -24,7 +24,7 @@ Fields = Annotated[dict[str, str], Depends(_text_fields)]
 
 
 def setting_fields(definition: Definition, values: Values) -> dict[str, str]:
-    return {f"setting-{i}": wording.number(values[each.name]) for i, each in enumerate(definition.variables)}
+    return {f"setting-{i}": wording.number(values.get(each.name)) for i, each in enumerate(definition.variables)}
 
 
 @dataclass
@@ -33,6 +33,28 @@ class Typed:
 
     fields: Mapping[str, str] = field(default_factory=dict)
     errors: dict[str, str] = field(default_factory=dict)
+    # The fields whose fault is only a question, which the person may answer with "It is right".
+    doubts: set[str] = field(default_factory=set)
+    # The form's name for a field that the service calls otherwise.
+    places: dict[str, str] = field(default_factory=dict)
+
+    def part(self, prefix: str) -> "Typed":
+        """One row of a form whose rows put `prefix` before their fields' names."""
+
+        def within(texts: Mapping[str, str]) -> dict[str, str]:
+            return {name.removeprefix(prefix): text for name, text in texts.items() if name.startswith(prefix)}
+
+        errors = within(self.errors)
+        return Typed(within(self.fields), errors, {name for name in errors if prefix + name in self.doubts})
+
+    @classmethod
+    def joined(cls, parts: Mapping[str, "Typed"]) -> "Typed":
+        """The form that has these rows, by their prefixes."""
+        return cls(
+            {prefix + name: text for prefix, part in parts.items() for name, text in part.fields.items()},
+            {prefix + name: text for prefix, part in parts.items() for name, text in part.errors.items()},
+            {prefix + name for prefix, part in parts.items() for name in part.doubts},
+        )
 
     def text(self, name: str, default: str = "") -> str:
         return self.fields.get(name, default)
@@ -59,9 +81,13 @@ class Typed:
         values = dict(shown or {})
         for index, variable in enumerate(definition.variables):
             name = f"setting-{index}"
-            if shown and self.fields.get(name) in (None, wording.number(shown[variable.name])):
+            if shown is not None and self.fields.get(name) in (None, wording.number(shown.get(variable.name))):
                 continue
-            if isinstance(variable, Categorical):
+            if variable.context is not None and name not in self.fields:
+                values[variable.name] = variable.context
+            elif variable.when and not self.text(name).strip():
+                values[variable.name] = None
+            elif isinstance(variable, Categorical):
                 values[variable.name] = self.text(name)
             elif (number := self.number(name, variable.unit)) is not None:
                 values[variable.name] = number
@@ -80,7 +106,7 @@ class Typed:
         if not isinstance(error, InputError):
             self.errors[""] = wording.sentence(error)
             return
-        places = {name: name for name in self.fields}
+        places = {name: name for name in self.fields} | self.places
         places |= {each.name: f"setting-{i}" for i, each in enumerate(definition.variables if definition else ())}
         for problem in error.problems:
             place = places.get(problem.field, "")

@@ -10,7 +10,8 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse, RedirectResponse
 
 from facetwise.app.links import path
-from facetwise.app.pages import wording
+from facetwise.app.pages import columns, wording
+from facetwise.app.pages.forms import Typed
 from facetwise.app.studies import StudyView
 
 ROOT = Path(__file__).parents[2]
@@ -40,7 +41,7 @@ def _kind_part(study: StudyView, name: str) -> str:
     return f"kinds/{study.feedback}/{name}.html"
 
 
-templates.globals["kind_part"] = _kind_part
+templates.globals.update(kind_part=_kind_part, columns=columns.columns, present=columns.present, no_typing=Typed)
 
 
 def url(request: Request, *parts: object, **query: object) -> str:

@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter
 
-from facetwise.app.pages.bench import history, ideas, sheet
+from facetwise.app.pages.bench import context, history, ideas, sheet
 
 router = APIRouter()
-for module in (sheet, ideas, history):
+for module in (sheet, ideas, history, context):
     router.include_router(module.router)
