@@ -13,8 +13,7 @@ from fastapi.concurrency import run_in_threadpool
 from facetwise.app import studies
 from facetwise.app.access.rules import Answering, Running
 from facetwise.app.errors import AppError, Conflict, NotFound, Unavailable
-from facetwise.app.pages import wording
-from facetwise.app.pages.forms import Fields, Typed, setting_fields
+from facetwise.app.pages.forms import Fields, Typed
 from facetwise.app.pages.frame import render_study
 from facetwise.app.pages.kinds import Kind, kind_of
 from facetwise.app.pages.rendering import by_htmx, redirect
@@ -44,7 +43,7 @@ class Turn:
 async def show(request: Request, seat: Answering, question: int | None = None, seen: str = "") -> Response:
     """With `seen`, a waiting page asks whether anything has changed."""
     if not seen:
-        return await _stage(request, seat, Turn(question))
+        return await stage(request, seat, Turn(question))
     asked = await studies.ask_and_wait(seat, wait=POLL_SECONDS)
     if seen == _situation(asked):
         return Response(status_code=204)
@@ -65,7 +64,7 @@ async def undo(request: Request, seat: Answering, question_id: int, fields: Fiel
 async def batch(request: Request, seat: Running, count: Annotated[int, Form(ge=1, le=MAX_BATCH)]) -> Response:
     await studies.ask_and_wait(seat, count, wait=MOMENT_SECONDS)
     if by_htmx(request):
-        return await _stage(request, seat, Turn())
+        return await stage(request, seat, Turn())
     study = await run_in_threadpool(studies.get_study, seat)
     return redirect(request, "/studies", seat.study_id, kind_of(study).bench)
 
@@ -74,6 +73,7 @@ def _store(seat: Seat, question_id: int, typed: Typed) -> Turn:
     study = studies.get_study(seat)
     suggested = studies.get_question(seat, question_id).candidates[0].values
     reply = kind_of(study).reply(typed, study, suggested)
+    kind_of(study).second_look(seat, question_id, reply, typed)
     try:
         if not typed.errors:
             studies.answer(seat, question_id, reply)
@@ -90,14 +90,13 @@ def _store(seat: Seat, question_id: int, typed: Typed) -> Turn:
 
 def _take_back(seat: Seat, question_id: int, entry: str | None) -> Turn:
     """Withdraw the answer that the page showed as `entry`. Its form comes back as it was filled in."""
-    last, definition = studies.last_answer(seat), studies.get_study(seat).definition
+    last, study = studies.last_answer(seat), studies.get_study(seat)
     if entry and last and entry != str(last.id):
         return Turn(warning="Nothing was undone: your last answer has changed, perhaps in another tab.", status=409)
     studies.undo(seat, question_id)
     if last is None or last.question != question_id:
         return Turn(question_id)
-    settings = setting_fields(definition, last.actual) if definition and last.actual else {}
-    return Turn(question_id, Typed({"value": wording.number(last.value), "note": last.note} | settings))
+    return Turn(question_id, kind_of(study).refill(study, last))
 
 
 def _not_counted(seat: Seat, question_id: int, typed: Typed) -> str:
@@ -121,10 +120,10 @@ async def _after(request: Request, seat: Seat, act: Callable[[], Turn]) -> Respo
         turn = Turn(warning=str(error), status=409)
     if turn.status == 200 and not by_htmx(request):
         return redirect(request, "/studies", seat.study_id, "answer", question=turn.question)
-    return await _stage(request, seat, turn)
+    return await stage(request, seat, turn)
 
 
-async def _stage(request: Request, seat: Seat, turn: Turn) -> Response:
+async def stage(request: Request, seat: Seat, turn: Turn) -> Response:
     asked = await studies.ask_and_wait(seat, wait=MOMENT_SECONDS)
     return await run_in_threadpool(_render, request, seat, asked, turn)
 
@@ -147,6 +146,7 @@ def _render(request: Request, seat: Seat, asked: Asked, turn: Turn) -> Response:
     study, best = studies.study_and_best(seat) if asked.state in ("finished", "exhausted") else (None, None)
     study = study or studies.get_study(seat)
     kind = kind_of(study)
+    questions = _questions(seat, asked, turn, kind)
     return render_study(
         request,
         seat,
@@ -156,10 +156,11 @@ def _render(request: Request, seat: Seat, asked: Asked, turn: Turn) -> Response:
         study=study,
         asked=asked,
         situation=_situation(asked),
-        questions=_questions(seat, asked, turn, kind),
+        questions=questions,
         turn=turn,
         blank=Typed(),
         last=studies.last_answer(seat),
         best=best,
         max_batch=MAX_BATCH,
+        extras=kind.extras(seat, study, questions, turn.typed),
     )

@@ -4,7 +4,7 @@ from typing import Protocol
 
 from facetwise.app.pages.forms import Typed
 from facetwise.app.service import Seat
-from facetwise.app.studies import Asked, QuestionView, Reply, StudyView
+from facetwise.app.studies import Asked, Entry, QuestionView, Reply, StudyView
 from facetwise.engine.definition import Definition
 from facetwise.engine.history import Values
 
@@ -24,6 +24,15 @@ class Kind(Protocol):
 
     def reply(self, typed: Typed, study: StudyView, shown: Values | None) -> Reply:
         """The answer in a form whose pressed button is `choice`. `shown` are the settings that it was filled with."""
+
+    def second_look(self, seat: Seat, question_id: int, reply: Reply, typed: Typed) -> None:
+        """Put in `typed` whatever the person should confirm before the reply is stored."""
+
+    def refill(self, study: StudyView, entry: Entry) -> Typed:
+        """The form that gave this answer, for Undo."""
+
+    def extras(self, seat: Seat, study: StudyView, questions: list[QuestionView], typed: Typed) -> object:
+        """What else its page shows. The template gets it as `extras`."""
 
     def repeat_fields(self, definition: Definition, best: Values) -> dict[str, str]:
         """The form of an idea that runs the best candidate again, or nothing where that cannot be done."""

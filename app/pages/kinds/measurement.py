@@ -1,9 +1,10 @@
 """An experimenter runs the open experiments, in any order, and enters their results."""
 
 from facetwise.app import studies
+from facetwise.app.pages import wording
 from facetwise.app.pages.forms import Typed, setting_fields
 from facetwise.app.service import Seat
-from facetwise.app.studies import Asked, QuestionView, Reply, StudyView
+from facetwise.app.studies import Asked, Entry, QuestionView, Reply, StudyView
 from facetwise.engine.definition import Definition
 from facetwise.engine.history import Values
 from facetwise.engine.space.validation import violations
@@ -30,6 +31,16 @@ class Measurement:
             return Reply(failed=True, actual=actual, note=note)
         unit = study.objective.unit if study.objective else None
         return Reply(value=typed.number("value", unit), actual=actual, note=note)
+
+    def second_look(self, seat: Seat, question_id: int, reply: Reply, typed: Typed) -> None:
+        pass
+
+    def refill(self, study: StudyView, entry: Entry) -> Typed:
+        settings = setting_fields(study.definition, entry.actual) if study.definition and entry.actual else {}
+        return Typed({"value": wording.number(entry.value), "note": entry.note} | settings)
+
+    def extras(self, seat: Seat, study: StudyView, questions: list[QuestionView], typed: Typed) -> object:
+        return None
 
     def repeat_fields(self, definition: Definition, best: Values) -> dict[str, str]:
         # One that was run between two steps cannot be asked for.

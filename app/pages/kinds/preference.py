@@ -2,7 +2,7 @@
 
 from facetwise.app.pages.forms import Typed
 from facetwise.app.service import Seat
-from facetwise.app.studies import Asked, QuestionView, Reply, StudyView
+from facetwise.app.studies import Asked, Entry, QuestionView, Reply, StudyView
 from facetwise.engine.definition import Definition
 from facetwise.engine.history import Values
 
@@ -22,6 +22,15 @@ class Preference:
             return Reply(choice=choice, note=typed.text("note"))
         typed.errors[""] = "Choose one of the answers."
         return Reply()
+
+    def second_look(self, seat: Seat, question_id: int, reply: Reply, typed: Typed) -> None:
+        pass
+
+    def refill(self, study: StudyView, entry: Entry) -> Typed:
+        return Typed({"note": entry.note})
+
+    def extras(self, seat: Seat, study: StudyView, questions: list[QuestionView], typed: Typed) -> object:
+        return None
 
     def repeat_fields(self, definition: Definition, best: Values) -> dict[str, str]:
         return {}
