@@ -3,13 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import filterfalse
 
 from facetwise.app.files.errors import FileError, counted, listed, quoted
 from facetwise.app.files.listing.columns import check_widths, unit_in, without_units_row
 from facetwise.app.files.parsing.cells import is_nothing
 from facetwise.app.files.parsing.column_values import Habits, LabelColumn, NumberColumn
 from facetwise.app.files.parsing.dittos import fill_dittos
-from facetwise.app.files.parsing.grid import HEAD_ROWS, Cell, Row, column_letter, filled_cells, is_blank
+from facetwise.app.files.parsing.grid import HEAD_ROWS, Cell, Row, column_letter, filled_cells, is_blank, text_of
 from facetwise.app.files.parsing.summaries import starts_with_caption
 from facetwise.app.files.parsing.tables import Source, Table, header_of
 from facetwise.app.files.parsing.text import fold
@@ -39,7 +40,7 @@ def read_candidates(data: bytes, variables: Sequence[Variable]) -> Listing:
     numeric = [column_of[variable.name] for variable in chosen if not isinstance(variable, Categorical)]
     units, rows = without_units_row(table.rows, numeric)
     remarks = list(source.warnings)
-    rows = _rows_of_candidates(rows, set(column_of.values()), remarks)
+    rows = _rows_of_candidates(rows, set(column_of.values()), labels, remarks)
     rows = fill_dittos(rows, column_of.values(), set(labels))[0]
     habits = Habits(rows, None, source.separator, set(range(len(table.header))) - set(numeric))
     values = []
@@ -85,12 +86,12 @@ def _locate(source: Source, variables: Sequence[Variable]) -> Table:
     return source.table(source.first_sheet_with_data())
 
 
-def _rows_of_candidates(rows: Sequence[Row], columns: set[int], remarks: list[str]) -> list[Row]:
-    """Without footnotes, and rows such as "Mean" that say so in a column which is no variable's."""
-    kept, others = [], []
+def _rows_of_candidates(rows: Sequence[Row], columns: set[int], labels: Sequence[str], remarks: list[str]) -> list[Row]:
+    """Without footnotes, and rows such as "Mean", unless that is a label."""
+    kept, others, known = [], [], set(map(fold, labels))
     for row in rows:
         is_empty = all(is_blank(row.cell(at)) for at in columns)
-        is_summary = 0 not in columns and not is_blank(row.cell(0)) and starts_with_caption(row)
+        is_summary = starts_with_caption(row) and fold(text_of(next(filterfalse(is_nothing, row.cells)))) not in known
         is_footnote = row is rows[-1] and len(columns) > 2 and filled_cells(row) == 1
         if is_empty or is_summary or is_footnote:
             others.append(str(row.number))

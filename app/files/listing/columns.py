@@ -22,8 +22,11 @@ def check_widths(source: Source, table: Table) -> None:
 
 def without_units_row(rows: Sequence[Row], numeric: Sequence[int]) -> tuple[Row, Sequence[Row]]:
     """The row of units, which is empty if there is none, and the rows below it."""
-    cells = [rows[0].cell(column) for column in numeric] if rows else []
-    if any(is_unit(unit_in(cell)) for cell in cells) and not any(map(is_numeric, cells)):
+    if not rows:
+        return Row(0, []), rows
+    cells = [rows[0].cell(column) for column in numeric]
+    has_units = any(is_unit(unit_in(cell)) for cell in cells) and not any(map(is_numeric, cells))
+    if has_units or not any(map(unit_in, rows[0].cells)):
         return rows[0], rows[1:]
     return Row(0, []), rows
 

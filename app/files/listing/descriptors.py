@@ -16,6 +16,7 @@ from facetwise.app.files.parsing.cells import is_numeric
 from facetwise.app.files.parsing.column_values import Habits, LabelColumn, NumberColumn
 from facetwise.app.files.parsing.delimited import write_csv
 from facetwise.app.files.parsing.grid import Cell, Row, column_letter, is_blank, text_of
+from facetwise.app.files.parsing.summaries import starts_with_caption
 from facetwise.app.files.parsing.tables import Source, Table
 from facetwise.app.files.parsing.text import tidy
 from facetwise.engine.definition import Categorical
@@ -70,7 +71,7 @@ def read_descriptors(data: bytes, labels: Sequence[str] = ()) -> Descriptors:
     if texts := [quoted(table.header[at]) for at in columns if at not in numeric and table.header[at].strip()]:
         remarks.append(f"Left out, since they hold no numbers: {listed(texts)}.")
     if (others := len(without_units_row(table.rows, numeric)[1]) - len(rows)) > 0:
-        remarks.append(f"Left out, since the variable does not list them: {counted(others, 'label')} of the table.")
+        remarks.append(f"Left out: {counted(others, 'row')} of the table that the variable has no label for.")
     return Descriptors({label: {name: column[label] for name, column in read.items()} for label in rows}, remarks)
 
 
@@ -131,10 +132,14 @@ def _find_labels(table: Table, labels: _Labels) -> tuple[int, dict[str, Row]]:
 
 
 def _take_labels(table: Table) -> tuple[int, dict[str, Row]]:
-    columns = range(len(table.header))
+    columns = [at for at in range(len(table.header)) if not all(is_blank(row.cell(at)) for row in table.rows)]
     numeric = [at for at in columns if 2 * sum(is_numeric(row.cell(at)) for row in table.rows) >= len(table.rows)]
-    key = next((at for at in columns if at not in numeric), 0)
+    key = next((at for at in columns if at not in numeric), None)
+    if key is None:
+        raise FileError("The table has no column of labels. If yours are numbers, list them above first.")
     rows = without_units_row(table.rows, numeric)[1]
+    while rows and starts_with_caption(rows[-1]):
+        rows = rows[:-1]  # a total or a mean
     if len(rows) > MAX_LABELS:
         raise FileError(f"The table has more than {MAX_LABELS} labels, which is the limit. List those that you want.")
     if unnamed := next((row for row in rows if is_blank(row.cell(key))), None):

@@ -24,6 +24,7 @@ ROWS = [{"additive": "none", "dose": None, "rest time": 30}, {"additive": "salt"
         ("additive,dose,rest time\n,g,h\nnone,,0.5\nsalt,1.5,1", "converted to min"),
         ("additive,dose,rest time\nnone,,30\nsalt,1.5,60\nditto,1.5,60", "1 row with the same settings"),
         ("additive,dose (scoops),rest time\nnone,,30\nsalt,1.5,60", "taken to be in g"),
+        ("additive,dose,rest time\n,-,-\nnone,,30\nsalt,1.5,60\nTotal,1.5,90", "no candidates are left out: 5"),
         ("additive,dose,rest time,humidity\nnone,,30,50\nsalt,1.5,60,50", "“humidity”"),
         ("no,additive,dose,rest time\n1,none,,30\n2,salt,1.5,60\nMean,,1.5,45", "no candidates are left out: 4"),
     ],

@@ -27,13 +27,18 @@ def test_what_is_left_out_is_said():
     table = read_descriptors(b"name,CAS,bp\nwater,7732-18-5,100\nmethanol,67-56-1,65", ["water"])
     assert table.by_label == {"water": {"bp": 100}}
     assert "“CAS”" in table.remarks[0]
-    assert "1 label" in table.remarks[1]
+    assert "1 row" in table.remarks[1]
 
 
-def test_without_labels_the_table_gives_them():
-    assert (
-        read_descriptors("solvent;polarity;bp\n;;°C\nwater;10,2;100\n1,4-dioxane;4,8;101".encode()).by_label == SOLVENTS
-    )
+@pytest.mark.parametrize(
+    "table",
+    [
+        "solvent;polarity;bp\n;;°C\nwater;10,2;100\n1,4-dioxane;4,8;101",
+        ";solvent;polarity;bp\n;;-;-\n;water;10,2;100\n;1,4-dioxane;4,8;101\n;Total;15;201",
+    ],
+)
+def test_without_labels_the_table_gives_them(table):
+    assert read_descriptors(table.encode()).by_label == SOLVENTS
 
 
 @pytest.mark.parametrize(
