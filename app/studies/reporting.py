@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from typing import Any as Agreement
 
 from sqlmodel import select
 
@@ -19,6 +18,7 @@ from facetwise.app.studies.records.snapshots import judge_key, load_rows
 from facetwise.app.studies.views import BestView, CandidateView, Ranked, Results, StudyView
 from facetwise.engine.history import Values
 from facetwise.engine.reports import findings_of
+from facetwise.engine.reports.agreement import Agreement
 from facetwise.engine.reports.findings import Findings
 from facetwise.engine.reports.predictions import Prediction
 from facetwise.engine.reports.recommendation import Best, Standing
@@ -53,7 +53,7 @@ class _Fit:
             baseline=found.baseline(),
             cautions=found.cautions(),
             taste=found.taste(),
-            agreement=getattr(found, "agreement", lambda: None)(),
+            agreement=found.agreement(),
         )
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any as Agreement
 
 from facetwise.app.studies.views.questions import CandidateView
 from facetwise.engine.history import Values
+from facetwise.engine.reports.agreement import Agreement
 from facetwise.engine.reports.cautions import Caution
 from facetwise.engine.reports.findings import Lead
 from facetwise.engine.reports.outlook import Outlook
