@@ -1,7 +1,7 @@
 """Reading the answer log."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import zip_longest
 from typing import Any
 
@@ -24,6 +24,7 @@ from facetwise.engine.feedback.kind import Feedback
 from facetwise.engine.history import Candidate, Failed, Measured, Question, Ranked, Said, Values
 from facetwise.engine.space.points import space_of
 
+Query = sa.Select[*tuple[Any, ...]]
 Readings = dict[str, float | None]
 
 BY_VARIABLE, BY_OUTCOME = "variable:", "outcome:"
@@ -64,7 +65,7 @@ def _spelt_out(
     return {"choice": "skip"}
 
 
-def entries(record: Record, query: sa.Select[*tuple[Any, ...]]) -> list[Entry]:
+def entries(record: Record, query: Query) -> list[Entry]:
     """The entries that a narrowing of ENTRIES selects."""
     rows, study_id = fetch(record, query), record.study.id
     asked = columns(QuestionRow, "id candidates rematch").where(col(QuestionRow.study_id) == study_id)
@@ -114,9 +115,7 @@ def history(
         order = col(EntryRow.id if superseded else EntryRow.first)
         keys: dict[str, list[Any]] = {"order": [], "at": [col(EntryRow.at)], "who": [sa.func.lower(EntryRow.who)]}
         if sort not in keys:
-            key = _sort_key(record.definition, sort)
-            found = entries(record, ENTRIES.where(wanted).order_by(order))
-            return HistoryPage(_sorted(found, key, descending)[offset:][:limit], len(found))
+            return _sorted_page(record, ENTRIES.where(wanted).order_by(order), sort, descending, offset, limit)
         ordering = [key.desc() if descending else key.asc() for key in (*keys[sort], order)]
         ((total,),) = fetch(record, sa.select(sa.func.count()).select_from(EntryRow).where(wanted))
         return HistoryPage(
@@ -126,7 +125,7 @@ def history(
 
 def _sort_key(definition: Definition, sort: str) -> Callable[[Entry], Any]:
     if sort == "result":
-        return lambda entry: entry.choice if entry.value is None else entry.value
+        return lambda entry: entry.value if definition.outcomes else entry.choice
     if sort in {BY_VARIABLE + variable.name for variable in definition.variables}:
         return lambda entry: (entry.values or {}).get(sort.removeprefix(BY_VARIABLE))
     if sort in {BY_OUTCOME + outcome.name for outcome in definition.outcomes}:
@@ -136,12 +135,35 @@ def _sort_key(definition: Definition, sort: str) -> Callable[[Entry], Any]:
     )
 
 
-def _sorted(found: list[Entry], key: Callable[[Entry], Any], descending: bool) -> list[Entry]:
-    """Numbers, then words, then blanks, whichever way each runs."""
-    numbers, words, blanks = groups = tuple[list[Entry], ...](([], [], []))
-    for entry in found:
-        groups[2 if (value := key(entry)) is None else isinstance(value, str)].append(entry)
-    return [*sorted(numbers, key=key, reverse=descending), *sorted(words, key=key, reverse=descending), *blanks]
+def _typed_place(definition: Definition, sort: str) -> int | None:
+    """Where in a result's readings the outcome to sort by stands, if it is one that people type."""
+    for place, outcome in enumerate(definition.outcomes):
+        is_meant = outcome == definition.objective if sort == "result" else sort == BY_OUTCOME + outcome.name
+        if is_meant and not outcome.formula:
+            return place
+    return None
+
+
+def _in_order(keys: Mapping[int, Any], descending: bool) -> list[int]:
+    """The ids, with those that have no key last either way."""
+    keyed = sorted((id_ for id_, key in keys.items() if key is not None), key=keys.__getitem__, reverse=descending)
+    return keyed + [id_ for id_, key in keys.items() if key is None]
+
+
+def _sorted_page(
+    record: Record, query: Query, sort: str, descending: bool, offset: int, limit: int | None
+) -> HistoryPage:
+    key, place = _sort_key(record.definition, sort), _typed_place(record.definition, sort)
+    if place is None or limit is None or limit > FEW:
+        found = {entry.id: entry for entry in entries(record, query)}
+        ids = _in_order({id_: key(entry) for id_, entry in found.items()}, descending)
+    else:
+        # The usual sort needs only the readings, and is ten times quicker without the rest.
+        rows = fetch(record, query.with_only_columns(col(EntryRow.id), col(EntryRow.said)))
+        readings = (dict(enumerate(said.get("readings", ()))) if said else {} for said in json_column(rows, 1))
+        ids = _in_order({id_: each.get(place) for (id_, _), each in zip(rows, readings, strict=True)}, descending)
+        found = {entry.id: entry for entry in entries(record, query.where(col(EntryRow.id).in_(ids[offset:][:limit])))}
+    return HistoryPage([found[id_] for id_ in ids[offset:][:limit]], len(ids))
 
 
 def _entry(record: Record, entry_id: int) -> Entry:
