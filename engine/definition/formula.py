@@ -28,6 +28,11 @@ class Linear:
     def is_constant(self) -> bool:
         return not self.terms and not self.tests and not self.curves
 
+    @property
+    def parts(self) -> "list[tuple[Indicator | Curve, Fraction]]":
+        """The tests and curves, with their weights."""
+        return [*self.tests.items(), *self.curves.items()]
+
     def times(self, factor: Fraction | int) -> "Linear":
         if not factor:
             return Linear()
@@ -104,6 +109,7 @@ class Indicator:
 
     holds: Formula
     fails: Formula
+    partial: bool = False  # set by linearising, where it may be undefined
 
 
 Part = Formula | Indicator | Curve
@@ -146,7 +152,7 @@ def nodes(roots: Iterable[Part]) -> Iterator[Part]:
         elif isinstance(node, AllOf | AnyOf):
             children = node.parts
         else:
-            children = [child for linear in sums_of(node) for child in (*linear.tests, *linear.curves)]
+            children = [child for linear in sums_of(node) for child, _ in linear.parts]
         for child in children:
             yield from visit(child)
         yield node

@@ -1,141 +1,107 @@
 """The Gaussian process's prior: what a candidate's result is expected to be, and how like another's.
 
-Notation, for two points x and y and a variable v:
+Notation, for two points x and y and a part v, which is a variable or its descriptors (see `features`):
 
-    d_v = (x_v - y_v)² for a number on the unit scale, or 1 where two labels differ
-    r²  = Σ_v d_v / ℓ_v²                 ℓ_v is the variable's length scale
+    d_v = the squared distance between their places: (x_v - y_v)² for a number, and 1 where two labels differ
+    r²  = Σ_v a_v d_v                    a_v = 1/ℓ_v², where ℓ_v is the part's length scale
     K   = s·M(r²) + Σ_e w_e φ_e(x) φ_e(y) + offset
 
-M is the Matérn 5/2 and s its variance. Each effect φ_e is a polynomial of one number or the mark of one label. Its
-variance w_e is the main effects' variance m, shared among the variables and divided by ℓ_v over its prior's median.
+M is the Matérn 5/2 and s its variance. Each effect φ_e belongs to one part, and has that part's variance w_v: the main
+effects' variance m, shared among the variables and divided by ℓ_v over its prior's median.
 """
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from facetwise.engine.arrays import Floats
+from facetwise.engine.gp.features import Features, Inputs
 from facetwise.engine.space.points import Space
 from facetwise.engine.tuning.space import KernelTuning
 
-# A number from far outside its range counts as this far from the middle, in half ranges, or its cube would swamp all.
-_FURTHEST = 1.5
-
-
-@dataclass(frozen=True)
-class Inputs:
-    """Points as the kernel reads them."""
-
-    numbers: Floats  # (m, numeric variables), on the unit scale
-    labels: Floats  # (m, labels), one-hot
-    effects: Floats  # (m, ...): three polynomials of each number, then the labels
-
-    def __len__(self) -> int:
-        return len(self.numbers)
-
-    def __getitem__(self, rows: slice) -> "Inputs":
-        return Inputs(self.numbers[rows], self.labels[rows], self.effects[rows])
-
-    def followed_by(self, other: "Inputs") -> "Inputs":
-        return Inputs(*(np.vstack(pair) for pair in zip(vars(self).values(), vars(other).values(), strict=True)))
+__all__ = ["Inputs", "Kernel"]
 
 
 class Kernel:
     """A Matérn 5/2 over all variables, plus a main effect of each, plus a constant.
 
     `scores` are the hyperparameters, each in standard deviations from its prior's median: one length scale for each
-    variable, then the two variances. A variable with a long length scale also gets a small main effect.
+    part, the trust in descriptors if there are any, then the two variances. Log a_v and log w_v are affine in them.
     """
 
     def __init__(self, space: Space, tried: Floats, tuning: KernelTuning) -> None:
-        self._space, self._tuning = space, tuning
-        self._numeric = np.flatnonzero(space.varies & ~space.categorical)
-        self._categorical = np.flatnonzero(space.varies & space.categorical)
-        counts = space.counts[self._categorical].astype(int)
-        numbers, self._variables = len(self._numeric), int(space.varies.sum())
-        self._label_of = np.repeat(np.arange(len(counts)), counts)
-        self._marks = np.arange(counts.sum()) - (np.cumsum(counts) - counts)[self._label_of]
-        self._effect_of = np.concatenate(
-            [np.tile(np.arange(numbers), len(tuning.polynomials)), numbers + self._label_of]
+        self._offset = tuning.offset
+        self.inputs = features = Features(space, tried, tuning)
+        self._part_of_place, self._part_of_effect = features.part_of_place, features.part_of_effect
+        numbers, variables = len(features.numbers), len(features.numbers) + len(features.categories)
+        # 1 for a table of descriptors, -1 for the labels that it describes, and 0 for any other part.
+        side = np.concatenate(
+            [np.zeros(numbers), np.isin(features.categories, features.described) * -1, np.ones(len(features.described))]
         )
-        self._bowl = tuning.bowl * space.graded[self._numeric] / max(numbers, 2)
+        parts, shares = len(side), np.select([side > 0, side < 0], [tuning.trust, 1 - tuning.trust], 1.0)
+        self.size = parts + int(side.any()) + 2
+        # Distances grow with the root of the dimension, so length scales must too.
         growth = math.sqrt(max(1, _dimension(tried[: tuning.typical]) / tuning.plain_dimension))
-        scales = [tuning.number_scale * growth] * numbers + [tuning.label_scale * growth] * len(counts)
-        self._medians = np.log([*scales, 1.0, tuning.main_effects])
-        self._spreads = np.array([tuning.scale_spread] * self._variables + [tuning.variance_spread] * 2)
-        self.size = len(self._medians)
-
-    def inputs(self, points: Floats) -> Inputs:
-        unit = self._space.unit(points)
-        labels = (unit[:, self._categorical[self._label_of]] == self._marks) * 1.0
-        centred = np.clip(2 * unit[:, self._numeric] - 1, -_FURTHEST, _FURTHEST)
-        linear, quadratic, cubic = self._tuning.polynomials  # Legendre's, so that each adds what the last lacks
-        polynomials = [linear * centred, quadratic * (3 * centred**2 - 1), cubic * (5 * centred**2 - 3) * centred]
-        return Inputs(unit[:, self._numeric], labels, np.hstack([*polynomials, labels]))
+        scales = growth * np.where(np.arange(parts) < numbers, tuning.number_scale, tuning.label_scale)
+        # Rows: each log a_v, each log w_v, and log s.
+        self._medians = np.log([*(shares / scales**2), *(shares * tuning.main_effects / max(variables, 1)), 1.0])
+        self._slopes = np.zeros((2 * parts + 1, self.size))
+        self._slopes[:-1, :parts] = -tuning.scale_spread * np.vstack([2 * np.eye(parts), np.eye(parts)])
+        self._slopes[-1, -2] = self._slopes[parts:-1, -1] = tuning.variance_spread
+        if side.any():
+            self._slopes[:-1, parts] = tuning.trust_spread * np.tile(side, 2)
 
     def __call__(self, scores: Floats, first: Inputs, second: Inputs) -> Floats:
         """(m, n) covariances."""
-        return self._covariance(scores, first, second)[0]
+        return self._covariance(self._weights(scores), first, second)[0]
 
     def mean(self, inputs: Inputs) -> Floats:
-        """(m,): a shallow bowl. People set a range around what they expect to work, so its ends are seldom best."""
-        squares = np.minimum((2 * inputs.numbers - 1) ** 2, 1) - 1 / 3  # less their average over the range
-        return np.asarray(squares @ self._bowl)
+        """(m,): a shallow bowl."""
+        return inputs.bowl
 
     def variance(self, scores: Floats, inputs: Inputs) -> Floats:
-        _, smooth, effects = self._weights(scores)
-        return np.asarray(smooth + inputs.effects**2 @ effects + self._tuning.offset)
+        _, effects, smooth = self._weights(scores)
+        return np.asarray(smooth + inputs.effects**2 @ effects[self._part_of_effect] + self._offset)
 
     def with_gradient(self, scores: Floats, inputs: Inputs) -> tuple[Floats, Callable[[Floats], Floats]]:
         """K (n, n), and a function from a symmetric G to the gradient of L = Σ G∘K in `scores`.
 
-        With E_e = w_e φ_eᵀ G φ_e, an effect's share of L:
-
+            ∂L/∂log a_v = a_v Σ P∘d_v                with P = s G∘M′
+            ∂L/∂log w_v = w_v Σ_(e of v) φ_eᵀ G φ_e
             ∂L/∂log s   = s Σ G∘M
-            ∂L/∂log m   = Σ_e E_e
-            ∂L/∂log ℓ_v = -2/ℓ_v² Σ (s G∘M′)∘d_v - Σ_(e of v) E_e
 
-        A score is a logarithm over its spread. No (n, n) array is ever made for a single variable.
+        For a column x of places, Σ P_ij (x_i - x_j)² = 2 (Σ_i x_i² Σ_j P_ij - xᵀPx), so no part needs an (n, n) array.
         """
-        covariance, matern, slope = self._covariance(scores, inputs, inputs)
-        inverse_squares, smooth, effects = self._weights(scores)
+        inverse_squares, effects, smooth = weights = self._weights(scores)
+        covariance, matern, slope = self._covariance(weights, inputs, inputs)
 
         def gradient(outer: Floats) -> Floats:
-            shares = (outer @ inputs.effects * inputs.effects).sum(axis=0) * effects
-            through_distance = -2 * inverse_squares * self._summed_distances(outer * slope * smooth, inputs)
-            by_scale = through_distance - np.bincount(self._effect_of, shares, self._variables)
-            by_variance = [smooth * np.vdot(outer, matern), shares.sum()]
-            return np.asarray(np.append(by_scale, by_variance) * self._spreads)
+            pull, places = outer * slope * smooth, inputs.places
+            of_places = 2 * (pull.sum(axis=1) @ places**2 - (pull @ places * places).sum(axis=0))
+            of_effects = (outer @ inputs.effects * inputs.effects).sum(axis=0)
+            by_distance = inverse_squares * np.bincount(self._part_of_place, of_places, len(effects))
+            by_effect = effects * np.bincount(self._part_of_effect, of_effects, len(effects))
+            return np.asarray(
+                np.concatenate([by_distance, by_effect, [smooth * np.vdot(outer, matern)]]) @ self._slopes
+            )
 
         return covariance, gradient
 
-    def _summed_distances(self, pull: Floats, inputs: Inputs) -> Floats:
-        """Σ P∘d_v for each variable, with P symmetric.
+    def _weights(self, scores: Floats) -> tuple[Floats, Floats, float]:
+        """Each a_v, each w_v, and s."""
+        values = np.exp(self._medians + self._slopes @ scores)
+        return values[: len(values) // 2], values[len(values) // 2 : -1], float(values[-1])
 
-        For a number, Σ P_ij (x_i - x_j)² = 2 (Σ_i x_i² Σ_j P_ij - xᵀPx). For labels, it is all pairs less the agreeing.
-        """
-        numbers, labels = inputs.numbers, inputs.labels
-        of_numbers = 2 * (pull.sum(axis=1) @ numbers**2 - (pull @ numbers * numbers).sum(axis=0))
-        agreeing = np.bincount(self._label_of, (pull @ labels * labels).sum(axis=0), len(self._categorical))
-        return np.append(of_numbers, pull.sum() - agreeing)
-
-    def _weights(self, scores: Floats) -> tuple[Floats, float, Floats]:
-        """Each 1/ℓ², s, and each w."""
-        factors = np.exp(self._spreads * scores)
-        values = np.exp(self._medians) * factors
-        return values[:-2] ** -2, values[-2], values[-1] / self._variables / factors[self._effect_of]
-
-    def _covariance(self, scores: Floats, first: Inputs, second: Inputs) -> tuple[Floats, Floats, Floats]:
+    def _covariance(
+        self, weights: tuple[Floats, Floats, float], first: Inputs, second: Inputs
+    ) -> tuple[Floats, Floats, Floats]:
         """K, M and M′."""
-        inverse_squares, smooth, effects = self._weights(scores)
-        of_numbers, of_labels = np.split(inverse_squares, [len(self._numeric)])
-        squares = (first.numbers**2 @ of_numbers)[:, None] + (second.numbers**2 @ of_numbers + of_labels.sum())
-        squares -= (2 * first.numbers * of_numbers) @ second.numbers.T
-        squares -= (first.labels * of_labels[self._label_of]) @ second.labels.T
+        of_places, of_effects, smooth = weights[0][self._part_of_place], weights[1][self._part_of_effect], weights[2]
+        squares = (first.places**2 @ of_places)[:, None] + second.places**2 @ of_places
+        squares -= (2 * first.places * of_places) @ second.places.T
         matern, slope = _matern(squares)
-        return smooth * matern + (first.effects * effects) @ second.effects.T + self._tuning.offset, matern, slope
+        return smooth * matern + (first.effects * of_effects) @ second.effects.T + self._offset, matern, slope
 
 
 def _matern(squares: Floats) -> tuple[Floats, Floats]:

@@ -11,9 +11,12 @@ from facetwise.engine.feedback.evidence import Evidence
 from facetwise.engine.solver.feasibility import any_point
 from facetwise.engine.solver.feasible_set import FeasibleSet
 from facetwise.engine.solver.milp import Affine, Effort
-from facetwise.engine.space.points import Space
-from facetwise.engine.space.rounding import DIGITS, rounded
-from facetwise.engine.space.sampling import blends, every_point, sample
+from facetwise.engine.space.grid import DIGITS
+from facetwise.engine.space.neighbours import neighbours
+from facetwise.engine.space.points import Space, shorter_way
+from facetwise.engine.space.rounding import rounded
+from facetwise.engine.space.sampling import blends, every_point, sample, some_of
+from facetwise.engine.space.shortlists import listed_points, listed_rows
 
 # Limits on work: the tried points that are kept clear of, and the best of a pool that are tried for rounding.
 _RECENT, _MOST_ROUNDED = 300, 20
@@ -28,18 +31,29 @@ RESOLUTION = 1e-5
 
 
 def unexplored(evidence: Evidence, rng: np.random.Generator) -> Floats | None:
-    """A new feasible point, or None when there is provably none."""
+    """A new feasible point, or None when there is provably none, or under curves when none is found."""
     space, listed = evidence.space, every_point(evidence.space)
     draws = evidence.tuning.spread.draws
     if listed is not None:
         left = listed[evidence.untried(listed)]
-        return _furthest(evidence, left[rng.permutation(len(left))[:draws]])
+        return _furthest(evidence, some_of(space, rng, left, draws))
     point = _furthest(evidence, sample(space, rng, draws), at_least=round(_SCARCE * draws))
+    if point is None and space.listing is not None:
+        left = listed_points(space, listed_rows(space))
+        return _furthest(evidence, some_of(space, rng, left[evidence.untried(left)], draws))
     if point is None:
         known = np.vstack([landmarks(space), evidence.points[evidence.eligible][-_RECENT:]])
         pool = [sample(space, rng, _HARDER * draws), landmarks(space), blends(space, rng, known, draws)]
+        if space.region.curves and len(known):
+            parents = known[rng.integers(len(known), size=_HARDER * draws)]
+            pool.append(neighbours(space, rng, parents, known, evidence.tuning.moves))
         point = _furthest(evidence, np.vstack(pool))
-    return _by_solver(evidence) if point is None else point
+    try:
+        return _by_solver(evidence) if point is None else point
+    except SolverError:
+        if space.region.curves:
+            return None  # a relaxation cannot prove that nothing is left
+        raise
 
 
 @lru_cache(maxsize=32)
@@ -77,7 +91,7 @@ def novelty(evidence: Evidence, pool: Floats) -> Floats:
     reach = np.where(space.categorical, 1, 2 / min(len(recent) + 1, tuning.strata))
     crowding = np.maximum(1 - 2 * np.minimum(unit, 1 - unit) / reach, 0) @ space.graded
     for tried, weight in zip(space.unit(recent), weights, strict=True):
-        crowding += weight * np.maximum(1 - np.abs(unit - tried) / reach, 0).sum(axis=1)
+        crowding += weight * np.maximum(1 - shorter_way(np.abs(unit - tried), space.turn) / reach, 0).sum(axis=1)
     return np.asarray(tuning.distance_weight * distance / (distance.max() or 1) - crowding / np.sqrt(space.size))
 
 

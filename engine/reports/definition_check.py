@@ -3,8 +3,11 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from facetwise.engine.definition import Definition
-from facetwise.engine.definition.variables import Categorical, Ordinal
+from facetwise.engine.definition.notes import warnings
+from facetwise.engine.definition.variables import Categorical, Continuous, Integer, Ordinal, Variable
 from facetwise.engine.errors import Problem, SolverError, quoted
 from facetwise.engine.feedback import evidence_of, feedback_of
 from facetwise.engine.history import Candidate, History, Question, Value, Values
@@ -14,6 +17,8 @@ from facetwise.engine.solver.reachable_values import Reach, reach_of
 from facetwise.engine.space.constraint_rows import STRICT_GAP
 from facetwise.engine.space.points import Space, space_of
 from facetwise.engine.space.sampling import every_point
+from facetwise.engine.space.shortlists import listed_points, listed_rows
+from facetwise.engine.space.validation import violations
 
 __all__ = ["Allowed", "Survey", "require_feasible", "survey"]
 
@@ -26,6 +31,8 @@ class Allowed:
     low: float | None = None
     high: float | None = None
     values: tuple[Value, ...] | None = None
+    # How it is set, where that is not the usual way: such as 'context, now 45' or 'only when filler != "none"'.
+    remark: str = ""
 
 
 @dataclass(frozen=True)
@@ -42,12 +49,16 @@ def survey(definition: Definition, samples: int = 4) -> Survey:
     space = space_of(definition)
     listed = every_point(space)
     size = None if listed is None else len(listed)
-    if size is None and not definition.constraints and math.isfinite(space.counts.max()):
+    if space.listing is not None:
+        size = len(listed_rows(space))
+    if size is None and not definition.constraints and not space.conditions and math.isfinite(space.counts.max()):
         size = math.prod(int(count) for count in space.counts)
     reaches = list(enumerate(reach_of(space)))
     notes = [Problem(f"variables[{index}]", note) for index, reach in reaches for note in _notes(space, index, reach)]
+    notes += [*_list_notes(definition, space), *_descriptor_notes(definition), *warnings(definition)]
     needed = feedback_of(definition).evaluations
-    if size is not None and size < needed:
+    # Under another context every candidate can be run again.
+    if size is not None and size < needed and not space.context.any():
         candidates = "is only 1 candidate" if size == 1 else f"are only {size:,} candidates"
         notes.append(Problem("budget", f"there {candidates}, so the study will end before its budget is spent"))
     allowed = tuple(_allowed(space, index, reach) for index, reach in reaches)
@@ -72,8 +83,56 @@ def _allowed(space: Space, index: int, reach: Reach) -> Allowed:
     variable = space.variables[index]
     if isinstance(variable, Categorical | Ordinal):
         never = {space.value(index, value) for value in reach.never}
-        return Allowed(variable.name, values=tuple(value for value in variable.values if value not in never))
-    return Allowed(variable.name, _short(space, index, reach.low), _short(space, index, reach.high))
+        values = tuple(value for value in variable.values if value not in never)
+        return Allowed(variable.name, values=values, remark=_remark(variable))
+    low, high = _short(space, index, reach.low), _short(space, index, reach.high)
+    if space.context[index]:
+        low, high = variable.low, variable.high
+    elif variable.periodic and space.free[index] and high == space.highest[index]:
+        high = variable.high
+    return Allowed(variable.name, low, high, remark=_remark(variable))
+
+
+def _remark(variable: Variable) -> str:
+    remarks = [f"context, now {variable.context}"] * (variable.context is not None)
+    remarks += ["one value for each batch"] * variable.per_batch
+    remarks += [f"only when {variable.when}"] * (variable.when is not None)
+    if isinstance(variable, Categorical) and variable.descriptors:
+        count = len(variable.descriptors.names)
+        remarks.append(f"{count:,} descriptor{'s' * (count > 1)}")
+    if isinstance(variable, Continuous | Integer) and variable.periodic:
+        remarks.append(f"periodic: {variable.high:.10g} is {variable.low:.10g}")
+    return "; ".join(remarks)
+
+
+def _list_notes(definition: Definition, space: Space) -> list[Problem]:
+    if definition.candidates is None or space.listing is None:
+        return []
+    notes, rows = [], np.arange(len(space.listing.points))
+    if repeats := len(definition.candidates) - len(rows):
+        notes.append(Problem("candidates", f"{repeats:,} of the rows repeat another, and count once"))
+    if len(left_out := np.setdiff1d(rows, listed_rows(space))):
+        point = listed_points(space, left_out[:1])[0]
+        # Numbers as they are listed: `values` would put them on their steps.
+        values = {
+            name: value if value is None or isinstance(value, str) else float(number)
+            for (name, value), number in zip(space.values(point).items(), point, strict=True)
+        }
+        why = violations(definition, values)[0]
+        message = f"{len(left_out):,} of the {len(rows):,} will never be suggested. For example, {why}"
+        notes.append(Problem("candidates", message))
+    return notes
+
+
+def _descriptor_notes(definition: Definition) -> list[Problem]:
+    notes = []
+    for index, variable in enumerate(definition.variables):
+        if isinstance(variable, Categorical) and variable.descriptors:
+            kinds = {tuple(row.values()) for row in variable.descriptors.values()}
+            if len(kinds) == 1 and len(variable.values) > 1:
+                message = f"are the same for every label of {quoted(variable.name)}, so they say nothing"
+                notes.append(Problem(f"variables[{index}].descriptors", message))
+    return notes
 
 
 def _short(space: Space, index: int, number: float) -> float:
@@ -87,6 +146,14 @@ def _short(space: Space, index: int, number: float) -> float:
 def _notes(space: Space, index: int, reach: Reach) -> list[str]:
     variable = space.variables[index]
     name = quoted(variable.name)
+    if not reach.applies:
+        return [f"{name} never applies: no candidate meets its condition"]
+    if space.context[index]:
+        return []
+    if space.listing is not None:
+        # A list seldom reaches the ends of a range, but a label that it lacks may be a mistake.
+        never = [quoted(space.value(index, value)) for value in reach.never if space.categorical[index]]
+        return [f"{name} is never {' or '.join(never)} in a feasible candidate of the list"] if never else []
     if isinstance(variable, Categorical | Ordinal):
         never = [space.value(index, value) for value in reach.never]
         words = " or ".join(quoted(value) if isinstance(value, str) else f"{value:.10g}" for value in never)
@@ -102,6 +169,6 @@ def _notes(space: Space, index: int, reach: Reach) -> list[str]:
         ends = [f"below {low:.10g}"] * bool(below) + [f"above {high:.10g}"] * bool(above)
         notes.append(f"{name} can never be {' or '.join(ends)} under the constraints")
     notes += [f"{name} can never be between {start:.10g} and {end:.10g}" for start, end in reach.holes]
-    if space.highest[index] < variable.high:
+    if space.highest[index] < variable.high and not variable.periodic:
         notes.append(f"{name} can never be {variable.high:.10g}: its last step is {space.highest[index]:.10g}")
     return notes

@@ -1,19 +1,20 @@
 """The one MILP of the feasible set. The surrogate and the exploration terms add themselves to it."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from facetwise.engine.arrays import Flags, Floats
-from facetwise.engine.definition.formula import AllOf, AnyOf, Formula, Indicator, LabelIn, Row
+from facetwise.engine.definition.formula import AllOf, AnyOf, Formula, Indicator, LabelIn, Row, variables_in
 from facetwise.engine.errors import SolverError
-from facetwise.engine.solver.milp import Affine, Effort, Program, dot, total
-from facetwise.engine.space.constraint_rows import TOLERANCE
+from facetwise.engine.solver.milp import Affine, Effort, Program, dot, scaled, total
+from facetwise.engine.solver.relaxation import MOST_VALUES, Amount, Relaxation
+from facetwise.engine.space.constraint_rows import gap_of
 from facetwise.engine.space.points import Space
 from facetwise.engine.space.repair import repair
+from facetwise.engine.space.shortlists import nearest_listed
 
 # With more steps than this a column is continuous, and its value is put on a step afterwards.
 _MOST_STEPS = 1e7
@@ -22,10 +23,6 @@ _EXCLUDED = 1e-3  # of a range, around a point that is cut off
 _ON_STEP = 1e-6  # of a step
 # A log scale is cut into this many segments for each power of ten, within these bounds. Each costs a binary.
 _SEGMENTS_PER_DECADE, _FEWEST_SEGMENTS, _MOST_SEGMENTS = 3, 2, 12
-# A row is divided by its smallest weight, but by no less than this share of its largest.
-_WEIGHT_RANGE = 1e-4
-# HiGHS reads 1e20 as infinite. No sum of scaled columns comes near this, so a row's verdict stays the same.
-_LARGEST_CONSTANT = 1e14
 _ONE = Affine(constant=1.0)
 
 
@@ -33,7 +30,7 @@ class FeasibleSet:
     """Columns for each variable within `low` and `high`, and rows for the constraints.
 
     A variable whose two bounds are equal is a constant. Variables marked in `one_hot` get a binary for each value,
-    as categorical and ordinal ones always do.
+    as categorical and ordinal ones always do. An absent number's `value` is 0.
     """
 
     def __init__(
@@ -41,17 +38,21 @@ class FeasibleSet:
     ) -> None:
         self.space = space
         self.program = Program()
-        self.low = space.low if low is None else low
-        self.high = space.high if high is None else high
-        self.value: list[Affine] = []  # for a category, the index of its label
-        self.unit: list[Affine] = []  # as `Space.unit`; piecewise linear for a constrained log scale
+        self.low = space.low if low is None else np.where(low == space.absent, space.low, low)
+        self.high = space.high if high is None else np.where(high == space.absent, space.high, high)
+        self.present = [_ONE] * space.size  # 0 where a variable does not apply
+        self.value = [Affine()] * space.size  # for a category, the index of its label
+        self.unit = [Affine()] * space.size  # as `Space.unit`; piecewise linear for a constrained log scale
         self.choices: dict[int, dict[float, Affine]] = {}
         self._steps: dict[int, Affine] = {}
         self._by_unit: list[int] = []
         self._tests: dict[Indicator, Affine] = {}
+        self._switches: dict[Formula, Affine] = {}
+        self._relaxation = Relaxation(self.program, self._amount, self._test)
         self._sides: dict[tuple[int, float, float], Affine] = {}
         self._unit_low, self._unit_high = space.unit(np.array([self.low, self.high]))
-        for index in range(space.size):
+        self._compared = set[int]().union(*map(variables_in, space.conditions.values()))
+        for index in [*np.flatnonzero(~space.conditional).tolist(), *space.conditions]:
             self._add_variable(index, one_hot is not None and bool(one_hot[index]))
         for formula in space.region.formulas:
             self._require(formula, _ONE)
@@ -61,6 +62,10 @@ class FeasibleSet:
         unit = self.space.unit(point[None])[0]
         differences = []
         for index in range(self.space.size):
+            if point[index] == self.space.absent[index]:
+                differences.append(self.present[index])
+                continue
+            differences.append(1 - self.present[index])
             if index in self.choices:
                 differences.append(1 - self.choices[index].get(float(point[index]), Affine()))
             elif index in self._steps:
@@ -73,12 +78,17 @@ class FeasibleSet:
         self.program.at_most_zero(1 - total(differences))
 
     def minimize(self, cost: Affine, effort: Effort) -> Floats | None:
-        """The best point found, feasible as shown, or None when there is provably none."""
+        """The best point found, feasible as shown, or None when there is provably none.
+
+        The program knows nothing of a list of candidates: the listed one nearest to its point is given.
+        """
         for attempt in range(_ATTEMPTS):
             solution = self.program.minimize(cost, replace(effort, thorough=True) if attempt else effort)
             if solution is None:
                 return None
             point = self.point(solution)
+            if self.space.listing is not None:
+                return next(iter(nearest_listed(self.space, point[None])), None)
             for give in (self.space.free * 1.0, np.ones(self.space.size)):
                 mended, feasible = repair(self.space, point[None], give[None])
                 if feasible[0]:
@@ -100,10 +110,11 @@ class FeasibleSet:
         space, program = self.space, self.program
         low, high, step = float(self.low[index]), float(self.high[index]), float(space.step[index])
         first, last = float(self._unit_low[index]), float(self._unit_high[index])
+        present = self.present[index] = self._test(space.conditions[index]) if space.conditional[index] else _ONE
         if one_hot or space.categorical[index] or space.ordinal[index]:
             values = space.choices(index, low, high)
-            binaries = [program.binary() for _ in values] if len(values) > 1 else [_ONE]
-            program.zero(total(binaries) - 1)
+            binaries = [program.binary() for _ in values] if len(values) > 1 else [present]
+            program.zero(total(binaries) - present)
             self.choices[index] = dict(zip(values.tolist(), binaries, strict=True))
             points = np.tile(self.low, (len(values), 1))
             points[:, index] = values
@@ -119,13 +130,26 @@ class FeasibleSet:
                 share = self._steps[index] * (1 / count)
             else:
                 share = program.column(0, 1)
+            if present is not _ONE:
+                program.at_most_zero(share - present)
             value, unit = share * (high - low) + low, share * (last - first) + first
-            if space.log[index] and (step or space.region.weights[:, index].any()):
+            if space.log[index] and (step or space.region.involved[index] or index in self._compared):
                 unit = self._logarithm(share, low, high) * (last - first) + first
             elif space.log[index]:
                 self._by_unit.append(index)
-        self.value.append(value)
-        self.unit.append(unit)
+        if present is not _ONE:
+            # Absence leaves every column at 0, which so far has meant `low`.
+            value -= (1 - present) * low
+            unit += (1 - present) * (min(max(0.5, first), last) - (0 if index in self.choices else first))
+        self.value[index], self.unit[index] = value, unit
+
+    def _amount(self, index: int) -> Amount:
+        space, low, high = self.space, float(self.low[index]), float(self.high[index])
+        few = low == high or index in self.choices or high - low < MOST_VALUES * space.step[index]
+        values = space.choices(index, low, high) if few else None
+        if space.conditional[index]:
+            low, high, values = min(low, 0), max(high, 0), None if values is None else np.append(values, 0)
+        return Amount(self.value[index], low, high, values)
 
     def _logarithm(self, share: Affine, low: float, high: float) -> Affine:
         """The place on a log scale of the value at `share` of its range, by segments that fill in order."""
@@ -156,23 +180,21 @@ class FeasibleSet:
         formula = _unwrapped(formula)
         if isinstance(formula, LabelIn):
             return self._has_label(formula)
-        switch = self.program.binary()
-        self._require(formula, switch)
-        return switch
+        if formula not in self._switches:
+            self._switches[formula] = self.program.binary()
+            self._require(formula, self._switches[formula])
+        return self._switches[formula]
 
     def _require_row(self, row: Row, guard: Affine) -> None:
+        linear, constant = row.linear, float(row.linear.constant)
+        weights = [float(weight) for weight in (*linear.terms.values(), *(weight for _, weight in linear.parts))]
+        parts = [self.value[index] for index in linear.terms]
+        parts += [self._relaxation.part(part).affine for part, _ in linear.parts]
         region = self.space.region
-        index = region.rows[row]
-        weights: Sequence[float] = [
-            *region.weights[index, list(row.linear.terms)].tolist(),
-            *map(float, row.linear.tests.values()),
-        ]
-        parts = [*(self.value[variable] for variable in row.linear.terms), *map(self._test, row.linear.tests)]
-        excess = dot(weights, parts, region.constants[index] + region.gaps[index])
-        size = abs(region.constants[index]) + sum(
-            abs(w * part.constant) for w, part in zip(weights, parts, strict=True)
-        )
-        excess = _scaled(excess, size)
+        gap = region.gaps[region.rows[row]] if row in region.rows else gap_of(row, self.space.variables)
+        excess = dot(weights, parts, constant + gap)
+        size = abs(constant) + sum(abs(weight * part.constant) for weight, part in zip(weights, parts, strict=True))
+        excess = scaled(excess, size)
         if guard is _ONE:
             (self.program.zero if row.sense == "==" else self.program.at_most_zero)(excess)
             return
@@ -184,13 +206,15 @@ class FeasibleSet:
     def _test(self, test: Indicator) -> Affine:
         if test not in self._tests:
             self._tests[test] = self._switch(test.holds)
-            if not isinstance(_unwrapped(test.holds), LabelIn):
+            # Where a test may be undefined, the rows that use it require it to hold or to fail.
+            if not isinstance(_unwrapped(test.holds), LabelIn) and not test.partial:
                 self._require(test.fails, 1 - self._tests[test])
         return self._tests[test]
 
     def _has_label(self, test: LabelIn) -> Affine:
         choices = self.choices[test.variable]
-        return total(binary for label, binary in choices.items() if (label in test.labels) != test.negated)
+        having = total(binary for label, binary in choices.items() if (label in test.labels) != test.negated)
+        return having + (1 - self.present[test.variable]) * test.negated
 
     def _apart(self, index: int, coordinate: Affine, centre: float, margin: float) -> Affine:
         """A term that can reach 1 only where the coordinate is at least `margin` from `centre`."""
@@ -218,12 +242,3 @@ def _unwrapped(formula: Formula) -> Formula:
     while isinstance(formula, AllOf | AnyOf) and len(formula.parts) == 1:
         formula = formula.parts[0]
     return formula
-
-
-def _scaled(row: Affine, size: float) -> Affine:
-    """The row with weights near 1, since the solver's tolerances are absolute. `size` is that of its fixed terms."""
-    weights = [abs(weight) for weight in row.terms.values() if weight]
-    if not weights:
-        return Affine(constant=0.0 if abs(row.constant) <= TOLERANCE * size else math.copysign(1.0, row.constant))
-    scaled = row * (1 / max(min(weights), _WEIGHT_RANGE * max(weights)))
-    return Affine(scaled.terms, min(max(scaled.constant, -_LARGEST_CONSTANT), _LARGEST_CONSTANT))

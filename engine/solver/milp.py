@@ -11,9 +11,14 @@ import pulp
 
 from facetwise.engine.arrays import Floats
 from facetwise.engine.errors import SolverError
+from facetwise.engine.space.constraint_rows import TOLERANCE
 
 # By how much a row may be missed: HiGHS's own default for an LP, and about the least that it can keep to.
 _TOLERANCE, _FINE_TOLERANCE = 1e-7, 1e-9
+# A row is divided by its smallest weight, but by no less than this share of its largest.
+_WEIGHT_RANGE = 1e-4
+# HiGHS reads 1e20 as infinite. No sum of scaled columns comes near this, so a row's verdict stays the same.
+_LARGEST_CONSTANT = 1e14
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,15 @@ def dot(weights: Iterable[float], parts: Iterable[Affine], constant: float = 0.0
 def total(parts: Iterable[Affine]) -> Affine:
     listed = list(parts)
     return dot([1.0] * len(listed), listed)
+
+
+def scaled(row: Affine, size: float) -> Affine:
+    """The row with weights near 1, since the solver's tolerances are absolute. `size` is that of its fixed terms."""
+    weights = [abs(weight) for weight in row.terms.values() if weight]
+    if not weights:
+        return Affine(constant=0.0 if abs(row.constant) <= TOLERANCE * size else math.copysign(1.0, row.constant))
+    scaled = row * (1 / max(min(weights), _WEIGHT_RANGE * max(weights)))
+    return Affine(scaled.terms, min(max(scaled.constant, -_LARGEST_CONSTANT), _LARGEST_CONSTANT))
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Which values of each variable the constraints leave reachable."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -16,6 +17,7 @@ from facetwise.engine.space.constraint_rows import STRICT_GAP
 from facetwise.engine.space.points import Space
 from facetwise.engine.space.repair import repair
 from facetwise.engine.space.sampling import every_point, sample
+from facetwise.engine.space.shortlists import listed_points, listed_rows
 
 # Limits on work: solves in all, how many one counts for when it runs out of effort, and points drawn and moved.
 _SOLVES, _UNDECIDED, _DRAWS, _MOVED = 80, 20, 200, 16
@@ -34,14 +36,19 @@ class Reach:
     high: float
     never: tuple[float, ...] = ()
     holes: tuple[tuple[float, float], ...] = ()
+    applies: bool = True  # false where a variable's condition never holds
 
 
 @lru_cache(maxsize=32)
 def reach_of(space: Space) -> tuple[Reach, ...]:
-    constrained = set[int]().union(*map(variables_in, space.region.formulas))
+    constrained = set[int]().union(*map(variables_in, space.region.formulas), space.conditions)
+    if space.listing is not None:
+        constrained = set(range(space.size))
     prober = _Prober(space)
     return tuple(
-        prober.reach(index) if index in constrained else Reach(float(space.low[index]), float(space.high[index]))
+        prober.reach(index)
+        if index in constrained and not space.context[index]
+        else Reach(float(space.low[index]), float(space.high[index]))
         for index in range(space.size)
     )
 
@@ -52,6 +59,8 @@ class _Prober:
     def __init__(self, space: Space) -> None:
         self.space = space
         listed, first = every_point(space), any_point(space)
+        if space.listing is not None:
+            listed = listed_points(space, listed_rows(space))
         self.complete = listed is not None
         drawn = sample(space, np.random.default_rng(0), _DRAWS) if listed is None else listed
         self.known = drawn if first is None else np.vstack([drawn, first])
@@ -59,6 +68,8 @@ class _Prober:
 
     def reach(self, index: int) -> Reach:
         space = self.space
+        if space.conditional[index] and not self._occurs(index, space.low[index], space.high[index]):
+            return Reach(float(space.low[index]), float(space.high[index]), applies=False)
         if space.categorical[index] or space.ordinal[index]:
             values = space.choices(index, space.lowest[index], space.highest[index]).tolist()
             never = tuple(value for value in values if not self._occurs(index, value, value))
@@ -70,29 +81,55 @@ class _Prober:
     def _extreme(self, index: int, bounds: Floats, direction: int) -> float:
         bound = float(bounds[index])
         if self.complete:
-            return float(direction * (direction * self.known[:, index]).min())
+            return float(direction * (direction * self._values(index, self.known)).min())
         if self._nearby(index, bound, bound) or self.solves <= 0:
             return bound
         self.solves -= 1
-        feasible_set = FeasibleSet(self.space)
+        feasible_set = self._having(index, self.space.low[index], self.space.high[index])
         try:
+            if self.space.region.curves:
+                return self._outer_bound(feasible_set, index, direction)
             point = feasible_set.minimize(feasible_set.unit[index] * direction, _PROBE)
         except SolverError:
             self.solves -= _UNDECIDED
             return bound
-        return bound if point is None else float(point[index])
+        return bound if point is None or point[index] == self.space.absent[index] else float(point[index])
+
+    def _outer_bound(self, feasible_set: FeasibleSet, index: int, direction: int) -> float:
+        """A relaxation's extreme lies beyond the true one. It is rounded further out, so as not to seem exact."""
+        space, value = self.space, feasible_set.value[index]
+        solution = feasible_set.program.minimize(feasible_set.unit[index] * direction, _PROBE)
+        bound = float((space.low if direction > 0 else space.high)[index] if solution is None else value.at(solution))
+        if not space.free[index]:
+            return float(space.on_grid(np.full((1, space.size), bound))[0, index])
+        shown = 10 ** math.floor(math.log10(space.high[index] - space.low[index]) - 1)
+        return float(
+            np.clip(direction * math.floor(direction * bound / shown) * shown, space.low[index], space.high[index])
+        )
+
+    def _having(self, index: int, low: float, high: float) -> FeasibleSet:
+        """The feasible set where a variable has a value within these bounds."""
+        box = np.array([self.space.low, self.space.high])
+        box[:, index] = low, high
+        feasible_set = FeasibleSet(self.space, box[0], box[1])
+        feasible_set.program.zero(feasible_set.present[index] - 1)
+        return feasible_set
+
+    def _values(self, index: int, points: Floats, low: float = -np.inf, high: float = np.inf) -> Floats:
+        column = points[:, index]
+        return np.asarray(column[(column != self.space.absent[index]) & (column >= low) & (column <= high)])
 
     def _holes(self, index: int, low: float, high: float) -> list[tuple[float, float]]:
         """Stretches between the numbers that the logic compares this variable with."""
         space, region = self.space, self.space.region
-        rows = (region.terms == 1) & (region.weights[:, index] != 0) & ~region.has_tests
+        rows = region.single & region.bare & (region.weights[:, index] != 0)
         marks = sorted({low, high, *np.clip(-region.constants[rows] / region.weights[rows, index], low, high).tolist()})
         holes: list[tuple[float, float]] = []
         for start, end in pairwise(marks):
             inset = space.step[index] * _NEXT_STEP or STRICT_GAP * (end - start)
             inner = np.tile(space.low, (2, 1))
             inner[:, index] = start + inset, end - inset
-            first, last = space.snap(inner)[:, index]
+            first, last = space.on_grid(inner)[:, index]
             if start < first <= last < end and not self._occurs(index, first, last):
                 holes.append((start, end))
         return holes
@@ -105,21 +142,19 @@ class _Prober:
         if self.complete or self.solves <= 0:
             return not self.complete
         self.solves -= 1
-        box = np.array([self.space.low, self.space.high])
-        box[:, index] = low, high
         try:
-            return FeasibleSet(self.space, box[0], box[1]).minimize(Affine(), _PROBE) is not None
+            return self._having(index, low, high).minimize(Affine(), _PROBE) is not None
         except SolverError:
             self.solves -= _UNDECIDED
             return True
 
     def _nearby(self, index: int, low: float, high: float) -> bool:
         """Whether a known point lies in the interval, or can be moved into it."""
-        if ((self.known[:, index] >= low) & (self.known[:, index] <= high)).any():
+        if len(self._values(index, self.known, low, high)):
             return True
         if self.complete:
             return False
         moved, give = self.known[:_MOVED].copy(), np.ones((len(self.known[:_MOVED]), self.space.size))
         moved[:, index], give[:, index] = (low + high) / 2, 0
         moved, feasible = repair(self.space, moved, give)
-        return bool((feasible & (moved[:, index] >= low) & (moved[:, index] <= high)).any())
+        return bool(len(self._values(index, moved[feasible], low, high)))

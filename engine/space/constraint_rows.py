@@ -2,140 +2,110 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from facetwise.engine.arrays import Flags, Floats
-from facetwise.engine.definition.formula import AllOf, AnyOf, Formula, Indicator, LabelIn, Row, always_required, nodes
+from facetwise.engine.definition.formula import (
+    AllOf,
+    Curve,
+    Formula,
+    Indicator,
+    LabelIn,
+    Row,
+    always_required,
+    nodes,
+    variables_in,
+)
 from facetwise.engine.definition.variables import Categorical, Continuous, Ordinal, Variable, exact, step_of
+from facetwise.engine.space.curves import Ranges, sum_of, value_of
+from facetwise.engine.space.grid import ABSENT, Grid
 
 # A tenth of the promised 1e-9, so that adding the terms in another order gives the same verdict.
 TOLERANCE = 1e-10
 # Of a variable's range: how far `<` keeps from its edge, so that the solver's tolerance cannot close the gap.
 STRICT_GAP = 1e-4
 _LEAST_GAP = 10 * TOLERANCE  # of a row's constant, or the check would not see it
-# How far from holding a condition counts when no number can mend it.
-_UNREACHABLE = 1e3
-
-
-@dataclass(frozen=True)
-class Branch:
-    """For each of m points, the rows that bind it once every `or` and every 0/1 test is decided."""
-
-    rows: Flags  # (m, rows)
-    offsets: Floats  # (m, rows): the row is `weights @ point + offset`, at most or exactly 0
 
 
 class Region:
-    """Every row of every constraint, as `weights @ point + test_weights @ tests + constants`.
+    """Every row of every constraint, as `weights @ point + constants`, plus its 0/1 tests and its curves."""
 
-    A point has one float for each variable: its value, or for a category the index of its label.
-    """
-
-    def __init__(self, variables: Sequence[Variable], formulas: Sequence[Formula]) -> None:
+    def __init__(self, grid: Grid, formulas: Sequence[Formula]) -> None:
         self.formulas = formulas
         self.nodes = list(nodes(formulas))
         self.rows = {row: index for index, row in enumerate(n for n in self.nodes if isinstance(n, Row))}
-        self.tests = {test: index for index, test in enumerate(n for n in self.nodes if isinstance(n, Indicator))}
-        self.weights = np.zeros((len(self.rows), len(variables)))
-        self.test_weights = np.zeros((len(self.rows), len(self.tests)))
+        self.tests = [node for node in self.nodes if isinstance(node, Indicator)]
+        self.curves = [node for node in self.nodes if isinstance(node, Curve)]
+        self.weights = np.zeros((len(self.rows), grid.size))
         for row, index in self.rows.items():
             self.weights[index, list(row.linear.terms)] = [float(weight) for weight in row.linear.terms.values()]
-            for test, weight in row.linear.tests.items():
-                self.test_weights[index, self.tests[test]] = float(weight)
         self.constants = np.array([float(row.linear.constant) for row in self.rows])
-        self.gaps = np.array([_gap(row, variables) if row.sense == "<" else 0.0 for row in self.rows])
+        self.gaps = np.array([gap_of(row, grid.variables) for row in self.rows])
         self.equal = np.array([row.sense == "==" for row in self.rows], dtype=bool)
         self.strict = np.array([row.sense == "<" for row in self.rows], dtype=bool)
         self.required = np.zeros(len(self.rows), dtype=bool)
         self.required[[self.rows[part] for part in always_required(formulas) if isinstance(part, Row)]] = True
-        self.terms = np.count_nonzero(self.weights, axis=1)
-        self.has_tests: Flags = np.asarray(self.test_weights.any(axis=1))
-        widths = np.array([_width(variable) for variable in variables])
-        spans = np.abs(self.weights) @ widths + np.abs(self.test_weights).sum(axis=1)
+        self.curved = np.array([bool(row.linear.curves) for row in self.rows], dtype=bool)
+        # Rows of nothing but variables and a constant; linear ones that bound a single variable; and the rest.
+        self.bare = np.array([not row.linear.parts for row in self.rows], dtype=bool)
+        self.single = (np.count_nonzero(self.weights, axis=1) == 1) & ~self.curved
+        self.joint = (np.count_nonzero(self.weights, axis=1) > 1) | self.curved
+        # The numbers that some row depends on.
+        self.involved: Flags = np.asarray(self.weights.any(axis=0))
+        self.involved[[index for curve in self.curves for index in variables_in(curve)]] = True
+        self.involved &= ~grid.categorical
+        # The least and the most that a row's tests and curves add to it.
+        ranges = ranges_of(grid)
+        parts = [ranges.of(replace(row.linear, terms={}, constant=Fraction(0))) for row in self.rows]
+        self.parts_low, self.parts_high = np.array(parts).reshape(-1, 2).T
+        self.widths = np.array([_width(variable) for variable in grid.variables])
+        spans = np.abs(self.weights) @ self.widths + self.parts_high - self.parts_low
         self.spans = np.where(spans > 0, spans, 1.0)
-        self._logic = [part for part in always_required(formulas) if not isinstance(part, Row)]
-        self._is_plain = not self._logic and not self.tests
+        self.is_plain = bool(self.bare.all()) and all(isinstance(part, Row) for part in always_required(formulas))
 
     def holds(self, points: Floats) -> Flags:
         """(m,): whether each point meets every constraint."""
         if not self.formulas:
             return np.ones(len(points), dtype=bool)
-        if self._is_plain:
-            return np.asarray(self._verdicts(*self._sums(points), slice(None)).all(axis=0))
+        if self.is_plain:
+            return np.asarray(self._verdicts(*self._sums(as_numbers(points)), slice(None)).all(axis=0))
         return np.asarray(self.each_holds(points).all(axis=0))
 
     def each_holds(self, points: Floats) -> Flags:
         """(constraints, m): each constraint's verdict on each point."""
+        truth = self.evaluated(points)[1]
+        verdicts = np.array([truth[formula] for formula in self.formulas], dtype=bool)
+        return verdicts.reshape(len(self.formulas), len(points))
+
+    def evaluated(self, points: Floats) -> tuple[Floats, dict[Formula, Flags]]:
+        """(rows, m): each row's value, or NaN. And each formula's verdict."""
+        points = as_numbers(points)
         sums, sizes = self._sums(points)
         verdicts = self._verdicts(sums, sizes, slice(None))
-        truth: dict[Formula | Indicator, Flags] = {}
+        truth: dict[Formula, Flags] = {}
+        amounts: dict[Indicator | Curve, Floats] = {}
         for node in self.nodes:
             if isinstance(node, Row):
                 index = self.rows[node]
-                for test in node.linear.tests:
-                    term = self.test_weights[index, self.tests[test]] * truth[test]
+                for part, weight in node.linear.parts:
+                    term = float(weight) * amounts[part]
                     sums[index] += term
                     sizes[index] += np.abs(term)
                 here = slice(index, index + 1)
-                truth[node] = self._verdicts(sums, sizes, here)[0] if node.linear.tests else verdicts[index]
+                truth[node] = verdicts[index] if self.bare[index] else self._verdicts(sums, sizes, here)[0]
             elif isinstance(node, LabelIn):
-                truth[node] = _has_label(node, points)
+                truth[node] = has_label(node, points)
             elif isinstance(node, Indicator):
-                truth[node] = truth[node.holds]
+                amounts[node] = np.where(truth[node.holds] | truth[node.fails], truth[node.holds], np.nan)
+            elif isinstance(node, Curve):
+                amounts[node] = value_of(node, [sum_of(each, points, amounts) for each in node.arguments])
             else:
                 combine = np.logical_and if isinstance(node, AllOf) else np.logical_or
                 truth[node] = combine.reduce([truth[part] for part in node.parts])
-        return np.array([truth[formula] for formula in self.formulas], dtype=bool).reshape(
-            len(self.formulas), len(points)
-        )
-
-    def nearest_branch(self, points: Floats) -> Branch:
-        """Decide the logic in the way that each point comes closest to meeting."""
-        offsets = np.tile(self.constants + self.gaps, (len(points), 1))
-        if self._is_plain:
-            return Branch(np.ones(offsets.shape, dtype=bool), offsets)
-        sums = points @ self.weights.T
-        distance: dict[Formula, Floats] = {}
-        truth: dict[Indicator, Flags] = {}
-        for node in self.nodes:
-            if isinstance(node, Row):
-                index = self.rows[node]
-                for test in node.linear.tests:
-                    offsets[:, index] += self.test_weights[index, self.tests[test]] * truth[test]
-                excess = (sums[:, index] + offsets[:, index]) / self.spans[index]
-                excess = np.abs(excess) if node.sense == "==" else np.maximum(excess, 0)
-                distance[node] = excess if node.linear.terms else _UNREACHABLE * (excess > TOLERANCE)
-            elif isinstance(node, LabelIn):
-                distance[node] = _UNREACHABLE * ~_has_label(node, points)
-            elif isinstance(node, Indicator):
-                truth[node] = distance[node.holds] < distance[node.fails]
-            else:
-                combine = np.add if isinstance(node, AllOf) else np.minimum
-                distance[node] = combine.reduce([distance[part] for part in node.parts])
-        return Branch(self._binding(distance, truth, len(points)), offsets)
-
-    def _binding(self, distance: dict[Formula, Floats], truth: dict[Indicator, Flags], count: int) -> Flags:
-        binds = {node: np.zeros(count, dtype=bool) for node in self.nodes}
-        for formula in self.formulas:
-            binds[formula][:] = True
-        for node in reversed(self.nodes):
-            if isinstance(node, Row):
-                for test in node.linear.tests:
-                    binds[test] |= binds[node]
-            elif isinstance(node, Indicator):
-                binds[node.holds] |= binds[node] & truth[node]
-                binds[node.fails] |= binds[node] & ~truth[node]
-            elif isinstance(node, AllOf):
-                for part in node.parts:
-                    binds[part] |= binds[node]
-            elif isinstance(node, AnyOf):
-                closest = np.argmin([distance[part] for part in node.parts], axis=0)
-                for index, part in enumerate(node.parts):
-                    binds[part] |= binds[node] & (closest == index)
-        return np.array([binds[row] for row in self.rows], dtype=bool).reshape(len(self.rows), count).T
+        return sums, truth
 
     def _sums(self, points: Floats) -> tuple[Floats, Floats]:
         constants = self.constants[:, None]
@@ -147,7 +117,17 @@ class Region:
         return np.where(self.strict[rows, None], below, within & ~(self.equal[rows, None] & below))
 
 
-def _has_label(test: LabelIn, points: Floats) -> Flags:
+def ranges_of(grid: Grid) -> Ranges:
+    low, high = grid.with_absence(grid.lowest, grid.highest)
+    return Ranges(list(zip(low.tolist(), high.tolist(), strict=True)))
+
+
+def as_numbers(points: Floats) -> Floats:
+    """In a constraint an absent number is 0."""
+    return np.where(points == ABSENT, 0.0, points)
+
+
+def has_label(test: LabelIn, points: Floats) -> Flags:
     column = points[:, test.variable]
     found = column == next(iter(test.labels)) if len(test.labels) == 1 else np.isin(column, list(test.labels))
     return np.asarray(found != test.negated)
@@ -161,12 +141,16 @@ def _width(variable: Variable) -> float:
     return variable.high - variable.low
 
 
-def _gap(row: Row, variables: Sequence[Variable]) -> float:
+def gap_of(row: Row, variables: Sequence[Variable]) -> float:
     """The g that turns `linear < 0` into `linear + g <= 0`: exact when the row can only take spaced values."""
+    if row.sense != "<" or row.linear.curves:
+        return 0.0
     start, spacings, free = row.linear.constant, list(row.linear.tests.values()), []
     for index, weight in row.linear.terms.items():
         variable = variables[index]
         assert not isinstance(variable, Categorical)
+        if variable.when is not None:
+            spacings.append(weight * exact(variable.values[0] if isinstance(variable, Ordinal) else variable.low))
         if isinstance(variable, Ordinal):
             start += weight * exact(variable.values[0])
             spacings += [weight * (exact(value) - exact(variable.values[0])) for value in variable.values]

@@ -8,11 +8,17 @@ import numpy as np
 from facetwise.engine.arrays import Flags, Floats, Ints
 from facetwise.engine.space.points import Space, distinct
 from facetwise.engine.space.repair import repair
+from facetwise.engine.space.shortlists import listed_neighbours
 from facetwise.engine.tuning.space import MoveTuning
 
 
 def neighbours(space: Space, rng: np.random.Generator, parents: Floats, others: Floats, tuning: MoveTuning) -> Floats:
     """At most one feasible neighbour of each row of `parents`. Some borrow values or directions from `others`."""
+    if space.listing is not None:
+        return listed_neighbours(space, rng, parents, tuning)
+    if space.conditions:
+        # A variable that a move brings into play starts anywhere in its range.
+        parents, others = (_filled(space, rng, each) for each in (parents, others))
     changed, few = _variables_to_change(space, rng, len(parents), tuning)
     points = np.where(changed, _stepped(space, rng, parents, few, tuning), parents)
 
@@ -28,6 +34,10 @@ def neighbours(space: Space, rng: np.random.Generator, parents: Floats, others: 
 
     points, feasible = repair(space, points, _give(space, rng, parents, points, tuning))
     return distinct(points[feasible])
+
+
+def _filled(space: Space, rng: np.random.Generator, points: Floats) -> Floats:
+    return np.where(points == space.absent, space.on_grid(space.drawn(rng.random(points.shape))), points)
 
 
 def _within(draws: Floats, stretch: tuple[float, float]) -> Flags:
@@ -53,17 +63,21 @@ def _stepped(space: Space, rng: np.random.Generator, parents: Floats, few: Flags
 
     # A discrete variable moves by at least one value: always when few change, and by chance when most do.
     spacing = 1 / np.maximum(space.counts - 1, 1)
-    with np.errstate(divide="ignore"):
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if (logs := space.log & ~space.free & space.varies).any():
+            spacing = np.where(logs, space.step / space.local_width(parents), spacing)
         jumps = few | (rng.random(parents.shape) < tuning.jump + np.abs(steps) / spacing)
     steps = np.where(np.abs(steps) < spacing, np.sign(steps) * spacing * jumps, steps)
 
     # A step out of the range turns back when few change, or the move would be none. Otherwise it is dropped.
+    # A periodic variable goes on round.
     outward = ((unit <= 0) & (steps < 0)) | ((unit >= 1) & (steps > 0))
-    steps = np.where(outward, -steps * few, steps)
+    moved = unit + np.where(outward & ~space.periodic, -steps * few, steps)
+    moved[:, space.periodic] %= space.turn[space.periodic]
 
     labels = np.where(space.categorical, space.counts, 1).astype(int)
     relabelled = (unit + rng.integers(1, np.maximum(labels, 2), parents.shape)) % labels
-    return space.from_unit(np.where(space.categorical, relabelled, unit + steps))
+    return space.from_unit(np.where(space.categorical, relabelled, moved))
 
 
 def _trade(

@@ -1,7 +1,7 @@
-"""The search space: candidates as arrays, their bounds and steps, and their place on a unit scale."""
+"""The search space: the variables under their constraints, and each point's place on a unit scale."""
 
-from collections.abc import Sequence
-from decimal import Decimal
+from collections.abc import Mapping, Sequence
+from copy import copy
 from functools import lru_cache
 from typing import cast
 
@@ -10,79 +10,49 @@ from scipy.spatial.distance import cdist
 
 from facetwise.engine.arrays import Flags, Floats
 from facetwise.engine.definition import Definition
-from facetwise.engine.definition.constraints import parse_constraints
+from facetwise.engine.definition.candidates import CandidateList
+from facetwise.engine.definition.constraints import parse_conditions, parse_constraints
 from facetwise.engine.definition.formula import Formula
-from facetwise.engine.definition.variables import Categorical, Continuous, Integer, Ordinal, Variable, exact, step_of
+from facetwise.engine.definition.variables import Variable
 from facetwise.engine.history import Value, Values
-from facetwise.engine.space.constraint_rows import Region
+from facetwise.engine.space.constraint_rows import Region, ranges_of
+from facetwise.engine.space.grid import ABSENT, Grid
+from facetwise.engine.space.linearising import linearised
+from facetwise.engine.space.listing import Listing, packed
+from facetwise.engine.space.tightening import tightened
 
 _SHORT_LIST = 5  # values
-_FURTHEST = 3  # ranges outside its own that a value counts as lying: a far-out import must not swamp the models
-_BELOW_LOG = 1e-3  # of `low`: where a zero or less stands on a log scale
-_ON_STEP = 1e-9  # of a step
-_EXACT_TENS = 1e22  # the largest power of ten that a float holds exactly
-_TIGHTENINGS = 8  # rounds: a limit on work, since bounds can creep for ever
-_SUM_NOISE = 1e-14  # of the size of a row's terms
-_PINNED = 1e-12  # of a variable's size: bounds this close are one value
-_WRITTEN_NOISE = 1e-15  # of a range that a program worked out, such as 0.1 + 0.7
+FURTHEST = 3  # ranges outside its own that a value counts as lying: a far-out import must not swamp the models
 
 
-class Space:
-    """A point has one float for each variable: its value, or for a category the index of its label.
+class Space(Grid):
+    """`lowest` and `highest` are the bounds as declared. `low` and `high` are tightened by the constraints.
 
-    `lowest` and `highest` are the bounds as declared. `low` and `high` are tightened by the constraints.
+    Context, and the value that a batch shares, are `held`: fixed for now. `whole` is the space with nothing held. It
+    has the same coordinates, and gives distances and models a scale that lasts.
     """
 
-    def __init__(self, variables: tuple[Variable, ...], formulas: Sequence[Formula]) -> None:
-        self.variables = variables
-        self.size = len(variables)
-        self.region = Region(variables, formulas)
-        self.categorical = np.array([isinstance(variable, Categorical) for variable in variables])
-        self.log = np.array([isinstance(variable, Continuous) and variable.log for variable in variables])
-        self.levels = {
-            index: np.sort(np.array(variable.values, dtype=float))
-            for index, variable in enumerate(variables)
-            if isinstance(variable, Ordinal)
-        }
-        self.ordinal = np.array([index in self.levels for index in range(self.size)])
-        self.step = np.array([float(step_of(variable) or 0) for variable in variables]) + self.categorical
-        self.free = (self.step == 0) & ~self.ordinal
-        self.lowest, self.highest = np.array([_bounds(variable) for variable in variables], dtype=float).T
-        self._stepped = np.flatnonzero(self.step)
-        self._tens = np.array([10.0 ** _decimals(variables[index]) for index in self._stepped])
-        self.low, self.high = self._tightened()
-        self.varies = self.high > self.low
-        self._origin = self._position(self.low[None])[0]
-        self._extent = np.where(self.varies, self._position(self.high[None])[0] - self._origin, 1.0)
-        self._origin[self.categorical], self._extent[self.categorical] = 0.0, 1.0
-        # How many values each variable can take; inf for a free continuous one.
-        with np.errstate(divide="ignore", invalid="ignore"):
-            self.counts = np.where(self.varies, np.rint((self.high - self.low) / self.step) + 1, 1.0)
-        self.counts[self.ordinal & self.varies] = self._extent[self.ordinal & self.varies] + 1
-        # Ranges with a middle and ends, unlike short lists, where each value was picked as worth trying.
-        self.graded = (self.counts > _SHORT_LIST) & ~self.categorical
+    def __init__(
+        self, variables: tuple[Variable, ...], formulas: Sequence[Formula], candidates: CandidateList | None = None
+    ) -> None:
+        super().__init__(variables)
+        self.written = formulas
+        self.region = Region(self, linearised(formulas, ranges_of(self)))
+        # Each conditional variable's test, after those that it depends on.
+        self.conditions = parse_conditions(variables)
+        self._conditions = {index: Region(self, [test.holds]) for index, test in self.conditions.items()}
+        self.whole = self
+        self.held: dict[int, float] = {}
+        self._set_bounds()
+        self._set_lasting_scale()
+        self.listing = None if candidates is None else self._listed(candidates)
 
-    def points(self, candidates: Sequence[Values]) -> Floats:
-        """(m, size). Labels that the definition lacks get distinct negative indices."""
-        points = np.empty((len(candidates), self.size))
-        for index, variable in enumerate(self.variables):
-            column = [values[variable.name] for values in candidates]
-            if isinstance(variable, Categorical):
-                codes: dict[Value, int] = {label: code for code, label in enumerate(variable.values)}
-                column = [codes.setdefault(label, -1 - len(codes)) for label in column]
-            points[:, index] = column
-        return points + 0.0
-
-    def values(self, point: Floats) -> dict[str, Value]:
-        return {variable.name: self.value(index, point[index]) for index, variable in enumerate(self.variables)}
-
-    def value(self, index: int, coordinate: float) -> Value:
-        variable = self.variables[index]
-        if isinstance(variable, Categorical):
-            return variable.values[int(coordinate)]
-        if isinstance(variable, Ordinal):
-            return min(variable.values, key=lambda value: abs(value - coordinate))
-        return int(coordinate) if isinstance(variable, Integer) else float(coordinate) + 0.0
+    def holding(self, held: Mapping[int, float]) -> "Space":
+        """This space with some variables, by index, fixed at a coordinate. A conditional one may still be absent."""
+        space = copy(self.whole)
+        space.held = {**self.held, **held}
+        space._set_bounds()
+        return space if space.held else self.whole
 
     def choices(self, index: int, low: float | None = None, high: float | None = None) -> Floats:
         """Every value of a discrete variable between two of its values, by default its tightened bounds."""
@@ -94,11 +64,27 @@ class Space:
             return np.array([low])
         points = np.tile(self.low, (round((high - low) / self.step[index]) + 1, 1))
         points[:, index] = low + self.step[index] * np.arange(len(points))
-        return self.snap(points)[:, index]
+        return self.on_grid(points)[:, index]
+
+    def on_grid(self, points: Floats) -> Floats:
+        """The nearest points within the tightened bounds and on the steps, with a value for every variable."""
+        inside = np.clip(np.where(points == ABSENT, 0.0, points), self.low, self.high)
+        return np.clip(self.nearest_steps(inside), self.low, self.high) + 0.0
 
     def snap(self, points: Floats) -> Floats:
-        """The nearest points within the tightened bounds and on the steps."""
-        return np.clip(self.nearest_steps(np.clip(points, self.low, self.high)), self.low, self.high) + 0.0
+        """`on_grid`, and without the variables that do not apply."""
+        return self.settled(self.on_grid(points))
+
+    def settled(self, points: Floats) -> Floats:
+        """The points with every variable whose condition fails made absent."""
+        points = points.copy() if self.conditions else points
+        for index in self.conditions:
+            points[~self.applies(index, points), index] = self.absent[index]
+        return points
+
+    def applies(self, index: int, points: Floats) -> Flags:
+        """(m,): whether a conditional variable's condition holds."""
+        return self._conditions[index].holds(points)
 
     def neighbour(self, points: Floats, direction: int) -> Floats:
         """Every discrete variable moved one value up or down, where it can be."""
@@ -106,32 +92,42 @@ class Space:
         for index, levels in self.levels.items():
             rank = np.searchsorted(levels, points[:, index]) + direction
             moved[:, index] = levels[np.clip(rank, 0, len(levels) - 1)]
-        return self.snap(moved)
+        return self.on_grid(moved)
 
     def in_bounds(self, points: Floats) -> Flags:
-        """(m, size): within the declared range, or one of the listed values."""
-        stated = [v.high if isinstance(v, Continuous | Integer) else -np.inf for v in self.variables]
-        inside = (points >= self.lowest) & (points <= np.maximum(self.highest, stated))
-        for index, levels in self.levels.items():
-            inside[:, index] = np.isin(points[:, index], levels)
-        return np.asarray(inside)
-
-    def on_steps(self, points: Floats) -> Flags:
-        """(m, size)"""
-        return np.asarray(np.abs(self.nearest_steps(points) - points) <= _ON_STEP * self.step)
+        """(m, size): in its range and at any value that is held, or absent where it does not apply."""
+        inside = self.in_range(points)
+        for index, coordinate in self.held.items():
+            inside[:, index] &= points[:, index] == coordinate
+        for index in self.conditions:
+            is_absent = points[:, index] == self.absent[index]
+            inside[:, index] = np.where(self.applies(index, points), inside[:, index], is_absent)
+        return inside
 
     def feasible(self, points: Floats) -> Flags:
         """(m,): feasible as shown. This is the one judge: no solver's verdict is trusted."""
         return self.admissible(points) & self.on_steps(points).all(axis=1)
 
     def admissible(self, points: Floats) -> Flags:
-        """(m,): within the bounds and constraints, though perhaps between steps, as a real run can be."""
-        return np.asarray(self.in_bounds(points).all(axis=1) & self.region.holds(points))
+        """(m,): within the bounds, constraints and any list, though perhaps between steps, as a real run can be."""
+        return np.asarray(self.in_bounds(points).all(axis=1) & self.region.holds(points) & self.on_list(points))
+
+    def on_list(self, points: Floats) -> Flags:
+        """(m,): true of every point where the definition lists no candidates."""
+        return np.ones(len(points), dtype=bool) if self.listing is None else self.listing.holds(points)
 
     def unit(self, points: Floats) -> Floats:
-        """Numbers on [0, 1] by value, logarithm or rank. Categories keep their index."""
-        scaled = (self._position(points) - self._origin) / self._extent
-        return np.where(self.categorical, points, np.clip(scaled, -_FURTHEST, 1 + _FURTHEST) * self.varies)
+        """Numbers on [0, 1] by value, logarithm or rank, and 0 where they are fixed. Categories keep their index."""
+        return np.where(self.varies | self.categorical, self.scaled(points, self._origin, self._extent), 0.0)
+
+    def place(self, points: Floats) -> Floats:
+        """As `unit`, but on a scale that does not change when a variable is held or fixed."""
+        return self.scaled(points, self.lasting_origin, self.lasting_extent)
+
+    def scaled(self, points: Floats, origin: Floats, extent: Floats) -> Floats:
+        """An absent number stands in the middle."""
+        scaled = np.clip((self.position(points) - origin) / extent, -FURTHEST, 1 + FURTHEST)
+        return np.where(self.categorical, points, np.where(points == ABSENT, 0.5, scaled))
 
     def from_unit(self, unit: Floats) -> Floats:
         """The inverse of `unit`, not yet on the steps."""
@@ -144,124 +140,123 @@ class Space:
 
     def from_uniform(self, draws: Floats) -> Floats:
         """Points from draws on [0, 1), giving each value of a discrete variable the same chance."""
+        return self.snap(self.drawn(draws))
+
+    def drawn(self, draws: Floats) -> Floats:
+        """As `from_uniform`, but with a value for every variable, and not yet on the steps."""
         counted = np.isfinite(self.counts) & ~self.log
         counts = np.where(counted, self.counts, 1)
         ranks = np.minimum(np.floor(draws * counts), counts - 1)
         unit = np.where(counted, ranks / np.maximum(counts - 1, 1), draws)
-        return self.snap(self.from_unit(np.where(self.categorical, ranks, unit)))
+        return self.from_unit(np.where(self.categorical, ranks, unit))
 
     def distances(self, points: Floats, others: Floats) -> Floats:
-        """(m, n): Euclidean on the unit scale, where two different labels are 1 apart."""
-        first, second = self.unit(points), self.unit(others)
-        ours, theirs = first[:, ~self.categorical], second[:, ~self.categorical]
+        """(m, n): Euclidean between places, where two different labels are 1 apart."""
+        first, second, straight = self.place(points), self.place(others), ~self.categorical & ~self.periodic
+        ours, theirs = first[:, straight], second[:, straight]
         squares = (ours**2).sum(axis=1)[:, None] + (theirs**2).sum(axis=1) - 2 * ours @ theirs.T
-        for index in np.flatnonzero(self.categorical):
-            squares += first[:, index, None] != second[:, index]
+        for index in np.flatnonzero(~straight):
+            squares += self.gap(index, first[:, index, None], second[:, index]) ** 2
         return np.asarray(np.sqrt(np.maximum(squares, 0)))
 
+    def gap(self, index: int, first: Floats, second: Floats) -> Floats:
+        """The distance between places of one variable."""
+        if self.categorical[index]:
+            return np.asarray(first != second, dtype=first.dtype)
+        gaps = np.abs(first - second)
+        return shorter_way(gaps, self.lasting_turn[index]) if self.periodic[index] else gaps
+
     def apart(self, points: Floats, others: Floats) -> Floats:
-        """(m, n): the largest difference in any one variable, on the unit scale. Two labels are at least 1 apart."""
-        return np.asarray(cdist(self.unit(points), self.unit(others), "chebyshev"))
+        """(m, n): the largest difference in any one variable's place. Two labels are at least 1 apart."""
+        first, second = self.place(points), self.place(others)
+        apart = cdist(first * ~self.periodic, second * ~self.periodic, "chebyshev")
+        for index in np.flatnonzero(self.periodic):
+            apart = np.maximum(apart, self.gap(index, first[:, index, None], second[:, index]))
+        return np.asarray(apart)
 
     def each_apart(self, points: Floats, others: Floats) -> Floats:
         """(m,): `apart` for each row of `points` and the same row of `others`."""
-        return np.asarray(np.abs(self.unit(points) - self.unit(others)).max(axis=1))
+        return np.asarray(shorter_way(np.abs(self.place(points) - self.place(others)), self.lasting_turn).max(axis=1))
 
     def local_width(self, points: Floats) -> Floats:
         """(m, size): how much a number changes for a move of 1 on the unit scale."""
-        width = np.where(self.categorical, 0.0, self.high - self.low)
+        width = np.where(self.categorical | (points == ABSENT), 0.0, self.high - self.low)
         return np.where(self.log, np.minimum(np.abs(points) * self._extent, width), width)
 
-    def _position(self, points: Floats) -> Floats:
-        position = points.copy()
-        position[:, self.log] = np.log(np.maximum(points[:, self.log], self.lowest[self.log] * _BELOW_LOG))
-        for index, levels in self.levels.items():
-            position[:, index] = np.interp(points[:, index], levels, np.arange(len(levels)))
-        return position
+    def _set_bounds(self) -> None:
+        lowest, highest = self.lowest.copy(), self.highest.copy()
+        lowest[list(self.held)] = highest[list(self.held)] = list(self.held.values())
+        self.low, self.high = tightened(self, self.region, lowest, highest)
+        self.varies = self.high > self.low
+        self._origin, self._extent = self._scale(self.low, self.high)
+        # One turn of a periodic variable on the unit scale; inf for any other.
+        self.turn = self.period / self._extent
+        # How many values each variable can take; inf for a free continuous one.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            self.counts = np.where(self.varies, np.rint((self.high - self.low) / self.step) + 1, 1.0)
+        self.counts[self.ordinal & self.varies] = self._extent[self.ordinal & self.varies] + 1
+        # Ranges with a middle and ends that someone chose, unlike short lists, where each value is worth trying.
+        self.graded = (self.counts > _SHORT_LIST) & ~self.categorical & ~self.periodic & ~self.context
 
-    def nearest_steps(self, points: Floats) -> Floats:
-        points = points.copy()
-        start, step = self.lowest[self._stepped], self.step[self._stepped]
-        stepped = start + step * np.rint((points[:, self._stepped] - start) / step)
-        # Back to the decimals that a person wrote: 0.3, not 0.30000000000000004.
-        points[:, self._stepped] = np.where(
-            self._tens < _EXACT_TENS, np.rint(stepped * self._tens) / self._tens, stepped
-        )
-        for index, levels in self.levels.items():
-            points[:, index] = levels[np.searchsorted((levels[1:] + levels[:-1]) / 2, points[:, index])]
-        return points
+    def _set_lasting_scale(self) -> None:
+        """A variable that an equality fixes keeps its declared range. A single declared value is its own scale."""
+        low, high = np.where(self.varies, self.low, self.lowest), np.where(self.varies, self.high, self.highest)
+        self.lasting_origin, extent = self._scale(low, high)
+        self.lasting_extent = np.where((high > low) | self.log | (low == 0), extent, np.abs(low))
+        self.lasting_turn = self.period / self.lasting_extent
 
-    def _tightened(self) -> tuple[Floats, Floats]:
-        """Interval propagation through the rows that always bind. It never cuts off a feasible point."""
-        region = self.region
-        sides = [(region.required, 1.0), (region.required & region.equal, -1.0)]
-        weights = np.vstack([sign * region.weights[rows] for rows, sign in sides])
-        tests = np.vstack([sign * region.test_weights[rows] for rows, sign in sides])
-        offsets = np.concatenate([sign * (region.constants + region.gaps)[rows] for rows, sign in sides])
-        offsets += np.minimum(tests, 0).sum(axis=1)
-        low, high = self.lowest, self.highest
-        for _ in range(_TIGHTENINGS if len(weights) else 0):
-            least = np.where(weights > 0, weights * low, weights * high)
-            others = least.sum(axis=1, keepdims=True) - least
-            noise = _SUM_NOISE * (np.abs(least).sum(axis=1) + np.abs(offsets)) * (np.count_nonzero(weights, axis=1) > 1)
-            others[np.count_nonzero(weights, axis=1) == 1] = 0
-            with np.errstate(divide="ignore", invalid="ignore"):
-                limit = ((noise - offsets)[:, None] - others) / weights
-            new_low = self._inward(np.maximum(low, np.where(weights < 0, limit, -np.inf).max(axis=0)), +1)
-            new_high = self._inward(np.minimum(high, np.where(weights > 0, limit, np.inf).min(axis=0)), -1)
-            pinned = np.abs(new_high - new_low) <= _PINNED * np.maximum(np.abs(self.lowest), np.abs(self.highest))
-            pinned &= self.free & ~self.log
-            if ((new_low > new_high) & ~pinned).any():
-                return self.lowest, self.highest  # infeasible, which the solver will explain
-            middle = np.clip((new_low + new_high) / 2, self.lowest, self.highest)
-            middle = np.where(new_low == self.lowest, new_low, np.where(new_high == self.highest, new_high, middle))
-            low, high = np.where(pinned, middle, new_low), np.where(pinned, middle, new_high)
-        return low, high
+    def _scale(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        origin, end = self.position(np.array([low, high]))
+        return np.where(self.categorical, 0.0, origin), np.where((high > low) & ~self.categorical, end - origin, 1.0)
 
-    def _inward(self, bound: Floats, direction: int) -> Floats:
-        """A bound moved onto the next step inside it."""
-        nearest = self.nearest_steps(bound[None])[0]
-        outside = direction * (bound - nearest) > _ON_STEP * np.maximum(self.step, np.abs(bound) * self.ordinal)
-        moved = self.nearest_steps((nearest + direction * self.step * outside)[None])[0]
-        for index, levels in self.levels.items():
-            if outside[index]:
-                rank = int(np.searchsorted(levels, nearest[index])) + direction
-                moved[index] = levels[rank] if 0 <= rank < len(levels) else bound[index]
-        return np.asarray(moved)
+    def _listed(self, candidates: CandidateList) -> Listing:
+        columns = [self.coordinates(index, candidates.column(each)) for index, each in enumerate(self.variables)]
+        return Listing(self.settled(np.column_stack(columns)), self.context)
 
 
-def _bounds(variable: Variable) -> tuple[float, float]:
-    if isinstance(variable, Categorical):
-        return 0, len(variable.values) - 1
-    if isinstance(variable, Ordinal):
-        return min(variable.values), max(variable.values)
-    step = step_of(variable)
-    if step is None:
-        return variable.low, variable.high
-    steps = int((exact(variable.high) - exact(variable.low)) / step * (1 + exact(_WRITTEN_NOISE)))
-    return variable.low, min(float(exact(variable.low) + steps * step), variable.high)
+def shorter_way(gaps: Floats, turn: Floats | float) -> Floats:
+    """Distances along a line as distances around a circle of length `turn`, which may be inf."""
+    return np.minimum(gaps, np.abs(turn - gaps))
 
 
-def _decimals(variable: Variable) -> int:
-    if not isinstance(variable, Continuous):
-        return 0
-    exponents = [Decimal(repr(number)).normalize().as_tuple().exponent for number in (variable.low, variable.step)]
-    return max(0, *(-int(exponent) for exponent in exponents))
+def space_of(definition: Definition, held: Values | None = None) -> Space:
+    """The space under today's context, and with the `held` variables fixed too.
+
+    A held value that is None, or that the variable can no longer take, holds nothing.
+    """
+    context = {variable.name: variable.context for variable in definition.variables if variable.context is not None}
+    holds = tuple(sorted((context | dict(held or {})).items()))
+    return _space(definition.variables, definition.constraints, definition.candidates, holds)
 
 
 @lru_cache(maxsize=32)
-def _space(variables: tuple[Variable, ...], constraints: tuple[str, ...]) -> Space:
-    return Space(variables, parse_constraints(variables, constraints))
+def _space(
+    variables: tuple[Variable, ...],
+    constraints: tuple[str, ...],
+    candidates: CandidateList | None,
+    holds: tuple[tuple[str, Value], ...],
+) -> Space:
+    if not holds:
+        return Space(variables, parse_constraints(variables, constraints), candidates)
+    # The whole space is the same whatever the context, so each day's context shares one.
+    ever = tuple(
+        each if each.context is None else each.model_copy(update={"context": _first_value(each)}) for each in variables
+    )
+    whole, held = _space(ever, constraints, candidates, ()), dict(holds)
+    point = whole.points([{variable.name: held.get(variable.name) for variable in variables}])
+    usable = np.flatnonzero(whole.in_range(point) & whole.on_steps(point)).tolist()
+    space = copy(whole.holding({index: float(point[0, index]) for index in usable}))
+    space.variables = variables
+    return space
 
 
-def space_of(definition: Definition) -> Space:
-    return _space(definition.variables, definition.constraints)
+def _first_value(variable: Variable) -> Value:
+    return variable.values[0] if hasattr(variable, "values") else variable.low
 
 
 def keys(points: Floats) -> list[bytes]:
     """One hashable for each point, equal exactly when the points are."""
-    rows = np.ascontiguousarray(points + 0.0)
-    return cast(list[bytes], rows.view(np.dtype((np.void, rows.itemsize * rows.shape[1]))).ravel().tolist())
+    return cast(list[bytes], packed(points).tolist())
 
 
 def distinct(points: Floats) -> Floats:

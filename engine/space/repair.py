@@ -1,18 +1,24 @@
 """Move points that miss the constraints onto them, many at once and without the solver."""
 
+import math
+from dataclasses import dataclass
+
 import numpy as np
 
 from facetwise.engine.arrays import Flags, Floats, Ints
-from facetwise.engine.space.constraint_rows import Branch
+from facetwise.engine.space.branches import Branch, nearest_branch
 from facetwise.engine.space.points import Space
 
 # Limits on work: a point that is not mended by then is dropped, and there are many others.
 _PROJECTIONS = 8
+_TANGENTS = 12
+_TANGENT_CELLS = 4_000_000  # points × rows × variables at once
 _WALK_STEPS = 4
 _WALK_WORK = 400_000  # points × variables × rows
 # A round takes on one more row for this many variables, since more rows at once may contradict each other.
 _VARIABLES_PER_ROW = 8
 _NOISE = 1e-13  # of the size of a row's terms: floating point can do no better
+_LANDED = 1e-7  # of a value: the next move of Newton's method would be the square of this
 _RIDGE = 1e-11  # keeps dependent rows solvable
 _LEAST_GAIN = 1e-12  # of a row's span
 _TIE_BREAK = 1e-9  # too small to outweigh any real gain
@@ -23,35 +29,33 @@ def repair(space: Space, points: Floats, give: Floats | None = None) -> tuple[Fl
 
     `give` (m, size) says how readily each number moves: 0 holds it. Categories never change.
     """
-    snapped = space.snap(points)
-    feasible = space.region.holds(snapped)
-    if feasible.all() or not space.region.weights.any():
-        return snapped, feasible
-    missed = np.flatnonzero(~feasible)
-    start = snapped[missed]
-    branch = space.region.nearest_branch(start)
-    low, high = branch_bounds(space, branch)
-    mobility = space.local_width(start) * (1.0 if give is None else give[missed])
-    relaxed = _project(space, np.clip(start, low, high), branch, low, high, mobility)
-    mended = space.snap(relaxed)
-    discrete = ~space.free & ~space.categorical & space.varies
-    if space.region.weights[:, discrete].any():
-        mended = _project(space, mended, branch, low, high, mobility * space.free)
-        stuck = np.flatnonzero(~space.region.holds(mended))
-        stuck = stuck[: max(1, _WALK_WORK // (int(discrete.sum()) * len(space.region.rows)))]
-        part, bounds = Branch(branch.rows[stuck], branch.offsets[stuck]), (low[stuck], high[stuck])
-        walked = _walk(space, mended[stuck], relaxed[stuck], part, *bounds, (mobility[stuck] > 0) & discrete)
-        mended[stuck] = _project(space, walked, part, *bounds, mobility[stuck] * space.free)
-    snapped[missed] = space.snap(mended)
-    feasible[missed] = space.region.holds(snapped[missed])
-    return snapped, feasible
+    region, snapped = space.region, space.snap(points)
+    feasible = region.holds(snapped)
+    missed = np.flatnonzero(~feasible & region.involved.any())
+    cells = len(missed) * (len(region.rows) + len(region.curves)) * space.size if region.curves else 1
+    for part in np.array_split(missed, math.ceil(cells / _TANGENT_CELLS)) if len(missed) else ():
+        mobility = space.local_width(snapped[part]) * (1.0 if give is None else give[part])
+        snapped[part] = space.snap(_mended(space, snapped[part], mobility))
+        feasible[part] = region.holds(snapped[part])
+    return snapped, feasible & space.on_list(snapped)
 
 
-def branch_bounds(space: Space, branch: Branch) -> tuple[Floats, Floats]:
-    """(m, size) each: the bounds, narrowed by the binding rows that hold a single variable."""
-    region = space.region
-    low, high = (np.tile(bound, (len(branch.rows), 1)) for bound in (space.low, space.high))
-    for row in np.flatnonzero((region.terms == 1) & (region.has_tests | ~region.required)):
+@dataclass(frozen=True)
+class Frame:
+    """What m points must keep to: a branch's rows, and the bounds (m, size) narrowed by those of a single variable."""
+
+    branch: Branch
+    low: Floats
+    high: Floats
+
+    def of_points(self, points: Ints) -> "Frame":
+        return Frame(self.branch.of_points(points), self.low[points], self.high[points])
+
+
+def frame_of(space: Space, points: Floats) -> Frame:
+    region, branch = space.region, nearest_branch(space.region, points)
+    low, high = (np.tile(bound, (len(points), 1)) for bound in (space.low, space.high))
+    for row in np.flatnonzero(region.single & ~(region.bare & region.required)):
         index = int(np.flatnonzero(region.weights[row])[0])
         weight = region.weights[row, index]
         limit = np.clip(-branch.offsets[:, row] / weight, space.low[index], space.high[index])
@@ -59,47 +63,77 @@ def branch_bounds(space: Space, branch: Branch) -> tuple[Floats, Floats]:
             high[:, index] = np.where(branch.rows[:, row], np.minimum(high[:, index], limit), high[:, index])
         if weight < 0 or region.equal[row]:
             low[:, index] = np.where(branch.rows[:, row], np.maximum(low[:, index], limit), low[:, index])
-    return low, high
+    absent = points == space.absent
+    return Frame(branch, np.where(absent, points, low), np.where(absent, points, high))
 
 
-def _project(space: Space, points: Floats, branch: Branch, low: Floats, high: Floats, mobility: Floats) -> Floats:
+def _mended(space: Space, start: Floats, mobility: Floats) -> Floats:
+    """Land as if there were no steps, round, and undo the harm: first with the free numbers, then step by step."""
+    region, frame = space.region, frame_of(space, start)
+    relaxed = _land(space, np.clip(start, frame.low, frame.high), frame, mobility)
+    discrete = ~space.free & ~space.categorical & space.varies
+    if not (region.involved & discrete).any():
+        return relaxed
+    mended = np.where(start == space.absent, start, space.on_grid(relaxed))
+    frame = frame_of(space, mended) if region.curves else frame
+    mended = _land(space, mended, frame, mobility * space.free)
+    stuck = np.flatnonzero(~region.holds(mended))
+    stuck = stuck[: max(1, _WALK_WORK // (int(discrete.sum()) * len(region.rows)))]
+    if len(stuck):
+        frame = frame_of(space, mended[stuck]) if region.curves else frame.of_points(stuck)
+        walked = _walk(space, mended[stuck], relaxed[stuck], frame, (mobility[stuck] > 0) & discrete)
+        mended[stuck] = _land(space, walked, frame, mobility[stuck] * space.free)
+    return mended
+
+
+def _land(space: Space, points: Floats, frame: Frame, mobility: Floats) -> Floats:
+    """One projection lands on linear rows. Curved ones take Newton's method: project, take new tangents, and repeat."""
+    if not (mobility * space.region.involved).any():
+        return points
+    points = _project(space, points, frame, mobility)
+    live = np.arange(len(points))
+    for _ in range(_TANGENTS if space.region.curves else 0):
+        before = points[live]
+        frame = frame_of(space, before)
+        start = np.where(mobility[live] > 0, np.clip(before, frame.low, frame.high), before)
+        points[live] = _project(space, start, frame, mobility[live])
+        live = live[(np.abs(points[live] - before) > _LANDED * np.abs(before)).any(axis=1)]
+        if not len(live):
+            break
+    return points
+
+
+def _project(space: Space, points: Floats, frame: Frame, mobility: Floats) -> Floats:
     """The nearest points on the rows of several variables, by an active-set method.
 
     Each round adds the most violated rows to a point's working set, lands on all of that set at once, and freezes the
     variables that ran into a bound.
     """
-    region = space.region
-    rows = np.flatnonzero(region.terms > 1)
-    if not len(rows) or not mobility.any():
-        return points
-    weights, equal, spans = region.weights[rows], region.equal[rows], region.spans[rows]
-    points, metric = points.copy(), (mobility * (high > low)) ** 2
-    binds, offsets = branch.rows[:, rows], branch.offsets[:, rows]
-    working = binds & equal
-    per_round = min(len(rows), max(1, space.size // _VARIABLES_PER_ROW))
+    branch, equal = frame.branch.of_rows(space.region.joint), space.region.equal[space.region.joint]
+    points, metric = points.copy(), (mobility * (frame.high > frame.low)) ** 2
+    working = branch.rows & equal
+    per_round = min(len(equal), max(1, space.size // _VARIABLES_PER_ROW))
     live = np.arange(len(points))  # the points that still miss a row, and can still move
     for _ in range(_PROJECTIONS):
-        sums, excess = _excess(points[live], weights, offsets[live], equal)
-        excess = excess * binds[live] / spans
+        sums, excess = _excess(points[live], branch.of_points(live), equal)
         unmet = excess.any(axis=1) & metric[live].any(axis=1)
         live, sums, excess = live[unmet], sums[unmet], excess[unmet]
         if not len(live):
             break
         working[live] |= _worst(excess * ~working[live], per_round)
         chosen, in_use = _packed(working[live])
-        normals, misses = weights[chosen] * in_use[:, :, None], np.take_along_axis(sums, chosen, axis=1)
-        moved = points[live] - _shortest_move(normals, misses, metric[live])
-        points[live] = np.clip(moved, low[live], high[live])
+        normals = branch.of_points(live).normals(chosen) * in_use[:, :, None]
+        moved = points[live] - _shortest_move(normals, np.take_along_axis(sums, chosen, axis=1), metric[live])
+        points[live] = np.where(metric[live] > 0, np.clip(moved, frame.low[live], frame.high[live]), points[live])
         metric[live] *= points[live] == moved
     return points
 
 
-def _excess(points: Floats, weights: Floats, offsets: Floats, equal: Flags) -> tuple[Floats, Floats]:
-    """(m, rows) each: a row's value, and by how much it is missed, if that is more than noise."""
-    sums = points @ weights.T + offsets
-    noise = _NOISE * (np.abs(points) @ np.abs(weights.T) + np.abs(offsets))
+def _excess(points: Floats, branch: Branch, equal: Flags) -> tuple[Floats, Floats]:
+    """(m, rows) each: a row's value, and by what share of its span it is missed, if that is more than noise."""
+    sums = branch.sums(points)
     excess = np.where(equal, np.abs(sums), sums)
-    return sums, np.where(excess > noise, excess, 0)
+    return sums, np.where(branch.rows & (excess > _NOISE * branch.sizes(points)), excess / branch.spans, 0)
 
 
 def _worst(excess: Floats, count: int) -> Flags:
@@ -130,15 +164,13 @@ def _shortest_move(normals: Floats, misses: Floats, metric: Floats) -> Floats:
     return np.asarray(np.einsum("mk,mkd->md", multipliers, directions))
 
 
-def _walk(
-    space: Space, points: Floats, relaxed: Floats, branch: Branch, low: Floats, high: Floats, movable: Flags
-) -> Floats:
+def _walk(space: Space, points: Floats, relaxed: Floats, frame: Frame, movable: Flags) -> Floats:
     """Undo the harm of rounding: take the single steps that most reduce the violation."""
-    region = space.region
+    region, branch, low, high = space.region, frame.branch, frame.low, frame.high
     columns = np.flatnonzero(movable.any(axis=0))
     if not len(columns):
         return points
-    weights = np.tile((region.weights[:, columns] / region.spans[:, None]).T, (2, 1))
+    weights = np.tile((branch.weights[:, :, columns] / branch.spans[:, :, None]).transpose(0, 2, 1), (1, 2, 1))
     variables, each = np.tile(columns, 2), np.arange(len(points))
     widths = (space.high - space.low)[variables]
 
@@ -146,7 +178,7 @@ def _walk(
         return np.asarray((np.where(region.equal, np.abs(sums), np.maximum(sums, 0)) * binds).sum(axis=-1))
 
     for _ in range(_WALK_STEPS):
-        sums = (points @ region.weights.T + branch.offsets) / region.spans
+        sums = branch.sums(points) / branch.spans
         targets = np.hstack([space.neighbour(points, direction)[:, columns] for direction in (-1, 1)])
         after = violation(sums[:, None] + (targets - points[:, variables])[:, :, None] * weights, branch.rows[:, None])
         allowed = movable[:, variables] & (targets >= low[:, variables]) & (targets <= high[:, variables])

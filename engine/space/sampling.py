@@ -8,6 +8,7 @@ from facetwise.engine.arrays import Floats
 from facetwise.engine.space.constraint_rows import TOLERANCE
 from facetwise.engine.space.points import Space, distinct
 from facetwise.engine.space.repair import repair
+from facetwise.engine.space.shortlists import listed_points, listed_rows
 
 MOST_LISTED = 10_000
 # Limits on the work of listing: partial points × (rows + variables + an overhead), and whole points × conditions.
@@ -26,7 +27,10 @@ def sample(space: Space, rng: np.random.Generator, count: int) -> Floats:
     """Up to `count` distinct feasible points. There may be none where the constraints are tight."""
     listed = every_point(space)
     if listed is not None:
-        return listed[rng.permutation(len(listed))[:count]]
+        return some_of(space, rng, listed, count)
+    if space.listing is not None:
+        rows = listed_rows(space)
+        return listed_points(space, rng.choice(rows, min(count, len(rows)), replace=False))
     points = latin_hypercube(space, rng, count)
     if space.region.tests:
         # A limit on how many ingredients are used is seldom met by chance.
@@ -34,6 +38,16 @@ def sample(space: Space, rng: np.random.Generator, count: int) -> Floats:
         points = np.where(unused & ~space.region.holds(points)[:, None], space.low, points)
     points, feasible = repair(space, points)
     return distinct(points[feasible])
+
+
+def some_of(space: Space, rng: np.random.Generator, points: Floats, count: int) -> Floats:
+    """Up to `count` of the points at random. On a log scale the few small values are as likely as the many large."""
+    logs = space.log & space.varies
+    if not logs.any() or space.listing is not None:
+        return points[rng.permutation(len(points))[:count]]
+    # Gumbel's trick, with chances in proportion to 1/value.
+    sizes = np.log(np.maximum(points[:, logs], space.low[logs])).sum(axis=1)
+    return points[np.argsort(sizes - rng.gumbel(size=len(points)))[:count]]
 
 
 def blends(space: Space, rng: np.random.Generator, points: Floats, count: int) -> Floats:
@@ -49,40 +63,57 @@ def blends(space: Space, rng: np.random.Generator, points: Floats, count: int) -
 
 @lru_cache(maxsize=32)
 def every_point(space: Space) -> Floats | None:
-    """All the feasible points, or None when they are too many to list.
-
-    Variables are set one at a time, and a partial point is dropped once some row can no longer be met.
-    """
-    region = space.region
-    if space.counts.max() > MOST_LISTED or (not region.formulas and np.log(space.counts).sum() > np.log(MOST_LISTED)):
+    """All the feasible points, or None when they are too many to list."""
+    if space.listing is None:
+        points = _enumerated(space)
+    else:
+        points = listed_points(space, rows) if len(rows := listed_rows(space)) <= MOST_LISTED else None
+    if points is None or len(points) > MOST_LISTED:
         return None
-    rows = region.required & (region.terms > 1)
-    weights, equal, tests = region.weights[rows], region.equal[rows], region.test_weights[rows]
-    least = np.minimum(weights * space.low, weights * space.high)
-    most = np.maximum(weights * space.low, weights * space.high)
+    points.flags.writeable = False
+    return points
+
+
+def _enumerated(space: Space) -> Floats | None:
+    """Variables are set one at a time, and a partial point is dropped once some row can no longer be met."""
+    region = space.region
+    unrestricted = not region.formulas and not space.conditions
+    if space.counts.max() > MOST_LISTED or (unrestricted and np.log(space.counts).sum() > np.log(MOST_LISTED)):
+        return None
+    rows = region.required & region.joint & ~region.curved
+    weights, equal = region.weights[rows], region.equal[rows]
+    ends = [weights * bound for bound in space.with_absence(space.low, space.high)]
+    least, most = np.minimum(*ends), np.maximum(*ends)
     slack = 2 * TOLERANCE * (np.maximum(np.abs(least), np.abs(most)).sum(axis=1) + np.abs(region.constants[rows]))
     # Each row's least and greatest value, given the variables set so far.
-    floor = (least.sum(axis=1) + np.minimum(tests, 0).sum(axis=1) + region.constants[rows] - slack)[None]
-    width = (most - least).sum(axis=1) + np.abs(tests).sum(axis=1) + 2 * slack
+    floor = (least.sum(axis=1) + region.parts_low[rows] + region.constants[rows] - slack)[None]
+    width = (most - least).sum(axis=1) + (region.parts_high - region.parts_low)[rows] + 2 * slack
     points = space.low[None].copy()
     # Switches that decide many rows come first, so that the rest is pruned early.
     sway = ((most - least) / np.where(width > 0, width, 1)[:, None]).sum(axis=0)
-    for index in sorted(
-        np.flatnonzero(space.varies).tolist(), key=lambda index: -sway[index] / space.counts[index] ** 2
-    ):
+    chosen = np.flatnonzero(space.varies & ~space.conditional).tolist()
+    order = [*sorted(chosen, key=lambda index: -sway[index] / space.counts[index] ** 2), *space.conditions]
+    for index in order:
+        values = space.choices(index)
+        applies = space.applies(index, points) if space.conditional[index] else None
+        # A curved equality leaves few points of many, so it is checked as they are made.
+        sift = index == order[-1] and (region.curved & region.equal).any()
+        if sift and len(points) * len(values) * len(region.nodes) > _CHECKING_CELLS:
+            return None
         width = width - (most - least)[:, index]
-        grown, floors = [], []
-        for value in space.choices(index):
+        grown, floors, count = [], [], 0
+        for value in values if applies is None else (*values, space.absent[index]):
             raised = floor + (weights[:, index] * value - least[:, index])
             alive = (raised <= 0).all(axis=1) & (raised[:, equal] + width[equal] >= 0).all(axis=1)
+            alive &= applies is None or applies != (value == space.absent[index])
+            points[:, index] = value
+            alive &= not sift or region.holds(points)
             floors.append(raised[alive])
             grown.append(points[alive])
-            grown[-1][:, index] = value
-            if sum(map(len, grown)) * (len(weights) + space.size + _CELLS_PER_POINT) > _LISTING_CELLS:
+            count += len(grown[-1])
+            if count * (len(weights) + space.size + _CELLS_PER_POINT) > _LISTING_CELLS:
                 return None
         points, floor = np.vstack(grown), np.vstack(floors)
     if len(points) * len(region.nodes) > _CHECKING_CELLS:
         return None
-    points = points[space.feasible(points)] if len(points) else points
-    points.flags.writeable = False
-    return points if len(points) <= MOST_LISTED else None
+    return points[space.feasible(points)] if len(points) else points

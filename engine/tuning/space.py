@@ -20,6 +20,20 @@ class KernelTuning:
     variance_spread: float = 1.0
     # The weights of a number's linear, quadratic and cubic effect: a slope is likelier than a bend.
     polynomials: tuple[float, float, float] = (1.3, 0.5, 0.18)
+    # A periodic number lies on a circle of this radius, so that half a turn is about as far as half a range and more.
+    radius: float = 0.3
+    # The weights of its main effect's waves, of one turn and of two.
+    harmonics: tuple[float, ...] = (0.75, 0.4)
+    # A conditional number lies on an arc of this many radians, and absence at its centre, equally far from every value.
+    arc: float = 2.0
+    # A variable with one declared value is scaled by its earlier values, but by no less than this share of its own:
+    # a run that was weighed a little off is no new level.
+    least_spread: float = 0.05
+    # Descriptors carry this share of a label's distances and main effect at first. The results move it either way.
+    trust: float = 0.5
+    trust_spread: float = 0.5
+    # Labels whose standardised descriptors differ by this mean square have main effects that correlate by 1/e.
+    descriptor_reach: float = 1.5
     # The variance of the unknown mean.
     offset: float = 1.0
     # How much worse a corner is expected to be than the centre, in standard deviations.
@@ -54,6 +68,11 @@ class MoveTuning:
     firmness: float = 0.05
     # The chance that repair may lift a variable off its bound: an unused ingredient should mostly stay unused.
     lift: float = 0.1
+    # In a list of candidates, a neighbour's rank by distance is log-uniform up to `listed_reach`. Each variable's
+    # weight in that distance has a log-normal spread, and a label's is lowered, or no neighbour would change one.
+    listed_reach: int = 1000
+    listed_spread: float = 1.0
+    listed_label: float = 0.1
 
 
 @dataclass(frozen=True)

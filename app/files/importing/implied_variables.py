@@ -21,7 +21,7 @@ _NUMBERS_AT_ONCE = 500_000
 def could_be_implied(definition: Definition, names: Collection[str]) -> bool:
     """Whether each of them is fixed, or a number that some constraint speaks of."""
     space = space_of(definition)
-    tied = space.region.weights.any(axis=0) | (space.lowest == space.highest)
+    tied = space.region.involved | (space.lowest == space.highest)
     return len(names) < space.size and bool(tied[_indices(space, names)].all())
 
 
@@ -52,7 +52,7 @@ def _indices(space: Space, names: Collection[str]) -> list[int]:
 def _solve_equalities(space: Space, points: Floats, unknown: list[int]) -> list[int]:
     """Fills in each variable that is the only unknown of an equality, and gives those that are left."""
     region, unknown = space.region, list(unknown)
-    rows = np.flatnonzero(region.required & region.equal & ~region.has_tests)
+    rows = np.flatnonzero(region.required & region.equal & region.bare)
     while len(ready := rows[np.count_nonzero(region.weights[rows][:, unknown], axis=1) == 1]):
         weights, constant = region.weights[ready[0]], region.constants[ready[0]]
         (index,) = (index for index in unknown if weights[index])

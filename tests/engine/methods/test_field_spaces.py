@@ -148,7 +148,7 @@ def test_two_conflicting_constraints_of_ten_are_named():
 @pytest.mark.parametrize(
     ("constraint", "place", "advice"),
     [
-        ("sugar*salt <= 3", "*", "linear"),
+        ("sugar*sin(salt) <= 3", "sin", "not a function"),
         ("salt + suger <= 3", "suger", '"sugar"'),
         ('salt <= 1 or roast == "drak"', '"drak"', '"dark"'),
     ],

@@ -1,0 +1,138 @@
+"""Points as the kernel reads them. Each variable is a part, and its descriptors are a second part.
+
+A part gives a point `places`, between which distances are Euclidean, and `effects`, the basis of its main effect.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from facetwise.engine.arrays import Floats, Ints
+from facetwise.engine.definition.variables import Categorical
+from facetwise.engine.space.points import Space
+from facetwise.engine.tuning.space import KernelTuning
+
+# A number from far outside its range counts as this far from the middle, in half ranges, or its cube would swamp all.
+_FURTHEST = 1.5
+# A limit on work: the leading components that stand for a table of descriptors.
+_MOST_COMPONENTS = 24
+
+# Columns of places or of effects, and the part that each belongs to.
+_Block = tuple[Floats, Ints]
+
+
+@dataclass(frozen=True)
+class Inputs:
+    places: Floats  # (m, ...)
+    effects: Floats  # (m, ...)
+    bowl: Floats  # (m,): the prior mean
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    def __getitem__(self, rows: slice | Ints) -> "Inputs":
+        return Inputs(self.places[rows], self.effects[rows], self.bowl[rows])
+
+    def followed_by(self, other: "Inputs") -> "Inputs":
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Inputs(*(np.concatenate(pair) for pair in pairs))
+
+
+class Features:
+    """The parts are the `numbers`, the `categories`, and the `described` ones among these, each by variable.
+
+    A variable that is fixed now is a part if it differs among the points tried. Holding it changes no scale.
+    """
+
+    def __init__(self, space: Space, tried: Floats, tuning: KernelTuning) -> None:
+        self._space, self._tuning = (space := space.whole), tuning
+        modelled = space.varies | ((tried != space.low) & (tried != space.absent)).any(axis=0) | space.conditional
+        self.numbers = np.flatnonzero(modelled & ~space.categorical)
+        self.categories = np.flatnonzero(modelled & space.categorical)
+        self._origin, self._extent = _scale(space, tried, tuning)
+        self._bowl = tuning.bowl * space.graded[self.numbers] / max(len(self.numbers), 2)
+        # Every label has a mark, and so has one that was tried and has since been dropped.
+        marks = [
+            np.union1d(space.choices(index), tried[tried[:, index] < space.absent[index], index])
+            for index in self.categories
+        ]
+        self._marks = np.concatenate([np.empty(0), *marks])
+        self._category_of = np.repeat(np.arange(len(marks)), [len(each) for each in marks]).astype(int)
+        tables = {index: _described(space.variables[index], tuning) for index in self.categories.tolist()}
+        self._tables = {index: table for index, table in tables.items() if table is not None}
+        self.described = np.array(list(self._tables), dtype=int)
+        places, effects = self._blocks(space.low[None])[:2]
+        self.part_of_place, self.part_of_effect = (np.concatenate([of for _, of in each]) for each in (places, effects))
+
+    def __call__(self, points: Floats) -> Inputs:
+        places, effects, bowl = self._blocks(points)
+        return Inputs(np.hstack([block for block, _ in places]), np.hstack([block for block, _ in effects]), bowl)
+
+    def _blocks(self, points: Floats) -> tuple[list[_Block], list[_Block], Floats]:
+        places, effects, bowl = self._of_numbers(points)
+        marked = (points[:, self.categories[self._category_of]] == self._marks) * 1.0
+        parts = len(self.numbers) + self._category_of
+        places.append((marked / math.sqrt(2), parts))  # so that two labels are 1 apart
+        effects.append((marked, parts))
+        for part, (index, table) in enumerate(self._tables.items(), len(self.numbers) + len(self.categories)):
+            labels = points[:, index].astype(int)
+            for blocks, rows in zip((places, effects), table, strict=True):
+                blocks.append((rows[np.maximum(labels, 0)] * (labels >= 0)[:, None], np.full(rows.shape[1], part)))
+        return places, effects, bowl
+
+    def _of_numbers(self, points: Floats) -> tuple[list[_Block], list[_Block], Floats]:
+        """A number lies on a line, a periodic one on a circle, and a conditional one on an arc about its absence."""
+        space, tuning, numbers = self._space, self._tuning, self.numbers
+        unit = space.scaled(points, self._origin, self._extent)[:, numbers]
+        present, parts = points[:, numbers] != space.absent[numbers], np.arange(len(numbers))
+        centred = np.clip(2 * unit - 1, -_FURTHEST, _FURTHEST)
+        linear, quadratic, cubic = tuning.polynomials  # Legendre's, so that each adds what the last lacks
+        polynomials = [linear * centred, quadratic * (3 * centred**2 - 1), cubic * (5 * centred**2 - 3) * centred]
+        circle = space.periodic[numbers]
+        bent = circle | space.conditional[numbers]
+        places = [(unit[:, ~bent], parts[~bent])]
+        effects = [((each * present)[:, ~circle], parts[~circle]) for each in polynomials]
+        if bent.any():
+            angles = np.where(circle, 2 * np.pi * unit / space.lasting_turn[numbers], tuning.arc * centred / 2)
+            radii = np.where(circle, tuning.radius, 1 / tuning.arc) * present
+            for wave in (np.cos, np.sin):
+                places.append(((radii * wave(angles))[:, bent], parts[bent]))
+                for turns, weight in enumerate(tuning.harmonics, 1):
+                    effects.append(((weight * wave(turns * angles) * present)[:, circle], parts[circle]))
+        # People set a range around what they expect to work, so its ends are seldom best. The squares average 1/3.
+        return places, effects, ((np.minimum(centred**2, 1) - 1 / 3) * present) @ self._bowl
+
+
+def _scale(space: Space, tried: Floats, tuning: KernelTuning) -> tuple[Floats, Floats]:
+    """The space's lasting scale, but a number that is declared with one value spans the values that it has had."""
+    known = space.position(np.vstack([np.where(tried == space.absent, space.low, tried), space.low]))
+    single = space.lowest == space.highest
+    least = tuning.least_spread * space.lasting_extent
+    extent = np.where(single, np.maximum(np.ptp(known, axis=0), least), space.lasting_extent)
+    return np.where(single, (known.min(axis=0) + known.max(axis=0) - extent) / 2, space.lasting_origin), extent
+
+
+@lru_cache(maxsize=64)
+def _described(variable: Categorical, tuning: KernelTuning) -> tuple[Floats, Floats] | None:
+    """Each label's places and effects, or None where descriptors say nothing that the labels do not.
+
+    Places are the principal components of the standardised descriptors, with two labels 1 apart on average. Effects
+    have the covariance exp(-d²/reach), where d² is the mean squared difference in descriptors.
+    """
+    if variable.descriptors is None or len(variable.values) < 3:
+        return None
+    table = np.array([list(variable.descriptors[label].values()) for label in variable.values], dtype=float)
+    table = table[:, np.ptp(table, axis=0) > 0]
+    if not table.size:
+        return None
+    table = (table - table.mean(axis=0)) / table.std(axis=0) / math.sqrt(table.shape[1])
+    likeness = np.exp(-cdist(table, table, "sqeuclidean") / tuning.descriptor_reach)
+    return _components(table @ table.T / 2), _components(likeness)
+
+
+def _components(covariance: Floats) -> Floats:
+    variances, directions = np.linalg.eigh(covariance)
+    return np.asarray(directions * np.sqrt(np.maximum(variances, 0)))[:, -_MOST_COMPONENTS:]
