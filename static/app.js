@@ -29,8 +29,10 @@ document.addEventListener("htmx:before:swap", () => {
   opened = all("details[id][open]").map((details) => details.id);
 });
 
-document.addEventListener("htmx:after:swap", () => {
-  showLocalTimes();
+document.addEventListener("htmx:after:swap", showLocalTimes);
+
+// Early, so that a field inside can take the focus back.
+document.addEventListener("htmx:before:settle", () => {
   for (const id of opened) document.getElementById(id)?.setAttribute("open", "");
 });
 

@@ -97,6 +97,10 @@ class Typed:
         """Whether any of those fields reads otherwise than `shown`."""
         return any(self.text(name, text) != text for name, text in setting_fields(definition, shown).items())
 
+    @property
+    def has_faults_in_settings(self) -> bool:
+        return any(name.startswith("setting-") for name in self.errors)
+
     def choice(self) -> Choice | None:
         """The choice that the pressed button stands for, if any."""
         return cast(Choice, self.text("choice")) if self.text("choice") in get_args(Choice) else None

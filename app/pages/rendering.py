@@ -11,7 +11,8 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 
 from facetwise.app.links import path
 from facetwise.app.pages import columns, wording
-from facetwise.app.pages.forms import Typed
+from facetwise.app.pages.forms import Typed, setting_fields
+from facetwise.app.pages.kinds import experiments, readings
 from facetwise.app.studies import StudyView
 
 ROOT = Path(__file__).parents[2]
@@ -42,6 +43,12 @@ def _kind_part(study: StudyView, name: str) -> str:
 
 
 templates.globals.update(kind_part=_kind_part, columns=columns.columns, present=columns.present, no_typing=Typed)
+templates.globals.update(
+    measured=readings.measured,
+    field_name=readings.field_name,
+    setting_fields=setting_fields,
+    rows_of=experiments.rows_of,
+)
 
 
 def url(request: Request, *parts: object, **query: object) -> str:

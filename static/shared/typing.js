@@ -4,7 +4,9 @@
 const unsent = new Set();
 let focused = null;
 
-on("input", "[data-keeps-typing] :is(input, textarea, select)", (field) => unsent.add(field));
+on("input", "[data-keeps-typing] :is(input, textarea, select)", (field) => {
+  if (!field.closest("[data-for-all]")) unsent.add(field); // that one only writes into other fields
+});
 
 document.addEventListener("htmx:config:request", ({ detail: { ctx } }) => {
   // A reply that redraws the form knows what was in it. One that only remarks on the form does not count.

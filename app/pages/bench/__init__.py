@@ -1,9 +1,9 @@
-"""The experimenter's pages: sheets, own ideas and the history."""
+"""The experimenter's pages: the grid, today's conditions, sheets, own ideas and the history."""
 
 from fastapi import APIRouter
 
-from facetwise.app.pages.bench import context, history, ideas, sheet
+from facetwise.app.pages.bench import context, grid, history, ideas, sheet
 
 router = APIRouter()
-for module in (sheet, ideas, history, context):
+for module in (grid, sheet, ideas, history, context):
     router.include_router(module.router)

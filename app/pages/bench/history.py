@@ -7,6 +7,7 @@ from facetwise.app.access.rules import Reading, Running
 from facetwise.app.pages.forms import Fields, Typed
 from facetwise.app.pages.frame import render_study
 from facetwise.app.pages.kinds import kind_of
+from facetwise.app.pages.kinds.readings import filled
 from facetwise.app.pages.rendering import redirect
 from facetwise.app.service import Seat
 from facetwise.engine.errors import FacetwiseError
@@ -41,8 +42,9 @@ def correct(request: Request, seat: Running, entry_id: int, fields: Fields) -> R
     study, entry = studies.get_study(seat), studies.get_entry(seat, entry_id)
     # A run without a value stays failed or skipped when only its note or settings are corrected.
     kept = "failed" if entry.failed else entry.choice
-    typed = Typed({"choice": kept} | fields if kept and not fields.get("value", "").strip() else fields)
+    typed = Typed({"choice": kept} | fields if kept and not filled(study, Typed(fields)) else fields)
     reply = kind_of(study).reply(typed, study, entry.values)
+    kind_of(study).second_look(seat, entry.question, reply, typed)
     if not typed.errors:
         try:
             changed = studies.correct_entry(seat, entry_id, reply).changed

@@ -1,8 +1,9 @@
 """An experimenter runs the open experiments, in any order, and enters their results."""
 
 from facetwise.app import studies
-from facetwise.app.pages import wording
 from facetwise.app.pages.forms import Typed, setting_fields
+from facetwise.app.pages.kinds import readings
+from facetwise.app.pages.kinds.experiments import Bench, bench_of
 from facetwise.app.service import Seat
 from facetwise.app.studies import Asked, Entry, QuestionView, Reply, StudyView
 from facetwise.engine.definition import Definition
@@ -23,24 +24,17 @@ class Measurement:
         return questions
 
     def reply(self, typed: Typed, study: StudyView, shown: Values | None) -> Reply:
-        note = typed.text("note")
-        if choice := typed.choice():
-            return Reply(choice=choice, note=note)
-        actual = typed.settings(study.definition, shown) if study.definition and shown else None
-        if typed.text("choice") == "failed":
-            return Reply(failed=True, actual=actual, note=note)
-        unit = study.objective.unit if study.objective else None
-        return Reply(value=typed.number("value", unit), actual=actual, note=note)
+        return readings.read_reply(study, typed, shown)
 
     def second_look(self, seat: Seat, question_id: int, reply: Reply, typed: Typed) -> None:
-        pass
+        if not typed.errors:
+            readings.ask_about(typed, studies.surprises(seat, {question_id: reply}).get(question_id, ()))
 
     def refill(self, study: StudyView, entry: Entry) -> Typed:
-        settings = setting_fields(study.definition, entry.actual) if study.definition and entry.actual else {}
-        return Typed({"value": wording.number(entry.value), "note": entry.note} | settings)
+        return readings.refill(study, entry)
 
-    def extras(self, seat: Seat, study: StudyView, questions: list[QuestionView], typed: Typed) -> object:
-        return None
+    def extras(self, seat: Seat, study: StudyView, questions: list[QuestionView], typed: Typed) -> Bench:
+        return bench_of(seat, study, questions)
 
     def repeat_fields(self, definition: Definition, best: Values) -> dict[str, str]:
         # One that was run between two steps cannot be asked for.

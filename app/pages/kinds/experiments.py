@@ -1,0 +1,95 @@
+"""The experiments on an experimenter's page: those to run, those set aside, and those that still owe a result."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from facetwise.app import studies
+from facetwise.app.limits import MAX_FORM_FIELDS
+from facetwise.app.service import Seat
+from facetwise.app.studies import CandidateView, Entry, QuestionView, StudyView
+from facetwise.engine.definition import Definition
+from facetwise.engine.history import Values
+from facetwise.engine.limits import MAX_BATCH
+from facetwise.engine.space.baseline import baseline_of
+from facetwise.engine.space.points import space_of
+
+
+@dataclass(frozen=True)
+class Row:
+    """`known` are the outcomes that are shown and not typed. `role` is "repeat", "baseline", "idea" or empty."""
+
+    id: int
+    candidate: CandidateView
+    known: Mapping[str, float | None]
+    role: str = ""
+    ready: bool = True
+
+    @property
+    def prefix(self) -> str:
+        return prefix_of(self.id)
+
+
+@dataclass(frozen=True)
+class Bench:
+    """`most` rows fit in one form. `saved` is what Undo would take back."""
+
+    open: list[Row]
+    set_aside: list[Row]
+    owed: list[Row]
+    saved: list[Entry]
+    most: int
+
+
+def prefix_of(question_id: int) -> str:
+    """What comes before the ids of an experiment's fields, so that typing follows it from a card to a grid."""
+    return f"q{question_id}-"
+
+
+def rows_of(study: StudyView, questions: Sequence[QuestionView]) -> list[Row]:
+    definition, candidates = study.definition, [question.candidates[0] for question in questions]
+    baseline = baseline_of(definition) if definition else None
+    known = _worked_out(definition, [candidate.values or {} for candidate in candidates])
+
+    def role(question: QuestionView) -> str:
+        if question.repeat:
+            return "repeat"
+        if baseline and question.candidates[0].values == baseline:
+            return "baseline"
+        return "idea" if question.origin == "idea" else ""
+
+    return [
+        Row(question.id, candidate, formulas, role(question), question.ready)
+        for question, candidate, formulas in zip(questions, candidates, known, strict=True)
+    ]
+
+
+def _worked_out(definition: Definition | None, many: Sequence[Values]) -> list[dict[str, float | None]]:
+    found: list[dict[str, float | None]] = [{} for _ in many]
+    for outcome in definition.outcomes if definition and many else ():
+        if definition and outcome.formula:
+            from facetwise.engine.space.formulas import evaluator
+
+            numbers = evaluator(definition, outcome.formula)(space_of(definition).points(many))
+            for known, number in zip(found, numbers.tolist(), strict=True):
+                known[outcome.name] = number if math.isfinite(number) else None
+    return found
+
+
+def bench_of(seat: Seat, study: StudyView, questions: Sequence[QuestionView]) -> Bench:
+    listed = {question.id for question in questions}
+    # A judge sees nobody's results, so nor which of them are incomplete.
+    owed = {each.question: each for each in studies.owed_results(seat)} if seat.person.role != "judge" else {}
+    owed_rows = [
+        Row(id_, each.candidate, {name: value for name, value in each.outcomes.items() if name not in each.missing})
+        for id_, each in owed.items()
+        if id_ not in listed
+    ]
+    fields = 2 * len(study.outcomes) + 2 + len(study.definition.variables if study.definition else ())
+    return Bench(
+        open=rows_of(study, questions),
+        set_aside=rows_of(study, studies.set_aside(seat)),
+        owed=owed_rows,
+        saved=studies.last_answers(seat),
+        most=min(2 * MAX_BATCH, MAX_FORM_FIELDS // fields),
+    )
