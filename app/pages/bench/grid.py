@@ -34,7 +34,7 @@ async def save(request: Request, seat: Answering, fields: Fields) -> Response:
 
 @router.post("/studies/{study_id}/grid/undo")
 async def undo(request: Request, seat: Answering, fields: Fields, after: int = 0) -> Response:
-    """The form names the last `entry` that it showed. While a save is on its way, it names the one `after` which that came."""
+    """The form names the `entry` to take back, or while a save is on its way, the one that it comes `after`."""
     return await _after(request, seat, lambda: _take_back(seat, fields.get("entry"), after))
 
 

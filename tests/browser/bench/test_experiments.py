@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from tests.browser.bench.steps import cells, get_batch, rows
 from tests.browser.checks import check_page
 from tests.browser.steps import follow, heading, measure, press, save, shown_settings
 from tests.support.studies import ask, measurement
@@ -52,43 +53,40 @@ def test_a_measurement_study_runs_to_its_end_with_a_correction_on_the_way(site, 
 def test_a_batch_is_printed_and_answered_in_any_order_without_losing_what_is_typed(site, visit, slow_line):
     study = site.create(measurement())
     page = visit(site.invite(study, "Cleo", "experimenter"), width=390)
-    page.get_by_label("Run several at once").fill("3")
-    press(page, "Get a batch")
-    cards = page.locator(".experiment")
-    expect(cards).to_have_count(3)
-    planned = [shown_settings(card) for card in cards.all()]
-    assert len({tuple(settings.values()) for settings in planned}) == 3
+    page.get_by_label("Measured yield").fill("11")
+    get_batch(page, 3)
+    planned = rows(page)
+    assert len({tuple(settings.values()) for _, settings in planned}) == 3
 
     follow(page, "Run sheet")
     page.emulate_media(media="print")
-    expect(page.locator("tbody tr")).to_contain_text([settings["temperature"] for settings in planned])
+    expect(page.locator("tbody th")).to_have_text([code for code, _ in planned])
+    expect(page.locator("tbody tr")).to_contain_text([settings["temperature"] for _, settings in planned])
     expect(page.get_by_role("navigation")).to_have_count(0)
     page.emulate_media(media="screen")
     check_page(page)
     follow(page, "Enter the results")
 
-    cards.first.get_by_label("Measured yield").fill("11")
-    measure(cards.last, "33")
-    expect(cards).to_have_count(2)
-    expect(cards.first.get_by_label("Measured yield")).to_have_value("11")
-    save(cards.first, "Save")
-    measure(cards.first, "22")
-    results = {entry["value"]: entry["candidates"][0]["values"]["temperature"] for entry in site.history(study)}
-    assert [results[value] for value in (11, 22, 33)] == [float(settings["temperature"]) for settings in planned]
+    expect(cells(page).first).to_have_value("11")
+    cells(page).last.fill("33")
+    press(page, "Save all")
+    expect(page.locator(".experiment")).to_contain_text(planned[1][0])
+    measure(page.locator(".experiment"), "22")
+    results = {entry["value"]: entry["candidates"][0]["code"] for entry in site.history(study)}
+    assert [results[value] for value in (11, 22, 33)] == [code for code, _ in planned]
 
 
-def test_a_refusal_is_shown_though_another_card_was_still_being_saved(site, visit):
+def test_a_refusal_is_shown_though_another_row_was_still_being_saved(site, visit):
     study = site.create(measurement())
-    ask(site.api, study, 2)
-    page = visit(site.invite(study, "Cleo", "experimenter"))
-    cards, delayed = page.locator(".experiment"), []
-    page.route("**/questions/*/answer", lambda route: delayed.append(route), times=1)
-    for card, text in zip(cards.all(), ("40", "forty"), strict=True):
-        card.get_by_label("Measured yield").fill(text)
-        press(card, "Save")
+    ask(site.api, study, 3)
+    page, delayed = visit(site.invite(study, "Cleo", "experimenter")), []
+    page.route("**/grid", lambda route: delayed.append(route), times=1)
+    for cell, text in zip(cells(page).all(), ("40", "forty"), strict=False):
+        cell.fill(text)
+        press(page, "Save all")
     delayed[0].continue_()
-    expect(cards).to_have_count(1)
-    expect(cards.get_by_label("Measured yield")).to_have_attribute("aria-invalid", "true")
+    expect(cells(page)).to_have_count(2)
+    expect(cells(page).first).to_have_attribute("aria-invalid", "true")
     assert [entry["value"] for entry in site.history(study)] == [40]
 
 
@@ -100,9 +98,10 @@ def test_an_experimenter_needs_no_javascript_to_answer_repeat_and_withdraw(site,
     follow(page, "History")
     page.get_by_role("link", name="Edit").click()
     press(page, "Repeat")
-    again = page.locator(".experiment").filter(has_text="Repeat")
-    assert shown_settings(again) == first
-    measure(again, "54")
+    again = page.locator("#grid tbody").filter(has_text="Repeat")
+    assert dict(rows(page))[again.get_attribute("data-code")] == first
+    again.get_by_label("yield of experiment").fill("54")
+    press(page, "Save all")
     follow(page, "Results")
     expect(page.get_by_text("the mean of 2 runs")).to_be_visible()
 

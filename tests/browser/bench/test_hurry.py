@@ -3,15 +3,14 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.bench.steps import cells
 from tests.browser.steps import follow, measure, press
 from tests.support.studies import answer, ask, measurement, preference
 
 
 @pytest.fixture
 def study(site):
-    study = site.create(measurement())
-    ask(site.api, study, 3)
-    return study
+    return site.create(measurement())
 
 
 @pytest.fixture
@@ -20,16 +19,16 @@ def page(site, study, visit, slow_line):
 
 
 def test_undo_takes_back_the_last_of_the_results_that_are_on_their_way(site, study, page, slow_line):
-    cards = page.locator(".experiment")
-    measure(cards.first, "10")
-    with page.expect_response("**/undo"), slow_line.holding(page):
-        for card, text in zip(cards.all(), ("20", "30"), strict=True):
-            card.get_by_label("Measured yield").fill(text)
-            page.keyboard.press("Enter")
+    ask(site.api, study, 4)
+    page.reload()
+    with page.expect_response("**/undo*"), slow_line.holding(page):
+        for cell, text in zip(cells(page).all(), ("20", "30"), strict=False):
+            cell.fill(text)
+            page.keyboard.press("Control+Enter")
         press(page, "Undo")
-    assert [entry["value"] for entry in site.history(study)] == [10, 20]
+    assert [entry["value"] for entry in site.history(study)] == [20]
     expect(page.locator("#last-answer")).to_contain_text("20 %")
-    expect(cards.first.get_by_label("Measured yield")).to_have_value("30")
+    expect(cells(page).first).to_have_value("30")
 
 
 def test_a_note_typed_while_a_result_is_being_refused_is_kept_with_its_cursor(site, study, page, slow_line):
