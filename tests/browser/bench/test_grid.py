@@ -43,7 +43,9 @@ def test_a_study_runs_as_batches_of_eight_that_are_pasted_in_any_decimal_style(s
 def test_nothing_typed_is_lost_by_a_reload_a_refusal_or_the_saving_of_other_rows(site, bench, slow_line):
     study, page = bench(measurement(), 5)
     cells(page).first.click()
-    page.keyboard.type("61\n62,5\tsixty\n")
+    for text, key in (("61", "Enter"), ("62,5", "Tab"), ("sixty", "ArrowDown")):
+        page.keyboard.type(text)
+        page.keyboard.press(key)
     page.keyboard.press("ArrowRight")
     page.keyboard.press("Enter")
     note = page.locator("#grid").get_by_label("Note", exact=True).nth(3)
