@@ -137,10 +137,10 @@ def pair_idea(rows: Rows, values: Values) -> tuple[Sequence[Values], bool]:
     return [dict(each) for each in proposal.candidates], proposal.repeat
 
 
-def require_feasible(stored: Stored) -> None:
+def require_feasible(stored: Stored, running: bool = False) -> None:
     from facetwise.engine.solver import feasibility
 
-    feasibility.require_feasible(stored.definition)
+    feasibility.require_feasible(stored.definition, running)
 
 
 @dataclass(frozen=True)

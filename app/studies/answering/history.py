@@ -22,6 +22,7 @@ from facetwise.engine.errors import quoted
 from facetwise.engine.feedback.codec import decode
 from facetwise.engine.feedback.kind import Feedback
 from facetwise.engine.history import Candidate, Failed, Measured, Question, Ranked, Said, Values
+from facetwise.engine.space.formulas import evaluator
 from facetwise.engine.space.points import space_of
 
 Query = sa.Select[*tuple[Any, ...]]
@@ -39,8 +40,6 @@ def _outcomes(definition: Definition, results: Sequence[tuple[Measured, Values |
     used = [said.actual or values for said, values in results if values is not None]
     for outcome in definition.outcomes:
         if outcome.formula and used:
-            from facetwise.engine.space.formulas import evaluator
-
             numbers = evaluator(definition, outcome.formula)(space_of(definition).points(used))
             for readings, number in zip(found, numbers.tolist(), strict=True):
                 readings[outcome.name] = number if math.isfinite(number) else None

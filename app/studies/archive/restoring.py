@@ -6,7 +6,6 @@ from typing import Any
 from pydantic import ValidationError
 
 from facetwise.app.errors import from_pydantic, invalid
-from facetwise.app.jobs import tasks
 from facetwise.app.service import Service
 from facetwise.app.storage import tables
 from facetwise.app.storage.database import insert_many
@@ -15,7 +14,7 @@ from facetwise.app.studies.archive.checking import Restoration, at
 from facetwise.app.studies.archive.version_1 import upgraded
 from facetwise.app.studies.asking.questions import misfits, withdraw_open
 from facetwise.app.studies.attachments.media import store_media
-from facetwise.app.studies.managing.lifecycle import examine, founding
+from facetwise.app.studies.managing.lifecycle import founding, require_still_feasible
 from facetwise.app.studies.records.definitions import keep_list, stored_form
 from facetwise.app.studies.records.record import Record
 from facetwise.app.studies.views import StudyView
@@ -31,7 +30,7 @@ def restore_study(
         raise from_pydantic(error.errors()) from None
     rows = Restoration(checked)
     stored = stored_form(rows.definition)
-    examine(service, tasks.require_feasible, stored)
+    require_still_feasible(service, stored)
     with founding(service, stored, rows.settings) as record:
         study = record.study
         filled: list[tuple[Any, Sequence[Mapping[str, Any]]]] = [

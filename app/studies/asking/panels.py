@@ -57,7 +57,7 @@ def recount(record: Record) -> None:
     """After the panel's size has changed. What had all its answers stays closed."""
     asked = (QuestionRow.study_id == record.study.id, QuestionRow.status != "withdrawn", QuestionRow.origin != "import")
     for row in record.session.exec(select(QuestionRow).where(*asked)).all():
-        row.closed |= row.status == "answered" and bool(record.definition.panel)
+        row.closed |= row.status == "answered"
         tally(record, row)
 
 

@@ -186,6 +186,5 @@ def set_aside_rows(record: Record) -> list[QuestionRow]:
 
 def misfits(record: Record, row: QuestionRow) -> list[Problem]:
     """Why the question does not fit today's definition. That the context has moved on since is no reason."""
-    candidates, context = engine_question(record, row).candidates, record.context
-    problems = (problem for each in candidates for problem in violations(record.definition, each.values))
-    return [problem for problem in problems if problem.field not in context]
+    candidates = engine_question(record, row).candidates
+    return [problem for each in candidates for problem in violations(record.definition, each.values, any_context=True)]

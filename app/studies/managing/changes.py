@@ -8,14 +8,13 @@ from typing import Any
 from sqlmodel import col, select
 
 from facetwise.app.errors import Conflict, invalid
-from facetwise.app.jobs import tasks
 from facetwise.app.jobs.tasks import Stored
 from facetwise.app.service import Seat
 from facetwise.app.storage.tables import ChangeRow, QuestionRow
 from facetwise.app.studies.answering.trade_offs import withdraw_open_trade_offs
 from facetwise.app.studies.asking.panels import recount
 from facetwise.app.studies.asking.questions import engine_question, misfits, withdraw_open
-from facetwise.app.studies.managing.lifecycle import examine
+from facetwise.app.studies.managing.lifecycle import require_still_feasible
 from facetwise.app.studies.records.definitions import parse_definition, stored_form
 from facetwise.app.studies.records.record import Record, editing, reading
 from facetwise.app.studies.views import Change, StudyView
@@ -77,7 +76,7 @@ def set_context(seat: Seat, values: Values, remake: bool = False) -> StudyView:
     old = _current(seat)
     new = stored_form(rules.with_context(old.definition, values))
     if new != old:
-        examine(seat.service, tasks.require_feasible, new)
+        require_still_feasible(seat.service, new)
     return _redefine(seat, old, new, "context", lambda record, row: remake and _has_other_context(record, row))
 
 
@@ -99,7 +98,7 @@ def change_definition(seat: Seat, data: Mapping[str, Any]) -> StudyView:
     """Change a running study. The history is kept, and open questions that no longer fit are withdrawn."""
     old, definition, warnings = _reviewed(seat, data)
     new = stored_form(definition)
-    examine(seat.service, tasks.require_feasible, new)
+    require_still_feasible(seat.service, new)
     study = _redefine(seat, old, new, "definition", lambda record, row: bool(misfits(record, row)))
     return replace(study, warnings=(*warnings, *notes.warnings(definition)))
 

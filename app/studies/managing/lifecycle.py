@@ -31,16 +31,21 @@ CHECK_SECONDS = 60.0
 _one_draft = threading.Lock()
 
 
-def examine(service: Service, task: Callable[[Stored], T], stored: Stored) -> T:
+def examine(service: Service, task: Callable[..., T], stored: Stored, *arguments: object) -> T:
     """Have a solver process look at a definition. Never call this inside a transaction."""
     timeout = min(CHECK_SECONDS, service.settings.step_timeout)
     try:
-        return service.solvers.run(task, stored, timeout=timeout)
+        return service.solvers.run(task, stored, *arguments, timeout=timeout)
     except SolverTimedOut:
         message = f"too hard to decide in {timeout:g} seconds whether any candidate meets them. Simplify them."
         raise invalid("constraints", message) from None
     except SolverFailed as error:
         raise Unavailable(f"The definition could not be checked, because {error}. Try again.") from error
+
+
+def require_still_feasible(service: Service, stored: Stored) -> None:
+    """For a study with a history, whose baseline may have been ruled out since it was tried."""
+    examine(service, tasks.require_feasible, stored, True)
 
 
 def check_definition(service: Service, data: Mapping[str, Any]) -> tasks.Check:
