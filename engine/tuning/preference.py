@@ -6,7 +6,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class JudgeTuning:
     # The noise of one look at one candidate is fitted. This is the median and log-normal spread of its prior.
-    noise: float = 0.12
+    noise: float = 0.18
     noise_spread: float = 1.2
     # This share of judges is unlike the rest, with a noise of their own from a much wider prior.
     odd_share: float = 0.1
@@ -18,21 +18,20 @@ class JudgeTuning:
     tie_width: float = 2.0
     # The chances of a wrong click that are considered, and their prior weights: most judges hardly ever slip.
     lapses: tuple[float, ...] = (0.003, 0.01, 0.03, 0.06, 0.1, 0.15, 0.25)
-    lapse_weights: tuple[float, ...] = (3, 1, 1, 1, 1.5, 1, 0.5)
+    lapse_weights: tuple[float, ...] = (3, 3, 3, 1.5, 1, 0.5, 0.25)
     # The kernel is fitted before the lapse rate is known, with this one.
-    first_lapse: float = 0.04
+    first_lapse: float = 0.03
     # A tie is clicked by mistake this much as often as the wrong side is.
     tie_lapse: float = 0.25
     # The search counts each answer this many times over in its doubt, so that it does not go back to known losers.
     firmness: float = 3
     # Stated chances and intervals widen the model's spread by this much, since its kernel is fitted and not known.
-    doubt: float = 1.0
+    doubt: float = 1.1
     # A hint imagines a candidate this far from the favourite, and says that it is better by more than the margin.
     nudge: float = 0.15
     hint_margin: float = 0.1
     # A candidate counts as failed once it was unusable at least this share of the times that it was shown.
     failing_share: float = 0.3
-    boldness: float = 0.0
     # A judge who errs does so most on small leads. Each point of lapse rate above `careful` asks for `ambition` more.
     careful: float = 0.05
     ambition: float = 3
@@ -54,13 +53,11 @@ class JudgeTuning:
 class TasteTuning:
     """Where the prior over likings differs from `KernelTuning`'s."""
 
-    number_scale: float = 0.45
-    label_scale: float = 1.8
-    scale_spread: float = 0.8
-    main_effects: float = 0.5
-    variance_spread: float = 1.0
-    polynomials: tuple[float, float, float] = (1.3, 0.5, 0.18)
-    bowl: float = 1.0
+    # A comparison says far less than a reading, so more rests on the prior: with too much or too little of anything, a
+    # candidate is seldom the favourite.
+    bowl: float = 2.0
+    # Comparisons have no scale of their own, so the variances are less certain than those of standardised readings.
+    variance_spread: float = 1.4
 
 
 @dataclass(frozen=True)
@@ -84,4 +81,3 @@ class SetTuning:
     shown_again: tuple[int, ...] = (1, 1, 1, 2, 1)
     # The draws over which a set's expected best is taken.
     draws: int = 32
-    last_again: int = 0

@@ -10,7 +10,7 @@ from scipy.special import ndtr, ndtri
 from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.feedback.belief import Belief, best_and_rest, joint_draws
 from facetwise.engine.feedback.preference.hints import nudges_of
-from facetwise.engine.feedback.preference.rankings import Rankings
+from facetwise.engine.feedback.preference.rankings import Rankings, decided
 from facetwise.engine.gp.classification import fit_answers
 from facetwise.engine.gp.expectation_propagation import Observations
 from facetwise.engine.gp.posterior import Posterior
@@ -56,6 +56,17 @@ class Liking(Belief):
     @cached_property
     def lower_tail(self) -> Posterior:
         return self._verdict.lower_tail(self.evidence.tuning.judge.firmness)
+
+    def ranking(self) -> Ints:
+        """By the model, except that a candidate which has never lost stays ahead of one with fewer wins that it beat.
+
+        The model can think that one a shade better, from the trend. It recommends no better for that, and surprises.
+        """
+        order, (winners, losers) = super().ranking(), decided(self.duels)
+        wins = np.bincount(winners, minlength=len(self.rows))
+        holders = np.setdiff1d(winners[np.isin(losers, order[:1])], losers)
+        ahead = order[np.isin(order, holders) & (wins[order] > wins[order[:1]])][:1]
+        return np.append(ahead, order[~np.isin(order, ahead)])
 
     def estimate(self, points: Floats) -> Floats:
         return float(self.means.mean()) - self.mean(points)

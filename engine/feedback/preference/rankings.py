@@ -69,6 +69,13 @@ class Rankings:
         return array[:, self.pairs[0]], array[:, self.pairs[1]]
 
 
+def decided(duels: Ints) -> tuple[Ints, Ints]:
+    """The winners and the losers of the duels that were not tied, in order."""
+    duels = duels[duels[:, 2] != 0]
+    winners, losers = np.where(duels[:, 2:] > 0, duels[:, :2], duels[:, 1::-1]).T
+    return winners, losers
+
+
 def rankings_of(history: History, asked_about: Mapping[int, list[int]]) -> Rankings:
     """Every answer but the skips. `asked_about` has each question's points."""
     ids = {question.id: [candidate.id for candidate in question.candidates] for question in history.questions}

@@ -54,7 +54,6 @@ class _Search(Search):
             # A clear lead is sought in full over the first half of the budget, and no longer once the play-off begins.
             ahead = np.clip(2 * (evidence.left - tuning.play_off.answers) / evidence.definition.budget, 0, 1)
             self.handicap = tuning.judge.ambition * max(belief.lapse - tuning.judge.careful, 0) * ahead
-            self.handicap += tuning.judge.boldness * np.sqrt(belief.posterior.noise) * ahead
 
     def picks(self) -> list[Pick]:
         evidence, anchors = self.evidence, _anchors(self.evidence, self._showable)
@@ -68,10 +67,6 @@ class _Search(Search):
                 return [Pick(again=(anchors[0], int(rivals[0])))]
             scores = np.where(gains > 0, np.log(gains + np.finfo(float).tiny), scores + UNWANTED)
         finals = play_off.of_batch(evidence, self._showable, self._count) if self._is_batch else []
-        if self._size > 2 and evidence.left == 1:
-            anchors = tuple(
-                self._showable[: min(self._size - 1, len(anchors) + evidence.tuning.sets.last_again)].tolist()
-            )
         lineup = Lineup(self, self._perception, pool, scores, evidence.points[[*anchors[1:], *self._waiting]])
         picks: list[Pick] = []
         while len(picks) + len(finals) < self._count and (new := lineup.take(self._size - len(anchors))):

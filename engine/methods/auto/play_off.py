@@ -6,6 +6,7 @@ from scipy.special import ndtr
 from facetwise.engine.arrays import Flags, Floats, Ints
 from facetwise.engine.feedback.preference.belief import Liking
 from facetwise.engine.feedback.preference.evidence import Comparisons
+from facetwise.engine.feedback.preference.rankings import decided
 from facetwise.engine.gp.posterior import density
 from facetwise.engine.methods.method import Pick
 
@@ -74,15 +75,8 @@ def of_batch(evidence: Comparisons, leaders: Ints, count: int) -> list[Pick]:
     return [Pick(again=(int(leaders[0]), rival)) for rival in rematches(evidence, leaders)[0][:wanted].tolist()]
 
 
-def _decided(evidence: Comparisons) -> tuple[Ints, Ints]:
-    """The winners and the losers of the duels that were not tied, in order."""
-    duels = evidence.duels[evidence.duels[:, 2] != 0]
-    winners, losers = np.where(duels[:, 2:] > 0, duels[:, :2], duels[:, 1::-1]).T
-    return winners, losers
-
-
 def _wins(evidence: Comparisons) -> Ints:
-    return np.bincount(_decided(evidence)[0], minlength=len(evidence.points))
+    return np.bincount(decided(evidence.duels)[0], minlength=len(evidence.points))
 
 
 def _may_have_been_deposed(evidence: Comparisons, rows: Ints, wins: Ints) -> Flags:
@@ -90,7 +84,7 @@ def _may_have_been_deposed(evidence: Comparisons, rows: Ints, wins: Ints) -> Fla
 
     Such a point has won at least as often as the best and, that click aside, is not behind it head to head.
     """
-    (winners, losers), best, count = _decided(evidence), rows[0], len(evidence.points)
+    (winners, losers), best, count = decided(evidence.duels), rows[0], len(evidence.points)
     lost_to_best = np.bincount(losers[winners == best], minlength=count)
     beat_best = np.bincount(winners[losers == best], minlength=count)
     first_duel = np.flatnonzero((winners == best) | (losers == best))[:1]

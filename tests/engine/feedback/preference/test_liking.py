@@ -43,7 +43,7 @@ def test_when_all_are_unusable_there_is_no_best_and_the_study_goes_on():
 def test_a_failure_is_weighed_against_the_record(wins, failures, stays):
     study = Tasting([continuous("x", 0, 1)])
     for turn, choice in enumerate(["a"] * wins + ["a_failed"] * failures):
-        study.record({"x": 0.5}, {"x": turn % 2 * 0.75 + turn / 40}, choice=choice)
+        study.record({"x": 0.5}, {"x": turn / 9}, choice=choice)
     assert (study.best.values == {"x": 0.5}) == stays
     assert (study.evidence.record(0).wins, study.evidence.record(0).failures) == (wins, failures)
 
