@@ -41,7 +41,7 @@ class Liking(Belief):
         places[self.rows] = np.arange(len(self.rows))
         duels = rankings.duels(rankings.direct)
         self.duels = np.column_stack([places[duels[:, :2]], duels[:, 2]])
-        self.nudges = nudges_of(rankings, evidence.space, evidence.points, tuning.nudge)
+        self.nudges = nudges_of(rankings, evidence.space.whole, evidence.points, tuning.nudge)
         hinted = np.column_stack([len(self.rows) + np.arange(len(self.nudges.points)), places[self.nudges.favourites]])
         inputs = self.kernel.inputs(np.vstack([evidence.points[self.rows], self.nudges.points]))
         seen = _observations(rankings, places, hinted, tuning.hint_margin)

@@ -20,7 +20,10 @@ class Nudges:
 
 
 def nudges_of(rankings: Rankings, space: Space, tried: Floats, share: float) -> Nudges:
-    """One for each variable that a hint names, `share` of its range away or one step. At a bound there is none."""
+    """One for each variable that a hint names, `share` of its range away or one step.
+
+    There is none at a bound, or for a variable that the favourite lacks.
+    """
     columns = {variable.name: index for index, variable in enumerate(space.variables)}
     named = [
         (favourite, columns[name], 1 if direction == "more" else -1)
@@ -33,16 +36,18 @@ def nudges_of(rankings: Rankings, space: Space, tried: Floats, share: float) -> 
     starts = tried[favourites]
     if not named:
         return Nudges(favourites, starts)
-    moves = np.eye(space.size)[variables] * signs[:, None]
-    points = _moved(space, starts, moves, share)
+    moves = np.eye(space.size)[variables] * signs[:, None] * (starts != space.absent)
+    points = np.where(moves == 0, starts, _moved(space, starts, moves, share))
     # Under a constraint, more of one thing is less of the others.
-    mended, feasible = repair(space, points, (moves == 0) * 1.0)
+    mended, feasible = repair(space, points, ((moves == 0) & ~space.context) * 1.0)
     points = np.where(feasible[:, None], mended, points)
-    possible = ((points - starts) * moves).sum(axis=1) > 0
+    possible = (((points - starts) * moves > 0) | (space.periodic & (moves != 0))).any(axis=1)
     return Nudges(favourites[possible], points[possible])
 
 
 def _moved(space: Space, starts: Floats, moves: Floats, share: float) -> Floats:
-    nudged = space.snap(space.from_unit(space.unit(starts) + share * moves))
+    unit = space.unit(starts) + share * moves
+    unit[:, space.periodic] %= space.turn[space.periodic]
+    nudged = space.on_grid(space.from_unit(unit))
     more, less = np.maximum(nudged, space.neighbour(starts, 1)), np.minimum(nudged, space.neighbour(starts, -1))
-    return np.select([moves > 0, moves < 0], [more, less], starts)
+    return np.where(space.periodic & (nudged != starts), nudged, np.where(moves > 0, more, less))

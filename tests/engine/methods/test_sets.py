@@ -9,7 +9,8 @@ from facetwise.app.simulation.paper import categorical, integer
 from facetwise.engine.feedback.preference.serving import samples_needed
 from facetwise.engine.solver import milp
 from facetwise.engine.step import step
-from tests.support.judging import Tasting, liking
+from facetwise.engine.definition.changes import with_context
+from tests.support.judging import PLANE, Tasting, liking
 
 
 def ids(question):
@@ -86,3 +87,11 @@ def test_only_the_last_batch_has_a_play_off(size, rematches):
         for question in batch:
             study.rank(question, liking())
     assert repeats == [0, 0, rematches]
+
+
+def test_samples_made_under_another_context_are_not_shown_again():
+    study = Tasting([*PLANE, continuous("humidity", 0, 100, context=30)], compare=4).run(liking(), rounds=3)
+    study.definition = with_context(study.definition, {"humidity": 70})
+    first, second = study.run(liking(), rounds=2).questions[-2:]
+    assert [candidate.values["humidity"] for candidate in first.candidates + second.candidates] == [70] * 8
+    assert len(ids(first) & ids(second)) == 1

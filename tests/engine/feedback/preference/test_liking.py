@@ -106,3 +106,12 @@ def test_a_large_panel_is_heard_in_full():
     for judge in range(200):
         study.tell(question, judge=str(judge), choice="a" if judge % 5 < 3 else "b")
     assert study.evidence.chances(np.arange(2))[0] > 0.9
+
+
+def test_a_hint_goes_round_a_circle_and_passes_over_what_the_favourite_lacks():
+    study = Tasting([continuous("hue", 0, 360, periodic=True), *LABELS, continuous("dose", 1, 9, when='k == "B"')])
+    favourite = {"hue": 340.0, "k": "A", "dose": None}
+    study.record(favourite, {**favourite, "hue": 200.0}, choice="a", hint={"hue": "more", "dose": "more"})
+    evidence = study.evidence
+    (nudged,) = map(evidence.space.values, evidence.belief.nudges.points)
+    assert nudged == {**favourite, "hue": pytest.approx(34, abs=0.1)}
