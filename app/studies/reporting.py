@@ -19,7 +19,6 @@ from facetwise.app.studies.views import BestView, CandidateView, Ranked, Results
 from facetwise.engine.history import Values
 from facetwise.engine.reports import findings_of
 from facetwise.engine.reports.agreement import Agreement
-from facetwise.engine.reports.agreement import agreement as agreement_of
 from facetwise.engine.reports.findings import Findings
 from facetwise.engine.reports.predictions import Prediction
 from facetwise.engine.reports.recommendation import Best, Standing
@@ -54,7 +53,7 @@ class _Fit:
             baseline=found.baseline(),
             cautions=found.cautions(),
             taste=found.taste(),
-            agreement=agreement_of(found.evidence),
+            agreement=found.agreement(),
         )
 
 

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from facetwise.engine.arrays import Flags, Floats, Ints
-from facetwise.engine.feedback.evidence import Evidence
 from facetwise.engine.feedback.preference.evidence import Comparisons
 from facetwise.engine.feedback.preference.rankings import Rankings
 
@@ -50,9 +49,9 @@ class Agreement:
     groups: list[Group]
 
 
-def agreement(evidence: Evidence) -> Agreement | None:
+def agreement(evidence: Comparisons) -> Agreement | None:
     """None until two judges have compared the same pair."""
-    if not isinstance(evidence, Comparisons) or not evidence.succeeded.any():
+    if not evidence.succeeded.any():
         return None
     rankings = evidence.trusted
     agreed, shared = _with_the_rest(rankings)

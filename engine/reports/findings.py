@@ -11,6 +11,7 @@ from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.errors import InputError, Problem
 from facetwise.engine.feedback.evidence import Evidence
 from facetwise.engine.history import Readings, Values
+from facetwise.engine.reports.agreement import Agreement
 from facetwise.engine.reports.cautions import Caution
 from facetwise.engine.reports.outlook import Outlook, outlook
 from facetwise.engine.reports.predictions import LeftOut, Prediction
@@ -112,6 +113,9 @@ class Findings:
 
     def left_out(self, outcome: str | None = None) -> list[LeftOut]:
         return []
+
+    def agreement(self) -> Agreement | None:
+        return None
 
     def next_trade_off(self) -> tuple[Readings, Readings] | None:
         return None

@@ -1,10 +1,8 @@
 """What a study of preferences has found."""
 
-import numpy as np
-from scipy.special import ndtr
-
 from facetwise.engine.arrays import Floats
 from facetwise.engine.feedback.preference.evidence import Comparisons
+from facetwise.engine.reports.agreement import Agreement, agreement
 from facetwise.engine.reports.findings import Findings
 from facetwise.engine.reports.predictions import Prediction
 
@@ -16,6 +14,8 @@ class JudgedFindings(Findings):
         """The chance of being preferred to the best."""
         if (best := self._recommended[1]) is None:
             return {}
-        ours, theirs = self.evidence.worth(np.vstack([point, best])).T
-        chances = ndtr((ours - theirs) / np.sqrt(self.evidence.belief.posterior.noise))
-        return {"chance": Prediction.of(float(chances.mean()), chances)}
+        chance = self.evidence.belief.chance_preferred(point, best)
+        return {"chance": Prediction(*(float(part[0]) for part in chance))}
+
+    def agreement(self) -> Agreement | None:
+        return agreement(self.evidence)

@@ -6,7 +6,6 @@ from functools import cached_property
 from itertools import combinations
 
 import numpy as np
-from scipy.optimize import isotonic_regression
 
 from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.feedback.belief import share_best
@@ -79,15 +78,7 @@ class Comparisons(Evidence):
         return int(np.flatnonzero(eligible)[-1]) if holder is None and any(eligible) else holder
 
     def chances(self, order: Ints) -> Floats:
-        """A little-known candidate can win more draws than one that is expected to be better. The two then share
-        their chances equally, so that the chances never contradict the standings.
-        """
-        shares = share_best(self.belief.draws(self.points[order]))
-        ranked, standing = self.ranked(), np.full(len(self.points), len(self.points))
-        standing[ranked] = np.arange(len(ranked))
-        places = np.argsort(standing[order], kind="stable")
-        shares[places] = isotonic_regression(shares[places], increasing=False).x
-        return shares
+        return share_best(self.belief.draws(self.points[order]))
 
     def record(self, index: int) -> Record:
         duels = self.duels

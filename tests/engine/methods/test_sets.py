@@ -5,11 +5,11 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from facetwise.app.simulation.paper import categorical, integer
+from facetwise.app.simulation.paper import categorical, continuous, integer
+from facetwise.engine.definition.changes import with_context
 from facetwise.engine.feedback.preference.serving import samples_needed
 from facetwise.engine.solver import milp
 from facetwise.engine.step import step
-from facetwise.engine.definition.changes import with_context
 from tests.support.judging import PLANE, Tasting, liking
 
 

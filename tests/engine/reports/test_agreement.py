@@ -2,6 +2,7 @@
 
 import pytest
 
+from facetwise.engine.reports import findings_of
 from facetwise.engine.reports.agreement import agreement
 from tests.support.engine import Study
 from tests.support.judging import PLANE, Tasting, liking
@@ -14,7 +15,7 @@ def panel(*judges, seed=0):
 def test_there_is_nothing_to_say_without_two_judges_of_one_pair():
     measured = Study(PLANE)
     measured.record({"x": 0.1, "y": 0.1}, value=1)
-    assert agreement(Tasting.evidence.fget(measured)) is None
+    assert findings_of(measured.definition, measured.history).agreement() is None
     assert agreement(Tasting().evidence) is None
     assert agreement(Tasting().at_random(liking(), rounds=60).evidence) is None
 

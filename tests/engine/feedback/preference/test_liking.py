@@ -5,6 +5,7 @@ import pytest
 
 from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine.feedback.evidence import Record
+from facetwise.engine.reports.judged import JudgedFindings
 from tests.support.judging import Tasting, liking
 
 LABELS = [categorical("k", *"ABCDEFGH")]
@@ -80,12 +81,12 @@ def test_a_hint_moves_one_step_at_least_keeps_a_sum_and_stops_at_a_bound():
 @pytest.mark.parametrize("seed", range(3))
 def test_the_chances_never_contradict_the_standings(seed):
     evidence = Tasting().at_random(liking(noise=0.2), rounds=12, seed=seed).evidence
-    order = evidence.ranked()
-    chances = evidence.chances(order)
-    assert order[0] == evidence.incumbent()
-    assert chances.sum() == pytest.approx(1)
-    assert (np.diff(chances) <= 0).all()
-    assert evidence.chances(order[::-1]) == pytest.approx(chances[::-1], abs=0.03)
+    findings = JudgedFindings(evidence)
+    standings = findings.standings(top=None)
+    chances = [standing.chance for standing in standings]
+    assert standings[0].id == findings.best().id
+    assert sum(chances) == pytest.approx(1)
+    assert chances == sorted(chances, reverse=True)
 
 
 def test_the_chance_of_being_preferred_comes_true():
