@@ -34,6 +34,7 @@ class Optimizer:
     """Ask for questions, tell their answers, and read what is known. Every refusal is a `FacetwiseError`."""
 
     def __init__(self, definition: Definition | Mapping[str, Any], *, tuning: Tuning = DEFAULT) -> None:
+        """`tuning` serves the benchmarks' ablations. Its fields are not public."""
         self._definition, self._tuning = _accepted(definition), tuning
         self._ledger = Ledger()
         self._found: tuple[object, Findings] | None = None

@@ -1,0 +1,130 @@
+"""What results say, against studies whose truth is known."""
+
+import numpy as np
+import pytest
+
+from facetwise.app.simulation.paper import continuous
+from facetwise.engine import FacetwiseError
+from facetwise.engine.history import Measured
+from facetwise.engine.reports.cautions import surprises
+from facetwise.engine.reports.recommendation import sureness
+from tests.support.engine import FEEDBACKS, Study
+
+LINE = [continuous("x", 0, 1)]
+PLANE = [*LINE, continuous("y", 0, 1)]
+MOST = {"name": "yield", "goal": "maximize"}
+USUAL = [62, 71, 66, 80, 60, 75, 69]
+
+
+def with_readings(*readings):
+    """A reading alone is a new setting's. A pair is a setting and its reading."""
+    study = Study(LINE, objective=MOST)
+    for turn, each in enumerate(readings):
+        x, value = each if isinstance(each, tuple) else (0.1 + turn / 50, each)
+        study.record({"x": x}, value=value)
+    return study
+
+
+def hill(x, y):
+    return 70 + 20 * np.sin(3 * x) * np.cos(2 * y - 0.5)
+
+
+def noisy_hill(seed, count=25):
+    study, rng = Study(PLANE, objective=MOST), np.random.default_rng(seed)
+    for x, y in rng.random((count, 2)).tolist():
+        study.record({"x": x, "y": y}, value=hill(x, y) + rng.normal(0, 2))
+    return study
+
+
+def test_intervals_hold_the_truth_about_nine_times_in_ten():
+    held = []
+    for seed in range(12):
+        findings = noisy_hill(seed).findings
+        for x, y in np.random.default_rng(100 + seed).random((8, 2)).tolist():
+            prediction = findings.predict({"x": x, "y": y})["yield"]
+            held.append(prediction.low <= hill(x, y) <= prediction.high)
+            assert prediction.high - prediction.low < 25
+    assert 0.8 < np.mean(held) < 0.98
+
+
+@FEEDBACKS
+def test_chances_fall_as_the_standings_do_and_sum_to_one(feedback):
+    study, rng = Study(PLANE, feedback=feedback), np.random.default_rng(0)
+    study.play(lambda at: -hill(**at) + rng.normal(0, 4), rounds=18)
+    standings = study.findings.standings(None)
+    chances = [each.chance for each in standings]
+    assert chances == sorted(chances, reverse=True)
+    assert sum(chances) == pytest.approx(1)
+    assert standings[0].id == study.best.id
+
+
+@pytest.mark.parametrize(
+    ("chances", "word"),
+    [([1], "only"), ([0.9, 0.1], "clear"), ([0.6, 0.3], "likely"), ([0.38, 0.06], "ahead"), ([0.5, 0.5], "close")],
+)
+def test_the_word_for_a_lead_agrees_with_its_numbers(chances, word):
+    assert sureness(np.array(chances)) == word
+
+
+def test_a_reading_left_out_is_predicted_without_it():
+    study = noisy_hill(0)
+    study.record({"x": 0.5, "y": 0.25}, value=60.0)
+    *usual, odd = study.findings.left_out()
+    assert np.corrcoef([(each.measured, each.predicted.mean) for each in usual], rowvar=False)[0, 1] > 0.6
+    assert odd.measured == 60 < odd.predicted.low
+
+
+def test_the_advice_is_to_stop_only_once_little_is_left():
+    study = Study(PLANE, objective=MOST, budget=60)
+    study.play(lambda at: hill(**at), rounds=5)
+    early = study.findings.outlook()
+    study.play(lambda at: hill(**at), rounds=22)
+    late = study.findings.outlook()
+    assert (early.advice, late.advice) == ("continue", "stop")
+    assert early.gain > 1 > 0.2 > late.gain
+    assert study.best.value > 89.9
+
+
+@pytest.mark.parametrize(("value", "is_far"), [(745, True), (-70, True), (95, False), (40, False)])
+def test_a_reading_far_from_the_others_is_asked_about_and_flagged(value, is_far):
+    earlier = with_readings(*USUAL)
+    asked = surprises(earlier.definition, earlier.history, Measured((value,)))
+    flagged = with_readings(*USUAL, value).findings.cautions()
+    assert [each.message for each in asked] == [each.message for each in flagged]
+    assert [(each.kind, each.questions) for each in flagged] == [("outlier", (8,))] * is_far
+
+
+def test_a_lead_that_rests_on_an_outlier_is_in_doubt_until_it_is_repeated():
+    assert with_readings(*USUAL, (0.9, 745)).findings.sureness() == "doubtful"
+    assert with_readings(*USUAL, (0.9, 745), (0.9, 741)).findings.sureness() == "clear"
+
+
+@pytest.mark.parametrize(
+    ("readings", "drifts"),
+    [
+        ([(0.9, 60), *USUAL, (0.9, 72)], True),
+        ([(0.8, 70), (0.9, 74), *USUAL, (0.8, 64), (0.9, 67)], True),
+        ([(0.9, 60), *USUAL, (0.9, 62)], False),
+        ([*USUAL, (0.9, 60), (0.9, 72)], False),
+        ([(0.8, 70), (0.9, 62), *USUAL, (0.8, 61), (0.9, 72)], False),
+    ],
+)
+def test_drift_is_told_from_noise(readings, drifts):
+    assert [each.kind for each in with_readings(*readings).findings.cautions()] == ["drift"] * drifts
+
+
+def test_drift_says_which_way_and_how_far():
+    assert "about 12 higher" in with_readings((0.9, 60), *USUAL, (0.9, 72)).findings.cautions()[0].message
+
+
+@FEEDBACKS
+def test_a_prediction_needs_a_result_and_whole_settings(feedback):
+    study = Study(PLANE, feedback=feedback)
+    with pytest.raises(FacetwiseError, match="nothing to predict from"):
+        study.findings.predict({"x": 0.5, "y": 0.5})
+    study.play(lambda at: at["x"], rounds=8)
+    with pytest.raises(FacetwiseError, match="y: needs a value"):
+        study.findings.predict({"x": 0.5})
+    (prediction,) = study.findings.predict({"x": 0.9, "y": 0.5}).values()
+    assert prediction.low <= prediction.mean <= prediction.high
+    assert prediction.mean == pytest.approx(0.9 if feedback == "measurement" else 0.1, abs=0.15)
