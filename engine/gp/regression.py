@@ -22,11 +22,13 @@ _MOST_FITTED, _ITERATIONS = 100, 20
 _EQUAL, _SPREAD_OF_EQUALS = 1e-12, 0.3
 # The warp is undone no further than this many times the scale, where the model has nothing to go by anyway.
 _FURTHEST = 10
+# At κ = 0 the warp is 0/0, and this near it is a line all the same.
+_STRAIGHT = 1e-4
 
 
 @dataclass(frozen=True)
 class Priors:
-    """The normal priors of the logarithms of the noise's variance, and of κ."""
+    """The normal priors of the logarithms of the noise's variance, and of 1 + κ."""
 
     noise: float
     noise_spread: float
@@ -37,12 +39,17 @@ class Priors:
         return math.exp(self.noise + self.noise_spread * score)
 
     def bend_at(self, score: float) -> float:
-        return math.exp(self.bend + self.bend_spread * score)
+        bend = math.expm1(self.bend + self.bend_spread * score)
+        return math.copysign(max(abs(bend), _STRAIGHT), bend)
 
 
 @dataclass(frozen=True)
 class Warp:
-    """log(1 + κu), standardised. A large κ keeps a few terrible results from hiding the differences among good ones."""
+    """log(1 + κu), standardised, with the sign of κ in `spread`.
+
+    A large κ keeps a few terrible results from hiding the differences among good ones. One near -1 suits a peak on a
+    plain, where small differences among poor results show the way.
+    """
 
     bend: float
     centre: float
@@ -52,13 +59,13 @@ class Warp:
     def over(cls, losses: Floats, bend: float) -> "Warp":
         logs = np.log1p(bend * losses)
         spread = float(logs.std())
-        return cls(bend, float(logs.mean()), spread if spread > _EQUAL else math.log1p(bend * _SPREAD_OF_EQUALS))
+        return cls(bend, float(logs.mean()), math.copysign(spread, bend) if spread > _EQUAL else math.log1p(bend * _SPREAD_OF_EQUALS))
 
     def __call__(self, losses: Floats) -> Floats:
         return np.asarray((np.log1p(self.bend * losses) - self.centre) / self.spread)
 
     def undo(self, targets: Floats) -> Floats:
-        logs = np.minimum(targets * self.spread + self.centre, math.log1p(self.bend * _FURTHEST))
+        logs = np.minimum(targets * self.spread + self.centre, math.log1p(abs(self.bend) * _FURTHEST))
         return np.asarray(np.expm1(logs) / self.bend)
 
 
@@ -120,17 +127,17 @@ def _fit_at(kernel: Kernel, inputs: Inputs, losses: Floats, priors: Priors, scor
 
 
 def _warped(losses: Floats, bend: float) -> tuple[Floats, float, Floats, float]:
-    """The targets, the log of the warp's Jacobian, and the slopes of both in log κ.
+    """The targets, the log of the warp's Jacobian, and the slopes of both in b = log(1 + κ).
 
-    With l = log(1 + κu) and s its standard deviation, dt/du = κ/(s·eˡ) and dl/d(log κ) = κu/(1 + κu).
+    With l = log(1 + κu) and s its signed standard deviation, dt/du = κ/(s·eˡ) and dl/db = (1 + κ)u/(1 + κu).
     """
     bent, count = bend * losses, len(losses)
-    logs, slopes = np.log1p(bent), bent / (1 + bent)
-    spread = logs.std()
-    if spread <= _EQUAL:
+    logs, slopes = np.log1p(bent), (1 + bend) * losses / (1 + bent)
+    spread = math.copysign(logs.std(), bend)
+    if abs(spread) <= _EQUAL:
         return np.zeros(count), 0.0, np.zeros(count), 0.0
     targets = (logs - logs.mean()) / spread
     spread_slope = targets @ slopes / count / spread  # of its logarithm
     stretch = count * math.log(bend / spread) - logs.sum()
-    stretch_slope = count * (1 - spread_slope) - slopes.sum()
+    stretch_slope = count * (1 + 1 / bend - spread_slope) - slopes.sum()
     return targets, stretch, (slopes - slopes.mean()) / spread - targets * spread_slope, stretch_slope

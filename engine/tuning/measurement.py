@@ -19,12 +19,11 @@ class RegressionTuning:
     # Without a replicate, a fitted noise above this is believed, and one below `negligible` is not worth testing.
     plausible: float = -3.9
     negligible: float = -7.5
-    # κ in the warp log(1 + κ·loss). The warp stretches the noise among the good results, so known noise bends less.
+    # 1 + κ in the warp log(1 + κ·loss). A warp stretches the noise at one end, so known noise bends less.
     bend: float = 1.0
     bend_spread: float = 1.5
-    noisy_bend: float = 0.0
-    # A recorded outcome, or one with a target, has no good side to stretch.
-    straight: float = -4.0
+    noisy_bend: float = 0.7
+    noisy_bend_spread: float = 1.0
     # Intervals and chances average over this many plausible fits, and widen each by this factor: no kernel is true.
     fits: int = 12
     widening: float = 1.0

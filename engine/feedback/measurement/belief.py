@@ -1,6 +1,7 @@
 """The model of one outcome's readings."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -82,11 +83,10 @@ class Regression(Belief):
     @property
     def _priors(self) -> Priors:
         tuning = self.evidence.tuning.regression
-        noise, spread, bend = {
-            "exact": (tuning.exact_noise, tuning.exact_spread, tuning.bend),
-            "unknown": (tuning.unknown_noise, tuning.unknown_spread, tuning.bend),
-            "known": (tuning.known_noise, tuning.known_spread, tuning.noisy_bend),
+        priors = {
+            "exact": Priors(tuning.exact_noise, tuning.exact_spread, tuning.bend, tuning.bend_spread),
+            "unknown": Priors(tuning.unknown_noise, tuning.unknown_spread, tuning.bend, tuning.bend_spread),
+            "known": Priors(tuning.known_noise, tuning.known_spread, tuning.noisy_bend, tuning.noisy_bend_spread),
         }[self.series.noise]
-        if not self.series.has_good_side:
-            return Priors(noise, spread, tuning.straight, 0.0)
-        return Priors(noise, spread, bend, tuning.bend_spread)
+        # A recorded outcome, or one with a target, has no good end to stretch.
+        return priors if self.series.has_good_side else replace(priors, bend=0.0, bend_spread=0.0)

@@ -40,9 +40,9 @@ def test_the_variance_is_the_covariance_of_a_point_with_itself():
 def test_the_likelihood_is_the_density_of_the_losses():
     def density(scores):
         def warp(losses):
-            bend = np.exp(PRIORS.bend + PRIORS.bend_spread * scores[-1])
+            bend = np.expm1(PRIORS.bend + PRIORS.bend_spread * scores[-1])
             logs = np.log1p(bend * LOSSES)
-            return (np.log1p(bend * losses) - logs.mean()) / logs.std()
+            return (np.log1p(bend * losses) - logs.mean()) / logs.std() * np.sign(bend)
 
         noise = np.exp(PRIORS.noise + PRIORS.noise_spread * scores[-2]) + regression._JITTER
         normal = multivariate_normal(KERNEL.mean(SEEN), KERNEL(scores[:-2], SEEN, SEEN) + noise * np.eye(12))
@@ -52,9 +52,12 @@ def test_the_likelihood_is_the_density_of_the_losses():
     assert value - other == pytest.approx(density(SCORES) - density(-SCORES), abs=1e-5)
 
 
-def test_the_regression_gradient_matches_finite_differences():
+@pytest.mark.parametrize("bend", [-2, 1])
+def test_the_regression_gradient_matches_finite_differences(bend):
+    priors = regression.Priors(-7, 2.5, bend, 0.5)
+
     def likelihood(scores):
-        return regression.log_likelihood(KERNEL, SEEN, LOSSES, PRIORS, scores)
+        return regression.log_likelihood(KERNEL, SEEN, LOSSES, priors, scores)
 
     assert likelihood(SCORES)[1] == pytest.approx(approx_fprime(SCORES, lambda at: likelihood(at)[0], 1e-7), abs=1e-4)
 
