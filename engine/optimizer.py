@@ -17,7 +17,6 @@ from facetwise.engine.reports.findings import Findings, Lead
 from facetwise.engine.reports.outlook import Outlook
 from facetwise.engine.reports.predictions import Prediction
 from facetwise.engine.reports.recommendation import Best, Standing
-from facetwise.engine.space.baseline import check_baseline
 from facetwise.engine.space.validation import check_values, violations
 from facetwise.engine.tuning import DEFAULT, Tuning
 
@@ -225,8 +224,7 @@ def _accepted(stated: Definition | Mapping[str, Any], running: bool = False) -> 
     from facetwise.engine.solver.feasibility import require_feasible
 
     definition = Definition.parse(stated)
-    require_feasible(definition)
-    check_baseline(definition, running)
+    require_feasible(definition, running)
     return definition
 
 

@@ -60,7 +60,7 @@ def step(
     with _thread_pools().limit(limits=1):
         while (wanted := min(count, left) - already_open - len(proposals)) > 0:
             evidence = evidence_of(definition, _with_open(history, proposals), tuning)
-            filled = [_filled(evidence, pick, method) for pick in _picks(evidence, wanted, method)]
+            filled = [_filled(evidence, pick, method) for pick in _of_one_batch(evidence, wanted, method)]
             if not any(filled):
                 break
             proposals += filter(None, filled)
@@ -81,6 +81,27 @@ def own_idea(definition: Definition, history: History, values: Values) -> Propos
     if len(others) < len(proposal.candidates) - 1:
         raise InputError(Problem("values", "this is already the best so far"))
     return Proposal((*others, idea), repeat=not evidence.untried(point)[0])
+
+
+def _of_one_batch(evidence: Evidence, count: int, method: Method) -> Sequence[Pick]:
+    """Picks whose new samples agree in each `per_batch` variable with those that are being made, or else the first.
+
+    A sample that a judge has had before exists already. Were it held to the batch, no answer could weigh that variable.
+    """
+    shared = [variable.name for variable in evidence.definition.variables if variable.per_batch]
+    if not shared:
+        return _picks(evidence, count, method)
+    is_made = ~evidence.answered | evidence.feedback.is_costly
+    made = [evidence.candidate(index)[1] for question in evidence.open for index in question if is_made[index]]
+    held = {name: values[name] for values in made for name in shared if values[name] is not None}
+    if len(held) == len(shared):
+        return _picks(evidence.holding(held), count, method)
+    picks = _picks(evidence.holding(held), 1, method)[:1]
+    if picks and len(picks[0].new) > 1:
+        first, *others = map(evidence.space.values, picks[0].new)
+        held = {name: values[name] for values in (*others, first) for name in shared if values[name] is not None}
+        return _picks(evidence.holding(held), 1, method)[:1]
+    return picks
 
 
 def _picks(evidence: Evidence, count: int, method: Method) -> Sequence[Pick]:
@@ -124,7 +145,7 @@ def _filled(evidence: Evidence, pick: Pick, method: Method) -> Proposal | None:
         again.append(best)
     while len(again) + len(new) < size:
         later = evidence.feedback.evidence(_with_open(evidence.history, [Proposal(tuple(new))]), evidence.tuning)
-        more = [point for each in _picks(later, 1, method) for point in each.new]
+        more = [point for each in _of_one_batch(later, 1, method) for point in each.new]
         if not more:
             break
         new.append(evidence.space.values(more[0]))

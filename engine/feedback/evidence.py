@@ -2,10 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -117,6 +118,12 @@ class Evidence(ABC):
     def kernel(self) -> Kernel:
         return Kernel(self.space, self.points[self.answered], self.tuning.kernel)
 
+    def holding(self, values: Values) -> Self:
+        """The same evidence, for choosing candidates that have these values."""
+        held = copy(self)
+        held.space = space_of(self.definition, values)
+        return held
+
     def incumbent(self) -> int | None:
         """The point to recommend."""
         return int(self.ranked()[0]) if self.eligible.any() else None
@@ -151,13 +158,8 @@ class Evidence(ABC):
         """The point that has the baseline's settings, under whichever context. One with a result is preferred."""
         if (values := baseline_of(self.definition)) is None:
             return None
-        same = ((self.points == self.space.points([values])) | ~self.chosen).all(axis=1)
+        same = ((self.points == self.space.points([values])) | self.space.context).all(axis=1)
         return int((same * (1 + self.succeeded)).argmax()) if same.any() else None
-
-    @cached_property
-    def chosen(self) -> Flags:
-        """(size,): the variables that are not context."""
-        return np.array([getattr(variable, "context", None) is None for variable in self.definition.variables])
 
     def candidate(self, index: int) -> tuple[int, Values]:
         """A point's candidate id, and its values as they were shown or run."""

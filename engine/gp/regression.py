@@ -59,7 +59,11 @@ class Warp:
     def over(cls, losses: Floats, bend: float) -> "Warp":
         logs = np.log1p(bend * losses)
         spread = float(logs.std())
-        return cls(bend, float(logs.mean()), math.copysign(spread, bend) if spread > _EQUAL else math.log1p(bend * _SPREAD_OF_EQUALS))
+        return cls(
+            bend,
+            float(logs.mean()),
+            math.copysign(spread, bend) if spread > _EQUAL else math.log1p(bend * _SPREAD_OF_EQUALS),
+        )
 
     def __call__(self, losses: Floats) -> Floats:
         return np.asarray((np.log1p(self.bend * losses) - self.centre) / self.spread)

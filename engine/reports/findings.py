@@ -63,11 +63,7 @@ class Findings:
     def predict(self, values: Values) -> dict[str, Prediction]:
         """Context may be left out, and is then today's."""
         evidence = self.evidence
-        today = {
-            each.name: now
-            for each in evidence.definition.variables
-            if (now := getattr(each, "context", None)) is not None
-        }
+        today = {each.name: each.context for each in evidence.definition.variables if each.context is not None}
         given = {**today, **values} if isinstance(values, Mapping) else values
         point = evidence.space.points([check_values(evidence.definition, given)])
         if not (predictions := self._predicted(point)):
@@ -86,7 +82,7 @@ class Findings:
         if evidence.failed[index]:
             return Lead(identity, False, None, 1.0)
         # Both under the same context.
-        today = np.where(evidence.chosen, evidence.points[index], best)
+        today = np.where(evidence.space.context, best, evidence.points[index])
         if (today == best).all():
             return Lead(identity, True, None if self._unit is None else Prediction(0.0, 0.0, 0.0), 0.0)
         ours, theirs = evidence.worth(np.array([best, today])).T
@@ -142,7 +138,7 @@ class Findings:
         """The point, and its place among those tried."""
         evidence, index = self.evidence, self.evidence.incumbent()
         tried = None if index is None else evidence.points[index]
-        if evidence.chosen.all() or not evidence.succeeded.any() or (untried := best_for_context(evidence)) is None:
+        if (untried := best_for_context(evidence)) is None:
             return index, tried
         stands = tried is not None and not evidence.is_new(untried)
         if stands or not evidence.beats(untried, tried):

@@ -68,7 +68,9 @@ def sureness(chances: Floats) -> Sureness:
 
 
 def best_for_context(evidence: Evidence) -> Floats | None:
-    """The most promising settings under today's context, tried or not."""
+    """The most promising settings under today's context, tried or not. None in a study without context."""
+    if not evidence.space.context.any() or not evidence.succeeded.any():
+        return None
     space, rng = evidence.space, np.random.default_rng(evidence.definition.seed)
     moved, feasible = repair(space, evidence.points[evidence.succeeded][-_MOST_STARTS:])
     pool = distinct(np.vstack([moved[feasible], sample(space, rng, _POOL)]))

@@ -13,6 +13,7 @@ from facetwise.engine.feedback.kind import Feedback
 from facetwise.engine.feedback.measurement.belief import Regression
 from facetwise.engine.feedback.measurement.series import Series
 from facetwise.engine.history import Candidate, Failed, History, Measured, Skipped, Values
+from facetwise.engine.space.formulas import evaluator
 from facetwise.engine.space.points import Space, space_of
 from facetwise.engine.space.sampling import sample
 from facetwise.engine.tuning import Tuning
@@ -95,8 +96,6 @@ class Measurements(Evidence):
 
     def worked_out(self, formula: str, points: Floats) -> Floats:
         """NaN where it is undefined."""
-        from facetwise.engine.space.formulas import evaluator
-
         return evaluator(self.definition, formula)(points)
 
     def ranked(self) -> Ints:

@@ -26,8 +26,7 @@ def propose(evidence: Comparisons, count: int) -> list[Pick]:
 
 def _showable(evidence: Comparisons) -> Ints:
     """The tried points that a question can show again, best first."""
-    ranked = evidence.ranked() if evidence.eligible.any() else np.empty(0, dtype=int)
-    return np.asarray(ranked[evidence.space.feasible(evidence.points[ranked])]) if len(ranked) else ranked
+    return evidence.ranked() if evidence.eligible.any() else np.empty(0, dtype=int)
 
 
 def _anchors(evidence: Comparisons, showable: Ints) -> tuple[int, ...]:

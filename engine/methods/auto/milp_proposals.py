@@ -16,6 +16,7 @@ from facetwise.engine.feedback.evidence import Evidence
 from facetwise.engine.solver.milp import Effort
 from facetwise.engine.space.points import distinct
 from facetwise.engine.space.repair import repair
+from facetwise.engine.space.shortlists import nearest_listed
 from facetwise.engine.tuning.search import MilpTuning
 
 logger = logging.getLogger("facetwise.engine")
@@ -71,6 +72,8 @@ class MilpProposals:
         between = np.where(best == target, best, best + shares * (target - best))
         points = [np.where(space.categorical, labels, between) for labels in (target, best)]
         points += [np.where(space.free, first, second)[None] for first, second in ((target, best), (best, target))]
+        if space.listing is not None:
+            return nearest_listed(space, np.vstack(points))
         mended, feasible = repair(space, np.vstack(points))
         return distinct(mended[feasible])
 

@@ -34,7 +34,7 @@ class OneGoal(Aim):
         self._anchors = belief.rows[ranking[: self._tuning.anchors]]
         # What counts as an improvement: beating the best less `_allowance`, and the `_bar` too.
         self._bar, self._allowance = np.inf, 0.0
-        if not evidence.chosen.all():
+        if evidence.space.context.any():
             # Earlier settings may be recommended under today's context without being run again.
             today = evidence.space.snap(evidence.points[belief.rows])
             order = np.argsort(means := belief.mean(today), kind="stable")

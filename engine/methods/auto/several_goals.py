@@ -87,7 +87,7 @@ class SeveralGoals(Aim):
         evidence, others = self._evidence, self._usable.copy()
         others[self._anchors] = False
         losses = [known[others] for known in self._known]
-        if not evidence.chosen.all():
+        if evidence.space.context.any():
             # Earlier settings may be recommended under today's context without being run again.
             today = evidence.space.snap(evidence.points[self.rows])
             losses = [evidence.expected(each, today)[:, None] for each in evidence.sought]
