@@ -31,9 +31,9 @@ function codeColumn(rows, lines, named) {
   const codes = new Set(rows.map((row) => row.dataset.code));
   if (lines.every((line) => line.length < 2)) return -1;
   const hits = (at) => lines.filter((line) => codes.has(line[at])).length;
-  if (!named) return hits(0) > lines.length / 2 ? 0 : -1;
+  if (!named) return hits(0) > Math.min(lines.length, rows.length) / 2 ? 0 : -1;
   const headed = named.headings.findIndex((text, at) => !named.columns[at] && /^(experiment|sample|code)$/.test(folded(text)));
-  return headed >= 0 ? headed : named.columns.findIndex((column, at) => !column && hits(at) > lines.length / 2);
+  return headed >= 0 ? headed : named.columns.findIndex((column, at) => !column && hits(at) > Math.min(lines.length, rows.length) / 2);
 }
 
 // Which text goes into which field, as pairs, and what to say about it. Throws where the cells do not fit.

@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from facetwise.app import studies
-from facetwise.app.limits import MAX_FORM_FIELDS
+from facetwise.app.limits import MAX_FORM_FIELDS, MAX_OPEN_QUESTIONS
 from facetwise.app.service import Seat
 from facetwise.app.studies import CandidateView, Entry, QuestionView, StudyView
 from facetwise.engine.definition import Definition
 from facetwise.engine.history import Values
-from facetwise.engine.limits import MAX_BATCH
 from facetwise.engine.space.baseline import baseline_of
+from facetwise.engine.space.formulas import evaluator
 from facetwise.engine.space.points import space_of
 
 
@@ -39,6 +39,8 @@ class Bench:
     owed: list[Row]
     saved: list[Entry]
     most: int
+    # Setting the day's conditions sets experiments aside every day, which needs no attention.
+    is_routine: bool
 
 
 def prefix_of(question_id: int) -> str:
@@ -49,7 +51,8 @@ def prefix_of(question_id: int) -> str:
 def rows_of(study: StudyView, questions: Sequence[QuestionView]) -> list[Row]:
     definition, candidates = study.definition, [question.candidates[0] for question in questions]
     baseline = baseline_of(definition) if definition else None
-    known = _worked_out(definition, [candidate.values or {} for candidate in candidates])
+    recipes = [candidate.values or {} for candidate in candidates]
+    known = _worked_out(definition, recipes) if definition else [{} for _ in recipes]
 
     def role(question: QuestionView) -> str:
         if question.repeat:
@@ -64,16 +67,15 @@ def rows_of(study: StudyView, questions: Sequence[QuestionView]) -> list[Row]:
     ]
 
 
-def _worked_out(definition: Definition | None, many: Sequence[Values]) -> list[dict[str, float | None]]:
-    found: list[dict[str, float | None]] = [{} for _ in many]
-    for outcome in definition.outcomes if definition and many else ():
-        if definition and outcome.formula:
-            from facetwise.engine.space.formulas import evaluator
-
-            numbers = evaluator(definition, outcome.formula)(space_of(definition).points(many))
-            for known, number in zip(found, numbers.tolist(), strict=True):
-                known[outcome.name] = number if math.isfinite(number) else None
-    return found
+def _worked_out(definition: Definition, many: Sequence[Values]) -> list[dict[str, float | None]]:
+    formulas = {each.name: each.formula for each in definition.outcomes if each.formula and many}
+    numbers = {
+        name: evaluator(definition, text)(space_of(definition).points(many)).tolist() for name, text in formulas.items()
+    }
+    return [
+        {name: column[at] if math.isfinite(column[at]) else None for name, column in numbers.items()}
+        for at in range(len(many))
+    ]
 
 
 def bench_of(seat: Seat, study: StudyView, questions: Sequence[QuestionView]) -> Bench:
@@ -85,11 +87,14 @@ def bench_of(seat: Seat, study: StudyView, questions: Sequence[QuestionView]) ->
         for id_, each in owed.items()
         if id_ not in listed
     ]
-    fields = 2 * len(study.outcomes) + 2 + len(study.definition.variables if study.definition else ())
+    set_aside = rows_of(study, studies.set_aside(seat))
+    variables = study.definition.variables if study.definition else ()
+    today = {each.name: each.context for each in variables if each.context is not None}
     return Bench(
         open=rows_of(study, questions),
-        set_aside=rows_of(study, studies.set_aside(seat)),
+        set_aside=set_aside,
         owed=owed_rows,
         saved=studies.last_answers(seat),
-        most=min(2 * MAX_BATCH, MAX_FORM_FIELDS // fields),
+        most=min(MAX_OPEN_QUESTIONS, MAX_FORM_FIELDS // (len(variables) + 2 * len(study.outcomes) + 2)),
+        is_routine=not any(today.items() <= (row.candidate.values or {}).items() for row in set_aside),
     )

@@ -148,6 +148,18 @@ def test_results_come_in_parts_on_a_phone_also_after_the_budget_is_spent(site, b
     expect(cells(page, "owed", "outcome-2")).to_have_count(1)
 
 
+def test_a_card_takes_a_row_of_cells_but_no_column_and_enter_visits_each_outcome(site, bench):
+    study, page = bench(measurement(objective=None, outcomes=[YIELD, {"name": "pH"}, {"name": "mass"}]), 1)
+    fields = page.locator(".experiment .result input")
+    paste(fields.first, ["61", "100"])
+    expect(page.get_by_text("Nothing was pasted")).to_be_visible()
+    paste(fields.first, ["61\t7,5"])
+    page.keyboard.press("Enter")
+    page.keyboard.type("12\n")
+    expect_progress(page, "1 of 6")
+    assert site.history(study)[0]["outcomes"] == {"yield": 61, "pH": 7.5, "mass": 12}
+
+
 def test_todays_conditions_are_set_first_and_corrected_once_for_the_batch(site, bench):
     variables = [
         {"name": "oven", "type": "integer", "low": 150, "high": 220, "unit": "°C", "per_batch": True},
@@ -167,8 +179,9 @@ def test_todays_conditions_are_set_first_and_corrected_once_for_the_batch(site, 
         "none": {"filler", "water"},
         "talc": {"filler", "dose", "water"},
     }
+    page.get_by_text("Set aside: 4 experiments").click()
     press(page, "Skip the empty ones")
-    expect(heading(page, "Set aside")).to_have_count(0)
+    expect(page.get_by_text("Set aside")).to_have_count(0)
 
     page.get_by_text("They were different in the end").click()
     page.locator("[data-for-all]").get_by_label("humidity").fill("66")

@@ -77,3 +77,26 @@ def test_the_history_is_sorted_and_paged(client, service):
     assert results() == list(range(-119, -69))
     assert results(sort="variable:temperature", up=1, page=2) == list(range(-50, -100, -1))
     assert results(sort="result", page=99) == list(range(-100, -120, -1))
+
+
+def test_a_conditional_setting_is_asked_for_only_where_it_applies(client):
+    variables = [
+        {"name": "filler", "type": "categorical", "values": ["none", "talc"]},
+        {"name": "dose", "type": "integer", "low": 1, "high": 9, "when": 'filler != "none"'},
+        {"name": "humidity", "type": "integer", "low": 20, "high": 95, "context": 45},
+    ]
+    study = create(client, measurement(variables=variables, baseline={"filler": "none"}))
+    address = f"/studies/{study}/questions/{ask(client, study)[0]['id']}/answer"
+    card = text(client.get(f"/studies/{study}/answer"))
+    assert "Baseline" in card
+    assert "dose" not in card + text(client.get(f"/studies/{study}/sheet"))
+
+    used = {"value": "3", "setting-0": "talc", "setting-2": "50"}
+    assert re.search(r'name="setting-1" value=""[^>]*aria-invalid', client.post(address, data=used).text)
+    client.post(address, data=used | {"setting-1": "4"})
+    assert read(client, study, "/history")["entries"][0]["actual"] == {"filler": "talc", "dose": 4, "humidity": 50}
+
+    assert "humidity" not in text(client.get(f"/studies/{study}/idea"))
+    client.post(f"/studies/{study}/idea", data={"setting-0": "none", "setting-1": ""})
+    ideas = [question["candidates"][0]["values"] for question in ask(client, study)]
+    assert {"filler": "none", "dose": None, "humidity": 45} in ideas

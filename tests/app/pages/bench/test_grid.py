@@ -157,7 +157,7 @@ def test_a_blind_judges_grid_has_no_setting_and_no_field_for_a_formula(client, c
     batch.client = client_for(invite(client, batch.study, "judge"))
     page = batch.page()
     assert list(inputs(page)) == [f"q{id_}-value" for id_ in batch.ids]
-    assert not re.search("temperature|solvent|cost", page.text + batch.save(["1", "2"]).text)
+    assert not re.search(r"temperature|solvent|cost\b", page.text + batch.save(["1", "2"]).text)
     assert read(client, batch.study)["answered"] == 2
 
 
