@@ -27,6 +27,7 @@ router = APIRouter()
 # A step this quick is worth waiting for, where a spinner would only flash.
 MOMENT_SECONDS = 1.0
 POLL_SECONDS = 20.0
+PANEL_POLL_SECONDS = 3.0
 
 
 @dataclass
@@ -43,8 +44,13 @@ class Turn:
 async def show(request: Request, seat: Answering, question: int | None = None, seen: str = "") -> Response:
     """With `seen`, a waiting page asks whether anything has changed."""
     if not seen:
+        if question is None and await run_in_threadpool(_only_weighs, seat):
+            return redirect(request, "/studies", seat.study_id, "trade-offs")
         return await stage(request, seat, Turn(question))
-    asked = await studies.ask_and_wait(seat, wait=POLL_SECONDS)
+    asked = await studies.ask_and_wait(seat, wait=0)
+    if seen == _situation(asked):
+        # A wait ends only with a question, and a panel's judge should also hear that their round has closed.
+        asked = await studies.ask_and_wait(seat, wait=PANEL_POLL_SECONDS if asked.waiting else POLL_SECONDS)
     if seen == _situation(asked):
         return Response(status_code=204)
     return await run_in_threadpool(_render, request, seat, asked, Turn())
@@ -67,6 +73,14 @@ async def batch(request: Request, seat: Running, count: Annotated[int, Form(ge=1
         return await stage(request, seat, Turn())
     study = await run_in_threadpool(studies.get_study, seat)
     return redirect(request, "/studies", seat.study_id, kind_of(study).bench)
+
+
+def _only_weighs(seat: Seat) -> bool:
+    """With several goals, a judge is there for the trade-offs, unless they score blind or have entered results."""
+    if seat.person.role != "judge":
+        return False
+    study = studies.get_study(seat)
+    return study.has_trade_offs and not study.settings.blind and studies.last_answer(seat) is None
 
 
 def _store(seat: Seat, question_id: int, typed: Typed) -> Turn:
@@ -124,12 +138,15 @@ async def _after(request: Request, seat: Seat, act: Callable[[], Turn]) -> Respo
 
 
 async def stage(request: Request, seat: Seat, turn: Turn) -> Response:
-    asked = await studies.ask_and_wait(seat, wait=MOMENT_SECONDS)
+    asked = await studies.ask_and_wait(seat, wait=0)
+    # The rest of a panel takes more than a moment.
+    if not (asked.questions or asked.waiting):
+        asked = await studies.ask_and_wait(seat, wait=MOMENT_SECONDS)
     return await run_in_threadpool(_render, request, seat, asked, turn)
 
 
 def _situation(asked: Asked) -> str:
-    return f"{asked.state}-{len(asked.questions)}-{min(asked.held, 1)}"
+    return f"{asked.state}-{len(asked.questions)}-{min(asked.held, 1)}-{min(asked.waiting, 1)}"
 
 
 def _questions(seat: Seat, asked: Asked, turn: Turn, kind: Kind) -> list[QuestionView]:

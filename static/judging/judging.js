@@ -1,8 +1,14 @@
 // The judge's page.
 "use strict";
 
+// A new question is read from its top. A reply that leaves the same one in place does not move the page.
+let lastQuestion = document.querySelector("[data-question]")?.dataset.question;
 afterSwap("stage", () => {
-  if (document.querySelector(".pair")?.getBoundingClientRect().top < 0) scrollTo(0, 0);
+  const cards = document.querySelector("[data-question]");
+  const isNew = cards?.dataset.question !== lastQuestion;
+  lastQuestion = cards?.dataset.question;
+  const first = document.querySelector("#stage > .notice") ?? (isNew && (document.querySelector(".player") ?? cards));
+  if (first && first.getBoundingClientRect().top < 0) scrollTo(0, 0);
 });
 
 // A click in a preview gives its frame the keyboard, and no key would reach this page again.
@@ -10,7 +16,10 @@ addEventListener("blur", () => setTimeout(() => {
   if (document.activeElement.matches("iframe.preview")) document.activeElement.blur();
 }));
 
-// A player's own controls keep every key to themselves, so it gives up the focus once a click on them has done its work.
-for (const type of ["play", "pause", "seeked", "volumechange", "ratechange"]) {
-  on(type, ":is(audio, video):hover", (player) => player.blur(), { capture: true });
-}
+// Enter sends a ranking, unless the focus is on a control. A click must not leave it there.
+on("click", "#stage :is([type=button], .hints input)", (control, event) => { if (event.detail) control.blur(); });
+
+// More and less exclude each other, and a second tap takes the hint back.
+on("change", ".hints input", (box) => {
+  for (const other of all("input", box.closest(".nudge"))) if (other !== box) other.checked = false;
+});

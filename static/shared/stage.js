@@ -42,8 +42,8 @@ afterSwap("stage", ({ request }) => {
   if (isUndo(request.form)) all("#undoing").forEach(awaitGlance);
 });
 
-// Whoever types in a form has seen it, and has something new to send.
-on("input", "#stage *", ({ form }) => {
+// Whoever types in a form has seen it, and has something new to send. A tap on a hint may be as stray as any other.
+on("input", "#stage :not(.hints *)", ({ form }) => {
   if (!isAnswer(form)) return;
   arrivedAt.delete(form);
   sending.delete(form.id);
@@ -51,20 +51,24 @@ on("input", "#stage *", ({ form }) => {
 });
 
 // Enter in a field clicks the form's first button, so this sees every way to send a form.
-on("click", "#stage button", ({ form }, event) => {
+on("click", "#stage :is(button, .hints input)", ({ form }, event) => {
   if (form && !isMeant(form, event)) event.preventDefault();
 }, { capture: true });
 
+function isShortcut({ key, target, repeat, ctrlKey, metaKey, altKey }) {
+  if (repeat || ctrlKey || metaKey || altKey || target.closest("input:not([type=checkbox]), textarea, select")) return false;
+  // In a player the arrows seek, and in a zoomed picture they move it.
+  if (key.startsWith("Arrow")) return !target.closest("audio, video, .lens");
+  return key !== "Enter" || !target.closest("a, button, summary, audio, video");
+}
+
 document.addEventListener("keydown", (event) => {
-  if (event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
-  if (event.target.closest("input, textarea, select")) return;
+  if (!isShortcut(event)) return;
   const key = event.key.toLowerCase();
-  // In a player the arrows seek.
-  if (key.startsWith("arrow") && event.target.closest("audio, video")) return;
   const button = all("[data-keys]").find((each) => each.dataset.keys.split(" ").includes(key) && !each.closest("[hidden]"));
   if (!button) return;
   event.preventDefault();
-  if (isMeant(button.form, event)) button.click();
+  if (!button.form || isMeant(button.form, event)) button.click();
 }, { capture: true });
 
 // Undo means the answer given last, also while the page still shows the one before it

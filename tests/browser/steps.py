@@ -51,8 +51,8 @@ def shown_question(page):
 
 
 def look(page):
-    """A pair takes no answer in the moment after it has appeared."""
-    expect(page.locator("#choose-a")).to_be_enabled()
+    """A question takes no answer in the moment after it has appeared."""
+    expect(page.locator("#choose-skip")).to_be_enabled()
 
 
 def judge(page, name=None, key=None):

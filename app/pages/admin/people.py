@@ -1,4 +1,4 @@
-"""Invitations, each with its link and QR code."""
+"""Invitations and a panel's one link, each with its QR code."""
 
 from ipaddress import ip_address
 from urllib.parse import urlsplit
@@ -8,7 +8,7 @@ from fastapi import APIRouter, Request, Response
 
 from facetwise.app import studies
 from facetwise.app.access.rules import Managing
-from facetwise.app.links import sign_in_link
+from facetwise.app.links import join_link, sign_in_link
 from facetwise.app.pages.forms import Fields, Typed
 from facetwise.app.pages.frame import render_study
 from facetwise.app.pages.rendering import redirect
@@ -47,6 +47,18 @@ def revoke(request: Request, seat: Managing, invitation_id: str) -> Response:
     return redirect(request, "/studies", seat.study_id, "people", notice=notice)
 
 
+@router.post("/studies/{study_id}/panel/link")
+def new_panel_link(request: Request, seat: Managing) -> Response:
+    return _page(request, seat, Typed(), link=join_link(request, studies.new_panel_link(seat)))
+
+
+@router.post("/studies/{study_id}/panel/link/revoke")
+def revoke_panel_link(request: Request, seat: Managing) -> Response:
+    studies.revoke_panel_link(seat)
+    notice = "The panel’s link no longer works. Those who have joined keep their seats."
+    return redirect(request, "/studies", seat.study_id, "people", notice=notice)
+
+
 def _is_local(link: str) -> bool:
     host = urlsplit(link).hostname or ""
     try:
@@ -55,8 +67,9 @@ def _is_local(link: str) -> bool:
         return host == "localhost"
 
 
-def _page(request: Request, seat: Seat, typed: Typed, fresh: InvitationView | None = None) -> Response:
-    link = sign_in_link(request, fresh.token) if fresh and fresh.token else ""
+def _page(request: Request, seat: Seat, typed: Typed, fresh: InvitationView | None = None, link: str = "") -> Response:
+    """Shows the link of a `fresh` invitation, or else the panel's `link`."""
+    link = sign_in_link(request, fresh.token) if fresh and fresh.token else link
     return render_study(
         request,
         seat,
@@ -64,6 +77,7 @@ def _page(request: Request, seat: Seat, typed: Typed, fresh: InvitationView | No
         tab="people",
         status=422 if typed.errors else 200,
         invitations=studies.invitations(seat),
+        panel=studies.panel(seat),
         typed=typed,
         fresh=fresh,
         link=link,

@@ -1,9 +1,9 @@
-"""What judges are shown of a candidate."""
+"""The judges' pages beside the one for answers: media, a panel's seats and rounds, and trade-offs."""
 
 from fastapi import APIRouter
 
-from facetwise.app.pages.judging import media
+from facetwise.app.pages.judging import joining, media, rounds, trade_offs
 
 router = APIRouter()
-for module in (media,):
+for module in (media, joining, rounds, trade_offs):
     router.include_router(module.router)

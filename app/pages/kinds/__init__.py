@@ -2,13 +2,13 @@
 
 from facetwise.app.pages.kinds.kind import Kind
 from facetwise.app.pages.kinds.measurement import Measurement
-from facetwise.app.pages.kinds.preference import Preference
+from facetwise.app.pages.kinds.preference import Panel, Preference
 from facetwise.app.studies import StudyView
 
 __all__ = ["Kind", "kind_of"]
 
-KINDS: dict[str, Kind] = {"measurement": Measurement(), "preference": Preference()}
+KINDS: dict[str, Kind] = {"measurement": Measurement(), "preference": Preference(), "panel": Panel()}
 
 
 def kind_of(study: StudyView) -> Kind:
-    return KINDS[study.feedback]
+    return KINDS["panel" if study.panel else study.feedback]

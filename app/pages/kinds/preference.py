@@ -1,15 +1,36 @@
-"""A judge compares candidates, one question at a time."""
+"""A judge compares candidates, one question at a time. The fields are those of templates/judging/cards.html."""
+
+import re
 
 from facetwise.app.pages.forms import Typed
+from facetwise.app.pages.kinds.cards import Layout, layout
 from facetwise.app.service import Seat
 from facetwise.app.studies import Asked, Entry, QuestionView, Reply, StudyView
 from facetwise.engine.definition import Definition
 from facetwise.engine.history import Values
 
+UNUSABLE = "unusable"
+
+
+def _places(typed: Typed) -> dict[str, list[int]]:
+    """The candidates' ids by the place that they were given, best first."""
+    places: dict[str, list[int]] = {}
+    for name, place in typed.fields.items():
+        if (match := re.fullmatch(r"place-([0-9]{1,15})", name)) and place:
+            places.setdefault(place, []).append(int(match[1]))
+    return dict(sorted(places.items()))
+
+
+def _nudges(typed: Typed) -> set[tuple[str, str]]:
+    """Each ticked box of a hint: the variable, and "more" or "less"."""
+    return {(text, name[:4]) for name, text in typed.fields.items() if name.startswith(("more-", "less-"))}
+
 
 class Preference:
     page = "judging/page.html"
     bench, bench_title = "sheet", "Samples"
+
+    layout = staticmethod(layout)
 
     def questions(self, seat: Seat, asked: Asked) -> list[QuestionView]:
         return list(asked.questions)
@@ -17,20 +38,42 @@ class Preference:
     def arrange(self, questions: list[QuestionView], wanted: int | None) -> list[QuestionView]:
         return sorted(questions, key=lambda question: question.id != wanted)
 
+    def hint(self, typed: Typed) -> dict[str, str]:
+        return dict(_nudges(typed))
+
     def reply(self, typed: Typed, study: StudyView, shown: Values | None) -> Reply:
+        note, hint = typed.text("note"), self.hint(typed)
+        if len(hint) < len(_nudges(typed)):
+            typed.errors[""] = "A hint is for more or for less of something, not both."
         if choice := typed.choice():
-            return Reply(choice=choice, note=typed.text("note"))
-        typed.errors[""] = "Choose one of the answers."
-        return Reply()
+            # A hint is about the favourite, and these answers have none.
+            return Reply(choice=choice, note=note, hint=None if choice in ("skip", "both_failed") else hint or None)
+        places = _places(typed)
+        if not places:
+            is_ranking = typed.text("choice") == "ranking"
+            typed.errors[""] = "Give at least the best one its place." if is_ranking else "Choose one of the answers."
+        unusable = places.pop(UNUSABLE, None)
+        ranking = list(places.values()) or None
+        return Reply(ranking=ranking, unusable=unusable, note=note, hint=hint if ranking and hint else None)
 
     def second_look(self, seat: Seat, question_id: int, reply: Reply, typed: Typed) -> None:
         pass
 
     def refill(self, study: StudyView, entry: Entry) -> Typed:
-        return Typed({"note": entry.note})
+        fields = {"note": entry.note, "choice": entry.choice or "ranking"}
+        fields |= {f"place-{id_}": str(place) for place, tier in enumerate(entry.ranking or (), 1) for id_ in tier}
+        fields |= {f"place-{id_}": UNUSABLE for id_ in entry.unusable or ()}
+        fields |= {f"{way}-{index}": name for index, (name, way) in enumerate((entry.hint or {}).items())}
+        return Typed(fields)
 
-    def extras(self, seat: Seat, study: StudyView, questions: list[QuestionView], typed: Typed) -> object:
-        return None
+    def extras(self, seat: Seat, study: StudyView, questions: list[QuestionView], typed: Typed) -> Layout | None:
+        return layout(study, questions[0].candidates) if questions else None
 
     def repeat_fields(self, definition: Definition, best: Values) -> dict[str, str]:
         return {}
+
+
+class Panel(Preference):
+    """Whoever prepares a panel's samples also serves them, and has a page for both."""
+
+    bench = "panel"

@@ -33,7 +33,7 @@ def test_undo_straight_after_an_answer_takes_back_that_answer_and_no_other(site,
             page.keyboard.press(key)
     assert undone.value.ok
     assert choices(site, study) == earlier
-    expect(page.locator(f'.pair[data-question="{slip}"] ~ #verdict:not(.htmx-request)')).to_be_visible()
+    expect(page.locator(f'.pair[data-question="{slip}"] ~ .dock #verdict:not(.htmx-request)')).to_be_visible()
     assert judge(page, key="s") == slip
     assert choices(site, study) == [*earlier, "tie"]
 

@@ -1,0 +1,66 @@
+"""A panel's rounds: what to make, who gets which sample first, and who has yet to answer."""
+
+import hashlib
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Request, Response
+
+from facetwise.app import studies
+from facetwise.app.access.rules import Answering, Running
+from facetwise.app.pages.frame import render_study
+from facetwise.app.pages.kinds import kind_of
+from facetwise.app.pages.rendering import redirect
+from facetwise.app.service import Seat
+from facetwise.engine.limits import MAX_BATCH
+
+router = APIRouter()
+
+
+@router.get("/studies/{study_id}/panel")
+def rounds(request: Request, seat: Running, seen: str = "") -> Response:
+    """With `seen`, an open page asks whether anything on it has changed."""
+    study = studies.get_study(seat)
+    if not study.panel:
+        return _to_the_bench(request, seat)
+    questions = studies.sample_sheet(seat)
+    panel = studies.panel(seat)
+    # Taking a seat, attaching media and marking a round ready all leave the study's revision as it is.
+    situation = hashlib.sha256(repr((study.revision, study.state, study.settings, panel)).encode()).hexdigest()[:16]
+    if seen == situation:
+        return Response(status_code=204)
+    return render_study(
+        request,
+        seat,
+        "judging/rounds.html",
+        tab="panel",
+        study=study,
+        panel=panel,
+        questions=questions,
+        situation=situation,
+        max_batch=MAX_BATCH,
+    )
+
+
+@router.post("/studies/{study_id}/questions/{question_id}/ready")
+def mark_ready(request: Request, seat: Running, question_id: int, ready: Annotated[bool, Form()] = True) -> Response:
+    studies.mark_ready(seat, question_id, ready)
+    return _to_the_bench(request, seat)
+
+
+@router.post("/studies/{study_id}/questions/{question_id}/close")
+def close(request: Request, seat: Running, question_id: int) -> Response:
+    studies.close_question(seat, question_id)
+    return _to_the_bench(request, seat, "That round is closed. An answer that comes late still counts.")
+
+
+@router.get("/studies/{study_id}/questions/{question_id}/round")
+def still_open(request: Request, seat: Answering, question_id: int) -> Response:
+    """A judge's page asks whether the panel has gone on. It gets only a notice, so that a half-made ranking stays."""
+    question = studies.get_question(seat, question_id)
+    if question.status == "open":
+        return Response(status_code=204)
+    return render_study(request, seat, "judging/gone_on.html", question=question)
+
+
+def _to_the_bench(request: Request, seat: Seat, notice: str = "") -> Response:
+    return redirect(request, "/studies", seat.study_id, kind_of(studies.get_study(seat)).bench, notice=notice)
