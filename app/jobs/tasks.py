@@ -12,6 +12,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Self
 
 from facetwise.engine.definition import Definition
+from facetwise.engine.definition.candidates import CandidateList
 from facetwise.engine.errors import Problem
 from facetwise.engine.feedback.codec import decode
 from facetwise.engine.history import Answer, Candidate, History, Question, Value, Values, Weighed
@@ -38,10 +39,15 @@ def _parse(text: str) -> Definition:
     return Definition.parse(json.loads(text))
 
 
-# Each of these can take tens of megabytes.
+# These two hold tens of megabytes for each list. A change of the budget or the context does not read the list again.
 @lru_cache(maxsize=4)
 def _parse_listed(stored: Stored) -> Definition:
-    return Definition.parse(json.loads(stored.text) | {"candidates": unpack_list(stored.listed or b"")})
+    return Definition.parse(json.loads(stored.text) | {"candidates": candidate_list(stored.listed or b"")})
+
+
+@lru_cache(maxsize=4)
+def candidate_list(packed: bytes) -> CandidateList:
+    return CandidateList(unpack_list(packed))
 
 
 def unpack_list(packed: bytes) -> list[dict[str, Any]]:

@@ -175,8 +175,9 @@ def test_sigterm_ends_a_wait_and_the_logs_hold_no_token(nginx, upstream, api):
         assert not any(solver.is_running() for solver in solvers)
         assert [file.name for file in upstream.data_dir.iterdir()] == ["facetwise.db"]
         assert judge.get(link).status_code == 502
+        assert judge.get(link.replace("/signin", "/join")).status_code == 502
 
-    eventually(lambda: '"/facetwise/signin" 502' in nginx.logs())
+    eventually(lambda: '"/facetwise/join" 502' in nginx.logs())
     log = upstream.log()
     assert re.search(rf"127.0.0.1 POST /api/studies/{study}/ask 200 \d+ ms", log)
     assert log.endswith("Stopped\n")

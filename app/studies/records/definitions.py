@@ -15,10 +15,11 @@ from typing import Any
 from sqlmodel import Session, col, delete, select
 
 from facetwise.app.errors import invalid
-from facetwise.app.jobs.tasks import Stored, unpack_list
+from facetwise.app.jobs.tasks import Stored, candidate_list
 from facetwise.app.service import Service
 from facetwise.app.storage.tables import CandidateListRow, now
 from facetwise.engine.definition import Definition
+from facetwise.engine.definition.candidates import CandidateList
 
 LONGEST_INLINE_LIST = 1000
 DRAFTS_KEPT_FOR = timedelta(days=1)
@@ -41,11 +42,17 @@ def pack_list(rows: Sequence[Mapping[str, Any]]) -> tuple[dict[str, Any], bytes]
     return {"list": hashlib.sha256(text).hexdigest()[:32], "count": len(rows)}, zlib.compress(text, 1)
 
 
+@lru_cache(maxsize=4)
+def _packed(listed: CandidateList) -> tuple[dict[str, Any], bytes]:
+    return pack_list(list(listed))
+
+
 def stored_form(definition: Definition) -> Stored:
-    document, packed = definition.to_dict(), None
-    if len(document.get("candidates") or ()) > LONGEST_INLINE_LIST:
-        document["candidates"], packed = pack_list(document["candidates"])
-    return Stored(json.dumps(document), packed)
+    if definition.candidates is None or len(definition.candidates) <= LONGEST_INLINE_LIST:
+        return Stored(json.dumps(definition.to_dict()))
+    reference, packed = _packed(definition.candidates)
+    document = definition.model_copy(update={"candidates": None}).to_dict()
+    return Stored(json.dumps(document | {"candidates": reference}), packed)
 
 
 def digest_in(document: object) -> str | None:
@@ -91,5 +98,5 @@ def parse_definition(service: Service, data: Mapping[str, Any]) -> Definition:
     if digest := digest_in(data):
         with service.database.read() as session:
             packed = load_list(session, digest)
-        data = {**data, "candidates": unpack_list(packed)}
+        data = {**data, "candidates": candidate_list(packed)}
     return Definition.parse(data)
