@@ -12,9 +12,7 @@ from facetwise.app import limits, studies
 from facetwise.app.files.errors import FileError
 from facetwise.app.files.listing.candidates import read_candidates
 from facetwise.app.files.listing.descriptors import read_descriptors, write_descriptors
-from facetwise.app.files.proposing.proposal import propose_study
-from facetwise.app.files.proposing.roles import Role
-from facetwise.app.files.proposing.vocabulary import is_surely_result
+from facetwise.app.files.listing.variables import propose_variables
 from facetwise.app.pages.builder.draft import Draft, is_filled, variable_row
 from facetwise.app.pages.builder.field_text import shown_labels, typed_labels
 from facetwise.app.pages.builder.reading import Reading
@@ -83,22 +81,9 @@ def _describe(row: dict[str, str], data: bytes) -> Sequence[str]:
     return table.remarks
 
 
-def _variables_in(data: bytes) -> list[dict[str, Any]]:
-    proposal = propose_study(data)
-    # A list has no results, so a column that was taken for one by its place alone is a setting.
-    roles: dict[int, Role] = {
-        column.profile.column + 1: column.role if is_surely_result(column.profile.name) else "number"
-        for column in proposal.columns
-        if column.role in ("result", "replicate")
-    }
-    if "number" in roles.values():
-        proposal = propose_study(data, roles={each.profile.column + 1: each.role for each in proposal.columns} | roles)
-    return list(proposal.definition["variables"])
-
-
 def _list(service: Service, draft: Draft, data: bytes) -> Sequence[str]:
     is_stated = any(map(is_filled, draft.variables))
-    stated = Reading(draft).data["variables"] if is_stated else _variables_in(data)
+    stated = Reading(draft).data["variables"] if is_stated else propose_variables(data)
     try:
         variables = _VARIABLES.validate_python(stated)
     except ValidationError:
