@@ -86,6 +86,8 @@ class Remark:
             return f"{draft.variables[int(row[1])]['name'].strip()}: {message.removesuffix('.')}."
         if row := re.fullmatch(r"candidates\[(\d+)]\.?(.*)", field, re.DOTALL):
             return wording.sentence(f"Candidate {int(row[1]) + 1:,} of the list{row[2] and ', '}{row[2]}: {message}")
+        if field == "candidates":
+            message = re.sub(r"constraints\[\d+]: (?=breaks)", "one ", message)
         if field == "options":
             return wording.sentence(f"The paper’s settings {message}")
         titles = TITLES

@@ -127,7 +127,7 @@ def test_a_running_study_gains_an_outcome_and_is_asked_about_a_new_unit(site, ad
     press(admin, "Add another outcome")
     expect(outcome(admin, 2).get_by_label("Outcome to measure")).to_be_focused()
     admin.keyboard.type("pH")
-    outcome(admin, 2).get_by_label("Better is").select_option(label="Close to a target")
+    outcome(admin, 2).get_by_label("Better is").select_option(label="On target")
     outcome(admin, 2).get_by_role("textbox", name="Target").fill("7,2")
     more(outcome(admin, 2)).get_by_label("At most").fill("8")
     expect(admin.get_by_role("button", name="Remove outcome")).to_have_count(1)

@@ -181,6 +181,9 @@ def test_a_list_of_candidates_stays_on_the_server(client):
     assert sum(map(len, form.values())) < 500
     assert "allows 2,000 candidates" in text(client.post("/builder?do=watch", data=form))
 
+    narrowed = client.post("/builder?do=watch", data=form | {"constraints[0]": "x3 <= 1"})
+    assert remarks_in(narrowed)["candidates"].endswith('For example, one breaks "x3 <= 1".')
+
     refused = client.post("/builder", data=form, files={"candidates.file": ("other.csv", "x0,x1,x2,x3\n1,2,many,4\n")})
     assert "The file was not taken. Cell C2" in text(refused)
     assert form_in(refused) == form
