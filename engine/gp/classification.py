@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from facetwise.engine.arrays import Floats
-from facetwise.engine.gp.expectation_propagation import Normal, Observations, Propagation, Sites, log_likelihood
+from facetwise.engine.gp.expectation_propagation import Normal, Observations, Propagation, log_likelihood
 from facetwise.engine.gp.hyperparameters import most_probable
 from facetwise.engine.gp.kernel import Inputs, Kernel
 from facetwise.engine.gp.posterior import Posterior
@@ -23,17 +23,17 @@ _NEGLIGIBLE = 1e-10
 class Verdict:
     posterior: Posterior
     reliability: Reliability
-    sites: Sites
-    prior: Normal
+    propagation: Propagation
 
     def lower_tail(self, firmness: float) -> Posterior:
         """The posterior, narrowed to fit its good side by counting every answer `firmness` times in the doubt.
 
         The true posterior is skewed: a loser may be far worse than the winner, but hardly better. A Gaussian lends it
-        both tails alike, and would send the search back to known losers.
+        both tails alike, and would send the search back to known losers. The judges' noise stays as it is, so the
+        narrowing fades as they get noisier, and so does the skew.
         """
-        firm = replace(self.sites, precisions=firmness * self.sites.precisions)
-        return replace(self.posterior, root=_root(firm.solve(self.prior)[1]))
+        explained = self.propagation.at_points(firmness).solve(self.propagation.prior)[1]
+        return replace(self.posterior, root=_root(explained))
 
 
 def fit_answers(kernel: Kernel, inputs: Inputs, seen: Observations, tuning: JudgeTuning) -> Verdict:
@@ -60,7 +60,7 @@ def fit_answers(kernel: Kernel, inputs: Inputs, seen: Observations, tuning: Judg
     weights, explained, _ = sites.solve(propagation.prior)
     noise = tuning.blur**2 + 2 * float(np.median(reliability.noises)) ** 2
     posterior = Posterior(kernel, scores, inputs, weights, _root(explained), noise)
-    return Verdict(posterior, reliability, sites, propagation.prior)
+    return Verdict(posterior, reliability, propagation)
 
 
 def classify(kernel: Kernel, inputs: Inputs, signs: Floats, blur: float) -> Posterior:

@@ -92,8 +92,9 @@ class Propagation:
             )
             self._sites = Sites(_damped(self._sites.precisions, precisions), _damped(self._sites.shifts, shifts))
 
-    def at_points(self) -> Sites:
-        return self._summed(self._messages()[0])
+    def at_points(self, firmness: float = 1.0) -> Sites:
+        """The answers' messages together. `firmness` multiplies the contrasts' precisions, but not the judges'."""
+        return self._summed(self._messages(firmness)[0])
 
     def foresight(self) -> Foresight:
         """Each stated sign as the other answers see it: the posterior at an answer's points, less its message."""
@@ -108,10 +109,10 @@ class Propagation:
         weights = (seen.direct & ~seen.tied).sum(axis=1)[answers] / np.bincount(answers)[answers]
         return Foresight((leads * seen.signs - seen.margins)[stated], variances[stated], weights, seen.judges[answers])
 
-    def _messages(self) -> tuple[Sites, Floats]:
+    def _messages(self, firmness: float = 1.0) -> tuple[Sites, Floats]:
         """With Λ and h an answer's sites over its looks, and G = (I + s²Λ)⁻¹: its message (GΛ, Gh) to f, and G."""
         contrasts = self._seen.contrasts
-        precisions = contrasts.T * self._sites.precisions[:, None, :] @ contrasts
+        precisions = firmness * contrasts.T * self._sites.precisions[:, None, :] @ contrasts
         passed = np.linalg.inv(self._identity + self._variances() * precisions)
         return Sites(passed @ precisions, passed @ (self._sites.shifts @ contrasts)[:, :, None]), passed
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class JudgeTuning:
     # The noise of one look at one candidate is fitted. This is the median and log-normal spread of its prior.
-    noise: float = 0.18
+    noise: float = 0.13
     noise_spread: float = 1.2
     # This share of judges is unlike the rest, with a noise of their own from a much wider prior.
     odd_share: float = 0.1
@@ -25,8 +25,9 @@ class JudgeTuning:
     tie_lapse: float = 0.25
     # The search counts each answer this many times over in its doubt, so that it does not go back to known losers.
     firmness: float = 3
-    # Stated chances and intervals widen the model's spread by this much, since its kernel is fitted and not known.
-    doubt: float = 1.1
+    # The kernel and the noise are fitted, not known. So stated chances and intervals widen the model's spread by this
+    # share while there is one comparison for each candidate, and by much less as there are more.
+    doubt: float = 0.32
     # A hint imagines a candidate this far from the favourite, and says that it is better by more than the margin.
     nudge: float = 0.15
     hint_margin: float = 0.1
@@ -55,7 +56,7 @@ class TasteTuning:
 
     # A comparison says far less than a reading, so more rests on the prior: with too much or too little of anything, a
     # candidate is seldom the favourite.
-    bowl: float = 2.0
+    bowl: float = 1.8
     # Comparisons have no scale of their own, so the variances are less certain than those of standardised readings.
     variance_spread: float = 1.4
 

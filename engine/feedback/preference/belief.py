@@ -46,6 +46,7 @@ class Liking(Belief):
         inputs = self.kernel.inputs(np.vstack([evidence.points[self.rows], self.nudges.points]))
         seen = _observations(rankings, places, hinted, tuning.hint_margin)
         self._verdict = fit_answers(self.kernel, inputs, seen, tuning)
+        self._widening = 1 + tuning.doubt * min(len(self.rows) / rankings.compared.sum(), 1) ** 2
         self.posterior, self.lapse = self._verdict.posterior, self._verdict.reliability.lapse
 
     @property
@@ -72,11 +73,11 @@ class Liking(Belief):
         return float(self.means.mean()) - self.mean(points)
 
     def spread(self, points: Floats) -> Floats:
-        return self.evidence.tuning.judge.doubt * super().spread(points)
+        return self._widening * super().spread(points)
 
     def draws(self, points: Floats) -> Floats:
         covariance = self.posterior.covariance(self.kernel.inputs(points))
-        return joint_draws(self.mean(points), self.evidence.tuning.judge.doubt**2 * covariance)
+        return joint_draws(self.mean(points), self._widening**2 * covariance)
 
     def chance_preferred(self, points: Floats, versus: Floats) -> tuple[Floats, Floats, Floats]:
         """The chance that a judge prefers each point to the one point `versus`, and a 90% interval for it.
@@ -88,7 +89,7 @@ class Liking(Belief):
         weights, root = np.append(fitted.weights, 0), np.pad(fitted.root, ((0, 0), (0, 1)))
         with_rival = replace(fitted, seen=fitted.seen.followed_by(rival), weights=weights, root=root)
         behind, deviation = with_rival.predict(self.kernel.inputs(points), versus=len(fitted.seen))
-        deviation = deviation * self.evidence.tuning.judge.doubt
+        deviation = deviation * self._widening
         mean = ndtr(-behind / np.sqrt(deviation**2 + fitted.noise))
         low, high = (ndtr((side * _NINE_IN_TEN * deviation - behind) / np.sqrt(fitted.noise)) for side in (-1, 1))
         # A chance that is nearly always 0 can have its mean above the 95th percentile.
