@@ -22,6 +22,6 @@ def fresh_samples(size: int, tuning: Tuning = DEFAULT) -> int:
 
 
 def samples_needed(definition: Definition) -> int:
-    """The most different samples that the study asks for when its questions come one at a time."""
+    """How many different samples the study asks for, at most, when all are usable and questions come one at a time."""
     size = definition.compare
     return size + (definition.budget - 1) * fresh_samples(size)
