@@ -86,7 +86,12 @@ class Definition(Frozen):
         try:
             super().__init__(**fields)
         except ValidationError as error:
-            parts = {"": Definition, "objective": Outcome, "outcomes": Outcome, "options": Options}
+            parts: dict[str, type[Frozen]] = {
+                "": Definition,
+                "objective": Outcome,
+                "outcomes": Outcome,
+                "options": Options,
+            }
             raise InputError(*problems_of(error, parts)) from None
 
     @classmethod

@@ -57,7 +57,7 @@ class Features:
         # Every label has a mark, and so has one that was tried and has since been dropped.
         marks = [
             np.union1d(space.choices(index), tried[tried[:, index] < space.absent[index], index])
-            for index in self.categories
+            for index in self.categories.tolist()
         ]
         self._marks = np.concatenate([np.empty(0), *marks])
         self._category_of = np.repeat(np.arange(len(marks)), [len(each) for each in marks]).astype(int)

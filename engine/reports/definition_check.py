@@ -152,8 +152,8 @@ def _notes(space: Space, index: int, reach: Reach) -> list[str]:
         return []
     if space.listing is not None:
         # A list seldom reaches the ends of a range, but a label that it lacks may be a mistake.
-        never = [quoted(space.value(index, value)) for value in reach.never if space.categorical[index]]
-        return [f"{name} is never {' or '.join(never)} in a feasible candidate of the list"] if never else []
+        lacking = [quoted(space.value(index, value)) for value in reach.never if space.categorical[index]]
+        return [f"{name} is never {' or '.join(lacking)} in a feasible candidate of the list"] if lacking else []
     if isinstance(variable, Categorical | Ordinal):
         never = [space.value(index, value) for value in reach.never]
         words = " or ".join(quoted(value) if isinstance(value, str) else f"{value:.10g}" for value in never)

@@ -92,7 +92,7 @@ class _Decision:
         index, branch = self.region.rows[row], self.branch
         for part, weight in row.linear.parts:
             branch.offsets[:, index] += float(weight) * self.amounts[part]
-        excess = self.sums[:, index] + branch.offsets[:, index]
+        excess: Floats = self.sums[:, index] + branch.offsets[:, index]
         if row.linear.curves:
             excess = self._tangent(row, excess)
         excess = (np.abs(excess) if row.sense == "==" else np.maximum(excess, 0)) / branch.spans[:, index]

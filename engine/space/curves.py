@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import reduce
 
 import numpy as np
 
@@ -32,6 +31,7 @@ def sum_of(linear: Linear, points: Floats, amounts: Amounts) -> Floats:
 
 def value_of(curve: Curve, arguments: Sequence[Floats]) -> Floats:
     first = arguments[0]
+    value: Floats
     with np.errstate(all="ignore"):
         match curve.function:
             case "product":
@@ -39,7 +39,7 @@ def value_of(curve: Curve, arguments: Sequence[Floats]) -> Floats:
             case "power":
                 value = np.where(np.isnan(first), np.nan, first**curve.exponent)
             case "min" | "max":
-                value = reduce(np.minimum if curve.function == "min" else np.maximum, arguments)
+                value = (np.minimum if curve.function == "min" else np.maximum).reduce(arguments)
             case "choice":
                 value = np.where(first == 1, arguments[1], np.where(first == 0, arguments[2], np.nan))
             case _:

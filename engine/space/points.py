@@ -155,7 +155,7 @@ class Space(Grid):
         first, second, straight = self.place(points), self.place(others), ~self.categorical & ~self.periodic
         ours, theirs = first[:, straight], second[:, straight]
         squares = (ours**2).sum(axis=1)[:, None] + (theirs**2).sum(axis=1) - 2 * ours @ theirs.T
-        for index in np.flatnonzero(~straight):
+        for index in np.flatnonzero(~straight).tolist():
             squares += self.gap(index, first[:, index, None], second[:, index]) ** 2
         return np.asarray(np.sqrt(np.maximum(squares, 0)))
 
@@ -170,7 +170,7 @@ class Space(Grid):
         """(m, n): the largest difference in any one variable's place. Two labels are at least 1 apart."""
         first, second = self.place(points), self.place(others)
         apart = cdist(first * ~self.periodic, second * ~self.periodic, "chebyshev")
-        for index in np.flatnonzero(self.periodic):
+        for index in np.flatnonzero(self.periodic).tolist():
             apart = np.maximum(apart, self.gap(index, first[:, index, None], second[:, index]))
         return np.asarray(apart)
 

@@ -64,7 +64,7 @@ def violations(definition: Definition, values: Values, any_context: bool = False
     for index in np.flatnonzero(~(space.in_bounds(point) & space.on_steps(point))).tolist():
         variable = definition.variables[index]
         problems.append(Problem(variable.name, _misfit(space, index, point, variable, values[variable.name])))
-    for index in np.flatnonzero(~space.region.each_holds(point)[:, 0]):
+    for index in np.flatnonzero(~space.region.each_holds(point)[:, 0]).tolist():
         problems.append(Problem(f"constraints[{index}]", f"breaks {quoted(definition.constraints[index], _QUOTED)}"))
     if not problems and not space.on_list(point)[0]:
         problems.append(Problem("candidates", "these settings are not on the study's list of candidates"))

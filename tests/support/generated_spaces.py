@@ -56,13 +56,13 @@ class Term:
 class GeneratedSpace:
     """With `discrete`, small enough to list and perhaps infeasible. Otherwise `witness` is known to be feasible."""
 
-    def __init__(self, seed, discrete=False):
+    def __init__(self, seed, discrete=False, constrained=True):
         self.random = random.Random(seed)
         self.discrete = discrete
         names = self.random.sample(NAMES, self.random.choice([1, 2, 2, 3, 3] if discrete else range(1, 8)))
         self.variables = [{"name": name, **self._variable()} for name in names]
         self.witness = {variable["name"]: self._value(variable) for variable in self.variables}
-        self.conditions = [self._constraint() for _ in range(self.random.randint(1, 3))]
+        self.conditions = [self._constraint() for _ in range(self.random.randint(1, 3) * constrained)]
 
     def definition(self, **rest):
         return {
@@ -182,7 +182,7 @@ class GeneratedSpace:
         listed = ", ".join(f'"{label}"' for label in labels)
         wanted = self.random.random() < 0.6
         text = f"in [{listed}]" if len(labels) > 1 else f"{'==' if wanted else '!='} {listed}"
-        return Condition(f"{_written(name)} {text}", lambda at: {(at[name] in labels) == (wanted or len(labels) > 1)})
+        return Condition(f"{written(name)} {text}", lambda at: {(at[name] in labels) == (wanted or len(labels) > 1)})
 
     def _term(self, variable):
         if variable["type"] == "categorical":
@@ -197,7 +197,7 @@ class GeneratedSpace:
         ends = variable.get("values") or [variable["low"], variable["high"]]
         size = abs(weight) * (max(ends) - min(ends))
         return Term(
-            text.format(_written(name)), lambda at: {exact(weight) * exact(at[name])}, size, not levels(variable)
+            text.format(written(name)), lambda at: {exact(weight) * exact(at[name] or 0)}, size, not levels(variable)
         )
 
 
@@ -207,7 +207,7 @@ def fits(variable, value):
     return type(value) in kinds and (value in listed if listed else variable["low"] <= value <= variable["high"])
 
 
-def _written(name):
+def written(name):
     return name if name.isidentifier() and name != "and" else f"`{name}`"
 
 

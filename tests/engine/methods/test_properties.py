@@ -9,12 +9,21 @@ from facetwise.engine import Definition, Optimizer
 from facetwise.engine.errors import InputError
 from facetwise.engine.history import History, values_key
 from facetwise.engine.reports.definition_check import require_feasible, survey
+from facetwise.engine.solver.feasible_set import FeasibleSet
+from facetwise.engine.solver.milp import Affine, Effort, scaled
+from facetwise.engine.space.points import space_of
 from facetwise.engine.space.validation import feasible
 from facetwise.engine.step import step
+from tests.support.generated_rich_spaces import RichSpace
 from tests.support.generated_spaces import GeneratedSpace
 
 SPACES = int(os.environ.get("FACETWISE_TEST_SPACES", "24"))
 MODES = list(itertools.product(["auto", "pwas"], ["measurement", "preference"]))
+KINDS = pytest.mark.parametrize("kind", ["linear", "rich"])
+
+
+def generated(kind, seed, discrete=False):
+    return GeneratedSpace(seed, discrete) if kind == "linear" else RichSpace(seed, discrete, keys=seed % 4 < 2)
 
 
 def posed(space, seed, budget):
@@ -47,9 +56,10 @@ def check_questions(space, asked):
     return seen
 
 
+@KINDS
 @pytest.mark.parametrize("seed", range(SPACES))
-def test_suggestions_are_feasible_and_new(seed):
-    space = GeneratedSpace(seed)
+def test_suggestions_are_feasible_and_new(kind, seed):
+    space = generated(kind, seed)
     asked = play(space, posed(space, seed, budget=9))
     seen = check_questions(space, asked)
     if len(asked) < 9:
@@ -58,9 +68,10 @@ def test_suggestions_are_feasible_and_new(seed):
         assert lone or not missed, "ended with feasible candidates untried"
 
 
+@KINDS
 @pytest.mark.parametrize("seed", range(SPACES))
-def test_a_small_space_is_exhausted_exactly(seed):
-    space = GeneratedSpace(seed, discrete=True)
+def test_a_small_space_is_exhausted_exactly(kind, seed):
+    space = generated(kind, seed, discrete=True)
     allowed = {values_key(values) for values in space.box() if not space.faults(values)}
     definition = posed(space, seed, budget=200)
     if not allowed:
@@ -73,16 +84,18 @@ def test_a_small_space_is_exhausted_exactly(seed):
     assert len(asked) < 200
 
 
+@KINDS
 @pytest.mark.parametrize("seed", range(SPACES // 6))
-def test_the_same_answers_give_the_same_questions(seed):
-    space = GeneratedSpace(1000 + seed)
+def test_the_same_answers_give_the_same_questions(kind, seed):
+    space = generated(kind, 1000 + seed)
     definition = posed(space, seed, budget=7)
     assert play(space, definition) == play(space, definition)
 
 
+@KINDS
 @pytest.mark.parametrize("seed", range(SPACES // 2))
-def test_a_batch_is_feasible_and_distinct(seed):
-    space = GeneratedSpace(2000 + seed)
+def test_a_batch_is_feasible_and_distinct(kind, seed):
+    space = generated(kind, 2000 + seed)
     definition = Definition.parse({**posed(space, seed, budget=20), "feedback": "measurement"})
     batch = [proposal.candidates[0] for proposal in step(definition, History(), count=8).proposals]
     assert batch
@@ -90,9 +103,10 @@ def test_a_batch_is_feasible_and_distinct(seed):
     assert [space.faults(values) for values in batch] == [[]] * len(batch)
 
 
+@KINDS
 @pytest.mark.parametrize("seed", range(3 * SPACES))
-def test_verdicts_on_a_small_space_match_brute_force(seed):
-    space = GeneratedSpace(3000 + seed, discrete=True)
+def test_verdicts_on_a_small_space_match_brute_force(kind, seed):
+    space = generated(kind, 3000 + seed, discrete=True)
     definition = Definition.parse(posed(space, seed, budget=10))
     box = list(space.box())
     expected = [not space.faults(values) for values in box]
@@ -102,6 +116,9 @@ def test_verdicts_on_a_small_space_match_brute_force(seed):
         return
     with pytest.raises(InputError) as refusal:
         require_feasible(definition)
+    if definition.candidates:
+        assert refusal.value.problems[0].field == "candidates"
+        return
     named = [each for index, each in enumerate(space.conditions) if f"constraints[{index}]" in str(refusal.value)]
 
     def can_hold(conditions):
@@ -109,3 +126,17 @@ def test_verdicts_on_a_small_space_match_brute_force(seed):
 
     assert not can_hold(named)
     assert all(can_hold(fewer) for fewer in itertools.combinations(space.conditions, len(named) - 1))
+
+
+@pytest.mark.parametrize("seed", range(2 * SPACES))
+def test_the_milp_cuts_off_no_feasible_point(seed):
+    rich = RichSpace(4000 + seed, discrete=seed % 3 == 0)
+    space = space_of(Definition.parse(rich.definition(feedback="measurement", budget=9)))
+    assert space.feasible(space.points([rich.witness]))[0]
+    pinned = FeasibleSet(space)
+    for index, (value, coordinate) in enumerate(zip(pinned.value, space.points([rich.witness])[0], strict=True)):
+        present = coordinate != space.absent[index]
+        pinned.program.zero(pinned.present[index] - present)
+        if present:
+            pinned.program.zero(scaled(value - coordinate, abs(coordinate)))
+    assert pinned.program.minimize(Affine(), Effort(nodes=10_000, thorough=True)) is not None
