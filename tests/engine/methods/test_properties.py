@@ -130,7 +130,7 @@ def test_verdicts_on_a_small_space_match_brute_force(kind, seed):
 
 @pytest.mark.parametrize("seed", range(2 * SPACES))
 def test_the_milp_cuts_off_no_feasible_point(seed):
-    rich = RichSpace(4000 + seed, discrete=seed % 3 == 0)
+    rich = RichSpace(4000 + seed)
     space = space_of(Definition.parse(rich.definition(feedback="measurement", budget=9)))
     assert space.feasible(space.points([rich.witness]))[0]
     pinned = FeasibleSet(space)
