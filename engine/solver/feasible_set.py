@@ -13,12 +13,13 @@ from facetwise.engine.solver.milp import Affine, Effort, Program, dot, scaled, t
 from facetwise.engine.solver.relaxation import MOST_VALUES, Amount, Relaxation
 from facetwise.engine.space.constraint_rows import gap_of
 from facetwise.engine.space.points import Space
-from facetwise.engine.space.repair import repair
+from facetwise.engine.space.repair import mended_nearby
 from facetwise.engine.space.shortlists import nearest_listed
 
 # With more steps than this a column is continuous, and its value is put on a step afterwards.
 _MOST_STEPS = 1e7
 _ATTEMPTS = 4  # at a point that is still feasible once it is on the steps
+_CURVED_ATTEMPTS = 2  # fewer, since a relaxation's next point is seldom nearer to the curves
 _EXCLUDED = 1e-3  # of a range, around a point that is cut off
 _ON_STEP = 1e-6  # of a step
 # A log scale is cut into this many segments for each power of ten, within these bounds. Each costs a binary.
@@ -82,17 +83,15 @@ class FeasibleSet:
 
         The program knows nothing of a list of candidates: the listed one nearest to its point is given.
         """
-        for attempt in range(_ATTEMPTS):
+        for attempt in range(_CURVED_ATTEMPTS if self.space.region.curves else _ATTEMPTS):
             solution = self.program.minimize(cost, replace(effort, thorough=True) if attempt else effort)
             if solution is None:
                 return None
             point = self.point(solution)
             if self.space.listing is not None:
                 return next(iter(nearest_listed(self.space, point[None])), None)
-            for give in (self.space.free * 1.0, np.ones(self.space.size)):
-                mended, feasible = repair(self.space, point[None], give[None])
-                if feasible[0]:
-                    return np.asarray(mended[0])
+            if (mended := mended_nearby(self.space, point)) is not None:
+                return mended
             if attempt:
                 self.exclude(point)
         raise SolverError("the solver's points miss the constraints by more than rounding can mend")

@@ -21,6 +21,7 @@ from facetwise.engine.space.shortlists import listed_points, listed_rows
 
 # Limits on work: solves in all, how many one counts for when it runs out of effort, and points drawn and moved.
 _SOLVES, _UNDECIDED, _DRAWS, _MOVED = 80, 20, 200, 16
+_OUTER_DIGITS = 2  # of a bound from a relaxation, after the first digit of the range
 _NEXT_STEP = 0.501  # of a step: just enough to round to the next
 _PROBE = Effort(nodes=500, gap=1e-7, seconds=3, thorough=True, proven=True)
 
@@ -102,7 +103,7 @@ class _Prober:
         bound = float((space.low if direction > 0 else space.high)[index] if solution is None else value.at(solution))
         if not space.free[index]:
             return float(space.on_grid(np.full((1, space.size), bound))[0, index])
-        shown = 10 ** math.floor(math.log10(space.high[index] - space.low[index]) - 1)
+        shown = 10 ** math.floor(math.log10(space.high[index] - space.low[index]) - _OUTER_DIGITS)
         return float(
             np.clip(direction * math.floor(direction * bound / shown) * shown, space.low[index], space.high[index])
         )

@@ -13,6 +13,9 @@ from facetwise.engine.space.curves import slopes_of, sum_of, value_of
 _UNREACHABLE = 1e3
 # Of a curved row's span: how far `<` keeps from its edge. Rounding then moves it further.
 _CURVED_GAP = 1e-7
+# A tangent misses a curve by about the square of the move. Aiming this many times that far inside an inequality ends
+# most repairs in a round or two, where aiming at its edge would only approach it.
+_OVERSHOOT = 8
 
 
 @dataclass(frozen=True)
@@ -104,7 +107,11 @@ class _Decision:
         gradient, defined = self._gradient(row.linear), ~np.isnan(excess)
         spans = np.abs(gradient) @ self.region.widths
         spans = np.where(spans > 0, spans, 1.0)
-        excess = np.where(defined, excess + _CURVED_GAP * spans * (row.sense == "<"), spans)
+        if row.sense != "==":
+            excess = excess * (1 + np.clip(_OVERSHOOT * excess / spans, 0, 1)) + _CURVED_GAP * spans * (
+                row.sense == "<"
+            )
+        excess = np.where(defined, excess, spans)
         branch.weights[:, index], branch.spans[:, index], branch.rows[:, index] = gradient, spans, defined
         branch.offsets[:, index] = excess - (gradient * self.points).sum(axis=1)
         return excess

@@ -21,6 +21,9 @@ Range = tuple[float, float]
 
 def sum_of(linear: Linear, points: Floats, amounts: Amounts) -> Floats:
     """(m,), given the `amounts` of its tests and curves."""
+    if len(linear.terms) == 1 and not linear.constant and not linear.tests and not linear.curves:
+        ((index, weight),) = linear.terms.items()
+        return float(weight) * points[:, index]
     terms = [float(weight) * points[:, index] for index, weight in linear.terms.items()]
     terms += [float(weight) * amounts[part] for part, weight in linear.parts]
     total = sum(terms, np.full(len(points), float(linear.constant)))

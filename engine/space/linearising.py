@@ -5,7 +5,7 @@ that keeps its curves is joined by the rows under which they are defined, which 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -31,6 +31,7 @@ class _Rewriter:
         self._formulas: dict[Formula, Formula] = {}
         self._tests: dict[Indicator, Indicator] = {}
         self._curves: dict[Curve, Curve] = {}
+        self._distinct: dict[Hashable, Curve] = {}
         self._domains: dict[Curve | Indicator, list[Formula]] = {}
 
     def formula(self, formula: Formula) -> Formula:
@@ -50,14 +51,25 @@ class _Rewriter:
                 self._tests[test] = Indicator(self.formula(test.holds), self.formula(test.fails), partial)
         for curve in linear.curves:
             if curve not in self._curves:
-                self._curves[curve] = replace(curve, arguments=tuple(map(self._sum, curve.arguments)))
+                self._curves[curve] = self._shared(replace(curve, arguments=tuple(map(self._sum, curve.arguments))))
         tests = {self._tests[test]: weight for test, weight in linear.tests.items()}
-        return replace(linear, tests=tests, curves={self._curves[at]: weight for at, weight in linear.curves.items()})
+        # A curve that cancels out stays, with no weight, since it may still be undefined.
+        curves = {self._curves[curve]: Fraction(0) for curve in linear.curves}
+        for curve, weight in linear.curves.items():
+            curves[self._curves[curve]] += weight
+        return replace(linear, tests=tests, curves=curves)
+
+    def _shared(self, curve: Curve) -> Curve:
+        """One node for a curve however often it is written, so that it is worked out and relaxed once."""
+        sums = tuple((frozenset([*each.terms.items(), *each.parts]), each.constant) for each in curve.arguments)
+        return self._distinct.setdefault((curve.function, curve.exponent, sums), curve)
 
     def _row(self, row: Row) -> Formula:
         domain = self._domain(row.linear)
-        exact = self._exact(row) if len(row.linear.curves) == 1 else None
-        return AllOf((*domain, exact or row)) if domain else exact or row
+        return AllOf((*domain, self._simplest(row))) if domain else self._simplest(row)
+
+    def _simplest(self, row: Row) -> Formula:
+        return (self._exact(row) if len(row.linear.curves) == 1 and all(row.linear.curves.values()) else None) or row
 
     def _domain(self, linear: Linear) -> list[Formula]:
         """What must hold for a sum to be defined, but for the branches of a choice."""
@@ -74,7 +86,8 @@ class _Rewriter:
     def _own_domain(self, curve: Curve) -> list[Formula]:
         argument = curve.arguments[0]
         if needs_positive(curve):
-            return [Row(argument.times(-1), "<" if has_pole(curve) else "<=")] * (self._ranges.of(argument)[0] <= 0)
+            row = Row(argument.times(-1), "<" if has_pole(curve) else "<=")
+            return [self._simplest(row)] if self._ranges.of(argument)[0] <= 0 else []
         return [_any([side for _, side in self._signs(argument)])] if has_pole(curve) else []
 
     def _signs(self, linear: Linear) -> list[tuple[int, Formula]]:
@@ -99,8 +112,7 @@ class _Rewriter:
             return cases[0][1] if len(cases) == 1 else AnyOf(tuple(map(AllOf, cases)))
         if (argument := _inverse(curve, float(-rest.constant / weight))) is not None:
             difference = Linear.sum([curve.arguments[0], Linear(constant=-Fraction(argument))])
-            inverted = Row(difference.times(1 if weight > 0 else -1), row.sense)
-            return (self._exact(inverted) if len(difference.curves) == 1 else None) or inverted
+            return self._simplest(Row(difference.times(1 if weight > 0 else -1), row.sense))
         return None
 
 

@@ -10,15 +10,16 @@ from facetwise.engine.space.branches import Branch, nearest_branch
 from facetwise.engine.space.points import Space
 
 # Limits on work: a point that is not mended by then is dropped, and there are many others.
-_PROJECTIONS = 8
+_PROJECTIONS, _PROJECTIONS_ON_TANGENTS = 8, 3
 _TANGENTS = 12
+_STRAGGLERS = 0.15  # of the points: once only these are left, more tangents are not worth their time
 _TANGENT_CELLS = 4_000_000  # points × rows × variables at once
+_AROUND, _FURTHEST = 100, 0.1  # starts around a relaxation's point, and the spread of the last as a share of a range
 _WALK_STEPS = 4
 _WALK_WORK = 400_000  # points × variables × rows
 # A round takes on one more row for this many variables, since more rows at once may contradict each other.
 _VARIABLES_PER_ROW = 8
 _NOISE = 1e-13  # of the size of a row's terms: floating point can do no better
-_LANDED = 1e-7  # of a value: the next move of Newton's method would be the square of this
 _RIDGE = 1e-11  # keeps dependent rows solvable
 _LEAST_GAIN = 1e-12  # of a row's span
 _TIE_BREAK = 1e-9  # too small to outweigh any real gain
@@ -38,6 +39,23 @@ def repair(space: Space, points: Floats, give: Floats | None = None) -> tuple[Fl
         snapped[part] = space.snap(_mended(space, snapped[part], mobility))
         feasible[part] = region.holds(snapped[part])
     return snapped, feasible & space.on_list(snapped)
+
+
+def mended_nearby(space: Space, point: Floats) -> Floats | None:
+    """A feasible point near one that a solver found, moving only the free numbers if that is enough.
+
+    A relaxation's point is only near its curves, which may pass between the steps there. So others around it are tried.
+    """
+    starts = [(point[None], space.free * 1.0), (point[None], np.ones(space.size))]
+    if space.region.curves:
+        moves = np.random.default_rng(0).standard_normal((_AROUND, space.size)) * space.region.involved
+        around = point + np.linspace(0, _FURTHEST, _AROUND)[:, None] * moves * space.local_width(point[None])
+        starts[1] = around, np.ones(space.size)
+    for points, give in starts:
+        mended, feasible = repair(space, points, np.tile(give, (len(points), 1)))
+        if feasible.any():
+            return np.asarray(mended[feasible.argmax()])
+    return None
 
 
 @dataclass(frozen=True)
@@ -70,13 +88,12 @@ def frame_of(space: Space, points: Floats) -> Frame:
 def _mended(space: Space, start: Floats, mobility: Floats) -> Floats:
     """Land as if there were no steps, round, and undo the harm: first with the free numbers, then step by step."""
     region, frame = space.region, frame_of(space, start)
-    relaxed = _land(space, np.clip(start, frame.low, frame.high), frame, mobility)
+    relaxed = _project(space, np.clip(start, frame.low, frame.high), frame, mobility)
+    relaxed = _land(space, relaxed, frame, mobility) if region.curves else relaxed
     discrete = ~space.free & ~space.categorical & space.varies
     if not (region.involved & discrete).any():
         return relaxed
-    mended = np.where(start == space.absent, start, space.on_grid(relaxed))
-    frame = frame_of(space, mended) if region.curves else frame
-    mended = _land(space, mended, frame, mobility * space.free)
+    mended = _land(space, np.where(start == space.absent, start, space.on_grid(relaxed)), frame, mobility * space.free)
     stuck = np.flatnonzero(~region.holds(mended))
     stuck = stuck[: max(1, _WALK_WORK // (int(discrete.sum()) * len(region.rows)))]
     if len(stuck):
@@ -87,19 +104,21 @@ def _mended(space: Space, start: Floats, mobility: Floats) -> Floats:
 
 
 def _land(space: Space, points: Floats, frame: Frame, mobility: Floats) -> Floats:
-    """One projection lands on linear rows. Curved ones take Newton's method: project, take new tangents, and repeat."""
+    """One projection lands on linear rows. Curved ones take Newton's method: new tangents, a projection, and again."""
     if not (mobility * space.region.involved).any():
         return points
-    points = _project(space, points, frame, mobility)
-    live = np.arange(len(points))
-    for _ in range(_TANGENTS if space.region.curves else 0):
+    if not space.region.curves:
+        return _project(space, points, frame, mobility)
+    points, live = points.copy(), np.arange(len(points))
+    for _ in range(_TANGENTS):
+        live = live[~space.region.holds(points[live])]
+        if len(live) <= _STRAGGLERS * len(points):
+            break
         before = points[live]
         frame = frame_of(space, before)
         start = np.where(mobility[live] > 0, np.clip(before, frame.low, frame.high), before)
         points[live] = _project(space, start, frame, mobility[live])
-        live = live[(np.abs(points[live] - before) > _LANDED * np.abs(before)).any(axis=1)]
-        if not len(live):
-            break
+        live = live[(points[live] != before).any(axis=1)]
     return points
 
 
@@ -114,7 +133,7 @@ def _project(space: Space, points: Floats, frame: Frame, mobility: Floats) -> Fl
     working = branch.rows & equal
     per_round = min(len(equal), max(1, space.size // _VARIABLES_PER_ROW))
     live = np.arange(len(points))  # the points that still miss a row, and can still move
-    for _ in range(_PROJECTIONS):
+    for _ in range(_PROJECTIONS_ON_TANGENTS if space.region.curves else _PROJECTIONS):
         sums, excess = _excess(points[live], branch.of_points(live), equal)
         unmet = excess.any(axis=1) & metric[live].any(axis=1)
         live, sums, excess = live[unmet], sums[unmet], excess[unmet]

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import pytest
 
@@ -10,6 +11,8 @@ from facetwise.app.files.parsing.numbers import read_number, write_number
 from facetwise.engine import Definition, Optimizer
 from facetwise.engine.errors import InputError
 from facetwise.engine.reports.definition_check import survey
+from facetwise.engine.space.formulas import evaluator
+from facetwise.engine.space.points import space_of
 from facetwise.engine.space.validation import violations
 from tests.fuzz.mutations import NO_HANG, TEXTS, altered, fuzz, spliced
 
@@ -33,14 +36,33 @@ STUDY = {
     "method": "auto",
     "options": {"partitions": 2, "delta": [0.1, 0.1, 0.1]},
 }
+# Every key that says what kind of space it is.
+RICH = {key: value for key, value in STUDY.items() if key != "options"} | {
+    "variables": [
+        STUDY["variables"][0] | {"when": 'k != "r" and o > 1'},
+        STUDY["variables"][1] | {"periodic": True, "per_batch": True},
+        {"name": "n (°C)", "type": "integer", "low": 1, "high": 900, "log": True},
+        STUDY["variables"][3],
+        STUDY["variables"][4]
+        | {"descriptors": {"p": {"x": 1, "y": 0}, "q": {"x": 2.5, "y": 0}, "r": {"x": 9, "y": 1}}},
+        {"name": "site", "type": "categorical", "values": ["here", "there"], "context": "here"},
+    ],
+    "constraints": ['if k == "p" then a*b <= 8 else sqrt(o) >= 1'],
+}
+LISTED = RICH | {"candidates": [{"a": 1, "b": b, "n (°C)": 3, "o": 8, "k": k} for b in (0.5, 1) for k in "qr"]}
 POINT = {"a": 1.0, "b": 0.5, "n (°C)": 3, "o": 8, "k": "q"}
 GRAMMAR = {
     "C": [
         *["N R N"] * 4,
         *("N R N R N", "k == L", "k != L", "k in [ L , L ]", "k not in [ L ]", "N in [ D , D ]"),
-        *("( C and C )", "( C or C )", "( not C )", "( if C then C )"),
+        *("( C and C )", "( C or C )", "( not C )", "( if C then C )", "( if C then C else C )"),
     ],
-    "N": [*["V", "V", "D"] * 3, "N + N", "N - N", "D * N", "N / D", "- N", "( N )", "( C )", "count( C , C )"],
+    "N": [
+        *["V", "V", "D"] * 5,
+        *("N + N", "N - N", "D * N", "N / D", "- N", "( N )", "( C )", "count( C , C )"),
+        *("N * N", "N / N", "N ^ D", "N ** N", "F( N )", "min( N , N )", "max( N , N , N )", "( if C then N else N )"),
+    ],
+    "F(": ["abs(", "sqrt(", "log(", "exp("],
     "V": ["a", "b", "`n_(°C)`", "o"],
     "D": [*["0", "1", "2", "0.5", "3", "8"] * 4, "1e-9", "1e-30", "1e15", "1e30", "1e-999999999", "1e999999999"],
     "R": ["<=", ">=", "<", ">", "==", "!=", "≤", "="],
@@ -76,14 +98,34 @@ def test_a_constraint_is_understood_or_refused_at_a_place_in_it():
         except InputError as error:
             assert all(p.field == "constraints[0]" and 0 <= (p.position or 0) <= len(text) for p in error.problems)
             raise
-        assert holds == bool(violations(Definition.parse(STUDY | {"constraints": [f"not ({text})"]}), POINT))
+        fails = not violations(Definition.parse(STUDY | {"constraints": [f"not ({text})"]}), POINT)
+        # Where it is undefined, neither it nor its opposite holds.
+        assert holds + fails == 1 or (holds + fails == 0 and re.search(r"[/÷^]|\*\*|sqrt|log|exp|e\+?[0-9]", text))
 
     fuzz(400, constraint, check)
 
 
+def test_a_formula_is_a_number_or_undefined_or_refused_at_a_place_in_it():
+    def make(chance):
+        return spliced(sentence(chance, "N"), chance) if chance.random() < 0.4 else sentence(chance, "N")
+
+    def check(text):
+        outcomes = [STUDY["objective"], {"name": "cost", "formula": text}]
+        try:
+            definition = Definition.parse(STUDY | {"objective": None, "outcomes": outcomes})
+        except InputError as error:
+            assert all(p.field == "outcomes[1].formula" and 0 <= (p.position or 0) <= len(text) for p in error.problems)
+            raise
+        (value,) = evaluator(definition, text)(space_of(definition).points([POINT]))
+        assert not math.isinf(value)
+
+    fuzz(300, make, check)
+
+
 def test_a_definition_is_refused_or_survives_its_own_json():
     def make(chance):
-        text = json.dumps(altered(STUDY, chance) if chance.random() < 0.8 else STUDY)
+        study = chance.choice([STUDY, RICH, LISTED])
+        text = json.dumps(altered(study, chance) if chance.random() < 0.8 else study)
         data = text.encode(chance.choice(["utf-8", "utf-16"]))
         return spliced(data, chance) if chance.random() < 0.3 else data
 
@@ -99,8 +141,10 @@ def test_a_definition_is_refused_or_survives_its_own_json():
     [
         (10, lambda chance: STUDY | {"constraints": [sentence(chance), sentence(chance)]}),
         (30, lambda chance: altered(STUDY | {"feedback": chance.choice(["measurement", "preference"])}, chance)),
+        (10, lambda chance: RICH | {"constraints": [sentence(chance)]}),
+        (30, lambda chance: altered(chance.choice([RICH, LISTED]), chance)),
     ],
-    ids=["constraints", "definitions"],
+    ids=["constraints", "definitions", "rich constraints", "rich definitions"],
 )
 def test_a_study_that_is_accepted_runs(runs, make):
     fuzz(runs, make, runs_feasibly)
