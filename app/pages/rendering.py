@@ -34,6 +34,7 @@ templates.filters.update(
     rounded=wording.rounded,
     sentence=wording.sentence,
     when=wording.when,
+    worked_out=wording.worked_out,
 )
 
 

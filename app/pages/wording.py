@@ -22,6 +22,11 @@ def rounded(value: float | None) -> str:
     return "" if value is None else number(float(f"{value:.7g}"))
 
 
+def worked_out(value: float) -> str:
+    """A formula's value, to four digits or to the cent, whichever is finer."""
+    return number(round(value, 2) if abs(value) >= 100 else float(f"{value:.4g}"))
+
+
 def sentence(message: object) -> str:
     text = str(message).strip()
     return text[:1].upper() + text[1:] + ("" if text.endswith((".", "?", "!")) or not text else ".")

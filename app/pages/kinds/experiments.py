@@ -10,7 +10,6 @@ from facetwise.app.service import Seat
 from facetwise.app.studies import CandidateView, Entry, QuestionView, StudyView
 from facetwise.engine.definition import Definition
 from facetwise.engine.history import Values
-from facetwise.engine.space.baseline import baseline_of
 from facetwise.engine.space.formulas import evaluator
 from facetwise.engine.space.points import space_of
 
@@ -50,14 +49,13 @@ def prefix_of(question_id: int) -> str:
 
 def rows_of(study: StudyView, questions: Sequence[QuestionView]) -> list[Row]:
     definition, candidates = study.definition, [question.candidates[0] for question in questions]
-    baseline = baseline_of(definition) if definition else None
     recipes = [candidate.values or {} for candidate in candidates]
     known = _worked_out(definition, recipes) if definition else [{} for _ in recipes]
 
     def role(question: QuestionView) -> str:
         if question.repeat:
             return "repeat"
-        if baseline and question.candidates[0].values == baseline:
+        if definition and _is_baseline(definition, question.candidates[0].values or {}):
             return "baseline"
         return "idea" if question.origin == "idea" else ""
 
@@ -65,6 +63,13 @@ def rows_of(study: StudyView, questions: Sequence[QuestionView]) -> list[Row]:
         Row(question.id, candidate, formulas, role(question), question.ready)
         for question, candidate, formulas in zip(questions, candidates, known, strict=True)
     ]
+
+
+def _is_baseline(definition: Definition, values: Values) -> bool:
+    """Under whichever conditions it was asked for."""
+    stated = definition.baseline
+    chosen = (each.name for each in definition.variables if each.context is None)
+    return stated is not None and all(values.get(name) in (None, stated.get(name)) for name in chosen)
 
 
 def _worked_out(definition: Definition, many: Sequence[Values]) -> list[dict[str, float | None]]:

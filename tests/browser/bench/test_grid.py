@@ -57,6 +57,7 @@ def test_nothing_typed_is_lost_by_a_reload_a_refusal_or_the_saving_of_other_rows
     expect(cells(page).nth(2)).to_be_focused()
     press(page, "Save all")
     expect(cells(page).nth(2)).to_have_attribute("aria-invalid", "true")
+    expect(page.locator(".saving")).to_contain_text("Not saved yet: one row needs a look.")
     expect(cells(page).nth(2)).to_be_focused()
     assert (texts(cells(page)), site.history(study)) == (["61", "62,5", "sixty", "", ""], [])
     check_page(page)
