@@ -9,7 +9,7 @@ from tests.browser.steps import follow, heading, measure, press
 from tests.support.studies import ask, measurement
 
 YIELD = {"name": "yield", "goal": "maximize", "unit": "%", "low": 0, "high": 100}
-COST = {"name": "cost", "goal": "minimize", "formula": "temperature / 4"}
+COST = {"name": "cost", "goal": "minimize", "formula": "2 * temperature"}
 
 
 @pytest.fixture
@@ -126,7 +126,7 @@ def test_a_paste_goes_by_codes_and_headings_or_else_must_fit(bench):
 def test_results_come_in_parts_on_a_phone_also_after_the_budget_is_spent(site, bench):
     outcomes = [YIELD, COST, {"name": "stability", "unit": "d", "at_least": 3}]
     study, page = bench(measurement(objective=None, outcomes=outcomes, budget=2), 2, width=390)
-    costs = [float(settings["temperature"]) / 4 for _, settings in rows(page)]
+    costs = [2 * float(settings["temperature"]) for _, settings in rows(page)]
     assert [float(settings["cost"]) for _, settings in rows(page)] == costs
     paste(cells(page).first, ["71\t9", "120"])
     press(page, "Save all")
