@@ -92,8 +92,8 @@ def test_every_route_lets_in_only_those_that_its_rule_names(app, service, client
                 changed = live.execute("PRAGMA data_version").fetchone() != before
                 if allowed == ["anyone"] or caller in allowed:
                     right = response.status_code < 500 and response.status_code not in (401, 403)
-                    # Signing in with no token is refused by the page, which anyone may try.
-                    right |= route == "POST /signin"
+                    # These pages take a token in their form, which anyone may try, and refuse a form without one.
+                    right |= route in ("POST /signin", "GET /join", "POST /join") and response.status_code == 401
                 else:
                     right = response.status_code == refusal and not changed
                 if caller in ("revoked", "none"):
