@@ -41,7 +41,7 @@ def predicted_outcomes(evidence: Measurements, points: Floats) -> list[dict[str,
     found: list[dict[str, Prediction]] = [{} for _ in points]
     for series in evidence.series:
         if series.outcome.formula is not None or series.runs.any():
-            means, draws = true_readings(evidence, series, points)
+            means, draws = true_readings(evidence, series, points, jointly=False)
             for place in np.flatnonzero(np.isfinite(means)):
                 found[place][series.outcome.name] = Prediction.of(float(means[place]), draws[:, place])
     return found
@@ -60,13 +60,15 @@ def left_out(evidence: Measurements, series: Series) -> list[LeftOut]:
     ]
 
 
-def true_readings(evidence: Measurements, series: Series, points: Floats) -> tuple[Floats, Floats]:
-    """What the points would read without noise: the model's best guess (m,), and joint draws (draws, m)."""
+def true_readings(
+    evidence: Measurements, series: Series, points: Floats, jointly: bool = True
+) -> tuple[Floats, Floats]:
+    """What the points would read without noise: the model's best guess (m,), and draws (draws, m)."""
     if series.outcome.formula is not None:
         values = evidence.worked_out(series.outcome.formula, points)
         return values, values[None]
     belief = evidence.belief_of(series)
-    means, draws = _readings(series, belief.loss(points)), _readings(series, belief.loss_draws(points))
+    means, draws = _readings(series, belief.loss(points)), _readings(series, belief.loss_draws(points, jointly=jointly))
     if series.noise == "exact":
         read = belief.places(points)
         draws[:, read >= 0] = means[read >= 0] = series.values[read[read >= 0]]

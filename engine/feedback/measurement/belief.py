@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import ndtri
 
 from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.feedback.belief import DRAWS, Belief, best_and_rest, joint_draws
@@ -54,15 +55,23 @@ class Regression(Belief):
     def estimate(self, points: Floats) -> Floats:
         return self.series.scale.readings(np.clip(self.loss(points), 0, 1))
 
-    def loss_draws(self, points: Floats, seed: int = 0) -> Floats:
-        """(draws, m): plausible true losses at all the points together, over plausible hyperparameters too."""
+    def loss_draws(self, points: Floats, seed: int = 0, jointly: bool = True) -> Floats:
+        """(draws, m): plausible true losses, over plausible hyperparameters too.
+
+        Not `jointly`, each column is a point's quantiles, whichever other points are asked about.
+        """
         inputs, tuning = self.kernel.inputs(points), self.evidence.tuning.regression
-        is_exact, parts = self.series.noise == "exact", []
+        is_exact, count, parts = self.series.noise == "exact", DRAWS // tuning.fits, []
         for number, fit in enumerate(self._plausible):
             # With exact readings, what the fit calls noise is detail of the truth.
             covariance = fit.posterior.covariance(inputs) + is_exact * fit.posterior.noise * np.eye(len(points))
-            own_seed, count = seed * tuning.fits + number, DRAWS // tuning.fits
-            targets = joint_draws(fit.posterior.mean(inputs), tuning.widening**2 * covariance, count, own_seed)
+            means, covariance = fit.posterior.mean(inputs), tuning.widening**2 * covariance
+            if jointly:
+                targets = joint_draws(means, covariance, count, seed * tuning.fits + number)
+            else:
+                targets = means + np.outer(
+                    ndtri((np.arange(count) + 0.5) / count), np.abs(covariance.diagonal()) ** 0.5
+                )
             parts.append(fit.warp.undo(targets))
         draws = np.vstack(parts)
         if is_exact:

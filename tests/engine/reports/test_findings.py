@@ -47,6 +47,12 @@ def test_intervals_hold_the_truth_about_nine_times_in_ten():
     assert 0.8 < np.mean(held) < 0.98
 
 
+def test_a_candidate_has_one_interval_wherever_it_is_shown():
+    findings = noisy_hill(0).findings
+    shown = [findings.best().estimates, findings.standings()[0].estimates, findings.predict(findings.best().values)]
+    assert [each["yield"].low for each in shown] == pytest.approx([shown[0]["yield"].low] * 3)
+
+
 @FEEDBACKS
 def test_chances_fall_as_the_standings_do_and_sum_to_one(feedback):
     study, rng = Study(PLANE, feedback=feedback), np.random.default_rng(0)
