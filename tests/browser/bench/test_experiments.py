@@ -9,7 +9,8 @@ from tests.support.studies import ask, measurement
 
 
 def test_a_measurement_study_runs_to_its_end_with_a_correction_on_the_way(site, visit, slow_line):
-    study = site.create(measurement())
+    # This method recommends the best reading. The default would take results as arbitrary as these for noise.
+    study = site.create(measurement(method="pwas"))
     page = visit(site.invite(study, "Cleo", "experimenter"))
     card = page.locator(".experiment")
     measure(card, "850")
