@@ -37,6 +37,11 @@ def measurement(**overrides):
     } | overrides
 
 
+def yield_and_cost(**overrides):
+    outcomes = [{"name": "yield", "goal": "maximize", "unit": "%"}, {"name": "cost", "goal": "minimize", "unit": "€"}]
+    return {key: part for key, part in measurement(outcomes=outcomes, **overrides).items() if key != "objective"}
+
+
 def ok(response, status=200):
     """The reply's JSON, once its status is as expected."""
     assert response.status_code == status, f"{response.status_code}: {response.text}"

@@ -37,8 +37,9 @@ def bars(outcome: Outcome, a: float, b: float) -> Bars:
     sign = -1 if outcome.goal == "minimize" else 1
     worth = [sign * reading if outcome.target is None else -abs(reading - outcome.target) for reading in (a, b)]
     better = None if outcome.goal is None or worth[0] == worth[1] else worth.index(max(worth))
-    # As few digits as tell the two apart.
-    digits = next((count for count in range(3, 17) if f"{a:.{count}g}" != f"{b:.{count}g}"), 3)
+    # Three digits, or as many more as the whole numbers have or it takes to tell the two apart.
+    least = max(3, len(f"{max(abs(a), abs(b)):.0f}"))
+    digits = next((count for count in range(least, 17) if f"{a:.{count}g}" != f"{b:.{count}g}"), least)
     readings = tuple(wording.number(float(f"{reading:.{digits}g}")) for reading in (a, b))
     return Bars(outcome, readings, lengths, better)
 

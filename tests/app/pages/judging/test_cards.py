@@ -1,0 +1,89 @@
+"""What a judge's cards show."""
+
+import pytest
+
+from facetwise.app import studies
+from facetwise.app.pages.judging import embedding
+from facetwise.app.pages.judging.trade_offs import bars
+from facetwise.app.pages.rendering import templates
+from facetwise.engine.definition import Outcome
+from tests.app.pages.reading import addresses, tags, text
+from tests.support.studies import PNG, answer, ask, attach, create, invite, ok, preference, read, yield_and_cost
+
+SYRUP = [
+    {"name": "syrup", "type": "categorical", "values": ["none", "maple"]},
+    {"name": "dose", "type": "integer", "low": 1, "high": 9, "when": 'syrup != "none"'},
+    {"name": "water", "type": "integer", "low": 100, "high": 200},
+    {"name": "humidity", "type": "integer", "low": 0, "high": 100, "unit": "%", "context": 45},
+]
+
+
+def test_cards_leave_out_what_is_absent_and_show_todays_conditions_once(client, client_for):
+    study = create(client, preference(variables=SYRUP, budget=20))
+    judge, with_dose = client_for(invite(client, study, "judge")), set()
+    for humidity in range(50, 56):
+        ok(client.put(f"/api/studies/{study}/context", json={"humidity": humidity}))
+        question = ask(client, study)[0]
+        page = judge.get(f"/studies/{study}/answer")
+        assert f"Today: humidity {humidity} %" in text(page)
+        assert text(page).count("humidity") == 1
+        doses = sum(candidate["values"]["dose"] is not None for candidate in question["candidates"])
+        assert page.text.count("<dt>dose</dt>") == doses
+        assert ('aria-label="more dose"' in page.text) == (doses > 0)
+        with_dose.add(doses)
+        answer(client, study, question["id"], choice="a")
+    assert 1 in with_dose
+
+
+def test_a_hint_for_both_more_and_less_is_refused_and_the_note_is_kept(client):
+    study = create(client, preference())
+    form = {"choice": "a", "more-0": "sugar", "less-0": "sugar", "note": "too sour"}
+    page = client.post(f"/studies/{study}/questions/{ask(client, study)[0]['id']}/answer", data=form)
+    assert (page.status_code, "not both" in text(page), "too sour" in text(page)) == (422, True, True)
+    assert read(client, study)["answered"] == 0
+
+
+def test_a_judge_of_two_goals_weighs_them_until_they_choose_to_enter_results(client, client_for):
+    study = create(client, yield_and_cost())
+    judge, question = client_for(invite(client, study, "judge")), ask(client, study)[0]["id"]
+    page = judge.get(f"/studies/{study}/answer")
+    assert page.url.path == f"/studies/{study}/trade-offs"
+    assert ("href", f"/studies/{study}/answer?question={question}") in addresses(page.text)
+    answer(judge, study, question, outcomes={"yield": 50, "cost": 3})
+    assert judge.get(f"/studies/{study}/answer").url.path == f"/studies/{study}/answer"
+
+
+@pytest.mark.parametrize(
+    ("outcome", "readings", "shown", "lengths", "better"),
+    [
+        ({"goal": "maximize", "high": 100}, (71.2345, 35.6), ("71.2", "35.6"), (0.712345, 0.356), 0),
+        ({"goal": "minimize"}, (1000.4, 1000.1), ("1000.4", "1000.1"), (1, 0.9997), 1),
+        ({"goal": "target", "target": 7}, (8, 6.5), ("8", "6.5"), (1, 0.8125), 1),
+        ({"goal": "maximize"}, (-10, -5), ("-10", "-5"), (1 / 11, 6 / 11), 1),
+        ({"goal": "maximize"}, (0, 0), ("0", "0"), (0, 0), None),
+        ({"goal": "minimize"}, (12345, 20000), ("12345", "20000"), (0.61725, 1), 0),
+    ],
+)
+def test_a_trade_off_shows_numbers_that_differ_and_bars_in_proportion(outcome, readings, shown, lengths, better):
+    row = bars(Outcome(name="x", **outcome), *readings)
+    assert (row.readings, row.lengths, row.better) == (shown, pytest.approx(lengths, abs=1e-4), better)
+
+
+def test_a_file_that_stands_alone_holds_media_up_to_its_limit_or_a_preview(client, service, monkeypatch):
+    study = create(client, preference())
+    seat, ids = service.seat(study), [candidate["id"] for candidate in ask(client, study)[0]["candidates"]]
+    for id_ in ids:
+        ok(attach(client, study, id_), 201)
+
+    def embedded():
+        items = embedding.embed(seat, [studies.get_candidate(seat, id_) for id_ in ids])
+        macro = templates.get_template("judging/embedded.html").module.embedded
+        return [tags(macro(items[id_], "it"))[0] for id_ in ids]
+
+    monkeypatch.setattr(embedding, "MAX_EMBEDDED_BYTES", len(PNG))
+    (first, picture), (second, _) = embedded()
+    assert (first, picture["src"][:22], second) == ("img", "data:image/png;base64,", "p")
+    ok(client.patch(f"/api/studies/{study}/settings", json={"preview": '<p title="x">{{sugar}}</p>'}))
+    name, frame = embedded()[0]
+    assert (name, "sandbox" in frame) == ("iframe", True)
+    assert frame["srcdoc"] == studies.candidate_preview(seat, ids[0])
