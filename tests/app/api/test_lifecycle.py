@@ -116,4 +116,5 @@ def test_an_example_starts_with_its_preview(client):
     study = ok(client.post(f"/api/examples/{example['key']}"), 201)
     assert study["definition"]["name"] == example["definition"]["name"]
     assert study["settings"]["preview"] == example["preview"]
+    assert ok(client.post("/api/examples/shortbread-panel"), 201)["settings"]["blind"]
     refusal(client.post("/api/examples/nothing"), 404)
