@@ -154,7 +154,9 @@ def _questions(seat: Seat, asked: Asked, turn: Turn, kind: Kind) -> list[Questio
     if turn.question is not None and all(question.id != turn.question for question in questions):
         # Someone else has answered it, and this person still may.
         chosen = studies.get_question(seat, turn.question)
-        if chosen.status == "answered" and (turn.typed.errors or asked.state in ("asking", "thinking")):
+        # A panel's last round also takes a late answer.
+        is_taken = asked.state in ("asking", "thinking") or (asked.state == "finished" and chosen.answers > 0)
+        if chosen.status == "answered" and (turn.typed.errors or is_taken):
             questions.append(chosen)
     return kind.arrange(questions, turn.question)
 

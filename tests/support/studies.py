@@ -110,6 +110,10 @@ def hotter(values):
     return {"value": values["temperature"]}
 
 
+def dearer_when_hotter(values):
+    return {"outcomes": {"yield": values["temperature"], "cost": values["temperature"] / 4}}
+
+
 def attach(client, study_id, candidate_id, data=PNG, name="sample.png", text=""):
     route = f"/api/studies/{study_id}/candidates/{candidate_id}/media"
     return client.post(route, files={"file": (name, data)}, data={"text": text})

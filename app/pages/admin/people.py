@@ -20,7 +20,10 @@ router = APIRouter()
 
 
 @router.get("/studies/{study_id}/people")
-def people(request: Request, seat: Managing) -> Response:
+def people(request: Request, seat: Managing, seated: int | None = None) -> Response:
+    """With `seated`, an open page asks whether the panel still has that many judges."""
+    if seated is not None and (panel := studies.panel(seat)) and len(panel.judges) == seated:
+        return Response(status_code=204)
     return _page(request, seat, Typed())
 
 

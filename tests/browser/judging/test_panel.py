@@ -12,6 +12,8 @@ NAMES = ["Ada", "Ben", "Cy", "Dee", "Eli", "Flo"]
 
 def join(visit, link, name):
     page = visit(link, **PHONE)
+    if name == NAMES[0]:
+        check_page(page)
     page.get_by_label("Your name").fill(name)
     press(page, "Join the panel")
     return page
@@ -44,6 +46,7 @@ def test_six_judges_join_by_one_link_and_finish_a_blind_study(site, visit, admin
     for page in judges.values():
         expect(heading(page, "The first samples are being prepared")).to_be_visible()
     expect(admin.get_by_text("6 of 6 seats are taken")).to_be_visible()
+    expect(admin.locator("#invited").get_by_role("group")).to_have_count(6)
     check_page(admin)
 
     follow(admin, "Samples")

@@ -104,6 +104,7 @@ def test_a_hint_goes_with_one_pair_only_and_never_holds_up_an_answer(site, visit
     study = site.create(COLD_BREW | {"seed": 1})
     page = visit(site.invite(study, "Ada", "judge"), **PHONE)
     page.get_by_label("more coffee").tap()
+    page.get_by_label("more coffee").press("Enter")
     check_page(page)
     judge(page, key="b")
     judge(page, "A is better")

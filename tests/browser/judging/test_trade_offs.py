@@ -5,19 +5,14 @@ from playwright.sync_api import expect
 from tests.browser.checks import check_page
 from tests.browser.judging.steps import PHONE
 from tests.browser.steps import heading, judge, look, shown_question
-from tests.support.studies import read, run, yield_and_cost
+from tests.support.studies import dearer_when_hotter, read, run, yield_and_cost
 
 
 def test_a_judge_waits_for_results_then_weighs_them_and_is_told_what_was_learnt(site, visit, slow_line):
     study = site.create(yield_and_cost())
     page = visit(site.invite(study, "Ada", "judge"), **PHONE)
     expect(heading(page, "Nothing to weigh yet")).to_be_visible()
-    run(
-        site.api,
-        study,
-        lambda values: {"outcomes": {"yield": values["temperature"], "cost": values["temperature"] / 4}},
-        4,
-    )
+    run(site.api, study, dearer_when_hotter, rounds=4)
     expect(heading(page, "Which would you rather have?")).to_be_visible()
 
     def more_yield():

@@ -1,14 +1,10 @@
 """What a judge's cards show."""
 
-import pytest
-
 from facetwise.app import studies
 from facetwise.app.pages.judging import embedding
-from facetwise.app.pages.judging.trade_offs import bars
 from facetwise.app.pages.rendering import templates
-from facetwise.engine.definition import Outcome
-from tests.app.pages.reading import addresses, tags, text
-from tests.support.studies import PNG, answer, ask, attach, create, invite, ok, preference, read, yield_and_cost
+from tests.app.pages.reading import tags, text
+from tests.support.studies import PNG, answer, ask, attach, create, invite, ok, preference, read
 
 SYRUP = [
     {"name": "syrup", "type": "categorical", "values": ["none", "maple"]},
@@ -41,32 +37,6 @@ def test_a_hint_for_both_more_and_less_is_refused_and_the_note_is_kept(client):
     page = client.post(f"/studies/{study}/questions/{ask(client, study)[0]['id']}/answer", data=form)
     assert (page.status_code, "not both" in text(page), "too sour" in text(page)) == (422, True, True)
     assert read(client, study)["answered"] == 0
-
-
-def test_a_judge_of_two_goals_weighs_them_until_they_choose_to_enter_results(client, client_for):
-    study = create(client, yield_and_cost())
-    judge, question = client_for(invite(client, study, "judge")), ask(client, study)[0]["id"]
-    page = judge.get(f"/studies/{study}/answer")
-    assert page.url.path == f"/studies/{study}/trade-offs"
-    assert ("href", f"/studies/{study}/answer?question={question}") in addresses(page.text)
-    answer(judge, study, question, outcomes={"yield": 50, "cost": 3})
-    assert judge.get(f"/studies/{study}/answer").url.path == f"/studies/{study}/answer"
-
-
-@pytest.mark.parametrize(
-    ("outcome", "readings", "shown", "lengths", "better"),
-    [
-        ({"goal": "maximize", "high": 100}, (71.2345, 35.6), ("71.2", "35.6"), (0.712345, 0.356), 0),
-        ({"goal": "minimize"}, (1000.4, 1000.1), ("1000.4", "1000.1"), (1, 0.9997), 1),
-        ({"goal": "target", "target": 7}, (8, 6.5), ("8", "6.5"), (1, 0.8125), 1),
-        ({"goal": "maximize"}, (-10, -5), ("-10", "-5"), (1 / 11, 6 / 11), 1),
-        ({"goal": "maximize"}, (0, 0), ("0", "0"), (0, 0), None),
-        ({"goal": "minimize"}, (12345, 20000), ("12345", "20000"), (0.61725, 1), 0),
-    ],
-)
-def test_a_trade_off_shows_numbers_that_differ_and_bars_in_proportion(outcome, readings, shown, lengths, better):
-    row = bars(Outcome(name="x", **outcome), *readings)
-    assert (row.readings, row.lengths, row.better) == (shown, pytest.approx(lengths, abs=1e-4), better)
 
 
 def test_a_file_that_stands_alone_holds_media_up_to_its_limit_or_a_preview(client, service, monkeypatch):

@@ -4,7 +4,7 @@ import html
 import re
 
 from tests.app.pages.reading import crawl, text
-from tests.support.studies import ask, create, invite, ok, preference, read
+from tests.support.studies import answer, ask, create, invite, ok, preference, read
 
 
 def panel_token(client, study):
@@ -52,3 +52,18 @@ def test_judges_get_samples_only_while_they_are_marked_ready_also_without_a_pane
     for ready, shown in ((1, "Save the order"), (0, "samples are being prepared")):
         client.post(f"/studies/{study}/questions/{question}/ready", data={"ready": ready})
         assert shown in text(judge.get(f"/studies/{study}/answer"))
+
+
+def test_a_judge_who_undoes_after_the_last_round_was_closed_can_answer_it_again(client, client_for):
+    study = create(client, preference(panel=3, budget=1))
+    ada, ben = (client_for(invite(client, study, "judge", name)) for name in ("Ada", "Ben"))
+    question = ask(client, study)[0]["id"]
+    address = f"/studies/{study}/questions/{question}"
+    for judge in (ada, ben):
+        answer(judge, study, question, choice="a")
+    assert ada.get(f"{address}/round").status_code == 204
+    client.post(f"{address}/close")
+    assert "Which is better?" in text(ada.post(f"{address}/undo"))
+    assert "All done" in text(ada.post(f"{address}/answer", data={"choice": "b"}))
+    said = [(entry["judge"], entry["choice"]) for entry in read(client, study, "/history")["entries"]]
+    assert said == [("Ben", "a"), ("Ada", "b")]
