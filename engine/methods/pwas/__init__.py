@@ -24,7 +24,7 @@ def propose(evidence: Evidence, count: int) -> list[Pick]:
     initial = max(_FEWEST_INITIAL, evidence.definition.initial or share)
     if evidence.under_way >= initial and evidence.succeeded.any():
         steps = AcquisitionSteps(evidence)
-        aside = detour(evidence, steps.fit) if steps.explores_labels else None
+        aside = detour(steps)
         return just(steps.candidate() if aside is None else aside)
     return just(_from_design(evidence, initial))
 

@@ -1,5 +1,7 @@
 """The paper's acquisition (3.4): one MILP over all the variables, or one for each type in turn."""
 
+from copy import copy
+
 import numpy as np
 
 from facetwise.engine.affine.acquisition import Acquisition
@@ -28,6 +30,12 @@ class AcquisitionSteps:
         delta = self.fit.delta if self.options.delta is None else self.options.delta
         self.deltas = delta if isinstance(delta, tuple) else (delta,) * len(self.groups)
         self.explores_labels = self.deltas[_CATEGORICAL] > 0
+
+    def holding(self, held: Flags, point: Floats) -> "AcquisitionSteps":
+        """The same steps, with some variables kept as they are in `point`."""
+        steps = copy(self)
+        steps.low, steps.high = np.where(held, point, self.low), np.where(held, point, self.high)
+        return steps
 
     def candidate(self) -> Floats | None:
         kinds = [kind for kind in (_CATEGORICAL, _INTEGER, _CONTINUOUS) if self.groups[kind].members.any()]

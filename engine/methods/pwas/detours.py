@@ -8,40 +8,46 @@ import numpy as np
 
 from facetwise.engine.arrays import Flags, Floats
 from facetwise.engine.feedback.evidence import Evidence
-from facetwise.engine.methods.pwas.surrogates import MOST_SAMPLES, Fit
+from facetwise.engine.methods.pwas.acquisition_steps import AcquisitionSteps
+from facetwise.engine.methods.pwas.surrogates import MOST_SAMPLES
 from facetwise.engine.space.rounding import rounded
 from facetwise.engine.space.sampling import sample
 
-# The search is stuck after this many candidates with no improvement, if the last one's labels had `_WORN` tries.
+# The search is stuck after this many candidates with no improvement, once some labels have had `_WORN` tries.
 _PATIENCE, _WORN = 3, 6
+# After n tries, a combination's own best may yet improve by this share of ΔF, over n.
+_HOPE = 0.5
 # Random points offer the combinations of labels. The surrogate picks among only a few, or it would pick an edge.
 _DRAWS, _SHORTLIST = 300, 4
 # Numbers within this share of their ranges of a tried point would tell nothing new about its labels.
 _APART = 0.1
 
 
-def detour(evidence: Evidence, fit: Fit) -> Floats | None:
-    """While the search is stuck, a candidate with the labels that most deserve another try.
-
-    It has the best point's numbers, which tests the surrogate's guess, or random ones once those are tried.
-    """
-    space, best, tried = evidence.space, evidence.paper_best(), evidence.points[-MOST_SAMPLES:]
-    labelled = space.categorical & space.varies
-    if best is None or not labelled.any() or len(evidence.points) - best <= _PATIENCE:
+def detour(steps: AcquisitionSteps) -> Floats | None:
+    """On every other turn while the search is stuck, a candidate with the labels that most deserve another try."""
+    evidence, fit, space = steps.evidence, steps.fit, steps.space
+    best, tried, labelled = evidence.paper_best(), evidence.points[-MOST_SAMPLES:], space.categorical & space.varies
+    if best is None or not labelled.any() or not steps.explores_labels or not _is_due(evidence, best, labelled):
         return None
-    if _same_labels(tried[-1:], tried, labelled).sum() < _WORN:
-        return None
+    leader = space.snap(evidence.points[[best]])
     drawn = sample(space, evidence.generator(), _DRAWS)
-    drawn = drawn[~_same_labels(drawn, evidence.points[[best]], labelled)[:, 0]]
     hopes = _hopes(_same_labels(drawn, tried, labelled), fit.surrogate(fit.encoding(tried)))
-    if hopes.max(initial=0) <= 0:
-        return None
-    hopeful = drawn[hopes == hopes.max()]
-    for pool in (np.where(labelled, hopeful, space.snap(evidence.points[[best]])), hopeful[:_SHORTLIST]):
+    hopeful = drawn[hopes == hopes.max(initial=0)]
+    if _same_labels(hopeful, leader, labelled).any():
+        found = steps.holding(labelled, leader[0]).candidate()
+        return found if found is not None and evidence.is_new(found) else None
+    # The best point's numbers test the surrogate's guess. Once those are tried, random ones look elsewhere.
+    for pool in (np.where(labelled, hopeful, leader), hopeful[:_SHORTLIST]):
         for point in pool[np.argsort(fit.surrogate(fit.encoding(pool)), kind="stable")][:_SHORTLIST]:
             if space.feasible(point[None])[0] and evidence.is_new(point, _APART):
                 return rounded(space, point)
     return None
+
+
+def _is_due(evidence: Evidence, best: int, labelled: Flags) -> bool:
+    fruitless = len(evidence.points) - 1 - best
+    most_tries = np.unique(evidence.points[:, labelled], axis=0, return_counts=True)[1].max()
+    return bool(fruitless >= _PATIENCE and (fruitless - _PATIENCE) % 2 == 0 and most_tries >= _WORN)
 
 
 def _same_labels(points: Floats, others: Floats, labelled: Flags) -> Flags:
@@ -49,7 +55,7 @@ def _same_labels(points: Floats, others: Floats, labelled: Flags) -> Flags:
 
 
 def _hopes(alike: Flags, losses: Floats) -> Floats:
-    """By how much each row's labels might beat the best: after n tries, their own best may yet improve by ΔF/n."""
+    """By how much each row's labels might beat the best, as a share of ΔF."""
     behind = np.where(alike, (losses - losses.min()) / (np.ptp(losses) or 1), 1).min(axis=1)
     tries = alike.sum(axis=1)
-    return np.where(tries > 0, 1 / np.maximum(tries, 1) - behind, np.inf)
+    return np.where(tries > 0, _HOPE / np.maximum(tries, 1) - behind, np.inf)
