@@ -1,11 +1,13 @@
 """Conditions, context, batches, circles, descriptors and lists, as a definition states them."""
 
 import json
+from pathlib import Path
 
 import pytest
 
 from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine import Definition, limits
+from facetwise.engine.definition import Categorical, Continuous, Integer, Ordinal, Outcome
 from facetwise.engine.definition.changes import check_change, with_context
 from facetwise.engine.errors import InputError
 from facetwise.engine.space.validation import check_values, violations
@@ -143,3 +145,9 @@ def test_values_lose_what_does_not_apply_and_need_what_does():
         check_values(definition, {"k": "B", "dose": 3, "hour": 1})
     (problem,) = violations(definition, {"k": "A", "dose": 1, "mixing": None, "hour": 1})
     assert str(problem) == 'dose: has a value, but applies only when k == "B"'
+
+
+def test_the_reference_has_every_key_of_a_variable_and_an_outcome():
+    reference = (Path(__file__).parents[3] / "docs" / "definitions.md").read_text(encoding="utf-8")
+    keys = {key for model in (Continuous, Integer, Ordinal, Categorical, Outcome) for key in model.model_fields}
+    assert [key for key in keys if f"`{key}`" not in reference] == []
