@@ -1,14 +1,15 @@
-"""Points as the kernel reads them. Each variable is a part, and its descriptors are a second part.
+"""Points as the kernel reads them. Each variable is a part, and so is each of its descriptors.
 
 A part gives a point `places`, between which distances are Euclidean, and `effects`, the basis of its main effect.
 """
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import compress
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.definition.variables import Categorical
@@ -17,8 +18,10 @@ from facetwise.engine.tuning.space import KernelTuning
 
 # A number from far outside its range counts as this far from the middle, in half ranges, or its cube would swamp all.
 _FURTHEST = 1.5
-# A limit on work: the leading components that stand for a table of descriptors.
-_MOST_COMPONENTS = 24
+# The same for the square of a standardised descriptor.
+_FURTHEST_BEND = 6
+# A limit on work, since each descriptor has a hyperparameter.
+_MOST_DESCRIPTORS = 10
 
 # Columns of places or of effects, and the part that each belongs to.
 _Block = tuple[Floats, Ints]
@@ -42,7 +45,7 @@ class Inputs:
 
 
 class Features:
-    """The parts are the `numbers`, the `categories`, and the `described` ones among these, each by variable.
+    """The parts are the `numbers`, the `categories`, and the `descriptors` of those that are `described`.
 
     A variable that is fixed now is a part if it differs among the points tried. Holding it changes no scale.
     """
@@ -61,9 +64,10 @@ class Features:
         ]
         self._marks = np.concatenate([np.empty(0), *marks])
         self._category_of = np.repeat(np.arange(len(marks)), [len(each) for each in marks]).astype(int)
-        tables = {index: _described(space.variables[index], tuning) for index in self.categories.tolist()}
-        self._tables = {index: table for index, table in tables.items() if table is not None}
+        tables = {index: _descriptors(space.variables[index]) for index in self.categories.tolist()}
+        self._tables = {index: table for index, (table, names) in tables.items() if names}
         self.described = np.array(list(self._tables), dtype=int)
+        self.descriptors = [name for _, names in tables.values() for name in names]
         places, effects = self._blocks(space.low[None])[:2]
         self.part_of_place, self.part_of_effect = (np.concatenate([of for _, of in each]) for each in (places, effects))
 
@@ -77,10 +81,15 @@ class Features:
         parts = len(self.numbers) + self._category_of
         places.append((marked / math.sqrt(2), parts))  # so that two labels are 1 apart
         effects.append((marked, parts))
-        for part, (index, table) in enumerate(self._tables.items(), len(self.numbers) + len(self.categories)):
-            labels = points[:, index].astype(int)
-            for blocks, rows in zip((places, effects), table, strict=True):
-                blocks.append((rows[np.maximum(labels, 0)] * (labels >= 0)[:, None], np.full(rows.shape[1], part)))
+        first = len(self.numbers) + len(self.categories)
+        for index, table in self._tables.items():
+            labels, parts = points[:, index].astype(int), first + np.arange(table.shape[1])
+            known, spreads = (labels >= 0)[:, None], table.std(axis=0)
+            rows = table[np.maximum(labels, 0)] * known
+            bends = np.minimum((rows / spreads) ** 2, _FURTHEST_BEND) - 1
+            places.append((rows / math.sqrt(2), parts))
+            effects += [(rows, parts), (self._tuning.descriptor_bend * spreads * bends * known, parts)]
+            first += table.shape[1]
         return places, effects, bowl
 
     def _of_numbers(self, points: Floats) -> tuple[list[_Block], list[_Block], Floats]:
@@ -116,23 +125,19 @@ def _scale(space: Space, tried: Floats, tuning: KernelTuning) -> tuple[Floats, F
 
 
 @lru_cache(maxsize=64)
-def _described(variable: Categorical, tuning: KernelTuning) -> tuple[Floats, Floats] | None:
-    """Each label's places and effects, or None where descriptors say nothing that the labels do not.
+def _descriptors(variable: Categorical) -> tuple[Floats, list[Hashable]]:
+    """(labels, k): those that say more than the labels do, with a total variance of 1. And a name for each.
 
-    Places are the principal components of the standardised descriptors, with two labels 1 apart on average. Effects
-    have the covariance exp(-d²/reach), where d² is the mean squared difference in descriptors.
+    A long table is replaced by its leading principal components, whose names are the variable's own.
     """
     if variable.descriptors is None or len(variable.values) < 3:
-        return None
+        return np.empty((0, 0)), []
     table = np.array([list(variable.descriptors[label].values()) for label in variable.values], dtype=float)
-    table = table[:, np.ptp(table, axis=0) > 0]
-    if not table.size:
-        return None
-    table = (table - table.mean(axis=0)) / table.std(axis=0) / math.sqrt(table.shape[1])
-    likeness = np.exp(-cdist(table, table, "sqeuclidean") / tuning.descriptor_reach)
-    return _components(table @ table.T / 2), _components(likeness)
-
-
-def _components(covariance: Floats) -> Floats:
-    variances, directions = np.linalg.eigh(covariance)
-    return np.asarray(directions * np.sqrt(np.maximum(variances, 0)))[:, -_MOST_COMPONENTS:]
+    differs = np.ptp(table, axis=0) > 0
+    table, names = table[:, differs], list[Hashable](compress(variable.descriptors.names, differs))
+    table = (table - table.mean(axis=0)) / table.std(axis=0)
+    if len(names) > _MOST_DESCRIPTORS:
+        directions, lengths, _ = np.linalg.svd(table, full_matrices=False)
+        table = (directions * lengths)[:, : min(_MOST_DESCRIPTORS, np.linalg.matrix_rank(table))]
+        names = [(variable.name, rank) for rank in range(table.shape[1])]
+    return table / math.sqrt(table.var(axis=0).sum() or 1), names

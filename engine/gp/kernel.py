@@ -1,13 +1,14 @@
 """The Gaussian process's prior: what a candidate's result is expected to be, and how like another's.
 
-Notation, for two points x and y and a part v, which is a variable or its descriptors (see `features`):
+Notation, for two points x and y and a part v, which is a variable or a descriptor (see `features`):
 
     d_v = the squared distance between their places: (x_v - y_v)² for a number, and 1 where two labels differ
     r²  = Σ_v a_v d_v                    a_v = 1/ℓ_v², where ℓ_v is the part's length scale
     K   = s·M(r²) + Σ_e w_e φ_e(x) φ_e(y) + offset
 
 M is the Matérn 5/2 and s its variance. Each effect φ_e belongs to one part, and has that part's variance w_v: the main
-effects' variance m, shared among the variables and divided by ℓ_v over its prior's median.
+effects' variance m, shared among the variables and divided by ℓ_v over its prior's median (for a descriptor,
+by the square of that, so that the few which matter stand out).
 """
 
 import math
@@ -26,31 +27,18 @@ __all__ = ["Inputs", "Kernel"]
 class Kernel:
     """A Matérn 5/2 over all variables, plus a main effect of each, plus a constant.
 
-    `scores` are the hyperparameters, each in standard deviations from its prior's median: one length scale for each
-    part, the trust in descriptors if there are any, then the two variances. Log a_v and log w_v are affine in them.
+    `scores` are the hyperparameters, each in standard deviations from its prior's median: a length scale for each
+    variable and descriptor, the trust in descriptors if there are any, then the two variances.
     """
 
     def __init__(self, space: Space, tried: Floats, tuning: KernelTuning) -> None:
         self._offset = tuning.offset
         self.inputs = features = Features(space, tried, tuning)
         self._part_of_place, self._part_of_effect = features.part_of_place, features.part_of_effect
-        numbers, variables = len(features.numbers), len(features.numbers) + len(features.categories)
-        # 1 for a table of descriptors, -1 for the labels that it describes, and 0 for any other part.
-        side = np.concatenate(
-            [np.zeros(numbers), np.isin(features.categories, features.described) * -1, np.ones(len(features.described))]
-        )
-        parts, shares = len(side), np.select([side > 0, side < 0], [tuning.trust, 1 - tuning.trust], 1.0)
-        self.size = parts + int(side.any()) + 2
         # Distances grow with the root of the dimension, so length scales must too.
         growth = math.sqrt(max(1, _dimension(tried[: tuning.typical]) / tuning.plain_dimension))
-        scales = growth * np.where(np.arange(parts) < numbers, tuning.number_scale, tuning.label_scale)
-        # Rows: each log a_v, each log w_v, and log s.
-        self._medians = np.log([*(shares / scales**2), *(shares * tuning.main_effects / max(variables, 1)), 1.0])
-        self._slopes = np.zeros((2 * parts + 1, self.size))
-        self._slopes[:-1, :parts] = -tuning.scale_spread * np.vstack([2 * np.eye(parts), np.eye(parts)])
-        self._slopes[-1, -2] = self._slopes[parts:-1, -1] = tuning.variance_spread
-        if side.any():
-            self._slopes[:-1, parts] = tuning.trust_spread * np.tile(side, 2)
+        self._medians, self._slopes = _medians(features, growth, tuning), _slopes(features, tuning)
+        self.size = self._slopes.shape[1]
 
     def __call__(self, scores: Floats, first: Inputs, second: Inputs) -> Floats:
         """(m, n) covariances."""
@@ -102,6 +90,38 @@ class Kernel:
         squares -= (2 * first.places * of_places) @ second.places.T
         matern, slope = _matern(squares)
         return smooth * matern + (first.effects * of_effects) @ second.effects.T + self._offset, matern, slope
+
+
+def _sides(features: Features) -> Floats:
+    """For each part: 1 for a descriptor, -1 for labels that have descriptors, and 0 for any other."""
+    described = np.isin(features.categories, features.described)
+    return np.concatenate([np.zeros(len(features.numbers)), described * -1, np.ones(len(features.descriptors))])
+
+
+def _medians(features: Features, growth: float, tuning: KernelTuning) -> Floats:
+    """Each log a_v, each log w_v, and log s, where all scores are 0. Labels and their descriptors share one weight."""
+    sides, variables = _sides(features), len(features.numbers) + len(features.categories)
+    shares = np.select([sides > 0, sides < 0], [tuning.trust, 1 - tuning.trust], 1.0)
+    scales = growth * np.where(np.arange(len(sides)) < len(features.numbers), tuning.number_scale, tuning.label_scale)
+    return np.log([*(shares / scales**2), *(shares * tuning.main_effects / max(variables, 1)), 1.0])
+
+
+def _slopes(features: Features, tuning: KernelTuning) -> Floats:
+    """How each of those logarithms changes with each score.
+
+    Descriptors of one name share a score: if polarity matters in one solvent, it is likely to in the other.
+    """
+    sides, variables = _sides(features), len(features.numbers) + len(features.categories)
+    names = list(dict.fromkeys(features.descriptors))
+    score_of = [*range(variables), *(variables + names.index(name) for name in features.descriptors)]
+    log_scales = np.eye(variables + len(names))[score_of]
+    log_scales *= np.where(sides > 0, tuning.relevance_spread, tuning.scale_spread)[:, None]
+    by_scale = -np.vstack([2 * log_scales, np.where(sides > 0, 2, 1)[:, None] * log_scales])
+    by_trust = [tuning.trust_spread * np.tile(sides, 2)] if names else []
+    of_parts = np.column_stack([by_scale, *by_trust])
+    slopes = np.pad(of_parts, ((0, 1), (0, 2)))
+    slopes[-1, -2] = slopes[len(sides) : -1, -1] = tuning.variance_spread
+    return slopes
 
 
 def _matern(squares: Floats) -> tuple[Floats, Floats]:

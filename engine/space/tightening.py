@@ -17,12 +17,14 @@ def tightened(grid: Grid, region: Region, lowest: Floats, highest: Floats) -> tu
     weights = np.vstack([region.weights[below], -region.weights[above]])
     constants = region.constants + region.gaps
     offsets = np.concatenate([(constants + region.parts_low)[below], -(constants + region.parts_high)[above]])
+    sizes = np.maximum(np.abs(offsets), np.abs(np.concatenate([constants[below], constants[above]])))
     several = np.count_nonzero(weights, axis=1) > 1
+    is_sum = several | ~np.concatenate([region.bare[below], region.bare[above]])
     low, high = lowest, highest
     for _ in range(_ROUNDS if len(weights) else 0):
         least = np.minimum(*(weights * bound for bound in grid.with_absence(low, high)))
         others = (least.sum(axis=1, keepdims=True) - least) * several[:, None]
-        noise = _SUM_NOISE * (np.abs(least).sum(axis=1) + np.abs(offsets)) * several
+        noise = _SUM_NOISE * (np.abs(least).sum(axis=1) + sizes) * is_sum
         with np.errstate(divide="ignore", invalid="ignore"):
             limit = ((noise - offsets)[:, None] - others) / weights
         new_low = _inward(grid, np.maximum(low, np.where(weights < 0, limit, -np.inf).max(axis=0)), +1)

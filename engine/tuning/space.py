@@ -32,8 +32,9 @@ class KernelTuning:
     # Descriptors carry this share of a label's distances and main effect at first. The results move it either way.
     trust: float = 0.5
     trust_spread: float = 0.5
-    # Labels whose standardised descriptors differ by this mean square have main effects that correlate by 1/e.
-    descriptor_reach: float = 1.5
+    # Each descriptor has a length scale of its own, and a main effect that is a slope and this much of a bend.
+    relevance_spread: float = 0.6
+    descriptor_bend: float = 0.3
     # The variance of the unknown mean.
     offset: float = 1.0
     # How much worse a corner is expected to be than the centre, in standard deviations.

@@ -32,13 +32,13 @@ def test_the_python_examples_run(number):
 
 def test_the_example_definitions_ask_a_question():
     asked = [Optimizer(json.loads(block)).ask() for block in blocks(DEFINITIONS, "json")]
-    assert [len(question.candidates) for question in asked] == [1, 2]
+    assert [len(question.candidates) for question in asked] == [1, 1, 1, 2]
 
 
 def test_each_example_constraint_gives_a_feasible_study():
     study = json.loads(blocks(DEFINITIONS, "json")[0])
     examples = re.findall(r"\| `` (.*) `` \|", DEFINITIONS)
-    assert len(examples) == 10
+    assert len(examples) == 14
     for example in examples:
         assert Optimizer({**study, "constraints": [*study["constraints"], example]}).ask()
 

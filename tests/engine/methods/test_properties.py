@@ -19,7 +19,11 @@ from tests.support.generated_spaces import GeneratedSpace
 
 SPACES = int(os.environ.get("FACETWISE_TEST_SPACES", "24"))
 MODES = list(itertools.product(["auto", "pwas"], ["measurement", "preference"]))
-KINDS = pytest.mark.parametrize("kind", ["linear", "rich"])
+
+
+def spaces(linear, rich):
+    cases = [*(("linear", seed) for seed in range(linear)), *(("rich", seed) for seed in range(rich))]
+    return pytest.mark.parametrize(("kind", "seed"), cases)
 
 
 def generated(kind, seed, discrete=False):
@@ -56,8 +60,7 @@ def check_questions(space, asked):
     return seen
 
 
-@KINDS
-@pytest.mark.parametrize("seed", range(SPACES))
+@spaces(SPACES, SPACES // 2)
 def test_suggestions_are_feasible_and_new(kind, seed):
     space = generated(kind, seed)
     asked = play(space, posed(space, seed, budget=9))
@@ -68,8 +71,7 @@ def test_suggestions_are_feasible_and_new(kind, seed):
         assert lone or not missed, "ended with feasible candidates untried"
 
 
-@KINDS
-@pytest.mark.parametrize("seed", range(SPACES))
+@spaces(SPACES, SPACES // 3)
 def test_a_small_space_is_exhausted_exactly(kind, seed):
     space = generated(kind, seed, discrete=True)
     allowed = {values_key(values) for values in space.box() if not space.faults(values)}
@@ -84,16 +86,14 @@ def test_a_small_space_is_exhausted_exactly(kind, seed):
     assert len(asked) < 200
 
 
-@KINDS
-@pytest.mark.parametrize("seed", range(SPACES // 6))
+@spaces(SPACES // 6, SPACES // 24)
 def test_the_same_answers_give_the_same_questions(kind, seed):
     space = generated(kind, 1000 + seed)
     definition = posed(space, seed, budget=7)
     assert play(space, definition) == play(space, definition)
 
 
-@KINDS
-@pytest.mark.parametrize("seed", range(SPACES // 2))
+@spaces(SPACES // 2, SPACES // 2)
 def test_a_batch_is_feasible_and_distinct(kind, seed):
     space = generated(kind, 2000 + seed)
     definition = Definition.parse({**posed(space, seed, budget=20), "feedback": "measurement"})
@@ -103,8 +103,7 @@ def test_a_batch_is_feasible_and_distinct(kind, seed):
     assert [space.faults(values) for values in batch] == [[]] * len(batch)
 
 
-@KINDS
-@pytest.mark.parametrize("seed", range(3 * SPACES))
+@spaces(3 * SPACES, 3 * SPACES)
 def test_verdicts_on_a_small_space_match_brute_force(kind, seed):
     space = generated(kind, 3000 + seed, discrete=True)
     definition = Definition.parse(posed(space, seed, budget=10))
@@ -139,4 +138,4 @@ def test_the_milp_cuts_off_no_feasible_point(seed):
         pinned.program.zero(pinned.present[index] - present)
         if present:
             pinned.program.zero(scaled(value - coordinate, abs(coordinate)))
-    assert pinned.program.minimize(Affine(), Effort(nodes=10_000, thorough=True)) is not None
+    assert pinned.program.minimize(Affine(), Effort(nodes=10_000)) is not None

@@ -93,7 +93,7 @@ def test_repair_fills_a_thin_curved_region(text, holds):
 def test_ratios_products_and_else_always_hold_and_the_search_reaches_their_edge(feedback):
     variables = [A, B, K, continuous("r", 1, 10), continuous("h", 1, 30, step=0.5)]
     texts = ["a/b <= 2", "a*b <= 30", "3.14*r^2*h <= 500", 'if k == "A" then a <= 3 else a >= 5']
-    shown = Study(variables, texts, feedback=feedback, budget=18).play(lambda at: -at["a"] * at["b"])
+    shown = Study(variables, texts, feedback=feedback, budget=12).play(lambda at: -at["a"] * at["b"])
     for a, b, k, r, h in map(dict.values, shown):
         assert max(a / b - 2, a * b - 30, 3.14 * r * r * h - 500, a - 3 if k == "A" else 5 - a) <= 1e-7
     assert max(at["a"] * at["b"] for at in shown) > 29
