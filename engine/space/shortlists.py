@@ -68,4 +68,4 @@ def _places(whole: Space) -> tuple[Floats, Floats]:
     """(size, n): the list's places, laid out for speed. And (n,): a trace that breaks ties without favour."""
     assert whole.listing is not None
     places = np.ascontiguousarray(whole.place(whole.listing.points).T, dtype=np.float32)
-    return places, np.random.default_rng(0).uniform(0, _TRACE, places.shape[1]).astype(np.float32)
+    return places, np.asarray(np.random.default_rng(0).uniform(0, _TRACE, places.shape[1]), dtype=np.float32)
