@@ -14,6 +14,7 @@ from facetwise.app.api.shapes import Given
 router = APIRouter(prefix="/api/studies/{study_id}", tags=["Results"])
 
 Theme = Literal["light", "dark"]
+Plotted = Annotated[str | None, Query(description="The outcome to plot, if not the first with a goal.")]
 
 
 class WhatIf(Given):
@@ -57,17 +58,23 @@ def read_history(
 
 
 @router.get("/plots/progress", **AS_SVG)
-def plot_progress(seat: Reading, theme: Theme = "light") -> Response:
-    return Svg(plots.progress(*studies.engine_history(seat), theme))
+def plot_progress(seat: Reading, theme: Theme = "light", outcome: Plotted = None) -> Response:
+    return Svg(plots.progress(*studies.engine_history(seat), theme, outcome))
 
 
 @router.get("/plots/effect", **AS_SVG)
-def plot_effect(seat: Reading, variable: str, theme: Theme = "light") -> Response:
+def plot_effect(seat: Reading, variable: str, theme: Theme = "light", outcome: Plotted = None) -> Response:
     """One variable against the result, or against the estimated preference."""
-    return Svg(plots.effect(*studies.engine_history(seat), variable, theme))
+    return Svg(plots.effect(*studies.engine_history(seat), variable, theme, outcome))
 
 
 @router.get("/plots/surface", **AS_SVG)
-def plot_surface(seat: Reading, x: str, y: str, theme: Theme = "light") -> Response:
+def plot_surface(seat: Reading, x: str, y: str, theme: Theme = "light", outcome: Plotted = None) -> Response:
     """The model's view of two variables, with the tried points and the forbidden region."""
-    return Svg(plots.surface(*studies.engine_history(seat), x, y, theme))
+    return Svg(plots.surface(*studies.engine_history(seat), x, y, theme, outcome))
+
+
+@router.get("/plots/check", **AS_SVG)
+def plot_check(seat: Reading, theme: Theme = "light", outcome: Plotted = None) -> Response:
+    """Each reading against what all the others predict for it."""
+    return Svg(plots.check(*studies.engine_history(seat), theme, outcome))

@@ -11,6 +11,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
 from facetwise.app.plots import HEIGHT, WIDTH, Theme
@@ -90,8 +91,12 @@ class Canvas:
         edge = PALETTES["light"].ink
         self.marks(x, y, "Best", "*", 13, color=GOLD, markeredgecolor=edge, markeredgewidth=0.7, zorder=5)
 
+    def forbidden(self, area: Patch, label: str = "Not allowed") -> None:
+        area.set(fill=False, edgecolor=self.palette.edge, hatch="/////", linewidth=0, zorder=0, label=label)
+
     def legend(self) -> None:
-        handles, labels = self.axes.get_legend_handles_labels()
+        named = {label: handle for handle, label in zip(*self.axes.get_legend_handles_labels(), strict=True)}
+        handles, labels = list(named.values()), list(named)
         if handles:
             columns = len(labels) if sum(len(label) + 5 for label in labels) <= 56 else (len(labels) + 1) // 2
             legend = self.figure.legend(handles, labels, loc="outside upper left", ncols=columns)

@@ -13,9 +13,9 @@ class Points:
         self.results = np.array([each.estimate for each in view.tried], dtype=float)  # NaN where there is none
         self.failed = np.array([each.failed for each in view.tried], dtype=bool)
         self.feasible = np.array([each.feasible for each in view.tried], dtype=bool)
-        self.best = np.array([each.id == view.best_id for each in view.tried], dtype=bool)
-        objective = view.definition.objective
-        self.gains = -self.results if objective and objective.goal == "minimize" else self.results
+        best = view.best.id if view.best else None
+        self.best = np.array([each.id == best for each in view.tried], dtype=bool)
+        self.losses = view.losses(self.results)
 
     def places(self, scale: Scale) -> Floats:
         return scale.places([each.values[scale.variable.name] for each in self._tried])

@@ -17,6 +17,9 @@ from facetwise.engine.history import Value
 Side = Literal["x", "y"]
 
 MOST_LABELS = 14
+ABSENT = "absent"
+# Where a number does not apply, its mark stands this share of the range below the lowest value.
+_ABSENT_GAP = 0.2
 # A result this many interquartile ranges from the rest would flatten them into one line.
 _FAR = 500
 # matplotlib's own arithmetic overflows near the largest float.
@@ -35,13 +38,6 @@ def caption(name: str, unit: str | None, length: int) -> str:
     return shorten(name, length - len(ending)) + ending
 
 
-def result_caption(definition: Definition, estimated: bool = False) -> str:
-    if (objective := definition.objective) is None:
-        return "Estimated preference"
-    prefix = "Estimated " if estimated else ""
-    return prefix + caption(objective.name, objective.unit, 32 - len(prefix))
-
-
 def variable_named(definition: Definition, name: str, field: str) -> Variable:
     variables = {variable.name: variable for variable in definition.variables}
     if name not in variables:
@@ -50,19 +46,36 @@ def variable_named(definition: Definition, name: str, field: str) -> Variable:
 
 
 class Scale:
-    """Numbers lie at their value or its logarithm, listed values at their rank."""
+    """Numbers lie at their value or its logarithm, listed values at their rank, and absent ones apart."""
 
     def __init__(self, variable: Variable) -> None:
         self.variable = variable
-        self.log = isinstance(variable, Continuous) and variable.log
+        self.log = isinstance(variable, Continuous | Integer) and variable.log
         self.labels: list[str] = []
         if isinstance(variable, Categorical):
             self.labels = list(variable.values)
         elif isinstance(variable, Ordinal):
             self.labels = [number(value) for value in sorted(variable.values)]
+        self.absent = math.nan
+        if variable.when and self.labels:
+            self.absent = len(self.labels)
+            self.labels.append(f"({ABSENT})")
+        elif variable.when:
+            low, high = self.ends()
+            self.absent = low - _ABSENT_GAP * (high - low or abs(low) or 1)
 
     def places(self, values: Sequence[Value]) -> Floats:
         """NaN for what has no place, such as a label that the study has since dropped."""
+        return np.where([value is None for value in values], self.absent, self._present(values))
+
+    def ends(self) -> tuple[float, float]:
+        """The places of the first and the last value."""
+        if isinstance(self.variable, Categorical | Ordinal):
+            return 0, len(self.variable.values) - 1
+        low, high = self._present([self.variable.low, self.variable.high])
+        return low, high
+
+    def _present(self, values: Sequence[Value]) -> Floats:
         variable = self.variable
         if isinstance(variable, Categorical):
             ranks: dict[Value, int] = {label: rank for rank, label in enumerate(variable.values)}
@@ -77,7 +90,7 @@ class Scale:
         """The whole range, and the results outside it that lie within another range's length."""
         if isinstance(self.variable, Categorical | Ordinal):
             return -0.5, len(self.labels) - 0.5
-        low, high = self.places([self.variable.low, self.variable.high])
+        low, high = self.ends()
         span = high - low or abs(low) or 1
         near = places[(places >= low - span) & (places <= high + span)]
         return near.min(initial=low) - 0.04 * span, near.max(initial=high) + 0.04 * span
@@ -88,14 +101,25 @@ class Scale:
         if self.labels:
             ranks = range(0, len(self.labels), math.ceil(len(self.labels) / MOST_LABELS))
             label_ticks(axes, side, ranks, {rank: self.labels[rank] for rank in ranks})
-        elif self.log:
-            ticks = _log_ticks(*limits)
-            axis.set_ticks(np.log10(ticks), [number(tick) for tick in ticks])
         else:
-            number_ticks(axes, side, whole=isinstance(self.variable, Integer))
+            ticks = {tick: number(10**tick if self.log else tick) for tick in self._ticks(*limits)}
+            if limits[0] < self.absent:
+                ticks = {self.absent: ABSENT} | {at: text for at, text in ticks.items() if at >= self.ends()[0]}
+            axis.set_ticks(list(ticks), list(ticks.values()))
         # The first label stands at the top, as in a list.
         downward = side == "y" and isinstance(self.variable, Categorical)
         axes.set(**{f"{side}lim": limits[::-1] if downward else limits})
+
+    def _ticks(self, low: float, high: float) -> list[float]:
+        whole = isinstance(self.variable, Integer)
+        if self.log:
+            return [math.log10(tick) for tick in _log_ticks(low, high) if not whole or tick == round(tick)]
+        if isinstance(self.variable, Continuous | Integer) and self.variable.periodic:
+            # Quarter turns, since 90° and 18 h are the round numbers of a circle.
+            quarters = np.linspace(*self.ends(), 5)
+            if all(float(f"{each:.3g}") == each and (not whole or each == round(each)) for each in quarters):
+                return list(quarters)
+        return round_numbers(low, high, whole)
 
 
 def label_ticks(axes: Axes, side: Side, places: Sequence[int], labels: Mapping[int, str]) -> None:
@@ -111,9 +135,17 @@ def label_ticks(axes: Axes, side: Side, places: Sequence[int], labels: Mapping[i
         axes.set_xticks(places, texts, rotation=40, ha="right", rotation_mode="anchor")
 
 
+def _locator(whole: bool) -> MaxNLocator:
+    return MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1 if whole else 3)
+
+
+def round_numbers(low: float, high: float, whole: bool = False) -> list[float]:
+    return [float(tick) for tick in _locator(whole).tick_values(low, high) if low <= tick <= high]
+
+
 def number_ticks(axes: Axes, side: Side, whole: bool = False) -> None:
     axis = axes.xaxis if side == "x" else axes.yaxis
-    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1 if whole else 3))
+    axis.set_major_locator(_locator(whole))
     axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
 
 
@@ -126,6 +158,11 @@ def _log_ticks(low: float, high: float) -> list[float]:
         if len(ticks) >= 3:
             return ticks[:: math.ceil(len(ticks) / 6)]
     return [tick for tick in MaxNLocator(4).tick_values(10**low, 10**high) if tick >= 10**low]
+
+
+def margin_of(low: float, high: float) -> float:
+    """The room to leave around results, also where they are all the same."""
+    return 0.07 * (high - low if high - low > 1e-9 * abs(high) else abs(high) or 1)
 
 
 def ordinary_range(results: Floats) -> tuple[float, float]:

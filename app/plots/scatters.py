@@ -4,6 +4,7 @@ import numpy as np
 
 from facetwise.app.plots import Theme
 from facetwise.app.plots.canvas import Canvas, notice, render
+from facetwise.app.plots.measures import Measure, measure_of
 from facetwise.app.plots.points import Points
 from facetwise.app.plots.scales import (
     MOST_LABELS,
@@ -11,13 +12,13 @@ from facetwise.app.plots.scales import (
     Side,
     caption,
     label_ticks,
+    margin_of,
     number_ticks,
     ordinary_range,
-    result_caption,
     variable_named,
 )
 from facetwise.engine.arrays import Flags, Floats
-from facetwise.engine.definition import Categorical, Definition
+from facetwise.engine.definition import Categorical
 from facetwise.engine.reports.plot_data import View
 
 NOTHING_YET = "This plot appears after the first answer."
@@ -27,29 +28,22 @@ _FEWEST_FOR_TREND = 60
 class Results:
     """The axis of results. Failed runs lie in a strip below it, and results far out of scale at its ends."""
 
-    def __init__(self, canvas: Canvas, definition: Definition, side: Side, results: Floats, failed: Flags) -> None:
+    def __init__(self, canvas: Canvas, measure: Measure, side: Side, results: Floats, failed: Flags) -> None:
         self._canvas, self._side, self._results, self._failed = canvas, side, results, failed
-        self._low, self._high = low, high = ordinary_range(results)
-        self._margin = margin = 0.07 * (high - low if high - low > 1e-9 * abs(high) else abs(high) or 1)
+        low, high = ordinary_range(results)
+        self._low, self._high = low, high = min((low, *measure.landmarks)), max((high, *measure.landmarks))
+        self._margin = margin = margin_of(low, high)
         floor = low - margin * (1 + bool((results < low).any()))
         top = high + margin * (1 + bool((results > high).any()))
         self._strip = floor - 0.75 * margin
         axes = canvas.axes
-        axes.set(**{f"{side}label": result_caption(definition), f"{side}lim": (floor, top)})
+        axes.set(**{f"{side}label": measure.title, f"{side}lim": (floor, top)})
         if np.isnan(results).all():
             axes.set(**{f"{side}ticks": []})
-        elif definition.objective:
-            number_ticks(axes, side)
-            axes.grid(axis=side)
         else:
-            # A preference has no unit: only its order means something.
-            axes.set(
-                **{
-                    f"{side}ticks": [low, high] if low < high else [],
-                    f"{side}ticklabels": ["Less", "More"] * bool(low < high),
-                }
-            )
+            measure.ticks(axes, side, low, high)
             axes.grid(axis=side)
+        measure.guides(canvas, side)
         if failed.any():
             self._add_strip(floor, top)
 
@@ -76,27 +70,25 @@ class Results:
 
 
 def draw_progress(view: View, theme: Theme) -> str:
-    steps, measures = view.progress(), view.definition.objective is not None
+    steps, measure = view.progress(), measure_of(view)
     if not steps:
         return notice(NOTHING_YET, theme)
     order = np.array([step.number for step in steps], dtype=float)
     values = np.array([step.result for step in steps], dtype=float)
     leading = np.array([step.best for step in steps], dtype=float)
     imported = np.array([step.imported for step in steps])
+    failed = np.array([step.failed for step in steps])
 
     def draw(canvas: Canvas) -> None:
         axes = canvas.axes
-        # The first candidate of a preference study is the best so far before it is anyone's challenger.
-        shown = np.append(values, leading[:1])
-        results = Results(canvas, view.definition, "y", shown, np.append(np.isnan(values), False))
-        label = "Result" if measures else "New candidate"
-        results.scatter(np.append(order, np.nan), label, np.append(imported & ~imported.all(), False), "Imported")
+        results = Results(canvas, measure, "y", values, failed)
+        results.scatter(order, measure.mark, imported & ~imported.all(), "Imported")
         if not np.isnan(leading).all():
             line = results.at(order, leading)
             axes.step(*line, where="post", color=canvas.palette.ink, linewidth=1.4, label="Best so far", zorder=4)
         number_ticks(axes, "x", whole=True)
-        margin = max(0.03 * len(steps), 0.5)
-        axes.set(xlabel="Experiment" if measures else "Comparison", xlim=(1 - margin, len(steps) + margin))
+        margin = max(0.03 * order[-1], 0.5)
+        axes.set(xlabel=measure.step, xlim=(1 - margin, order[-1] + margin))
 
     return render(f"Progress of {view.definition.name}", theme, draw)
 
@@ -105,25 +97,38 @@ def draw_effect(view: View, name: str, theme: Theme) -> str:
     scale, points = Scale(variable_named(view.definition, name, "variable")), Points(view)
     if not view.tried:
         return notice(NOTHING_YET, theme)
+    measure = measure_of(view)
 
     def draw(canvas: Canvas) -> None:
         # Labels are read more easily down the side.
         listed = isinstance(scale.variable, Categorical)
-        results = Results(canvas, view.definition, "x" if listed else "y", points.results, points.failed)
+        results = Results(canvas, measure, "x" if listed else "y", points.results, points.failed)
         places = (_list_labels if listed else _lay_numbers)(canvas, scale, points, results)
+        if not listed:
+            _mark_out_of_reach(canvas, scale, scale.places(view.reach(name)))
         if scale.labels:
             places = places + _spread(places, len(scale.labels))
-        results.scatter(places, "Tried", ~points.feasible, "Not allowed")
+        results.scatter(places, "Tried", ~points.feasible, "Tried, not allowed")
         best = points.best & ~np.isnan(places)
         canvas.best(*results.at(places[best], points.results[best]))
 
-    return render(f"{result_caption(view.definition)} against {name}", theme, draw)
+    return render(f"{measure.title} against {name}", theme, draw)
+
+
+def _mark_out_of_reach(canvas: Canvas, scale: Scale, reach: Floats) -> None:
+    """The ends of the range that the constraints rule out. A last step that falls short of the range is no such end."""
+    (low, high), step = scale.ends(), getattr(scale.variable, "step", None) or 0
+    half, least = 0.5 * bool(scale.labels), 0.01 * (high - low)
+    if reach[0] - low > least:
+        canvas.forbidden(canvas.axes.axvspan(low - half, reach[0] - half))
+    if high - reach[1] > max(least, step, float(getattr(scale.variable, "periodic", False))):
+        canvas.forbidden(canvas.axes.axvspan(reach[1] + half, high + half))
 
 
 def _lay_numbers(canvas: Canvas, scale: Scale, points: Points, results: Results) -> Floats:
     places = points.places(scale)
     scale.label(canvas.axes, "x", scale.limits(places))
-    known = ~np.isnan(points.results) & ~np.isnan(places)
+    known = ~np.isnan(points.results) & ~np.isnan(places) & (places != scale.absent)
     if known.sum() >= _FEWEST_FOR_TREND:
         x, y = places[known], points.results[known]
         groups = np.digitize(x, np.quantile(x, np.linspace(0, 1, min(len(x) // 15, 12) + 1)[1:-1]))
@@ -137,7 +142,7 @@ def _list_labels(canvas: Canvas, scale: Scale, points: Points, results: Results)
     ranks, variable = points.places(scale), scale.variable
     rows, title = list(range(len(scale.labels))), caption(variable.name, variable.unit, 30)
     if len(rows) > MOST_LABELS:
-        best_first = ranks[np.argsort(-points.gains, kind="stable")]
+        best_first = ranks[np.argsort(points.losses, kind="stable")]
         rows = list(dict.fromkeys([*best_first[~np.isnan(best_first)].astype(int).tolist(), *rows]))[:MOST_LABELS]
         title = f"{caption(variable.name, None, 16)}: best {MOST_LABELS} of {len(scale.labels)}"
     places, medians = np.full(len(ranks), np.nan), []

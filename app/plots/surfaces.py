@@ -7,16 +7,17 @@ from matplotlib.colors import LinearSegmentedColormap, ListedColormap
 from matplotlib.patches import Rectangle
 
 from facetwise.app.plots import Theme
-from facetwise.app.plots.canvas import Canvas, render
+from facetwise.app.plots.canvas import Canvas, Palette, render
+from facetwise.app.plots.measures import measure_of
 from facetwise.app.plots.points import Points
-from facetwise.app.plots.scales import Scale, number_ticks, ordinary_range, result_caption, variable_named
+from facetwise.app.plots.scales import Scale, ordinary_range, variable_named
 from facetwise.engine.arrays import Floats, Ints
-from facetwise.engine.definition import Definition
 from facetwise.engine.reports.plot_data import Surface, View
 
 # The edges of a partition would look like stairs on a grid that is fine enough for shades.
 RESOLUTIONS = {"auto": 50, "pwas": 100}
 MOST_MARKS = 200
+_SHADES = 256
 
 
 def draw_surface(view: View, x: str, y: str, theme: Theme) -> str:
@@ -25,16 +26,18 @@ def draw_surface(view: View, x: str, y: str, theme: Theme) -> str:
     columns, rows = _edges(across.places(surface.x)), _edges(up.places(surface.y))
 
     def draw(canvas: Canvas) -> None:
-        _shade(canvas, view.definition, surface, columns, rows)
+        _shade(canvas, view, surface, columns, rows)
         if surface.region is not None and (borders := _borders(surface.region, columns, rows)):
             lines = LineCollection(borders, colors=canvas.palette.ink, linewidths=0.7, label="Partition", zorder=2)
             canvas.axes.add_collection(lines)
         first, second = points.places(across), points.places(up)
         _mark(canvas, points, first, second)
+        if view.best:
+            canvas.best(across.places([view.best.values[x]]), up.places([view.best.values[y]]))
         across.label(canvas.axes, "x", _covering(across.limits(first), columns))
         up.label(canvas.axes, "y", _covering(up.limits(second), rows))
 
-    return render(f"{result_caption(view.definition)} by {x} and {y}", theme, draw)
+    return render(f"{measure_of(view).title} by {x} and {y}", theme, draw)
 
 
 def _edges(centres: Floats) -> Floats:
@@ -48,32 +51,34 @@ def _covering(limits: tuple[float, float], edges: Floats) -> tuple[float, float]
     return min(limits[0], edges[0]), max(limits[1], edges[-1])
 
 
-def _shade(canvas: Canvas, definition: Definition, surface: Surface, columns: Floats, rows: Floats) -> None:
+def _shade(canvas: Canvas, view: View, surface: Surface, columns: Floats, rows: Floats) -> None:
     """The stronger colour is always the better result. Hatching shows through where nothing is allowed."""
     axes, palette = canvas.axes, canvas.palette
     if not surface.allowed.all():
         corner, size = (columns[0], rows[0]), (columns[-1] - columns[0], rows[-1] - rows[0])
-        hatching = Rectangle(corner, *size, fill=False, edgecolor=palette.edge, hatch="/////", linewidth=0, zorder=0)
-        axes.add_patch(hatching).set_label("Not allowed")
+        label = "Not allowed" if view.definition.candidates is None else "Not on the list"
+        canvas.forbidden(axes.add_patch(Rectangle(corner, *size)), label)
     if np.isnan(surface.estimate).all():
         allowed = np.where(surface.allowed, 1, np.nan)
         axes.pcolormesh(columns, rows, allowed, cmap=ListedColormap([palette.accent_soft]), rasterized=True)
         return
-    objective, colours = definition.objective, [palette.accent_soft, palette.accent]
-    minimizes = objective is not None and objective.goal == "minimize"
-    shades = LinearSegmentedColormap.from_list("better", colours[::-1] if minimizes else colours)
     low, high = ordinary_range(surface.estimate.ravel())
     estimate = np.clip(surface.estimate, low, high)
     if high - low <= 1e-6 * abs(high):
         low, high = low - (abs(low) / 10 or 1), high + (abs(high) / 10 or 1)
+    measure, shades = measure_of(view), _shades(palette, view.losses(np.linspace(low, high, _SHADES)))
     mesh = axes.pcolormesh(columns, rows, estimate, cmap=shades, vmin=low, vmax=high, rasterized=True)
-    bar = canvas.figure.colorbar(mesh, aspect=24, pad=0.02, label=result_caption(definition, estimated=True))
+    bar = canvas.figure.colorbar(mesh, aspect=24, pad=0.02, label=measure.estimated)
     bar.ax.spines["outline"].set_visible(False)
-    if objective:
-        number_ticks(bar.ax, "y")
-    else:
-        bar.set_ticks([low, high], labels=["Less", "More"])
-        bar.ax.yaxis.labelpad = -12
+    measure.ticks(bar.ax, "y", low, high)
+
+
+def _shades(palette: Palette, losses: Floats) -> ListedColormap:
+    """For results from the lowest to the highest. Where none is better than another, the highest is strongest."""
+    strength = np.linspace(0, 1, len(losses))
+    if not np.isnan(losses).any():
+        strength = np.interp(losses / 2, [losses.min() / 2, losses.max() / 2], [1, 0])
+    return ListedColormap(LinearSegmentedColormap.from_list("better", [palette.accent_soft, palette.accent])(strength))
 
 
 def _borders(region: Ints, columns: Floats, rows: Floats) -> list[list[tuple[float, float]]]:
@@ -97,4 +102,3 @@ def _mark(canvas: Canvas, points: Points, x: Floats, y: Floats) -> None:
     canvas.marks(x[worked], y[worked], label, "o", 4.2, **style)
     halo = patheffects.withStroke(linewidth=2.8, foreground=palette.surface)
     canvas.failed(x[failed], y[failed], path_effects=[halo])
-    canvas.best(x[points.best], y[points.best])

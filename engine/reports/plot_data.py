@@ -1,4 +1,4 @@
-"""A study as numbers to plot. Estimates are in the objective's unit, or a liking where higher is better."""
+"""A study as numbers to plot. Results are in one outcome's unit, or a liking where higher is better."""
 
 import math
 from dataclasses import dataclass
@@ -9,18 +9,18 @@ import numpy as np
 from facetwise.engine.arrays import Flags, Floats, Ints
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import InputError, Problem, nearest, quoted
-from facetwise.engine.feedback import evidence_of
-from facetwise.engine.history import History, Skipped, Value, Values
-from facetwise.engine.space.repair import repair
-from facetwise.engine.space.sampling import every_point, sample
-
-# Points from which a cell of a surface is repaired onto the constraints, and the draws that they are taken from.
-_STARTS, _DRAWS = 12, 100
+from facetwise.engine.history import History, Value, Values
+from facetwise.engine.reports import findings_of
+from facetwise.engine.reports.findings import Findings
+from facetwise.engine.reports.plotted import plotted
+from facetwise.engine.reports.predictions import LeftOut
+from facetwise.engine.reports.recommendation import Best
+from facetwise.engine.reports.slices import Slice
 
 
 @dataclass(frozen=True)
 class Tried:
-    """A candidate with an answer. `estimate` is its mean measured value or its liking, and None when it failed."""
+    """A candidate with an answer. `estimate` is its mean reading or its liking, and None where it has none."""
 
     id: int
     values: Values
@@ -31,12 +31,13 @@ class Tried:
 
 @dataclass(frozen=True)
 class Progress:
-    """One entry for each answer but skips. `result` is the value measured, or the newer candidate's liking."""
+    """A reading, a failure or a new candidate's liking, and the best up to then. A ranking's share their number."""
 
     number: int
     result: float | None
     best: float | None
     imported: bool
+    failed: bool = False
 
 
 @dataclass(frozen=True)
@@ -54,110 +55,84 @@ class Surface:
 
 
 class View:
-    def __init__(self, definition: Definition, history: History) -> None:
+    """Of the outcome named, or else the objective. Views of one history share a fit by sharing their `findings`."""
+
+    def __init__(
+        self, definition: Definition, history: History, outcome: str | None = None, findings: Findings | None = None
+    ) -> None:
         self.definition = definition
-        self._history = history
-        self._evidence = evidence_of(definition, history)
+        self._findings = findings or findings_of(definition, history)
+        self._evidence = self._findings.evidence
         self._space = self._evidence.space
+        self._plotted = plotted(self._evidence, outcome)
+        self.outcome, self.losses = self._plotted.outcome, self._plotted.losses
 
     @cached_property
     def tried(self) -> list[Tried]:
         evidence = self._evidence
         if not evidence.answered.any():
             return []
-        feasible, failed = self._space.admissible(evidence.points).tolist(), evidence.failed.tolist()
+        # A run made under another day's context broke no rule.
+        feasible, failed = self._space.whole.admissible(evidence.points).tolist(), evidence.failed.tolist()
+        results = [None if math.isnan(each) else each for each in self._plotted.of_tried().tolist()]
         return [
-            Tried(*evidence.candidate(index), self._estimates[index], failed[index], feasible[index])
+            Tried(*evidence.candidate(index), results[index], failed[index], feasible[index])
             for index in np.flatnonzero(evidence.answered).tolist()
         ]
 
     @cached_property
-    def best_id(self) -> int | None:
-        return None if self._best is None else self._evidence.candidate(self._best)[0]
+    def best(self) -> Best | None:
+        return self._findings.best(estimates=False)
 
     def progress(self) -> list[Progress]:
-        evidence, found = self._evidence, list[Progress]()
-        sign, eligible = evidence.sign, evidence.eligible.tolist()
-        answers = [answer for answer in self._history.answers if not isinstance(answer.said, Skipped)]
-        leading: float | None = None
-        for answer, results in zip(answers, evidence.results(), strict=True):
-            for index, result in results:
-                if eligible[index] and (leading is None or sign * result < sign * leading):
-                    leading = result
-            latest = results[-1][1] if results and not math.isnan(results[-1][1]) else None
-            found.append(Progress(len(found) + 1, latest, leading, answer.imported))
+        eligible, found = self._evidence.eligible.tolist(), list[Progress]()
+        leading, least = None, math.inf
+        for number, turn in enumerate(self._plotted.turns(), 1):
+            losses = self.losses(np.array([result for _, result in turn.results])).tolist()
+            for (index, result), loss in zip(turn.results, losses, strict=True):
+                if eligible[index] and loss < least:
+                    leading, least = result, loss
+            entries = [Progress(number, result, leading, turn.imported) for _, result in turn.results]
+            entries += [Progress(number, None, leading, turn.imported, failed=True)] * turn.failures
+            found += entries or [Progress(number, None, leading, turn.imported)]
         return found
 
+    def left_out(self) -> list[LeftOut]:
+        return self._findings.left_out(self.outcome.name if self.outcome else None)
+
+    def reach(self, variable: str) -> tuple[Value, Value]:
+        """Values beyond these are ruled out by the constraints, whatever the other variables are."""
+        index, space = self._index("variable", variable), self._space.whole
+        return space.value(index, space.low[index]), space.value(index, space.high[index])
+
     def surface(self, x: str, y: str, resolution: int = 40) -> Surface:
-        across, up = self._index("x", x), self._index("y", y)
+        space, across, up = self._space, self._index("x", x), self._index("y", y)
         if across == up:
             raise InputError(Problem("y", "choose two different variables"))
-        columns, rows = self._axis(across, resolution), self._axis(up, resolution)
-        cells = np.stack(np.meshgrid(columns, rows), axis=-1).reshape(-1, 2)
-        points, allowed = self._completed([across, up], cells)
-        estimate, region = np.full(len(cells), np.nan), None
+        home = self.best or self._findings.nearest()
+        cut = Slice(space, [across, up], space.points([home.values])[0] if home else None, resolution)
+        points, allowed = cut.points, cut.allowed
+        estimate, region = np.full(len(points), np.nan), None
         if self._evidence.succeeded.any() and allowed.any():
-            if self.definition.method == "pwas":
-                region = np.full(len(cells), -1)
+            if self.definition.method == "pwas" and self.outcome == self.definition.objective:
+                region = np.full(len(points), -1)
                 estimate[allowed], region[allowed] = self._by_surrogate(points[allowed])
             else:
-                estimate[allowed] = self._evidence.belief.estimate(points[allowed])
-        shape = (len(rows), len(columns))
+                estimate[allowed] = self._plotted.expected(points[allowed])
+        shape = (len(cut.rows), len(cut.columns))
         return Surface(
-            tuple(self._space.value(across, value) for value in columns),
-            tuple(self._space.value(up, value) for value in rows),
+            tuple(space.value(across, value) for value in cut.columns),
+            tuple(space.value(up, value) for value in cut.rows),
             estimate.reshape(shape),
             allowed.reshape(shape),
             None if region is None else region.reshape(shape),
         )
-
-    @cached_property
-    def _best(self) -> int | None:
-        return self._evidence.incumbent()
-
-    @cached_property
-    def _estimates(self) -> list[float | None]:
-        evidence, estimates = self._evidence, self._evidence.estimates()
-        return [value if known else None for value, known in zip(estimates.tolist(), evidence.succeeded, strict=True)]
 
     def _index(self, field: str, name: str) -> int:
         names = [variable.name for variable in self.definition.variables]
         if name not in names:
             raise InputError(Problem(field, f"there is no variable {quoted(name)}.{nearest(name, names)}"))
         return names.index(name)
-
-    def _axis(self, index: int, resolution: int) -> Floats:
-        space = self._space
-        low, high = space.lowest[index], space.highest[index]
-        if space.categorical[index] or space.ordinal[index]:
-            return space.levels.get(index, np.arange(high + 1))
-        points = np.tile(space.lowest, (resolution, 1))
-        points[:, index] = (np.geomspace if space.log[index] else np.linspace)(low, high, resolution)
-        return np.unique(space.nearest_steps(points)[:, index])
-
-    def _completed(self, pair: list[int], cells: Floats) -> tuple[Floats, Flags]:
-        """For each cell, a feasible point near the best that has those two values, and whether one was found."""
-        space, listed = self._space, every_point(self._space)
-        home = space.from_uniform(np.full((1, space.size), 0.5))
-        home = home if self._best is None else space.snap(self._evidence.points[[self._best]])
-        points, allowed = np.tile(home, (len(cells), 1)), np.zeros(len(cells), dtype=bool)
-        if listed is not None:
-            place = {(first, second): index for index, (first, second) in enumerate(cells.tolist())}
-            for point in listed[np.argsort(-space.distances(listed, home)[:, 0], kind="stable")]:
-                if (index := place.get(tuple(point[pair].tolist()))) is not None:
-                    points[index], allowed[index] = point, True
-            return points, allowed
-        others = sample(space, np.random.default_rng(0), _DRAWS)[:_STARTS] if space.region.formulas else home[:0]
-        possible = ((cells >= space.low[pair]) & (cells <= space.high[pair])).all(axis=1)
-        for start in np.vstack([home, others]):
-            left = np.flatnonzero(possible & ~allowed)
-            if not len(left):
-                break
-            guesses, give = np.tile(start, (len(left), 1)), np.ones((len(left), space.size))
-            guesses[:, pair], give[:, pair] = cells[left], 0
-            points[left], feasible = repair(space, guesses, give)
-            allowed[left] = feasible & (points[left][:, pair] == cells[left]).all(axis=1)
-        return points, allowed
 
     def _by_surrogate(self, points: Floats) -> tuple[Floats, Ints]:
         from facetwise.engine.methods.pwas.surrogates import fit  # loads the solver

@@ -73,9 +73,10 @@ def test_failures_imports_and_the_forbidden_region_are_shown_only_when_there():
     rows = square(12, lambda x, y: None if x > 0.8 else y)
     progress, effect, surface = every_plot(define(constraints=["x + y <= 1"]), measured(rows, imported=5))
     assert {"Failed", "Imported", "Best so far"} <= texts(progress).keys()
-    assert {"Failed", "Not allowed", "Best"} <= texts(effect).keys() & texts(surface).keys()
+    assert {"Failed", "Tried, not allowed", "Best"} <= texts(effect).keys()
+    assert {"Failed", "Not allowed", "Best"} <= texts(surface).keys()
     for svg in every_plot(define(), measured(square(12))):
-        assert not {"Failed", "Imported", "Not allowed", "Partition"} & texts(svg).keys()
+        assert not {"Failed", "Imported", "Not allowed", "Tried, not allowed", "Partition"} & texts(svg).keys()
 
 
 def test_no_tick_puts_a_number_on_the_failures():
