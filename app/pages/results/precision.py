@@ -1,0 +1,61 @@
+"""Readings and estimates, with no more digits than someone can use."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+from facetwise.app.pages import wording
+from facetwise.engine.definition import Outcome
+from facetwise.engine.reports.predictions import Prediction
+
+# A reading this short was typed, and stays as it is. A longer one keeps this many digits, or enough to tell it apart.
+_TYPED_DIGITS, _DIGITS, _DIGITS_OF_SPREAD = 6, 4, 3
+
+
+def significant(value: float, digits: int = 2) -> str:
+    return wording.number(float(f"{value:.{digits}g}"))
+
+
+def _decimals(size: float, digits: int) -> int:
+    """The decimals that show `size` to so many digits. Negative for tens and hundreds."""
+    return digits - 1 - math.floor(math.log10(size))
+
+
+class Precision:
+    """For readings that are shown together, by outcome."""
+
+    def __init__(self, shown: Iterable[Mapping[str, float | None]]) -> None:
+        self._readings: dict[str, list[float]] = {}
+        for outcomes in shown:
+            for name, value in outcomes.items():
+                if value is not None:
+                    self._readings.setdefault(name, []).append(value)
+
+    def spread(self, name: str) -> float:
+        values = self._readings.get(name, [0.0])
+        return max(values) - min(values)
+
+    def reading(self, name: str, value: float | None) -> str:
+        if value is None or float(significant(value, _TYPED_DIGITS)) == float(significant(value, 12)):
+            return wording.rounded(value)
+        decimals = _decimals(abs(value), _DIGITS)
+        if 0 < (spread := self.spread(name)) < math.inf:
+            decimals = max(decimals, _decimals(spread, _DIGITS_OF_SPREAD))
+        return significant(round(value, max(decimals, 0)), 12)
+
+
+def interval(prediction: Prediction) -> tuple[str, str]:
+    """The estimate and its range, both to two digits of the range's width. A value that is known has no range."""
+    width, numbers = prediction.high - prediction.low, (prediction.mean, prediction.low, prediction.high)
+    if not 1e-9 * abs(prediction.mean) < width < math.inf:
+        return significant(prediction.mean, _TYPED_DIGITS), ""
+    decimals = _decimals(width, 2)
+    rounded = [round(each, decimals) + 0.0 for each in numbers]
+    mean, low, high = (f"{each:.{decimals}f}" if 0 < decimals < 7 else wording.number(each) for each in rounded)
+    return mean, f"{low} to {high}"
+
+
+def amount(text: str, outcome: Outcome) -> str:
+    """A difference in an outcome. "2 points" of a percentage cannot be mistaken for 2% of it."""
+    if outcome.unit == "%":
+        return f"{text} {'point' if text == '1' else 'points'}"
+    return f"{text} {outcome.unit}" if outcome.unit else text
