@@ -51,9 +51,8 @@ def when_to_stop(outlook: Outlook | None, objective: Outcome | None) -> Verdict:
         return Verdict("Keep going", "Too little has been tried to rule out something better.")
     text = f"The chance that ten more candidates bring something clearly better is {wording.chance(outlook.chance)}."
     if objective and outlook.gain is not None and outlook.gain > 0 and outlook.advice != "stop":
-        text += (
-            f" On average they would improve {objective.name} by about {amount(significant(outlook.gain), objective)}."
-        )
+        gain = amount(significant(outlook.gain), objective)
+        text += f" On average they would improve {objective.name} by about {gain}."
     titles = {"continue": "Keep going", "little": "Little is left to gain", "stop": "You can stop here"}
     return Verdict(titles[outlook.advice], text)
 
