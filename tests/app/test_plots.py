@@ -15,6 +15,7 @@ from facetwise.engine import Definition
 from facetwise.engine.errors import InputError
 from facetwise.engine.feedback.preference.validation import choices
 from facetwise.engine.history import Answer, Candidate, Failed, History, Measured, Question
+from tests.support.engine import Study
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error:constrained_layout", "ignore:Glyph")
 
@@ -160,3 +161,40 @@ def test_the_colours_are_the_stylesheets():
 def test_importing_the_plots_does_not_load_matplotlib():
     code = "import sys, facetwise.app.plots; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_an_effect_marks_the_end_of_the_range_that_constraints_rule_out():
+    history = measured([(at, result) for at, result in square(12) if at["x"] < 0.5])
+    assert "Not allowed" in texts(plots.effect(define(constraints=["2*x + y <= 1"]), history, "x"))
+    assert "Not allowed" not in texts(plots.effect(define(constraints=["2*x + y <= 1"]), history, "y"))
+    stepped = define([continuous("x", 0, 1, step=0.3), continuous("y", 0, 1)])
+    assert "Not allowed" not in texts(plots.effect(stepped, history, "x"))
+
+
+def test_each_outcome_has_its_own_plots_and_an_owed_reading_is_no_failure():
+    outcomes = [{"name": "gain", "goal": "maximize"}, {"name": "pH", "goal": "target", "target": 7, "at_most": 9}]
+    study = Study(SQUARE, objective=None, outcomes=[*outcomes, {"name": "cost", "formula": "100*x"}])
+    for number, (at, _) in enumerate(square(8)):
+        study.record(at, outcomes={"gain": at["x"]} | ({"pH": 5 + 3 * at["y"]} if number else {}))
+    given = study.definition, study.history
+    assert {"pH", "Limit", "Target"} <= (drawn := texts(plots.progress(*given, outcome="pH")).keys())
+    assert "Failed" not in drawn
+    assert {"cost", "80"} <= texts(plots.surface(*given, "x", "y", outcome="cost")).keys()
+    assert "Measured pH" in texts(plots.check(*given, outcome="pH"))
+    with pytest.raises(InputError, match="no outcome"):
+        plots.progress(*given, outcome="colour")
+
+
+def test_absent_periodic_and_log_integer_values_have_their_own_ticks():
+    variables = [
+        continuous("hue", 0, 360, periodic=True),
+        integer("count", 1, 20) | {"log": True, "when": "hue >= 100"},
+    ]
+    given = define(variables), measured([({"hue": 20, "count": None}, 1), ({"hue": 200, "count": 4}, 2)])
+    assert {"0", "90", "180", "270", "360"} <= (drawn := texts(plots.effect(*given, "hue")).keys())
+    assert "Not allowed" not in drawn
+    svg = plots.surface(*given, "count", "hue")
+    absent, one, two, five, ten = (place(svg, tick, "x") for tick in ("absent", "1", "2", "5", "10"))
+    assert absent < one
+    assert two - one == pytest.approx(ten - five)
+    assert "Not allowed" not in texts(svg)

@@ -14,17 +14,19 @@ MOST_ROWS = 100
 
 
 class Front:
-    """`outcomes` are those with a goal or a limit, goals first. `points` end with those to draw on top."""
+    """`outcomes` are those with a goal or a limit and a reading, goals first. The last `points` lie on top."""
 
     def __init__(self, definition: Definition, results: Results, entries: Sequence[Entry]) -> None:
         from facetwise.app.plots.fronts import Axis  # it loads matplotlib, which few pages need
 
         self.axis = Axis
-        self.outcomes = sorted((each for each in definition.outcomes if each.matters), key=lambda each: not each.goal)
-        self.goals = [each for each in self.outcomes if each.goal]
+        self._sought = sorted((each for each in definition.outcomes if each.matters), key=lambda each: not each.goal)
+        self.goals = [each for each in self._sought if each.goal]
         self.members = list(results.front) if len(self.goals) > 1 else []
         self._best = results.best
         self.points = self._points(results, entries)
+        read = {name for point in self.points for name, value in point.outcomes.items() if value is not None}
+        self.outcomes = [each for each in self._sought if each.name in read]
 
     def pair(self, x: str, y: str) -> tuple[Outcome, Outcome]:
         """The two outcomes to plot, across and up. The first goal goes up unless another is asked for."""
@@ -53,6 +55,6 @@ class Front:
         rest = []
         for entry in entries:
             if entry.outcomes and (candidate := entry.candidates[0]).id not in named:
-                is_outside = any(missed(each, entry.outcomes[each.name]) for each in self.outcomes)
+                is_outside = any(missed(each, entry.outcomes[each.name]) for each in self._sought)
                 rest.append(Point(candidate.id, candidate.code, entry.outcomes, "outside" if is_outside else "other"))
         return [*rest, *named.values()]

@@ -88,7 +88,14 @@ class Summary:
         if sum(each.matters for each in self.definition.outcomes) < 2 or not (self.best or self.nearest):
             return None
         latest = studies.history(self._seat, descending=True, limit=MOST_POINTS).entries
-        return Front(self.definition, self.results, latest)
+        front = Front(self.definition, self.results, latest)
+        return front if len(front.outcomes) > 1 else None
+
+    @property
+    def why_nearest(self) -> str:
+        known = {*self.nearest.estimates} if self.nearest else set()
+        unread = [each.name for each in self.definition.outcomes if each.has_limit and each.name not in known]
+        return f"There is no reading of {' or '.join(unread)} yet." if unread else "This result came nearest."
 
     @cached_property
     def cautions(self) -> list[tuple[Caution, list[Entry]]]:

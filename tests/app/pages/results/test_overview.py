@@ -1,11 +1,22 @@
 """The results page, as plain HTTP."""
 
+import re
+
 import pytest
 
-from facetwise.app.pages.results.overview import certainty
-from facetwise.app.studies import Ranked
-from tests.app.pages.reading import answered_study, tags
-from tests.support.studies import answer, ask, measurement, read
+from tests.app.pages.reading import answered_study, crawl, tags, text
+from tests.support import findings
+from tests.support.findings import COST, IMPURITY, YIELD
+from tests.support.studies import answer, ask, attach, invite, measurement, ok, preference, read
+
+
+def page_and_report(client, study):
+    """What each says, since they must say the same."""
+    return [text(client.get(f"/studies/{study}{part}")) for part in ("", "/export?format=html")]
+
+
+def numbers(pattern, said):
+    return [float(each) for each in re.search(pattern.replace("#", r"(-?[\d.]*\d)"), said).groups()]
 
 
 def test_the_results_offer_to_measure_the_best_again_where_it_can_be_set(client):
@@ -20,10 +31,111 @@ def test_the_results_offer_to_measure_the_best_again_where_it_can_be_set(client)
     assert "Measure it again" not in client.get(f"/studies/{study}").text
 
 
-@pytest.mark.parametrize(
-    ("chance", "answers", "verdict"),
-    [(0.99, 2, "Hard to say"), (0.9, 20, "A clear lead"), (0.6, 20, "Probably the best"), (0.3, 20, "A close race")],
-)
-def test_the_words_for_the_evidence_follow_its_chance(chance, answers, verdict):
-    standings = [Ranked(None, None, each, 1, 0, 0, 0) for each in (chance, 1 - chance)]
-    assert certainty(standings, answers)[0] == verdict
+@pytest.mark.parametrize(("definition", "reply"), [(preference(), {"choice": "a"}), (measurement(), {"value": 3})])
+def test_a_simple_study_meets_nothing_that_it_did_not_ask_for(client, definition, reply):
+    said = text(client.get(f"/studies/{answered_study(client, definition, **reply)}"))
+    assert "What next? Keep going" in said
+    assert not re.search("MILP|surrogate|posterior|front|trade-off|baseline|limit|agree|owed|conditions|None", said)
+
+
+def test_under_noise_the_estimate_and_the_lead_over_the_baseline_hold_the_truth(client):
+    for said in page_and_report(client, findings.noisy(client)):
+        low, high = numbers(r"Allowing for noise, about [^t]*?# to #, nine times", said)
+        assert 75 < low < 80 < high < 85
+        low, high = numbers(r"ahead of the baseline by about [\d.]+ points \(# to #\)", said)
+        assert 30 < low < 38.5 < high < 45
+        assert "be believed? Yes" in said
+
+
+def test_an_outlier_is_no_clear_lead_and_leads_to_its_answer(client):
+    study = findings.noisy(client, [{"heat": 41, "dose": 3, "yield": 745}])
+    page = client.get(f"/studies/{study}")
+    assert "745 is far from the other readings" in text(page)
+    assert "A clear lead" not in text(page)
+    address = re.search(r'href="([^"]+)">Experiment \d+: 745<', page.text)[1]
+    assert 'value="745"' in client.get(address).text
+
+
+def test_drift_names_the_repeats_and_failures_stand_in_a_record(client):
+    control = {"heat": 60, "dose": 6}
+    rows = findings.spread(12, lambda **at: {"yield": round(findings.peak(**at) / 2, 1)})
+    for place, reading in ((0, 60), (4, 64), (9, 68), (15, 72)):
+        rows.insert(place, control | {"yield": reading})
+    study = findings.with_rows(client, [*rows, control | {"yield": "failed"}])
+    page, report = page_and_report(client, study)
+    assert re.search(r"may be drifting.*: 60 .*: 64 .*: 68 .*: 72 ", page)
+    assert "failed in 1 of its 5 runs" in page
+    assert "has drifted" in report
+    assert "Measured 4 times, and failed 1 time." in report
+
+
+def test_a_split_panel_shows_each_sides_favourite(client, client_for):
+    study = findings.split_panel(client, client_for)
+    page, report = page_and_report(client, study)
+    for said in (page, report):
+        assert "The panel splits into two tastes" in said
+        assert "in the same order 40% of the time" in said
+    (sweet,), (sour,) = (numbers(rf"{names} sugar #", page) for names in ("Ann, Bo, Cy", "Di, Ed, <Flo>"))
+    assert sour < 25 < 45 < sweet
+    assert "Round" in client.get(f"/api/studies/{study}/plots/progress").text
+
+
+def test_runners_up_show_their_media(client):
+    study = answered_study(client, preference(), choice="a")
+    runner_up = read(client, study, "/results")["standings"][1]["candidate"]
+    ok(attach(client, study, runner_up["id"]), 201)
+    assert f'alt="Picture of sample {runner_up["code"]}"' in client.get(f"/studies/{study}").text
+    assert 'src="data:image/png;base64,' in client.get(f"/studies/{study}/export?format=html").text
+
+
+def test_the_front_sorts_and_every_point_leads_to_a_recipe(client):
+    study = findings.several(client, YIELD, COST, IMPURITY, count=40)
+    front = read(client, study, "/results")["front"]
+    page = client.get(f"/studies/{study}", params={"sort": "cost", "up": 1}).text
+    rows = [int(each) for each in re.findall(r'id="front-(\d+)"', page)]
+    assert rows == [each["id"] for each in sorted(front, key=lambda each: each["outcomes"]["cost"])]
+    assert len(rows) > 2
+    points = [each for name, each in tags(page) if name == "a" and each.get("class") in ("best", "front", "outside")]
+    assert {each["href"] for each in points if each["class"] != "outside"} == {f"#front-{id_}" for id_ in rows}
+    assert "heat" in text(client.get(next(each["href"] for each in points if each["class"] == "outside")))
+    assert "It is a balanced member of the front" in page
+
+
+def test_while_nothing_meets_the_limits_the_nearest_is_shown_with_what_is_owed(client):
+    rows = [
+        {"heat": heat, "dose": 1, "yield": heat, "impurity": impurity}
+        for heat, impurity in ((30, 4), (40, 2.5), (50, 6), (80, None))
+    ]
+    for said in page_and_report(client, findings.with_rows(client, rows, outcomes=[YIELD, IMPURITY])):
+        assert re.search(r"Nothing meets the limits.*came nearest.*2\.5 %.*Should be at most 2 heat 40 ", said)
+        assert "Still owed: 1 reading of impurity." in said
+
+
+def test_a_recommendation_for_a_new_context_says_that_it_is_untried(client, client_for):
+    study = findings.by_weather(client)
+    for said in page_and_report(client, study):
+        assert "Not yet tried under today’s conditions" in said
+        assert numbers(r"dose # g", said)[0] == pytest.approx(5, abs=1)
+        assert "None" not in said
+    pages = crawl(client_for(invite(client, study, "viewer")), f"/studies/{study}")
+    assert "Add it as" not in pages[f"/studies/{study}/what-if"]
+
+
+def test_what_if_predicts_objects_and_explains(client):
+    study = findings.noisy(client)
+
+    def expected(heat, dose):
+        return text(client.get(f"/studies/{study}/what-if", params={"setting-0": heat, "setting-1": dose}))
+
+    low, high = numbers("yield: # to #,", expected(45, 4))
+    assert 60 < low < findings.peak(45, 4) < high < 80
+    assert "does not allow" not in expected(45, 4)
+    assert "This breaks" in expected(80, 10)
+    assert re.search("What to expect heat: .*warm", expected("warm", 4))
+
+
+def test_what_if_gives_a_judges_chance_and_waits_for_an_answer(client):
+    study = answered_study(client, preference(), choice="a")
+    assert "50% The chance that a judge would prefer it" in text(client.get(f"/studies/{study}/what-if"))
+    empty = answered_study(client, measurement(), failed=True)
+    assert "Nothing to predict from yet" in text(client.get(f"/studies/{empty}/what-if"))

@@ -1,0 +1,82 @@
+"""The words and digits that findings are given in."""
+
+import numpy as np
+import pytest
+
+from facetwise.app.pages.results import verdicts
+from facetwise.app.pages.results.precision import Precision, interval
+from facetwise.engine.definition import Outcome
+from facetwise.engine.reports.findings import Lead
+from facetwise.engine.reports.outlook import Outlook
+from facetwise.engine.reports.predictions import LeftOut, Prediction
+from facetwise.engine.reports.recommendation import sureness
+from facetwise.engine.reports.trade_offs import Rate
+
+YIELD, COST = Outcome(name="yield", goal="maximize", unit="%"), Outcome(name="cost", goal="minimize")
+
+
+@pytest.mark.parametrize(
+    ("chances", "answers", "title"),
+    [
+        ((0.99, 0.01), 2, "Hard to say"),
+        ((0.9, 0.1), 20, "A clear lead"),
+        ((0.6, 0.3), 20, "Probably the best"),
+        ((0.38, 0.06), 20, "Ahead, but far from certain"),
+        ((0.3, 0.25), 20, "A close race"),
+    ],
+)
+def test_the_words_for_a_lead_follow_its_chances(chances, answers, title):
+    assert verdicts.certainty(sureness(np.array(chances)), chances, answers).title == title
+
+
+def test_advice_to_go_on_is_not_backed_by_a_gain_of_nothing():
+    assert "0" not in verdicts.when_to_stop(Outlook(1e-9, 0.0, "continue"), YIELD).text
+    assert "improve yield by about 4.6 points" in verdicts.when_to_stop(Outlook(4.567, 0.6, "continue"), YIELD).text
+    assert verdicts.when_to_stop(Outlook(0.01, 0.02, "stop"), YIELD).title == "You can stop here"
+
+
+def test_a_choice_that_gives_up_some_of_the_first_goal_is_behind_the_baseline():
+    said = verdicts.lead_over_baseline(Lead(1, False, Prediction(-12, -20, -3), 0.9), YIELD)
+    assert "behind the baseline by about 12 points (3 to 20)" in said
+
+
+def test_a_rate_is_given_for_an_amount_that_the_results_span():
+    rate = Rate("yield", "cost", 0.4123)
+    assert verdicts.worth(rate, YIELD, COST, 60) == "1 point of yield is worth about 0.41 of cost to you."
+    assert verdicts.worth(rate, COST, YIELD, 0.3) == "0.1 of cost is worth about 0.041 points of yield to you."
+
+
+@pytest.mark.parametrize(
+    ("miss", "reach", "title"), [(0.5, 1, "Yes"), (0.5, 0.1, "Only roughly"), (2, 3, "Only roughly"), (3, 9, "Not yet")]
+)
+def test_a_model_is_believed_only_if_it_predicts_and_knows_its_error(miss, reach, title):
+    rows = [LeftOut(n, n, Prediction(n + miss, n + miss - reach, n + miss + reach)) for n in range(10)]
+    assert verdicts.trust(rows, YIELD).title == title
+    assert verdicts.trust(rows[:5], YIELD) is None
+
+
+@pytest.mark.parametrize(
+    ("prediction", "shown"),
+    [
+        ((71.2345, 60.4, 83.9), ("71", "60 to 84")),
+        ((0.5, 0.4712, 0.5349), ("0.500", "0.471 to 0.535")),
+        ((123456.7, 118000.1, 131234), ("123000", "118000 to 131000")),
+        ((-0.001, -0.3, 0.3), ("0.00", "-0.30 to 0.30")),
+        ((0.1 + 0.2,) * 3, ("0.3", "")),
+    ],
+)
+def test_an_estimate_has_the_digits_that_its_range_allows(prediction, shown):
+    assert interval(Prediction(*prediction)) == shown
+
+
+@pytest.mark.parametrize(
+    ("readings", "shown"),
+    [
+        ([214 / 3, 41.256], ["71.33", "41.256"]),
+        ([0.145775482, 0.04320091], ["0.1458", "0.0432"]),
+        ([1000.0012345, 1000.0023456], ["1000.00123", "1000.00235"]),
+    ],
+)
+def test_readings_lose_needless_digits_but_stay_apart(readings, shown):
+    precision = Precision({"yield": each} for each in readings)
+    assert [precision.reading("yield", each) for each in readings] == shown
