@@ -73,6 +73,10 @@ class PreviewedRow(BaseModel):
     value: float | None
     failed: bool
     choice: str | None
+    outcomes: dict[str, float] | None = Field(description="The readings that the row has.")
+    ranking: list[list[int]] | None = Field(description="Positions in `candidates` from 0, best first, ties together.")
+    unusable: list[int] | None
+    hint: dict[str, str] | None
 
 
 class PreviewedDoubt(BaseModel):

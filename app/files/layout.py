@@ -3,16 +3,18 @@
 import copy
 import hashlib
 import re
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from typing import Self
 
 from facetwise.app.files.parsing.text import fold
 from facetwise.app.files.parsing.units import split_unit
-from facetwise.engine.definition import Definition, Variable
+from facetwise.engine.definition import Definition, Outcome, Variable
 
 # An exported workbook's sheets. Only the first is meant to be imported.
 EXPORT_SHEETS = ["Answers", "Definition", "Candidates", "Log"]
+# What a comparison's samples are called, in the order served.
+LETTERS = "ABCDEF"
 
 _RUN_CODE = re.compile(r"R([0-9]{1,9})-[0-9A-F]{6}")
 
@@ -25,22 +27,24 @@ class Field:
     unit: str | None = None
     variable: Variable | None = None
     other_names: tuple[str, ...] = ()
+    outcome: Outcome | None = None
 
 
 class Layout:
     def __init__(self, definition: Definition) -> None:
-        objective = definition.objective if definition.feedback == "measurement" else None
-        # One list of settings for each candidate in a row.
-        self.sides = [
-            [_setting(variable, side) for variable in definition.variables] for side in ([""] if objective else "AB")
-        ]
-        names = [field.name for field in self.settings] + ([objective.name] if objective else [])
+        self.definition = definition
+        outcomes = definition.outcomes
+        letters = "" if outcomes else LETTERS
+        # One list of settings for each candidate in a row. Only a ranking has the further ones.
+        sides = [[_setting(variable, side) for variable in definition.variables] for side in letters or [""]]
+        self.sides, self.further = sides[:2], sides[2:]
+        names = [field.name for side in sides for field in side] + [outcome.name for outcome in outcomes]
         self._taken = {fold(form) for name in names for form in (name, split_unit(name)[0])}
-        self.outcome = (
-            Field(objective.name, objective.unit)
-            if objective
-            else self._own("choice", "winner", "preferred", "preference")
-        )
+        verdicts = ("ranking", "choice") if definition.compare > 2 else ("choice", "ranking")
+        # What people answer: each outcome that has no formula, or the judge's verdict.
+        self.answers = [Field(each.name, each.unit, outcome=each) for each in outcomes if not each.formula] or [
+            self._own(*verdicts, "winner", "preferred", "preference")
+        ]
         self.status = self._own("status", "failed")
         self.note = self._own(
             "note",
@@ -57,8 +61,19 @@ class Layout:
             "nota",
         )
         self.who = self._own("answered by")
-        self.code = self._own("run code")
-        self.optional = [self.status, self.note, self.who, self.code] if objective else [self.note, self.who]
+        self.at = self._own("answered at (UTC)")
+        self.code = self._own("code", "sample code", "experiment code", "experiment", "sample")
+        self.run_code = self._own("run code")
+        self.judge = self._own("judge", "taster", "panelist", "panellist")
+        self.unusable = self._own("unusable")
+        self.hint = self._own("hint")
+        self.codes = [self._own(f"{side}: code", f"code {side}", f"sample {side}") for side in letters]
+        self.optional = (
+            [self.status, self.note, self.who, self.run_code, self.code]
+            if outcomes
+            else [self.note, self.who, self.judge, self.unusable, self.hint, *self.codes]
+        )
+        self.optional += [field for side in self.further for field in side]
 
     @property
     def settings(self) -> list[Field]:
@@ -66,11 +81,14 @@ class Layout:
 
     @property
     def required(self) -> list[Field]:
-        return [*self.settings, self.outcome]
+        return [*self.settings, *self.answers]
 
     def without(self, variables: Container[str]) -> Self:
         reduced = copy.copy(self)
-        reduced.sides = [[f for f in side if f.variable and f.variable.name not in variables] for side in self.sides]
+        reduced.sides, reduced.further = (
+            [[f for f in side if f.variable and f.variable.name not in variables] for side in sides]
+            for sides in (self.sides, self.further)
+        )
         return reduced
 
     def free_name(self, name: str) -> str:
@@ -85,6 +103,10 @@ class Layout:
         )
 
 
+def is_export(sheets: Sequence[str]) -> bool:
+    return list(sheets[: len(EXPORT_SHEETS)]) == EXPORT_SHEETS
+
+
 def _setting(variable: Variable, side: str) -> Field:
     if not side:
         return Field(variable.name, variable.unit, variable)
@@ -93,7 +115,7 @@ def _setting(variable: Variable, side: str) -> Field:
 
 
 def run_code(study_id: str, question: int) -> str:
-    """Names an experiment on a run sheet. The check digits keep it from answering another study's experiment."""
+    """Tells replicates apart on a run sheet. Its check digits keep it from answering another study's experiment."""
     return f"R{question}-{hashlib.sha256(f'{study_id}/{question}'.encode()).hexdigest()[:6].upper()}"
 
 

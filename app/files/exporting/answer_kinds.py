@@ -4,8 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar
 
-from facetwise.app.files.layout import Layout
+from facetwise.app.files.layout import LETTERS, Layout
 from facetwise.app.files.parsing.numbers import write_number
+from facetwise.app.files.rankings import write_hint, write_ranking
 from facetwise.app.studies import Entry
 from facetwise.engine.definition import Definition
 from facetwise.engine.history import Value, Values
@@ -19,9 +20,11 @@ class AnswerKind(ABC):
     report_template: ClassVar[str]
     has_run_sheet: ClassVar[bool]
 
-    def __init__(self, definition: Definition) -> None:
+    def __init__(self, definition: Definition, entries: Sequence[Entry] = ()) -> None:
         self.definition = definition
         self.layout = Layout(definition)
+        # Imported or earlier comparisons may be larger than today's.
+        self.size = max([definition.compare, *(len(entry.candidates) for entry in entries)])
 
     @abstractmethod
     def answer_header(self) -> list[str]:
@@ -29,6 +32,13 @@ class AnswerKind(ABC):
 
     @abstractmethod
     def answer_cells(self, entry: Entry) -> Line: ...
+
+    @abstractmethod
+    def last_header(self) -> list[str]:
+        """The columns at the table's end. New ones go here, so that programs find the others where they were."""
+
+    @abstractmethod
+    def last_cells(self, entry: Entry) -> Line: ...
 
     @abstractmethod
     def shown_header(self) -> list[str]:
@@ -45,11 +55,23 @@ class Measurements(AnswerKind):
 
     def answer_header(self) -> list[str]:
         layout = self.layout
-        return [*(field.name for field in layout.required), layout.status.name, layout.free_name("suggested")]
+        names = [each.name for each in (*self.definition.variables, *self.definition.outcomes)]
+        return [*names, layout.status.name, layout.free_name("suggested")]
 
     def answer_cells(self, entry: Entry) -> Line:
-        status = "failed" if entry.failed else "skipped" if entry.choice else "" if entry.value is None else "done"
-        return [*setting_cells(self.definition, entry.values), entry.value, status, suggested_instead(entry)]
+        readings = [(entry.outcomes or {}).get(outcome.name) for outcome in self.definition.outcomes]
+        return [*setting_cells(self.definition, entry.values), *readings, self._status(entry), suggested_instead(entry)]
+
+    def _status(self, entry: Entry) -> str:
+        if entry.outcomes:
+            return "partial" if is_partial(self.layout, entry) else "done"
+        return "failed" if entry.failed else "skipped" if entry.choice else ""
+
+    def last_header(self) -> list[str]:
+        return [self.layout.code.name]
+
+    def last_cells(self, entry: Entry) -> Line:
+        return [entry.candidates[0].code]
 
     def shown_header(self) -> list[str]:
         return ["candidate"]
@@ -64,24 +86,52 @@ class Comparisons(AnswerKind):
     has_run_sheet = False
 
     def answer_header(self) -> list[str]:
-        return [field.name for field in self.layout.required]
+        layout = self.layout
+        sides = [*layout.sides, *layout.further][: self.size]
+        verdict = [*layout.answers, layout.unusable] if self.size > 2 else layout.answers
+        return [field.name for fields in (*sides, verdict) for field in fields]
 
     def answer_cells(self, entry: Entry) -> Line:
         settings = [cell for shown in entry.candidates for cell in setting_cells(self.definition, shown.values)]
-        return [*settings, entry.choice]
+        if self.size == 2:
+            return [*settings, entry.choice]
+        codes = {shown.id: shown.code for shown in entry.candidates}
+        ranking = write_ranking([codes[id_] for id_ in tier] for tier in entry.ranking or ())
+        return [
+            *_padded(settings, self.size * len(self.definition.variables)),
+            "skip" if entry.choice == "skip" else ranking,
+            "; ".join(codes[id_] for id_ in entry.unusable or ()),
+        ]
+
+    def last_header(self) -> list[str]:
+        layout = self.layout
+        names = [field.name for field in (*layout.codes[: self.size], layout.hint, layout.judge)]
+        return [*names, layout.free_name("serving order"), layout.free_name("round")]
+
+    def last_cells(self, entry: Entry) -> Line:
+        codes = [shown.code for shown in entry.candidates]
+        return [*_padded(codes, self.size), write_hint(entry.hint or {}), entry.judge, "; ".join(codes), entry.question]
 
     def shown_header(self) -> list[str]:
-        return ["candidate shown as A", "candidate shown as B", "sides swapped"]
+        return [*(f"candidate shown as {letter}" for letter in LETTERS[: self.size]), "sides swapped"]
 
     def shown_cells(self, entry: Entry) -> Line:
-        return [*(candidate.id for candidate in entry.candidates), yes_or_no(entry.swapped)]
+        return [*_padded([candidate.id for candidate in entry.candidates], self.size), yes_or_no(entry.swapped)]
+
+
+def _padded(cells: Line, length: int) -> Line:
+    return [*cells, *[None] * (length - len(cells))]
 
 
 _KINDS: dict[str, type[AnswerKind]] = {"measurement": Measurements, "preference": Comparisons}
 
 
-def kind_of(definition: Definition) -> AnswerKind:
-    return _KINDS[definition.feedback](definition)
+def kind_of(definition: Definition, entries: Sequence[Entry] = ()) -> AnswerKind:
+    return _KINDS[definition.feedback](definition, entries)
+
+
+def is_partial(layout: Layout, entry: Entry) -> bool:
+    return entry.outcomes is not None and any(entry.outcomes[field.name] is None for field in layout.answers)
 
 
 def setting_cells(definition: Definition, values: Values | None) -> Line:

@@ -9,7 +9,8 @@ from facetwise.app import studies
 from facetwise.app.errors import Conflict
 from facetwise.app.files import archives
 from facetwise.app.files.exporting import report, spreadsheets
-from facetwise.app.files.exporting.answer_kinds import Line, kind_of
+from facetwise.app.files.exporting.answer_kinds import Line, is_partial, kind_of
+from facetwise.app.files.exporting.definition_sheets import definition_lines, listed_lines
 from facetwise.app.files.importing.storing import definition_of
 from facetwise.app.files.layout import EXPORT_SHEETS
 from facetwise.app.files.parsing.delimited import write_csv
@@ -28,11 +29,16 @@ def _write_xlsx(seat: Seat, output: IO[bytes]) -> None:
     definition = definition_of(seat)
     contents: list[Iterable[Line]] = [
         spreadsheets.answer_lines(definition, studies.history(seat, limit=None).entries),
-        spreadsheets.definition_lines(definition),
+        definition_lines(definition),
         spreadsheets.candidate_lines(definition, studies.candidates(seat)),
         spreadsheets.log_lines(definition, studies.history(seat, limit=None, superseded=True).entries),
     ]
-    write_workbook(output, dict(zip(EXPORT_SHEETS, contents, strict=True)))
+    sheets = dict(zip(EXPORT_SHEETS, contents, strict=True))
+    if weighed := studies.trade_offs(seat):
+        sheets["Trade-offs"] = spreadsheets.trade_off_lines(definition, weighed)
+    if definition.candidates is not None:
+        sheets["List of candidates"] = listed_lines(definition)
+    write_workbook(output, sheets)
 
 
 @dataclass(frozen=True)
@@ -54,7 +60,9 @@ def write_run_sheet(seat: Seat, format: SheetFormat, output: IO[bytes]) -> None:
     definition = definition_of(seat)
     if not (kind := kind_of(definition)).has_run_sheet:
         raise Conflict(f"A run sheet is for a study of measurements, and this one asks for {kind.noun}s.")
-    lines = spreadsheets.run_sheet_lines(definition, seat.study_id, studies.sample_sheet(seat))
+    entries = studies.history(seat, limit=None).entries if len(kind.layout.answers) > 1 else []
+    partial = [entry for entry in entries if is_partial(kind.layout, entry)]
+    lines = spreadsheets.run_sheet_lines(definition, seat.study_id, studies.sample_sheet(seat), partial)
     if format == "csv":
         write_csv(output, lines)
     else:

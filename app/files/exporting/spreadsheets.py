@@ -1,13 +1,13 @@
 """A study as rows of cells, for CSV and XLSX alike."""
 
-from collections.abc import Iterable, Iterator
-from datetime import UTC
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC, datetime
 
 from facetwise.app.files.exporting.answer_kinds import AnswerKind, Line, kind_of, setting_cells, yes_or_no
 from facetwise.app.files.importing.column_matching import match_columns
 from facetwise.app.files.layout import Field, Layout, run_code
 from facetwise.app.files.parsing.units import split_unit
-from facetwise.app.studies import CandidateView, Entry, QuestionView
+from facetwise.app.studies import CandidateView, Entry, QuestionView, TradeOffAnswer
 from facetwise.engine.definition import Definition
 
 
@@ -18,25 +18,29 @@ def without_skips(entries: Iterable[Entry]) -> list[Entry]:
 
 def answer_lines(definition: Definition, entries: Iterable[Entry]) -> Iterator[Line]:
     """One row an experiment or a comparison, in the form that imports read."""
-    kind = kind_of(definition)
+    kind = kind_of(definition, entries := without_skips(entries))
     # Our own column comes first, so that the byte-order mark never sticks to a variable's name.
     yield [kind.layout.free_name(kind.noun), *_answer_header(kind)]
-    for number, entry in enumerate(without_skips(entries), 1):
+    for number, entry in enumerate(entries, 1):
         yield [number, *_answer_cells(kind, entry)]
 
 
 def _answer_header(kind: AnswerKind) -> list[str]:
     layout = kind.layout
-    return [*kind.answer_header(), layout.note.name, layout.who.name, layout.free_name("answered at (UTC)")]
+    return [*kind.answer_header(), layout.note.name, layout.who.name, layout.at.name, *kind.last_header()]
 
 
 def _answer_cells(kind: AnswerKind, entry: Entry) -> Line:
-    return [*kind.answer_cells(entry), entry.note, entry.who, f"{entry.at.astimezone(UTC):%Y-%m-%d %H:%M:%S}"]
+    return [*kind.answer_cells(entry), entry.note, entry.who, _moment(entry.at), *kind.last_cells(entry)]
 
 
-def log_lines(definition: Definition, entries: Iterable[Entry]) -> Iterator[Line]:
+def _moment(at: datetime) -> str:
+    return f"{at.astimezone(UTC):%Y-%m-%d %H:%M:%S}"
+
+
+def log_lines(definition: Definition, entries: Sequence[Entry]) -> Iterator[Line]:
     """Every answer, correction and withdrawal, in the order in which they were made."""
-    kind = kind_of(definition)
+    kind = kind_of(definition, entries)
     ours = ["entry", "kind", "supersedes entry", "in force", "question", "repeat", "import", *kind.shown_header()]
     yield [*map(kind.layout.free_name, ours), *_answer_header(kind)]
     for entry in entries:
@@ -55,33 +59,33 @@ def candidate_lines(definition: Definition, candidates: Iterable[CandidateView])
         yield [candidate.id, candidate.code, *setting_cells(definition, candidate.values)]
 
 
-def definition_lines(definition: Definition) -> Iterator[Line]:
-    stated = definition.to_dict()
-    yield ["setting", "value"]
-    for key, value in stated.items():
-        if isinstance(value, dict):
-            for part, detail in value.items():
-                yield [f"{key}: {part}", *(detail if isinstance(detail, list) else [detail])]
-        elif not isinstance(value, list):
-            # A seed may have more digits than a spreadsheet's numbers keep.
-            yield [key, str(value) if key == "seed" else value]
-    yield []
-    keys = ("type", "unit", "low", "high", "step")
-    yield ["variable", *keys, "log scale", "values"]
-    for variable in stated["variables"]:
-        scale = "yes" if variable.get("log") else None
-        yield [variable["name"], *map(variable.get, keys), scale, *variable.get("values", ())]
-    yield []
-    for constraint in definition.constraints:
-        yield ["constraint", constraint]
+def trade_off_lines(definition: Definition, answers: Sequence[TradeOffAnswer]) -> Iterator[Line]:
+    names = [each.name for each in definition.outcomes if any(each.name in answer.options[0] for answer in answers)]
+    yield [
+        "trade-off",
+        *(f"{side}: {name}" for side in "AB" for name in names),
+        "choice",
+        "answered by",
+        "answered at (UTC)",
+    ]
+    for answer in answers:
+        offered = [option.get(name) for option in answer.options for name in names]
+        yield [answer.trade_off, *offered, answer.choice, answer.who, _moment(answer.at)]
 
 
-def run_sheet_lines(definition: Definition, study_id: str, questions: Iterable[QuestionView]) -> Iterator[Line]:
-    """The open experiments, with an empty cell for each result."""
+def run_sheet_lines(
+    definition: Definition, study_id: str, questions: Iterable[QuestionView], partial: Iterable[Entry] = ()
+) -> Iterator[Line]:
+    """The open experiments and then the `partial` results, with an empty cell for each reading that is owed."""
     layout = Layout(definition)
-    yield _header_with_units(layout, [layout.code, *layout.required, layout.note])
+    yield _header_with_units(layout, [layout.code, *layout.required, layout.note, layout.run_code])
     for question in questions:
-        yield [run_code(study_id, question.id), *setting_cells(definition, question.candidates[0].values), None, None]
+        shown, empty = question.candidates[0], [None] * len(layout.answers)
+        yield [shown.code, *setting_cells(definition, shown.values), *empty, None, run_code(study_id, question.id)]
+    for entry in partial:
+        settings, known = setting_cells(definition, entry.values), entry.outcomes or {}
+        readings = [known[field.name] for field in layout.answers]
+        yield [entry.candidates[0].code, *settings, *readings, None, run_code(study_id, entry.question)]
 
 
 def _header_with_units(layout: Layout, fields: list[Field]) -> list[str]:

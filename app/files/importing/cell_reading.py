@@ -42,6 +42,10 @@ class CellReader:
     def cell(self, row: Row, wanted: Field) -> Cell:
         return row.cell(self.columns.found.get(wanted.name))
 
+    def code(self, row: Row, wanted: Field) -> str:
+        """A spreadsheet may have made a number of it."""
+        return fold(text_of(self.cell(row, wanted))).removesuffix(".0")
+
     def open(self, wanted: Field, column: int) -> None:
         reader: LabelColumn | NumberColumn
         self._settled[column] = {}

@@ -1,20 +1,18 @@
-"""Rows that are experiments: a reading, replicates of it, or a failure."""
+"""Rows that are experiments: readings of some or all outcomes, replicates of them, or a failure."""
 
-import re
-from dataclasses import replace
+from itertools import zip_longest
 
-from facetwise.app.files.errors import quoted
+from facetwise.app.files.errors import listed, quoted
 from facetwise.app.files.importing.cell_reading import CellReader, Unreadable
-from facetwise.app.files.importing.column_matching import ColumnChoices, Columns, loose, match_columns
+from facetwise.app.files.importing.column_matching import ColumnChoices, Columns, match_columns
+from facetwise.app.files.importing.outcome_columns import find_outcome_columns
 from facetwise.app.files.importing.results import NO_RESULT, Result
 from facetwise.app.files.importing.row_kind import RowKind
-from facetwise.app.files.layout import Layout
+from facetwise.app.files.layout import Field, Layout
 from facetwise.app.files.parsing.cells import censoring_limit, is_censored, is_failure, is_nothing, is_spreadsheet_error
-from facetwise.app.files.parsing.column_names import replicate_columns
-from facetwise.app.files.parsing.grid import Cell, Row, column_letter, is_blank, text_of
-from facetwise.app.files.parsing.numbers import parse_number
+from facetwise.app.files.parsing.grid import Cell, Row, column_letter, text_of
+from facetwise.app.files.parsing.numbers import parse_number, write_number
 from facetwise.app.files.parsing.other_tools import (
-    UNNAMED_RESULTS,
     TrialState,
     is_bookkeeping,
     state_column,
@@ -22,11 +20,10 @@ from facetwise.app.files.parsing.other_tools import (
 )
 from facetwise.app.files.parsing.tables import Table
 from facetwise.app.files.parsing.text import fold
-from facetwise.app.files.parsing.units import split_unit
 from facetwise.engine.history import Values
 
 _YES = ("true", "yes", "y", "x", "1")
-_MEAN = re.compile(r"\b(?:mean|average|avg|median|mittel(?:wert)?|moyenne|media|promedio)\b")
+_SKIP = ("skip", "skipped")
 _CENSORED_CHOICES = {
     "skip": "Leave them out",
     "zero": "Zero: <5 is 0, and >99 is 99",
@@ -45,17 +42,20 @@ class ExperimentRows(RowKind):
 
     def __init__(self, layout: Layout, cells: CellReader) -> None:
         super().__init__(layout, cells)
-        self.readings = cells.columns.all_of(layout.outcome)
-        for column in self.readings:
-            cells.open(layout.outcome, column)
+        # The outcome in each column, and the columns of each replicate.
+        self.readings = {column: wanted for wanted in layout.answers for column in cells.columns.all_of(wanted)}
+        together = zip_longest(*map(cells.columns.all_of, layout.answers))
+        self.replicates = [[column for column in columns if column is not None] for columns in together]
+        for column, wanted in self.readings.items():
+            cells.open(wanted, column)
+        self.left_out: list[str] = []
         status = cells.columns.found.get(layout.status.name)
         self.status_name = "" if status is None else cells.table.header[status]
 
     @staticmethod
     def find_columns(layout: Layout, table: Table, choices: ColumnChoices | None = None) -> Columns:
         columns = match_columns(layout, table.header, choices)
-        if layout.outcome.name not in (choices or {}):
-            _find_outcome(layout, table.header, columns)
+        find_outcome_columns(layout, table.header, columns, choices or {})
         if layout.status.name not in (choices or {}) and not columns.mentions(layout.status):
             state = state_column(columns.unused(table.header), table.rows)
             columns.found |= {} if state is None else {layout.status.name: state}
@@ -63,13 +63,12 @@ class ExperimentRows(RowKind):
 
     @staticmethod
     def is_answer(cell: Cell) -> bool:
-        return is_failure(cell) or is_censored(cell) or fold(text_of(cell)) == "pending"
+        return is_failure(cell) or is_censored(cell) or fold(text_of(cell)) in ("pending", *_SKIP)
 
     def reason_to_skip(self, row: Row) -> str | None:
         state, cells = self._state(row), [row.cell(column) for column in self.readings]
         if state == "failed":
-            unset = any(is_blank(cell) or fold(text_of(cell)) == "nan" for cell in self._settings(row))
-            return "it failed before it had all its settings" if unset and is_bookkeeping(self.status_name) else None
+            return None
         if all(map(is_nothing, cells)):
             return NO_RESULT
         if state == "unfinished":
@@ -82,21 +81,38 @@ class ExperimentRows(RowKind):
             return f"the result is the spreadsheet error {errors[0]}"
         return "its result is a limit or a word, and those are left out"
 
-    def read(self, row: Row, candidates: tuple[Values, ...]) -> list[Result]:
-        taken = self._taken(row)
-        if self._state(row) != "failed":
-            return [self._result(row, column, candidates) for column in taken]
-        valued = [column for column in taken if not is_failure(row.cell(column))]
-        # A tool's verdict stands, whatever it logged on the way. A person's may be a slip.
-        if valued and not is_bookkeeping(self.status_name):
-            cause = "the row is marked as failed, yet has a result. Clear one of the two"
-            raise Unreadable(self.layout.outcome, valued[0], cause)
-        return [
-            Result(row.number, candidates, failed=True, note=self._as_written(row.cell(valued[0])) if valued else "")
-        ]
+    def reason_for_gaps(self, row: Row) -> str | None:
+        is_tools = self._state(row) == "failed" and is_bookkeeping(self.status_name)
+        return "it failed before it had all its settings" if is_tools else None
 
-    def _settings(self, row: Row) -> list[Cell]:
-        return [self.cells.cell(row, wanted) for wanted in self.layout.settings]
+    def remarks(self) -> list[str]:
+        lacking = [quoted(wanted.name) for wanted in self.layout.answers if wanted not in self.readings.values()]
+        remarks = [f"No column was found for {listed(lacking)}. A later file can add that."] if lacking else []
+        if self.left_out:
+            remarks.append(f"Left out as no reading, though the rest of the row is taken: {listed(self.left_out)}.")
+        return remarks
+
+    def read(self, row: Row, candidates: tuple[Values, ...]) -> list[Result]:
+        taken, blank = self._taken(row), Result(row.number, candidates)
+        valued = [column for column in taken if not _is_verdict(row.cell(column))]
+        if self._state(row) == "failed":
+            # A tool's verdict stands, whatever it logged on the way. A person's may be a slip.
+            if valued and not is_bookkeeping(self.status_name):
+                raise self._contradiction("failed", valued[0])
+            return [blank._replace(failed=True, note="; ".join(self._as_written(row, column) for column in valued))]
+        runs = ([column for column in columns if column in taken] for columns in self.replicates)
+        results = [self._result(row, columns, blank) for columns in runs if columns]
+        self.left_out += [
+            f"{column_letter(column)}{row.number}"
+            for column in self.readings
+            if column not in taken and not is_nothing(row.cell(column))
+        ]
+        return results
+
+    def _contradiction(self, word: str, column: int) -> Unreadable:
+        return Unreadable(
+            self.readings[column], column, f"the row is marked as {word}, yet has a result. Clear one of the two"
+        )
 
     def _state(self, row: Row) -> TrialState | None:
         status = self.cells.cell(row, self.layout.status)
@@ -122,46 +138,58 @@ class ExperimentRows(RowKind):
         )
         return self.cells.reading.doubts.ask("censored", question, _CENSORED_CHOICES)
 
-    def _result(self, row: Row, column: int, candidates: tuple[Values, ...]) -> Result:
-        cell, outcome = row.cell(column), self.layout.outcome
-        if is_failure(cell):
-            return Result(row.number, candidates, failed=True)
-        if not is_censored(cell):
-            written = parse_number(cell) if isinstance(cell, str) else None
-            value = float(self.cells.read(outcome, column, cell))
-            return Result(
-                row.number, candidates, value, note=self._as_written(cell) if written and written.spread else ""
-            )
-        result = Result(row.number, candidates, note=self._as_written(cell))
+    def _result(self, row: Row, columns: list[int], blank: Result) -> Result:
+        if words := [row.cell(column) for column in columns if _is_verdict(row.cell(column))]:
+            failed = any(map(is_failure, words))
+            if valued := [column for column in columns if not _is_verdict(row.cell(column))]:
+                raise self._contradiction("failed" if failed else "skipped", valued[0])
+            return blank._replace(failed=failed, choice=None if failed else "skip")
+        censored = [column for column in columns if is_censored(row.cell(column))]
+        if censored and self._censored_as(row, censored[0]) == "failed":
+            return blank._replace(failed=True, note="; ".join(self._as_written(row, column) for column in columns))
+        outcomes = {self.readings[column].name: self._reading(row, column, column in censored) for column in columns}
+        notes = [
+            self._as_written(row, column) for column in columns if column in censored or _has_spread(row.cell(column))
+        ]
+        objective = self.layout.definition.objective
+        return blank._replace(
+            value=outcomes.get(objective.name) if objective else None, outcomes=outcomes, note="; ".join(notes)
+        )
+
+    def _reading(self, row: Row, column: int, censored: bool) -> float:
+        wanted = self.readings[column]
+        value = (
+            self._at_limit(row, wanted, column)
+            if censored
+            else float(self.cells.read(wanted, column, row.cell(column)))
+        )
+        assert wanted.outcome
+        low, high = wanted.outcome.low, wanted.outcome.high
+        if low is not None and value < low:
+            raise Unreadable(wanted, column, f"it must be at least {write_number(low)}, not {write_number(value)}")
+        if high is not None and value > high:
+            raise Unreadable(wanted, column, f"it can be at most {write_number(high)}, not {write_number(value)}")
+        return value
+
+    def _at_limit(self, row: Row, wanted: Field, column: int) -> float:
+        text = quoted(text_of(cell := row.cell(column)))
         if (chosen := self._censored_as(row, column)) is None:
-            raise Unreadable(
-                outcome, column, f"{quoted(text_of(cell))} is not a number. Say what such results count as"
-            )
-        if chosen == "failed":
-            return result._replace(failed=True)
+            raise Unreadable(wanted, column, f"{text} is not a number. Say what such results count as")
         limit, below = censoring_limit(cell)
         if limit is None and not below:
-            raise Unreadable(outcome, column, f"{quoted(text_of(cell))} does not say what the limit is")
-        value = float(self.cells.read(outcome, column, limit)) if limit else 0.0
-        return result._replace(value=value * _SHARE_OF_LIMIT[chosen] if below else value)
+            raise Unreadable(wanted, column, f"{text} does not say what the limit is")
+        value = float(self.cells.read(wanted, column, limit)) if limit else 0.0
+        return value * _SHARE_OF_LIMIT[chosen] if below else value
 
-    def _as_written(self, cell: Cell) -> str:
-        return f"{self.layout.outcome.name}: {text_of(cell).strip()}"
+    def _as_written(self, row: Row, column: int) -> str:
+        return f"{self.readings[column].name}: {text_of(row.cell(column)).strip()}"
 
 
-def _find_outcome(layout: Layout, header: list[str], columns: Columns) -> None:
-    """Replicates stand in for the outcome or for its mean, and so does the column that a tool calls "value"."""
-    name = layout.outcome.name
-    found = columns.found.get(name)
-    others = replace(columns, found={other: column for other, column in columns.found.items() if other != name})
-    free = others.unused(header)
-    groups = {loose(stem): group for stem, group in replicate_columns(free).items()}
-    group = groups.get(loose(split_unit(name)[0])) or groups.get(loose(name)) or groups.get("")
-    if group and (found is None or found in group or _MEAN.search(fold(header[found]))):
-        columns.doubts.pop(name, None)
-        columns.found[name], columns.replicates[name] = group[0], group
-    elif not columns.mentions(layout.outcome):
-        unnamed = [column for column, text in enumerate(free) if fold(split_unit(text)[0]) in UNNAMED_RESULTS]
-        if len(unnamed) == 1:
-            columns.found[name] = unnamed[0]
-            columns.guessed.append(name)
+def _is_verdict(cell: Cell) -> bool:
+    """Whether the cell is about the whole run, and not about one outcome."""
+    return is_failure(cell) or (isinstance(cell, str) and cell.strip().casefold() in _SKIP)
+
+
+def _has_spread(cell: Cell) -> bool:
+    written = parse_number(cell) if isinstance(cell, str) else None
+    return bool(written and written.spread)

@@ -1,6 +1,7 @@
 """Columns that the study has no place for, and that may hold something which mattered to the result."""
 
 import re
+from collections.abc import Collection
 
 from facetwise.app.files.errors import listed, quoted
 from facetwise.app.files.importing.column_matching import Columns
@@ -11,17 +12,18 @@ from facetwise.app.files.parsing.summaries import names_run_numbers
 from facetwise.app.files.parsing.tables import Table
 from facetwise.app.files.parsing.text import fold
 
-_OURS = re.compile(r"(?:facetwise )*(?:experiment|comparison|suggested|answered at \(utc\))")
+_OURS = re.compile(r"(?:facetwise )*(?:experiment|comparison|suggested|round|serving order|answered at \(utc\))")
 _MOST_NAMED = 20
 
 
-def warn_of_extra_columns(table: Table, columns: Columns) -> list[str]:
+def warn_of_extra_columns(table: Table, columns: Columns, formulas: Collection[str]) -> list[str]:
     """One warning that names the unused columns whose values differ from row to row, if there are any."""
     used = columns.used()
     names = [
         f"{quoted(name)} (column {column_letter(column)})" if name.strip() else f"column {column_letter(column)}"
         for column, name in enumerate(table.header)
         if column not in used
+        and name not in formulas
         and not _is_record_keeping(name, table.header)
         and _varies(name, [row.cell(column) for row in table.rows])
     ]

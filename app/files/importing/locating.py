@@ -6,7 +6,7 @@ from facetwise.app.files.errors import listed, quoted
 from facetwise.app.files.importing.column_matching import Columns, name_filter
 from facetwise.app.files.importing.results import Options
 from facetwise.app.files.importing.row_kind import RowKind
-from facetwise.app.files.layout import EXPORT_SHEETS, Layout
+from facetwise.app.files.layout import Layout, is_export
 from facetwise.app.files.parsing.grid import HEAD_ROWS, Row, text_of
 from facetwise.app.files.parsing.tables import Source, Table, find_header, header_of
 from facetwise.app.files.parsing.text import fold
@@ -28,7 +28,7 @@ def locate_table(source: Source, layout: Layout, kind: type[RowKind], options: O
     if not fits[best].names and not options.sheet:
         best = source.first_sheet_with_data()
     others = [quoted(s) for s, fit in fits.items() if s and s != best and fit.names >= len(layout.required)]
-    if best and others and source.sheets != EXPORT_SHEETS:
+    if best and others and not is_export(source.sheets):
         source.warnings.append(f"Only the sheet {quoted(best)} was read. These fit the study too: {listed(others)}.")
     return source.table(best, fits[best].row if options.header_row is None else options.header_row)
 

@@ -7,8 +7,10 @@ from itertools import islice
 from facetwise.app.files.errors import counted
 from facetwise.app.files.importing.results import Fault, Result
 from facetwise.app.files.importing.storing import Import
+from facetwise.app.files.layout import LETTERS, Field
 from facetwise.app.files.parsing.grid import Row, text_of
 from facetwise.app.files.parsing.numbers import write_number
+from facetwise.app.files.rankings import write_hint, write_ranking
 
 ROWS_A_PAGE = 25
 
@@ -78,8 +80,16 @@ def _written(value: str | float | None) -> str:
     return write_number(value) if isinstance(value, int | float) else value or ""
 
 
+def _answer(result: Result, field: Field) -> str:
+    if result.outcomes or result.failed:
+        return _written(result.outcomes.get(field.name)) if result.outcomes else "failed"
+    ranking = write_ranking([LETTERS[place] for place in tier] for tier in result.ranking or ())
+    unusable = [f"{LETTERS[place]} unusable" for place in result.unusable or ()]
+    return "; ".join(filter(None, (result.choice or ranking, *unusable, write_hint(result.hint or {}))))
+
+
 def _cells(outcome: Import, row: Row, results: list[Result], fault: Fault | None) -> list[ShownCell]:
-    fields, columns = outcome.reading.layout.required, outcome.reading.columns_at(row.number)
+    fields, columns = outcome.reading.fields, outcome.reading.columns_at(row.number)
     originals = [
         ", ".join(filter(None, (text_of(row.cell(column)).strip() for column in columns.all_of(field))))[:200]
         for field in fields
@@ -87,10 +97,10 @@ def _cells(outcome: Import, row: Row, results: list[Result], fault: Fault | None
     if not results:
         faulty = fault.field if fault else None
         return [ShownCell(text, faulty=field.name == faulty) for field, text in zip(fields, originals, strict=True)]
-    texts = [_written(value) for candidate in results[0].candidates for value in candidate.values()]
-    texts.append(
-        ", ".join("failed" if result.failed else result.choice or _written(result.value) for result in results)
-    )
+    texts = [_written(value) for candidate in results[0].candidates for value in candidate.values()][: len(fields) - 1]
+    answers = outcome.reading.layout.answers
+    texts += [""] * (len(fields) - len(answers) - len(texts))
+    texts += [", ".join(filter(None, (_answer(result, field) for result in results))) for field in answers]
     return [
         ShownCell(text, "" if original.removesuffix(".0") == text[:200] else original)
         for text, original in zip(texts, originals, strict=True)

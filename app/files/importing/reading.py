@@ -1,6 +1,7 @@
 """A file read as a study's results."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 
 from facetwise.app.files.errors import listed, quoted
@@ -10,7 +11,8 @@ from facetwise.app.files.importing.doubts import Doubts
 from facetwise.app.files.importing.experiment_rows import ExperimentRows
 from facetwise.app.files.importing.implied_variables import complete, could_be_implied
 from facetwise.app.files.importing.locating import locate_table
-from facetwise.app.files.importing.results import Fault, Options, Reading, Section
+from facetwise.app.files.importing.missing_settings import excuse_missing_settings
+from facetwise.app.files.importing.results import AS_A_LIST, NO_RESULT, Fault, Options, Reading, Section
 from facetwise.app.files.importing.row_kind import RowKind
 from facetwise.app.files.importing.rows import RowReader
 from facetwise.app.files.layout import Field, Layout
@@ -18,11 +20,17 @@ from facetwise.app.files.parsing.cells import is_numeric
 from facetwise.app.files.parsing.tables import Source, Table
 from facetwise.app.files.parsing.tidying import name_key, split_tables
 from facetwise.engine.definition import Categorical, Definition
+from facetwise.engine.history import Values
 
 ROW_KINDS: dict[str, type[RowKind]] = {"measurement": ExperimentRows, "preference": ComparisonRows}
 
 
-def read_results(definition: Definition, data: bytes, options: Options | None = None) -> Reading:
+def read_results(
+    definition: Definition,
+    data: bytes,
+    options: Options | None = None,
+    settings_of: Callable[[str], Values | None] | None = None,
+) -> Reading:
     """Raises FileError only when the file holds no table at all. Lesser trouble is in the reading."""
     options = options or Options()
     layout, kind = Layout(definition), ROW_KINDS[definition.feedback]
@@ -31,6 +39,7 @@ def read_results(definition: Definition, data: bytes, options: Options | None = 
     table = locate_table(source, layout, kind, options)
     sections = _sections(table, layout, kind, options)
     reading = Reading(source, table, layout, sections, Doubts(options.settle), warnings=list(source.warnings))
+    reading.settings_of = settings_of or reading.settings_of
     _take_rows_above(reading)
     for section in sections:
         reading.header_rows |= {section.table.header_row, *(row.number for row in section.table.above)} - {0}
@@ -43,17 +52,24 @@ def read_results(definition: Definition, data: bytes, options: Options | None = 
         reading.results, reading.skipped, reading.faults = [], {}, []
     elif len(reading.header_rows) == reading.filled_rows:
         reading.warnings.append(f"There are no rows below the names in row {table.header_row}.")
+    elif _is_only_recipes(reading):
+        reading.warnings.append(f"No row has a result. {AS_A_LIST}")
     reading.warnings = list(dict.fromkeys(reading.warnings))
     return reading
+
+
+def _is_only_recipes(reading: Reading) -> bool:
+    is_run_sheet = reading.layout.run_code.name in reading.columns.found
+    return set(reading.skipped.values()) == {NO_RESULT} and not (reading.results or reading.faults or is_run_sheet)
 
 
 def _sections(table: Table, layout: Layout, kind: type[RowKind], options: Options) -> list[Section]:
     could_be_name = name_filter(layout)
     columns = kind.find_columns(layout, table, options.mapping)
-    answer = columns.found.get(layout.outcome.name, len(table.header))
+    answers = [columns.found[wanted.name] for wanted in layout.answers if wanted.name in columns.found]
 
     def is_header(names: list[str]) -> bool | None:
-        if any(map(kind.is_answer, names[answer : answer + 1])) and names != table.header:
+        if any(kind.is_answer(names[at]) for at in answers if at < len(names)) and names != table.header:
             return False
         found = kind.find_columns(layout, Table(None, 0, names, [])) if any(map(could_be_name, names)) else Columns()
         return sum(map(found.mentions, layout.required)) >= max(2, len(layout.required) - 1) or None
@@ -101,6 +117,7 @@ def _read_section(definition: Definition, reading: Reading, section: Section, op
     """Adds one table's rows to the reading, or says why its columns will not do."""
     table, columns = section
     problems = list(dict.fromkeys(columns.doubts.values()))
+    excuse_missing_settings(reading, section)
     missing = [wanted for wanted in reading.layout.required if not columns.mentions(wanted)]
     if not (problems or missing):
         RowReader(reading, section, reading.layout, ROW_KINDS[definition.feedback], options.decimal).read_all()
@@ -111,6 +128,8 @@ def _read_section(definition: Definition, reading: Reading, section: Section, op
             if table.header_row
             else f"The file has no header: row {table.rows[0].number} holds values. Say which columns hold {names}."
         )
+        if table.header_row and missing == reading.layout.answers:
+            problems[-1] += f" {AS_A_LIST}"
     return problems
 
 
@@ -120,7 +139,7 @@ def _read_without(
     """Adds one table's rows to the reading if its missing columns all follow from the others."""
     names = list(dict.fromkeys(wanted.variable.name for wanted in missing if wanted.variable))
     layout = reading.layout.without(names)
-    if len(layout.required) + len(missing) != len(reading.layout.required) or reading.layout.outcome in missing:
+    if len(layout.required) + len(missing) != len(reading.layout.required) or not all(f.variable for f in missing):
         return False
     if not could_be_implied(definition, names):
         return False

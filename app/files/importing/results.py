@@ -1,19 +1,24 @@
 """What reading a file as a study's results takes and gives."""
 
 from bisect import bisect_left
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from facetwise.app.files.errors import FileError, counted, quoted
 from facetwise.app.files.importing.column_matching import ColumnChoices, Columns
 from facetwise.app.files.importing.doubts import Doubts
-from facetwise.app.files.layout import Layout
+from facetwise.app.files.layout import Field, Layout
 from facetwise.app.files.parsing.cells import DecimalMark
 from facetwise.app.files.parsing.tables import Source, Table
-from facetwise.engine.history import Choice, Values
+from facetwise.engine.history import Choice, Value, Values
 
 NO_RESULT = "no result yet"
+FROM_CODE = "Known from the code"
+AS_A_LIST = (
+    "If its rows are the recipes to choose from, make them the study's list of candidates: choose the file when you "
+    "edit the study, or send the rows as `candidates` in its definition."
+)
 _SHOWN_PROBLEMS = 5
 
 
@@ -32,7 +37,7 @@ class Options:
 
 
 class Result(NamedTuple):
-    """One experiment or comparison. A row with replicates gives several."""
+    """One experiment or comparison. A row with replicates gives several. `value` is the objective's reading."""
 
     row: int
     candidates: tuple[Values, ...]
@@ -42,6 +47,15 @@ class Result(NamedTuple):
     note: str = ""
     who: str = ""
     code: str = ""
+    run_code: str = ""
+    # The readings that the row has, by the outcome's name.
+    outcomes: Mapping[str, float] | None = None
+    # Both name candidates by their position, from 0.
+    ranking: Sequence[Sequence[int]] | None = None
+    unusable: Sequence[int] | None = None
+    hint: Mapping[str, str] | None = None
+    # Settings that have no column, and are those of the experiment with this code.
+    from_code: tuple[str, ...] = ()
 
 
 class Fault(NamedTuple):
@@ -80,6 +94,24 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
     # Variables without a column, whose values follow from the others.
     implied: list[str] = field(default_factory=list)
+    # The value of each context variable that has no column.
+    context: dict[str, Value] = field(default_factory=dict)
+    # The settings of the study's experiment that has a code.
+    settings_of: Callable[[str], Values | None] = field(default=lambda _: None)
+
+    @property
+    def sides(self) -> list[list[Field]]:
+        """Those that the file has."""
+        return [*self.layout.sides, *(side for side in self.layout.further if any(map(self.columns.all_of, side)))]
+
+    @property
+    def fields(self) -> list[Field]:
+        """The columns of the preview."""
+        return [*(wanted for side in self.sides for wanted in side), *self.layout.answers]
+
+    @property
+    def is_export(self) -> bool:
+        return self.layout.at.name in self.table.header
 
     @property
     def columns(self) -> Columns:

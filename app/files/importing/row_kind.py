@@ -38,6 +38,14 @@ class RowKind(ABC):
     def reason_to_skip(self, row: Row) -> str | None:
         """Asked before the settings are read, which a row without an answer need not have."""
 
+    def reason_for_gaps(self, row: Row) -> str | None:
+        """Why a row that lacks a setting is skipped, where that is no fault of the file."""
+        return None
+
+    def remarks(self) -> list[str]:
+        """What the person should know, once all rows are read."""
+        return []
+
     @abstractmethod
     def read(self, row: Row, candidates: tuple[Values, ...]) -> list[Result]:
         """At least one result, with a note where the answer's cell says more than is stored. Raises Unreadable."""

@@ -8,17 +8,18 @@ from facetwise.app.files.importing.cell_reading import CellReader, Unreadable
 from facetwise.app.files.importing.extra_columns import warn_of_extra_columns
 from facetwise.app.files.importing.results import Fault, Reading, Result, Section
 from facetwise.app.files.importing.row_kind import RowKind
-from facetwise.app.files.layout import Field, Layout
-from facetwise.app.files.parsing.cells import DecimalMark, is_numeric
+from facetwise.app.files.importing.setting_cells import SettingReader
+from facetwise.app.files.layout import Layout
+from facetwise.app.files.parsing.cells import DecimalMark, is_nothing, is_numeric
 from facetwise.app.files.parsing.column_values import Habits, LabelColumn
 from facetwise.app.files.parsing.dittos import fill_dittos
 from facetwise.app.files.parsing.grid import Row, column_letter, filled_cells, is_blank, text_of
 from facetwise.app.files.parsing.numbers import parse_number
 from facetwise.app.files.parsing.summaries import Summary, find_summaries, starts_with_caption
-from facetwise.app.files.parsing.units import is_unit
+from facetwise.app.files.parsing.text import fold
+from facetwise.app.files.parsing.units import is_unit, split_unit
 from facetwise.app.limits import MAX_NOTE_LENGTH
 from facetwise.engine.definition import Categorical
-from facetwise.engine.history import Values
 
 _MOST_ROWS_OF_UNITS = 3
 _SUMMARY_CHOICES = {"skip": "A summary: skip it", "keep": "An experiment: import it"}
@@ -30,17 +31,18 @@ class RowReader:
     ) -> None:
         self.reading, self.layout, self.kind = reading, layout, kind
         self.table, self.columns = section
-        self.settings = layout.settings
+        self.settings = [wanted for wanted in layout.settings if wanted.name in self.columns.found]
         self.own_columns = [column for wanted in layout.required for column in self.columns.all_of(wanted)]
         units_row, rows = self._below_header()
         self.rows = self._without_dittos(rows)
         self.usual_width = next((width for width, _ in Counter(len(r.cells) for r in self.rows).most_common(1)), 0)
-        texts = [*layout.optional, *(f for f in self.settings if isinstance(f.variable, Categorical))]
+        fields = [*self.settings, *layout.optional]
+        texts = [f for f in fields if f.variable is None or isinstance(f.variable, Categorical)]
         text_columns = {self.columns.found.get(wanted.name) for wanted in texts}
         habits = Habits(reading.table.rows, decimal, reading.source.separator, text_columns)
         self.cells = CellReader(reading, Section(self.table.with_rows(self.rows), self.columns), habits, units_row)
-        for wanted in self.settings:
-            self.cells.open(wanted, self.columns.found[wanted.name])
+        self.candidates = SettingReader(layout, self.cells)
+        self.reads_codes = layout.code.name in self.columns.found and not reading.is_export
         self.answers = kind(layout, self.cells)
 
     def read_all(self) -> None:
@@ -61,8 +63,19 @@ class RowReader:
             f"{self.cells.describe(self.columns.found[name])} was taken for {quoted(name)}."
             for name in self.columns.guessed
         ]
-        self.reading.warnings += self.cells.remarks()
-        self.reading.warnings += warn_of_extra_columns(self.table.with_rows(taken), self.columns)
+        self.reading.warnings += [*self.cells.remarks(), *self.answers.remarks()]
+        if ignored := self.candidates.ignored:
+            self.reading.warnings.append(f"Left out, as the variable does not apply in that row: {listed(ignored)}.")
+        formulas = self._formula_columns()
+        if formulas and not self.reading.is_export:
+            names = listed(list(map(quoted, formulas)))
+            self.reading.warnings.append(f"Not read, as the study works it out from the settings: {names}.")
+        self.reading.warnings += warn_of_extra_columns(self.table.with_rows(taken), self.columns, formulas)
+
+    def _formula_columns(self) -> list[str]:
+        formulas = {fold(outcome.name) for outcome in self.layout.definition.outcomes if outcome.formula}
+        unused = self.columns.unused(self.table.header)
+        return [name for name in unused if formulas & {fold(name), fold(split_unit(name)[0])}]
 
     def _earlier_rows(self) -> list[Row]:
         """The results of the tables above, laid out as in this one, if it is the last."""
@@ -71,7 +84,8 @@ class RowReader:
         columns = [self.columns.found.get(wanted.name) for wanted in self.layout.required]
         rows = []
         for result in self.reading.results:
-            values = [*(value for candidate in result.candidates for value in candidate.values()), result.value]
+            values = [value for candidate in result.candidates[:2] for value in candidate.values()]
+            values += [(result.outcomes or {}).get(wanted.name) for wanted in self.layout.answers]
             cells = {column: value for column, value in zip(columns, values, strict=False) if value is not None}
             rows.append(Row(result.row, [cells.get(column, "") for column in range(len(self.table.header))]))
         return rows
@@ -91,7 +105,7 @@ class RowReader:
         """Whether this is a row of units, types or dashes: none of its cells could be a value."""
         if row.number > self.table.header_row + _MOST_ROWS_OF_UNITS:
             return False
-        if any(self.kind.is_answer(row.cell(column)) for column in self.columns.all_of(self.layout.outcome)):
+        if any(self.kind.is_answer(row.cell(column)) for f in self.layout.answers for column in self.columns.all_of(f)):
             return False
         for wanted in self.layout.required:
             for cell in map(row.cell, self.columns.all_of(wanted)):
@@ -125,7 +139,8 @@ class RowReader:
     def _reason_to_skip(self, row: Row, summary: Summary | None) -> str | None:
         if reason := self.answers.reason_to_skip(row):
             return reason
-        if all(is_blank(self.cells.cell(row, wanted)) for wanted in self.settings):
+        telling = [*self.settings, self.layout.code] if self.candidates.from_code else self.settings
+        if all(is_blank(self.cells.cell(row, wanted)) for wanted in telling):
             return summary.reason if summary and summary.likely else "no settings"
         if filled_cells(row) == 1 and not any(map(is_numeric, row.cells)):
             return "it is a title or a remark"
@@ -143,8 +158,14 @@ class RowReader:
         try:
             self.reading.results += self._results(row)
         except Unreadable as error:
-            if error.wanted.variable and starts_with_caption(row):
+            if (error.wanted.variable or error.wanted is self.layout.code) and starts_with_caption(row):
                 self.reading.skipped[row.number] = "it is headed as a total or an average"
+            elif (
+                error.wanted.variable
+                and is_nothing(row.cell(error.column))
+                and (why := self.answers.reason_for_gaps(row))
+            ):
+                self.reading.skipped[row.number] = why
             else:
                 cell = f"{column_letter(error.column)}{row.number}"
                 message = f"Cell {cell} (row {row.number}, {quoted(error.wanted.name)}): {error.cause}."
@@ -153,28 +174,28 @@ class RowReader:
         return True
 
     def _results(self, row: Row) -> list[Result]:
-        results = self.answers.read(row, tuple(self._candidate(row, side) for side in self.layout.sides))
+        results = self.answers.read(row, self.candidates.read(row))
         layout = self.layout
-        note, who, code = (text_of(self.cells.cell(row, f)) for f in (layout.note, layout.who, layout.code))
+        about = (layout.note, layout.who, layout.judge, layout.run_code)
+        note, who, judge, run_code = (text_of(self.cells.cell(row, wanted)) for wanted in about)
+        # An export's codes are those of the study that it came from.
+        code = self.cells.code(row, layout.code) if self.reads_codes else ""
         notes = ["; ".join(filter(None, (note, *self._spreads(row), result.note))) for result in results]
         if max(map(len, notes)) > MAX_NOTE_LENGTH:
             column = self.columns.found.get(layout.note.name, self.own_columns[0])
             raise Unreadable(layout.note, column, f"a note may have up to {MAX_NOTE_LENGTH:,} characters")
-        return [result._replace(note=text, who=who, code=code) for result, text in zip(results, notes, strict=True)]
-
-    def _candidate(self, row: Row, side: list[Field]) -> Values:
-        found = self.columns.found
-        return {
-            wanted.variable.name: self.cells.read(wanted, found[wanted.name], row.cell(found[wanted.name]))
-            for wanted in side
-            if wanted.variable
-        }
+        return [
+            result._replace(
+                note=text, who=judge or who, code=code, run_code=run_code, from_code=self.candidates.from_code
+            )
+            for result, text in zip(results, notes, strict=True)
+        ]
 
     def _spreads(self, row: Row) -> list[str]:
         """The settings that were written with a ±, for the note."""
         return [
             f"{wanted.name}: {cell.strip()}"
-            for wanted in self.settings
+            for wanted in self.candidates.fields
             if isinstance(cell := self.cells.cell(row, wanted), str)
             and ("±" in cell or "+" in cell or "(" in cell)
             and not isinstance(wanted.variable, Categorical)

@@ -7,14 +7,16 @@ from dataclasses import dataclass, field
 from facetwise.app import studies
 from facetwise.app.files.errors import counted, listed
 from facetwise.app.files.importing.reading import read_results
-from facetwise.app.files.importing.results import NO_RESULT, Options, Reading, Result
-from facetwise.app.files.layout import question_of
+from facetwise.app.files.importing.results import NO_RESULT, Options, Reading
+from facetwise.app.files.importing.sample_codes import Experiments
+from facetwise.app.files.importing.surprises import warn_of_surprises
 from facetwise.app.limits import MAX_NAME_LENGTH
 from facetwise.app.service import Seat
 from facetwise.engine.definition import Definition
 from facetwise.engine.feedback import feedback_of
 from facetwise.engine.history import Values
 from facetwise.engine.space import validation as rules
+from facetwise.engine.space.points import space_of
 
 _NOT_STORED = {
     "duplicate": "already in the study",
@@ -52,16 +54,17 @@ class Import:
 
 def preview_file(seat: Seat, data: bytes, options: Options) -> Import:
     """Stores nothing, and reports unreadable rows in place of refusing the file."""
-    definition = definition_of(seat)
-    return _store(seat, definition, "", read_results(definition, data, options), options, dry_run=True)
+    experiments = Experiments(seat)
+    reading = read_results(definition_of(seat), data, options, experiments.settings)
+    return _store(seat, experiments, "", reading, options, dry_run=True)
 
 
 def import_file(seat: Seat, name: str, data: bytes, options: Options) -> Import:
     """Stores the file whole or not at all."""
-    definition = definition_of(seat)
-    reading = read_results(definition, data, options)
+    experiments = Experiments(seat)
+    reading = read_results(definition_of(seat), data, options, experiments.settings)
     reading.require_readable(options.skip_unreadable)
-    return _store(seat, definition, name, reading, options, dry_run=False)
+    return _store(seat, experiments, name, reading, options, dry_run=False)
 
 
 def definition_of(seat: Seat) -> Definition:
@@ -70,23 +73,24 @@ def definition_of(seat: Seat) -> Definition:
     return definition
 
 
-def _store(seat: Seat, definition: Definition, name: str, reading: Reading, options: Options, dry_run: bool) -> Import:
+def _store(
+    seat: Seat, experiments: Experiments, name: str, reading: Reading, options: Options, dry_run: bool
+) -> Import:
     outcome = Import(reading, skipped=dict(reading.skipped), warnings=list(reading.warnings))
     if options.skip_unreadable:
         outcome.skipped |= {fault.row: "a cell cannot be read" for fault in reading.faults}
         outcome.warnings += [fault.message for fault in reading.faults[:_EXPLAINED_ROWS]]
-    rows = [_import_row(seat, result) for result in reading.results]
+    rows = _import_rows(outcome, experiments)
     if rows:
+        # Before storing, which would make the file's readings their own company.
+        earlier = studies.engine_history(seat)[1] if any(result.outcomes for result in reading.results) else None
         stored = studies.store_import(seat, file_name(name), rows, dry_run=dry_run)
         outcome.id = stored.id
         _sort_rows(outcome, stored.outcomes)
-    coded = zip(reading.results, rows, strict=True)
-    if foreign := [r.row for r, row in coded if r.code.strip() and row.question is None and r.row in outcome.added]:
-        outcome.warnings.append(
-            f"{name_rows(foreign).capitalize()}: the run code is not one of this study's, so no open experiment "
-            "is answered."
-        )
-    _warn_of_outsiders(definition, outcome)
+        new = [result for result, fate in zip(reading.results, stored.outcomes, strict=True) if fate not in _NOT_STORED]
+        outcome.warnings += warn_of_surprises(reading, earlier, new) if earlier else ()
+    _warn_of_strange_codes(outcome, rows)
+    _warn_of_outsiders(reading.layout.definition, outcome)
     outcome.warnings += [
         f"Skipped {name_rows(skipped)}: {reason}."
         for reason, skipped in outcome.skipped_by_reason().items()
@@ -109,24 +113,60 @@ def _sort_rows(outcome: Import, fates: Sequence[str]) -> None:
             (outcome.answered if "answered" in its else outcome.added).add(row)
 
 
-def _import_row(seat: Seat, result: Result) -> studies.ImportRow:
-    reply = studies.Reply(value=result.value, failed=result.failed, choice=result.choice, note=result.note)
-    question = question_of(seat.study_id, result.code) if result.code else None
-    return studies.ImportRow(result.candidates, reply, question, result.who.strip()[:MAX_NAME_LENGTH])
+def _import_rows(outcome: Import, experiments: Experiments) -> list[studies.ImportRow]:
+    """One for each of the reading's results, from which it drops the skips that have nothing to dismiss."""
+    reading, kept, rows = outcome.reading, [], []
+    for result, (question, values) in zip(reading.results, experiments.find(reading.results), strict=True):
+        if result.choice == "skip" and question not in experiments.awaited:
+            continue
+        reply = studies.Reply(
+            failed=result.failed,
+            choice=result.choice,
+            note=result.note,
+            outcomes=result.outcomes,
+            ranking=result.ranking,
+            unusable=result.unusable,
+            hint=result.hint,
+        )
+        kept.append(result)
+        who = result.who.strip()[:MAX_NAME_LENGTH]
+        rows.append(studies.ImportRow((values, *result.candidates[1:]), reply, question, who))
+    dropped = {result.row for result in reading.results} - {result.row for result in kept}
+    outcome.skipped |= dict.fromkeys(dropped, "it says skip, and is no open experiment")
+    reading.results = kept
+    return rows
+
+
+def _warn_of_strange_codes(outcome: Import, rows: Sequence[studies.ImportRow]) -> None:
+    pairs = list(zip(outcome.reading.results, rows, strict=True))
+    answering = {result.row for result, row in pairs if row.question is not None}
+    # A column of the lab's own codes is nothing to warn of.
+    coded = {result.row for result, _ in pairs if result.run_code.strip() or (result.code and answering)}
+    if strange := sorted((coded - answering) & outcome.added):
+        which = "run code" if any(result.run_code.strip() for result, _ in pairs) else "code"
+        outcome.warnings.append(
+            f"{name_rows(strange).capitalize()}: the {which} is not one of this study's open experiments, so the "
+            "row is added as an earlier result."
+        )
 
 
 def _warn_of_outsiders(definition: Definition, outcome: Import) -> None:
     tried = [
         (r.row, values) for r in outcome.reading.results if r.row not in outcome.skipped for values in r.candidates
     ]
-    verdicts = rules.feasible(definition, [values for _, values in tried])
+    # A row that was run under another context breaks no limit.
+    space, today = (
+        space_of(definition).whole,
+        {v.name: v.context for v in definition.variables if v.context is not None},
+    )
+    verdicts = space.feasible(space.points([values for _, values in tried])).tolist() if tried else []
     unfit = [each for each, feasible in zip(tried, verdicts, strict=True) if not feasible]
-    verdicts = feedback_of(definition).recommendable([values for _, values in unfit])
+    verdicts = feedback_of(definition).recommendable([{**values, **today} for _, values in unfit])
     outside = dict(each for each, recommendable in zip(unfit, verdicts, strict=True) if not recommendable)
     outcome.outside = set(outside)
 
     def causes(values: Values) -> str:
-        problems = rules.violations(definition, values)[:3]
+        problems = rules.violations(definition, values, any_context=True)[:3]
         return "; ".join(p.message if p.field.startswith("constraints[") else str(p) for p in problems)
 
     rows = list(outside)

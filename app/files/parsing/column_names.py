@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import count, takewhile
 
 from facetwise.app.files.parsing.text import fold, tidy
 from facetwise.app.files.parsing.units import is_unit, split_unit
@@ -33,7 +34,7 @@ _SIDES = (
 )
 _CHOICE = re.compile(
     r"(?:facetwise )*(?:(?:which|who) (?:\w+ ){0,2})?(?:choice|chosen|winner|won|wins|prefer(?:red|ence|s)?|better|best"
-    r"|pick(?:ed)?|favou?rite|verdict|vote|selected|bevorzugt|besser|gewinner|sieger|wahl|präferenz|choix|préférée?"
+    r"|pick(?:ed)?|ranking|favou?rite|verdict|vote|selected|bevorzugt|besser|gewinner|sieger|wahl|präferenz|choix|préférée?"
     r"|préférence|gagnant|preferid[oa]|preferencia|ganador|elección|preferito|scelta|voorkeur)"
     r"(?: (?:sample|option|one|side))?\??"
 )
@@ -51,6 +52,8 @@ class Comparison:
     ranked: bool
     # What the file calls the two sides.
     words: tuple[str, str]
+    # The third to the sixth sample of a ranking.
+    further: tuple[dict[str, int], ...] = ()
 
 
 def _without_unit(name: str) -> tuple[str, str]:
@@ -71,6 +74,16 @@ def replicate_columns(header: Sequence[str]) -> dict[str, list[int]]:
         for group in groups.values()
         if _count_up([number for _, number, _ in group])
     }
+
+
+def copied_columns(header: Sequence[str]) -> dict[str, list[int]]:
+    """Columns of one name, as pandas tells them apart: "yield", "yield.1", "yield.2"."""
+    places, groups = {name.strip(): column for column, name in enumerate(header) if name.strip()}, {}
+    for name, column in places.items():
+        copies = takewhile(places.__contains__, (f"{name}.{number}" for number in count(1)))
+        if later := [places[copy] for copy in copies]:
+            groups[_without_unit(name)[0]] = [column, *later]
+    return groups
 
 
 def _count_up(numbers: list[str]) -> bool:
@@ -94,8 +107,10 @@ def comparison_columns(header: Sequence[str]) -> Comparison | None:
             choice = None if ranked else next((at for at in choices if at not in paired), None)
             # Beside the settings, a bare "winner" and "loser" only name the samples.
             keys = [key for key in shared if key] or shared
-            sides = ({first[key][0]: side[key][1] for key in keys} for side in (first, second))
-            return Comparison(next(sides), next(sides), choice, ranked, words)
+            later = (_side(names, letter) for letter in ("cdef" if words == _SIDES[0] else ""))
+            further = takewhile(set(keys).issubset, later)
+            one, two, *more = ({first[key][0]: side[key][1] for key in keys} for side in (first, second, *further))
+            return Comparison(one, two, choice, ranked, words, tuple(more))
     return None
 
 

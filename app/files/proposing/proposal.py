@@ -9,7 +9,7 @@ from typing import Any
 from facetwise.app.files.errors import FileError, counted, listed, quoted
 from facetwise.app.files.importing.reading import read_results
 from facetwise.app.files.importing.results import Options, Reading
-from facetwise.app.files.layout import EXPORT_SHEETS
+from facetwise.app.files.layout import is_export
 from facetwise.app.files.parsing.cells import DecimalMark
 from facetwise.app.files.parsing.tables import Source, Table
 from facetwise.app.files.parsing.text import tidy
@@ -112,7 +112,7 @@ def _define(proposal: Proposal, filename: str) -> None:
         if column.is_setting:
             proposal.remarks += _define_variable(column, mixtures, measured_rows)
     proposal.remarks += [mixture.remark for mixture in mixtures]
-    several_sheets = len(proposal.source.sheets) > 1 and proposal.source.sheets != EXPORT_SHEETS
+    several_sheets = len(proposal.source.sheets) > 1 and not is_export(proposal.source.sheets)
     name = proposal.table.sheet if several_sheets else PurePosixPath(filename).stem.replace("_", " ")
     proposal.definition = {
         "name": tidy(name or "") or "New study",

@@ -84,11 +84,12 @@ def histories(draw):
     return definition, rows
 
 
-def entry_of(row):
+def entry_of(definition, row):
     shown = tuple(studies.CandidateView(0, "", values) for values in row.candidates)
     about = {"id": 0, "question": 0, "kind": "answer", "who": "Ann", "at": datetime(2025, 1, 2, tzinfo=UTC)}
     about |= {"imported": True, "import_id": None, "supersedes": None, "in_force": True, "swapped": False}
-    return studies.Entry(**about, **vars(row.reply), candidates=shown, repeat=False)
+    readings = None if row.reply.value is None else {definition.objective.name: row.reply.value}
+    return studies.Entry(**about, **vars(row.reply) | {"outcomes": readings}, candidates=shown, repeat=False)
 
 
 def facts(candidates, said):
@@ -104,7 +105,7 @@ def stored(seat):
 def test_tables_read_back_unchanged(history):
     stated, rows = history
     definition = Definition.parse(stated)
-    lines = list(answer_lines(definition, map(entry_of, rows)))
+    lines = list(answer_lines(definition, (entry_of(definition, row) for row in rows)))
     as_csv, as_xlsx = io.BytesIO(), io.BytesIO()
     write_csv(as_csv, lines)
     write_workbook(as_xlsx, {"Answers": lines})
@@ -119,12 +120,12 @@ def test_tables_read_back_unchanged(history):
 def test_run_sheets_read_back_unchanged(history):
     stated, rows = history
     definition = Definition.parse(stated)
-    header, *lines = run_sheet_lines(definition, "study", map(entry_of, rows))
-    write_csv(filled := io.BytesIO(), [header, *([*line[:-2], 7, ""] for line in lines)])
+    header, *lines = run_sheet_lines(definition, "study", (entry_of(definition, row) for row in rows))
+    write_csv(filled := io.BytesIO(), [header, *([*line[:-3], 7, "", line[-1]] for line in lines)])
     reading = read_results(definition, filled.getvalue())
     reading.require_readable()
-    assert [(r.candidates, r.value, r.code) for r in reading.results] == [
-        (row.candidates, 7, line[0]) for row, line in zip(rows, lines, strict=True)
+    assert [(r.candidates, r.value, r.run_code) for r in reading.results] == [
+        (row.candidates, 7, line[-1]) for row, line in zip(rows, lines, strict=True)
     ]
 
 

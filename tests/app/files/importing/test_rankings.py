@@ -1,0 +1,71 @@
+import pytest
+
+from facetwise.app import studies
+from facetwise.app.files.errors import FileError
+from tests.app.files.samples import REACTION, export, read, records, upload
+from tests.support.studies import answer, ask, create, invite
+
+RANKED = REACTION | {"feedback": "preference", "compare": 4, "variables": REACTION["variables"][:1]}
+HEADER = "A: temp,B: temp,C: temp,D: temp,ranking,unusable,hint\n"
+
+
+def meaning(service, study):
+    """Who said what about which settings, in the order served."""
+    said = []
+    for entry in studies.history(service.seat(study), limit=None).entries:
+        temp = {shown.id: shown.values["temp"] for shown in entry.candidates}
+        tiers = [{temp[id_] for id_ in tier} for tier in (*entry.ranking, entry.unusable)]
+        said.append((entry.question, entry.judge, list(temp.values()), tiers, entry.hint))
+    return said
+
+
+@pytest.mark.parametrize("format", ["csv", "xlsx"])
+def test_a_panels_export_has_every_judge_and_imports_again(client, client_for, service, format):
+    study, copy = (create(client, RANKED | {"panel": 4}) for _ in range(2))
+    replies = {
+        "Ann": lambda a, b, c, d: {"ranking": [c, [a, d], b], "hint": {"temp": "less"}},
+        "Bo": lambda a, b, c, d: {"ranking": [b]},
+        "Cy": lambda a, b, c, d: {"ranking": [d, a], "unusable": [b, c]},
+        "Di": lambda *ids: {"unusable": list(ids)},
+    }
+    served = []
+    for name, reply in replies.items():
+        judge = client_for(invite(client, study, "judge", name))
+        (question,) = ask(judge, study)
+        served.append([shown["code"] for shown in question["candidates"]])
+        answer(judge, study, question["id"], **reply(*(shown["id"] for shown in question["candidates"])))
+    rows = records(export(client, study, "csv"))
+    assert [(row["judge"], row["serving order"].split("; ")) for row in rows] == list(zip(replies, served, strict=True))
+    assert (rows[1]["ranking"], rows[0]["hint"]) == (served[1][1], "less temp")
+    reply = upload(client, copy, export(client, study, format)).json()
+    assert (reply["imported"], reply["warnings"]) == (4, [])
+    original, imported = meaning(service, study), meaning(service, copy)
+    assert [each[1:] for each in imported] == [each[1:] for each in original]
+    assert len({each[0] for each in imported}) == 1
+    assert upload(client, study, export(client, study, format)).json()["imported"] == 0
+
+
+def test_rankings_are_typed_with_letters_and_may_be_shorter():
+    reading = read(HEADER + '21,22,23,24,c > A=b,D,More Temp\n21,22,23,,"B, A, C",,\n21,22,,,b,,', RANKED)
+    assert [(len(r.candidates), r.ranking or r.choice, r.unusable, r.hint) for r in reading.results] == [
+        (4, [[2], [0, 1]], [3], {"temp": "more"}),
+        (3, [[1], [0], [2]], None, None),
+        (2, "b", None, None),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("row", "refusal"),
+    [
+        ("21,22,23,,D > A,,", "Cell E2 .* is not one of this row's samples: A, B, C"),
+        ("21,22,23,24,A > B > A,,", "Cell E2 .* names a sample twice"),
+        ("21,22,23,24,A > B,B,", "Cell E2 .* both ranked and unusable"),
+        ("21,22,23,24,A,,more salt", "Cell G2 .* one of “temp”"),
+        ("21,22,23,24,,A,more temp", "Cell G2 .* about the favourite"),
+        ("21,22,,24,A,,", "Cell C2 .* the cell is empty"),
+        ("21,22,23,22,A,,", "Cell E2 .* with itself"),
+    ],
+)
+def test_a_wrong_ranking_is_refused_at_its_cell(row, refusal):
+    with pytest.raises(FileError, match=refusal):
+        read(HEADER + row, RANKED)
