@@ -13,7 +13,7 @@ from facetwise.app.api.replies.studies import Study
 from facetwise.app.api.shapes import study_reply
 from facetwise.app.files.importing.storing import file_name
 from facetwise.app.files.proposing.creating import create_with_rows
-from facetwise.app.files.proposing.origins import Goal
+from facetwise.app.files.proposing.origins import Aim, Goal
 from facetwise.app.files.proposing.proposal import Proposal, propose_study
 from facetwise.app.files.proposing.roles import Role
 from facetwise.app.files.proposing.row_account import RowAccount, account_for_rows
@@ -21,17 +21,24 @@ from facetwise.app.files.proposing.row_account import RowAccount, account_for_ro
 router = APIRouter(tags=["Files"])
 
 _ROLES = TypeAdapter(dict[int, Role])
+_GOALS = TypeAdapter(dict[int, Aim])
 _NAMES = TypeAdapter(dict[int, StrictStr])
 
 
 class ProposalForm(TableForm):
     roles: str | None = Field(
         None,
-        description='JSON from a column\'s number to "number", "labels", "result", "replicate" or "unused": '
+        description='JSON from a column\'s number to "number", "labels", "result", "replicate", "context" or "unused": '
         '{"3": "labels"}',
     )
     names: str | None = Field(None, description='JSON from a column\'s number to its name: {"1": "temp (°C)"}')
-    goal: Goal | None = Field(None, description="Whether a higher or a lower result is better.")
+    goal: Goal | None = Field(None, description="Whether a higher or a lower result is better: the first, of several.")
+    goals: str | None = Field(
+        None, description='JSON from a result\'s column to "maximize", "minimize" or "none": {"7": "minimize"}'
+    )
+    candidates: bool | None = Field(
+        None, description="Whether the rows are the only candidates. By default, where there are many and no results."
+    )
 
     def proposal(self) -> Proposal:
         return propose_study(
@@ -43,6 +50,8 @@ class ProposalForm(TableForm):
             roles=from_json("roles", self.roles, _ROLES, '{"3": "labels", "7": "result"}'),
             names=from_json("names", self.names, _NAMES, '{"1": "temp", "4": "yield"}'),
             goal=self.goal,
+            goals=from_json("goals", self.goals, _GOALS, '{"7": "minimize"}'),
+            as_list=self.candidates,
         )
 
 

@@ -14,7 +14,7 @@ from facetwise.app.errors import NotFound
 from facetwise.app.files.errors import FileError
 from facetwise.app.files.importing.storing import definition_of
 from facetwise.app.files.proposing.creating import create_with_rows, mapping_after_edits
-from facetwise.app.files.proposing.origins import Goal
+from facetwise.app.files.proposing.origins import Aim, Goal
 from facetwise.app.files.proposing.proposal import Proposal, propose_study
 from facetwise.app.files.proposing.roles import Role
 from facetwise.app.files.proposing.row_account import account_for_rows
@@ -38,24 +38,39 @@ class ProposalChoices(Place):
     goal: Annotated[Goal | None, Blank] = None
     # Each is a column's number and its role: "3 labels".
     role: list[Annotated[tuple[int, Role], BeforeValidator(str.split)]] = Field(default_factory=list)
+    # The goals of the further results: "7 minimize".
+    aim: list[Annotated[tuple[int, Aim], BeforeValidator(str.split)]] = Field(default_factory=list)
+    # Whether the rows are the only candidates.
+    listed: Annotated[bool | None, Blank] = None
     # For a file without a header: one for each column.
     name: list[str] = Field(default_factory=list)
-    # What the page had guessed: "3 labels", "4 result", "maximize".
+    # What the page had guessed: "3 labels", "4 result", "maximize", "7 minimize", "listed False".
     guess: list[str] = Field(default_factory=list)
 
     def roles(self) -> dict[int, Role]:
-        return dict(self.role) | {self.result: "result"} if self.result else dict(self.role)
+        """The objective comes first."""
+        results: dict[int, Role] = {self.result: "result"} if self.result else {}
+        return results | dict(self.role) | results
 
     def without_guesses(self) -> Self:
         """The person's own choices. The rest is guessed afresh, as another result or name may change it."""
         guesses = set(self.guess)
+        # Results that are named are all the results, so one that is added must not displace the guessed ones.
+        if any(role == "result" and f"{number} {role}" not in guesses for number, role in self.role):
+            guesses = {guess for guess in guesses if not guess.endswith(" result")}
         return self.model_copy(
             update={
                 "result": None if f"{self.result} result" in guesses else self.result,
                 "goal": None if self.goal in guesses else self.goal,
                 "role": [(number, role) for number, role in self.role if f"{number} {role}" not in guesses],
+                "aim": [(number, aim) for number, aim in self.aim if f"{number} {aim}" not in guesses],
+                "listed": None if f"listed {self.listed}" in guesses else self.listed,
             }
         )
+
+    def as_listed(self) -> Self:
+        """A list has no use for a result that was only guessed."""
+        return self.without_guesses() if self.listed and "listed False" in self.guess else self
 
 
 def _spreadsheet_form(request: Request, error: str = "", cells: str = "") -> Response:
@@ -73,6 +88,8 @@ def _propose(service: Service, choices: ProposalChoices) -> tuple[str, Proposal]
         roles=choices.roles(),
         names=dict(enumerate(choices.name, 1)),
         goal=choices.goal,
+        goals=dict(choices.aim),
+        as_list=choices.listed,
     )
 
 
@@ -131,7 +148,7 @@ def upload_spreadsheet(request: Request, service: Admin, sent: Annotated[Sent, F
 @router.post("/from-spreadsheet/create")
 def create_proposed(request: Request, service: Admin, choices: Annotated[ProposalChoices, Form()]) -> Response:
     try:
-        name, proposal = _propose(service, choices)
+        name, proposal = _propose(service, choices.as_listed())
         settings = read_presentation({})
         if account_for_rows(proposal).needs_preview:
             study = studies.create_study(service, proposal.definition, settings)
@@ -141,7 +158,7 @@ def create_proposed(request: Request, service: Admin, choices: Annotated[Proposa
     except FacetwiseError as refusal:
         return _show(request, service, choices.without_guesses(), f"No study was created. {wording.sentence(refusal)}")
     notice = "The study is created."
-    if outcome:
+    if outcome and (outcome.imported or not proposal.plan.is_list):
         notice += f" Imported {wording.count(outcome.imported, 'row')} from {name}"
         notice += f", and skipped {len(outcome.skipped):,}." if outcome.skipped else "."
     return redirect(request, "/studies", seat.study_id, notice=notice)
@@ -149,7 +166,10 @@ def create_proposed(request: Request, service: Admin, choices: Annotated[Proposa
 
 @router.get("/from-spreadsheet/builder")
 def proposal_in_builder(request: Request, service: Admin, choices: Annotated[ProposalChoices, Query()]) -> Response:
-    name, proposal = _propose(service, choices)
+    name, proposal = _propose(service, choices.as_listed())
     advice = f"The ranges and labels are those found in {name}. Widen any that the search may go beyond."
-    upload = "" if proposal.is_only_a_design else urlencode(_place(choices, proposal))
+    is_bare = proposal.is_only_a_design or (
+        proposal.plan.is_list and not any(each.rows for each in proposal.plan.outcomes)
+    )
+    upload = "" if is_bare else urlencode(_place(choices, proposal))
     return open_builder(request, proposal.definition, upload=upload, remarks=[advice, *proposal.remarks])

@@ -145,7 +145,7 @@ def _as_exported(layout: Layout, header: list[str], comparison: Comparison) -> l
     """The header in the words of our own export."""
     names = list(header)
     only = layout.sides[0][0].variable
-    for letter, side in zip(LETTERS, (comparison.first, comparison.second, *comparison.further), strict=False):
+    for letter, side in zip(LETTERS, comparison.sides, strict=False):
         for name, column in side.items():
             # A bare "winner" and "loser" hold the study's one variable.
             names[column] = f"{letter}: {name or (only.name if only and len(layout.sides[0]) == 1 else '')}"

@@ -55,6 +55,10 @@ class Comparison:
     # The third to the sixth sample of a ranking.
     further: tuple[dict[str, int], ...] = ()
 
+    @property
+    def sides(self) -> tuple[dict[str, int], ...]:
+        return self.first, self.second, *self.further
+
 
 def _without_unit(name: str) -> tuple[str, str]:
     base, unit = split_unit(name := tidy(name))

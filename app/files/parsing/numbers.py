@@ -25,7 +25,8 @@ _UNGROUPED = re.compile(r"[0-9]*(?P<mark>[.,]?)[0-9]*")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(?P<group>[.,' ])[0-9]{3}(?:(?P=group)[0-9]{3})*(?:(?P<mark>[.,])[0-9]*)?")
 _SPREAD = re.compile(
     r"\(?(?P<value>[^±(]+?) ?"
-    r"(?P<spread>\(?(?:±|\+/-|\+-|\+ / -|\(s\.?[de]\.?m? ?[=:]?) ?[.,]?[0-9][0-9.,]*(?:e[-+]?[0-9]+)?)"
+    r"(?P<spread>\(?(?:±|\+/-|\+-|\+ / -|\(s\.?[de]\.?m? ?[=:]?|\((?=[0-9.,]+ ?%?\)))"
+    r" ?[.,]?[0-9][0-9.,]*(?:e[-+]?[0-9]+)?)"
     r" ?(?P<unit>[^()]*?)\)?(?P<after> ?[^()]*?)(?P<count> ?\(n ?= ?[0-9]+\))?",
     re.IGNORECASE,
 )
@@ -42,7 +43,7 @@ class Written(NamedTuple):
     group_mark: str = ""
     # Set when the text also reads as thousands: 1250 for "1,250", whose value is 1.25.
     as_thousands: float | None = None
-    # The "± 1.3" of "45.2 ± 1.3".
+    # The "± 1.3" of "45.2 ± 1.3", or the "(1.3)" of "45.2 (1.3)".
     spread: str = ""
 
 

@@ -1,5 +1,6 @@
 """A file's table: which sheet, which row is the header, and what stands below it."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Self
@@ -22,6 +23,8 @@ from facetwise.app.files.parsing.xls_and_ods import OtherWorkbook, kind_of_workb
 from facetwise.app.files.parsing.xlsx import Workbook
 from facetwise.app.files.parsing.zips import is_zip
 from facetwise.app.limits import MAX_IMPORT_BYTES, MAX_IMPORT_ROWS, MB
+
+_FOREIGN_WORD = re.compile(r"\w{0,20}[^\x00-\x7f]+\w*")
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,8 @@ class Source:
         self.description = f"{encoding} text, separated by {SEPARATORS.get(self.separator, quoted(self.separator))}"
         if guessed:
             self.warnings.append(
-                f"The file does not say what its encoding is, and was read as {encoding}. "
+                f"The file does not say what its encoding is, and was read as {encoding}"
+                f"{f', which gives {quoted(word[0], 20)}' if (word := _FOREIGN_WORD.search(text)) else ''}. "
                 "If its text looks wrong, save it as CSV UTF-8."
             )
 

@@ -6,9 +6,8 @@ import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
-import charset_normalizer
-
 from facetwise.app.files.errors import FileError
+from facetwise.app.files.parsing.code_pages import find_code_page, page_name
 
 # UTF-32 first: its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -27,12 +26,9 @@ _OTHER_FORMATS = {
     b"PK\x03\x04": "a workbook or a zip",
     b"SQLite format": "a database",
 }
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "gbk", "cp932", "cp949", "cp950", "mac_roman", "cp850"]
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _AS_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
-# Western text has its accents among plain letters, and no use for these bytes.
-_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\x81\x83\x8d\x8f\x90\x9d]")
 _FENCE = re.compile(r"\s*```\w*[ \t]*(?=[\r\n])")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\u00ad\0"))
 _SAMPLE = 200_000
@@ -72,8 +68,8 @@ def _decode(data: bytes, expected: Iterable[str]) -> Decoded:
     strays = len(_STRAY_BYTE.findall(mixed[:_SAMPLE]))
     if sum(not c.isascii() for c in mixed[:_SAMPLE]) >= 2 * strays > 0:
         return Decoded(mixed.translate(_AS_WINDOWS), "UTF-8 mixed with Windows-1252")
-    encoding, guessed = _code_page(data[start : start + _SAMPLE], expected)
-    return Decoded(data.decode(encoding, "replace"), encoding.replace("cp125", "Windows-125"), guessed)
+    encoding, guessed = find_code_page(data[start : start + _SAMPLE], expected)
+    return Decoded(data.decode(encoding, "replace"), page_name(encoding), guessed)
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -84,18 +80,6 @@ def _wide_encoding(data: bytes) -> str | None:
     if max(even, odd) > max(2, 4 * min(even, odd), len(data[:400]) // 4):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
-
-
-def _code_page(sample: bytes, expected: Iterable[str]) -> tuple[str, bool]:
-    words = [word.casefold() for word in expected if not word.isascii()][:200]
-    texts = {page: sample.decode(page, "replace").casefold() for page in _CODE_PAGES} if words else {}
-    found = {page: sum(word in text for word in words) for page, text in texts.items()}
-    if any(found.values()):
-        return max(found, key=found.__getitem__), False
-    if not _NOT_WESTERN.search(sample):
-        return "cp1252", False
-    best = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return (best.encoding if best else "cp1252"), True
 
 
 def unfenced(text: str) -> str:

@@ -32,7 +32,7 @@ class Mixture:
 
     @property
     def constraint(self) -> str:
-        return f"{' + '.join(_in_constraint(part.name) for part in self.parts)} == {write_number(self.total)}"
+        return f"{' + '.join(in_constraint(part.name) for part in self.parts)} == {write_number(self.total)}"
 
     @property
     def remark(self) -> str:
@@ -41,7 +41,7 @@ class Mixture:
         return f"{names} add up to {total} in every row, so their sum is a constraint."
 
 
-def _in_constraint(name: str) -> str:
+def in_constraint(name: str) -> str:
     plain = re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name) and name.lower() not in _KEYWORDS
     return name if plain else "`" + name.replace("`", "``") + "`"
 

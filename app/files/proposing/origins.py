@@ -8,6 +8,8 @@ from facetwise.app.files.proposing import vocabulary
 from facetwise.app.files.proposing.column_profiles import Profile
 
 Goal = Literal["maximize", "minimize"]
+# An outcome with no goal is only recorded and predicted.
+Aim = Literal["maximize", "minimize", "none"]
 
 # One sign a factor: "+−0", "a0A", "1213".
 _JMP_PATTERN = re.compile(r"'?[-−–+0aA1-9]+")

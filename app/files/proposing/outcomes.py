@@ -10,6 +10,7 @@ from facetwise.app.files.proposing.column_profiles import Profile, denoised
 from facetwise.app.files.proposing.mixtures import find_mixtures
 from facetwise.app.files.proposing.origins import OWN_LOG, Goal, Origin
 from facetwise.app.files.proposing.replicates import UNNAMED_RESULT, Outcome, replicated_outcomes
+from facetwise.engine.definition.outcomes import MAX_OUTCOMES
 
 # Fewer trials than this show no trend: an optimiser's first ten or so are random.
 _TRIALS_FOR_A_TREND = 20
@@ -33,6 +34,8 @@ def find_outcomes(profiles: list[Profile], origin: Origin) -> list[Outcome]:
     measured = [profile for profile in single if vocabulary.is_surely_result(profile.name)]
     if not (outcomes or measured):
         measured = [profile for profile in single if vocabulary.result_rank(profile.name) is not None][:1]
+    if measured and not origin.results_first:
+        measured += _further_results(single, measured)
     if origin.results_first:
         measured += _leading_results(single, measured)
     elif origin.designed:
@@ -41,6 +44,27 @@ def find_outcomes(profiles: list[Profile], origin: Origin) -> list[Outcome]:
         measured = _last_result(single, profiles)
     outcomes = _ranked(outcomes + [Outcome(p.name, [p]) for p in dict.fromkeys(measured)])
     return outcomes or ([Outcome(UNNAMED_RESULT, [])] if origin.designed else [])
+
+
+def _further_results(columns: list[Profile], named: list[Profile]) -> list[Profile]:
+    """A cost or an impurity is a result where it follows one."""
+    later = [column for column in columns if column.column > named[0].column]
+    return [column for column in later if vocabulary.lower_is_better(column.name)]
+
+
+def worth_proposing(outcomes: list[Outcome]) -> list[Outcome]:
+    """The likeliest, and of the others those that vary and are no error bars."""
+    names = [outcome.name for outcome in outcomes]
+    return (
+        outcomes[:1]
+        + [
+            outcome
+            for outcome in outcomes[1:]
+            if not vocabulary.is_error_bar(outcome.name, names)
+            and not (len(outcome.rows) > 2 and all(column.is_constant for column in outcome.readings))
+            and not set(outcome.readings) & set(outcomes[0].readings)
+        ][: MAX_OUTCOMES - 1]
+    )
 
 
 def _ranked(outcomes: list[Outcome]) -> list[Outcome]:

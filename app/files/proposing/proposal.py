@@ -14,12 +14,13 @@ from facetwise.app.files.parsing.cells import DecimalMark
 from facetwise.app.files.parsing.tables import Source, Table
 from facetwise.app.files.parsing.text import tidy
 from facetwise.app.files.parsing.tidying import tidy_table
+from facetwise.app.files.proposing.candidate_lists import list_candidates
 from facetwise.app.files.proposing.column_profiles import Profile, profile_table
-from facetwise.app.files.proposing.mixtures import Mixture, find_mixtures
-from facetwise.app.files.proposing.origins import Goal
-from facetwise.app.files.proposing.roles import ProposedColumn, Role
-from facetwise.app.files.proposing.table_kinds import Plan, plan_study
-from facetwise.app.files.proposing.variables import label_doubts, label_variable, number_variable
+from facetwise.app.files.proposing.mixtures import Mixture, find_mixtures, in_constraint
+from facetwise.app.files.proposing.origins import Aim, Goal
+from facetwise.app.files.proposing.roles import ProposedColumn, Role, rows_with_results
+from facetwise.app.files.proposing.table_kinds import Plan, Wishes, plan_study
+from facetwise.app.files.proposing.variables import as_context, label_doubts, label_variable, number_variable
 from facetwise.engine.definition import Definition
 from facetwise.engine.limits import MAX_LABELS, MAX_NAME_LENGTH
 
@@ -46,8 +47,9 @@ class Proposal:
         if not self.plan.maps_columns:
             return {}
         mapping: dict[str, int | list[int]] = {c.profile.name: c.profile.column + 1 for c in self.columns if c.variable}
-        if (outcome := self.plan.outcome) and (numbers := [column.column + 1 for column in outcome.readings]):
-            mapping[outcome.name] = numbers if len(numbers) > 1 else numbers[0]
+        for outcome in self.plan.outcomes:
+            if numbers := [column.column + 1 for column in outcome.readings]:
+                mapping[outcome.name] = numbers if len(numbers) > 1 else numbers[0]
         return mapping
 
     @property
@@ -57,7 +59,7 @@ class Proposal:
     @property
     def is_only_a_design(self) -> bool:
         """Whether the file has no column for results, and so nothing to import."""
-        return self.plan.outcome is not None and not self.plan.outcome.readings
+        return any(not outcome.readings for outcome in self.plan.outcomes)
 
     @cached_property
     def reading(self) -> Reading:
@@ -75,16 +77,22 @@ def propose_study(
     roles: Mapping[int, Role] | None = None,
     names: Mapping[int, str] | None = None,
     goal: Goal | None = None,
+    goals: Mapping[int, Aim] | None = None,
+    as_list: bool | None = None,
 ) -> Proposal:
-    """`roles` and `names` overrule the guesses and the header, by the column's number counted from 1."""
+    """`roles`, `names` and `goals` overrule the guesses and the header, by the column's number counted from 1."""
     source = Source(data)
     table = source.table(source.sheet_named(sheet) if sheet else source.first_sheet_with_data(), header_row)
     names = _checked_names(names or {}, table)
     plan = plan_study(
         tidy_table(table),
         lambda cells: profile_table(cells, decimal, source.separator, names),
-        {number - 1: role for number, role in (roles or {}).items()},
-        goal,
+        Wishes(
+            {number - 1: role for number, role in (roles or {}).items()},
+            goal,
+            {number - 1: aim for number, aim in (goals or {}).items()},
+            as_list,
+        ),
     )
     proposal = Proposal(data, source, table, decimal, plan, remarks=[*source.warnings, *plan.remarks])
     if not table.header_row and any(c.role != "unused" and c.profile.column not in names for c in plan.columns):
@@ -103,11 +111,13 @@ def _checked_names(names: Mapping[int, str], table: Table) -> dict[int, str]:
 
 
 def _define(proposal: Proposal, filename: str) -> None:
-    numbers = [column.profile for column in proposal.columns if column.role == "number"]
-    mixtures = find_mixtures(numbers, [column.profile for column in proposal.columns])
-    measured_rows = proposal.plan.outcome.rows if proposal.plan.outcome else None
+    numbers = [column.profile for column in proposal.columns if column.role == "number" and not column.when]
+    # A list needs no constraint, and one would shut out the rows that miss the total by rounding.
+    mixtures = [] if proposal.plan.is_list else find_mixtures(numbers, [column.profile for column in proposal.columns])
+    measured_rows = rows_with_results(proposal.plan.outcomes)
+    _drop_orphaned_conditions(proposal.columns)
     for column in proposal.columns:
-        if column.role not in ("labels", "unused") and column.profile.first_fault:
+        if (column.holds_numbers or column.role in ("result", "replicate")) and column.profile.first_fault:
             proposal.remarks.append(column.profile.first_fault)
         if column.is_setting:
             proposal.remarks += _define_variable(column, mixtures, measured_rows)
@@ -121,23 +131,39 @@ def _define(proposal: Proposal, filename: str) -> None:
         **({"constraints": [mixture.constraint for mixture in mixtures]} if mixtures else {}),
         "budget": _BUDGET,
     }
+    if proposal.plan.is_list:
+        candidates, remarks = list_candidates(proposal.columns)
+        proposal.definition |= {"candidates": candidates, "budget": min(_BUDGET, len(candidates))} if candidates else {}
+        proposal.remarks += remarks
+
+
+def _drop_orphaned_conditions(columns: list[ProposedColumn]) -> None:
+    """A condition holds only while the column that it speaks of is a list of labels."""
+    parents = tuple(f"{in_constraint(c.profile.name)} " for c in columns if c.is_setting and not c.holds_numbers)
+    for column in columns:
+        if column.when and (column.role == "context" or not column.when.startswith(parents)):
+            column.when = None
 
 
 def _define_variable(column: ProposedColumn, mixtures: list[Mixture], measured_rows: list[int] | None) -> list[str]:
     """Gives what the person should know about it."""
     profile, remarks = column.profile, []
-    if gaps := profile.gaps(measured_rows, column.role == "number"):
+    if not column.when and (gaps := profile.gaps(measured_rows, column.holds_numbers)):
         remarks.append(
             f"{quoted(profile.name)} has no value in {counted(len(gaps), 'row')}, which cannot be imported: "
             f"see {listed(list(map(profile.place, gaps)))}."
         )
-    if column.role == "number" and profile.numbers:
+    if column.holds_numbers and profile.numbers:
         parts: list[Profile] = next((mixture.parts for mixture in mixtures if profile in mixture.parts), [])
         column.variable = number_variable(profile, parts)
-    elif column.role == "labels" and 0 < len(profile.distinct) <= MAX_LABELS:
+    elif not column.holds_numbers and 0 < len(profile.distinct) <= MAX_LABELS:
         column.variable = label_variable(profile)
         remarks += label_doubts(profile)
     else:
-        wanted = "numbers that can be read" if column.role == "number" else f"list of 1 to {MAX_LABELS} labels"
+        wanted = "numbers that can be read" if column.holds_numbers else f"list of 1 to {MAX_LABELS} labels"
         remarks.append(f"{quoted(profile.name)} holds no {wanted}, so it is left out.")
+    if column.variable and column.when:
+        column.variable["when"] = column.when
+    elif column.variable and column.role == "context":
+        column.variable = as_context(column.variable, profile)
     return remarks

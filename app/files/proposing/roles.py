@@ -1,6 +1,7 @@
 """Which columns are settings, and why each of the others is left out."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -8,12 +9,13 @@ from facetwise.app.files.errors import counted, quoted
 from facetwise.app.files.parsing.text import fold
 from facetwise.app.files.proposing import vocabulary
 from facetwise.app.files.proposing.column_profiles import Profile
+from facetwise.app.files.proposing.conditions import find_condition
 from facetwise.app.files.proposing.origins import Origin
 from facetwise.app.files.proposing.replicates import Outcome
 from facetwise.engine.limits import MAX_LABELS
 
-# A "replicate" is a further reading of the result.
-Role = Literal["number", "labels", "result", "replicate", "unused"]
+# A "replicate" is a further reading of the result. "context" is recorded and not chosen.
+Role = Literal["number", "labels", "result", "replicate", "context", "unused"]
 
 _ANOTHER_RESULT = "it looks like another result"
 
@@ -35,10 +37,16 @@ class ProposedColumn:
     role: Role
     reason: str = ""
     variable: dict[str, Any] | None = None
+    # The condition under which it has a value, where a label explains its gaps.
+    when: str | None = None
 
     @property
     def is_setting(self) -> bool:
-        return self.role in ("number", "labels")
+        return self.role in ("number", "labels", "context")
+
+    @property
+    def holds_numbers(self) -> bool:
+        return self.role == "number" or (self.role == "context" and _kind(self.profile) == "number")
 
 
 def find_bookkeeping(profiles: list[Profile], origin: Origin) -> dict[Profile, str]:
@@ -73,32 +81,42 @@ def _counts_rows(profile: Profile) -> bool:
 
 
 def guess_roles(
-    profiles: list[Profile], origin: Origin, bookkeeping: dict[Profile, str], outcomes: list[Outcome]
+    profiles: list[Profile],
+    origin: Origin,
+    bookkeeping: dict[Profile, str],
+    outcomes: list[Outcome],
+    passed_over: Sequence[Outcome] = (),
 ) -> list[ProposedColumn]:
-    """The first of `outcomes` is the objective."""
+    """The first of `outcomes` is the objective. Those `passed_over` were measured too, but are not wanted."""
     objective = outcomes[0] if outcomes else None
     readings = objective.readings if objective else []
-    reasons = {c: _ANOTHER_RESULT for other in outcomes[1:] for c in (*other.readings, other.mean) if c}
-    reasons |= bookkeeping
-    if objective and objective.mean:
-        reasons[objective.mean] = "it is the mean of the replicates"
+    measured: dict[Profile, Role] = {
+        column: "replicate" if at else "result" for outcome in outcomes for at, column in enumerate(outcome.readings)
+    }
+    reasons = {c: _ANOTHER_RESULT for other in passed_over for c in (*other.readings, other.mean) if c}
+    reasons |= bookkeeping | {outcome.mean: "it is the mean of the replicates" for outcome in outcomes if outcome.mean}
     groupings = [p for p in profiles if not p.numeric and p not in bookkeeping and 1 < len(p.distinct) <= MAX_LABELS]
-    measured_rows = objective.rows if objective else None
+    measured_rows = rows_with_results(outcomes)
     columns = []
     for profile in profiles:
-        if profile in readings:
-            columns.append(ProposedColumn(profile, "result" if profile is readings[0] else "replicate"))
+        if profile in measured:
+            columns.append(ProposedColumn(profile, measured[profile]))
             continue
         if objective and profile.numeric and not origin.marks_as_setting(profile) and _is_named_as_result(profile):
             reasons.setdefault(profile, _ANOTHER_RESULT)
-        reason = reasons.get(profile) or _unusable(profile, measured_rows)
-        if not reason and not origin.marks_as_setting(profile):
+        when = None if profile in reasons else find_condition(profile, groupings[:_MOST_GROUPINGS], measured_rows)
+        reason = reasons.get(profile) or _unusable(profile, [] if when else measured_rows)
+        if not (reason or when or origin.marks_as_setting(profile)):
             reason = _not_a_setting(profile, groupings[:_MOST_GROUPINGS])
-        kind: Role = "number" if profile.numeric and not _numbers_things(profile) else "labels"
-        columns.append(ProposedColumn(profile, "unused" if reason else kind, reason))
+        columns.append(ProposedColumn(profile, "unused" if reason else _kind(profile), reason, when=when))
     if readings and not (origin.results_first or origin.settings):
         _leave_out_what_follows(readings[0], [column for column in columns if column.is_setting])
     return columns
+
+
+def rows_with_results(outcomes: Sequence[Outcome]) -> list[int] | None:
+    """Their indices. None where there are none, and so all rows count."""
+    return sorted({row for outcome in outcomes for row in outcome.rows}) or None
 
 
 def _leave_out_what_follows(result: Profile, settings: list[ProposedColumn]) -> None:
@@ -111,6 +129,10 @@ def _leave_out_what_follows(result: Profile, settings: list[ProposedColumn]) -> 
 
 def _is_named_as_result(profile: Profile) -> bool:
     return vocabulary.is_surely_result(profile.name) or vocabulary.is_forecast_or_spread(profile.name)
+
+
+def _kind(profile: Profile) -> Role:
+    return "number" if profile.numeric and not _numbers_things(profile) else "labels"
 
 
 def _numbers_things(profile: Profile) -> bool:

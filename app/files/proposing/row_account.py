@@ -10,8 +10,8 @@ from facetwise.app.files.proposing.proposal import Proposal
 from facetwise.engine.errors import InputError
 
 _MOST_FAULTS = 20
-# How that warning of the import starts which the proposal's own list of columns replaces.
-_EXTRA_COLUMNS = "Not imported, though"
+# How those warnings of the import start which the proposal's own columns and controls replace.
+_SAID_OTHERWISE = ("Not imported, though", "No row has a result")
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def account_for_rows(proposal: Proposal, reading: Reading | None = None) -> RowA
     notes = [f"Skipped {name_rows(rows)}: {reason}." for reason, rows in by_reason.items()]
     if failed := sorted({result.row for result in reading.results if result.failed}):
         notes.append(f"Imported as failed: {name_rows(failed)}.")
-    notes += [w for w in reading.warnings if w not in proposal.remarks and not w.startswith(_EXTRA_COLUMNS)]
+    notes += [w for w in reading.warnings if w not in proposal.remarks and not w.startswith(_SAID_OTHERWISE)]
     return RowAccount(
         total=reading.filled_rows,
         imported=len({result.row for result in reading.results}),

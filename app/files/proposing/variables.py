@@ -44,7 +44,7 @@ def number_variable(profile: Profile, mixed_with: list[Profile]) -> dict[str, An
         variable = {"type": "ordinal", "values": levels}
     elif decimals == 0 and size < MAX_INTEGER:
         variable = {"type": "integer", "low": low, "high": high}
-    elif low > 0 and high >= _RATIO_FOR_LOG_SCALE * low and not mixed_with:
+    elif _spans_decades(levels) and not mixed_with:
         low, high = _rounded(low, low, ROUND_FLOOR), _rounded(high, high, ROUND_CEILING)
         variable = {"type": "continuous", "low": low, "high": high, "log": True}
     elif decimals <= _FINEST_STEP_DIGITS and size < _LARGEST_STEPPED:
@@ -53,6 +53,21 @@ def number_variable(profile: Profile, mixed_with: list[Profile]) -> dict[str, An
         low, high = _rounded(low, high - low, ROUND_FLOOR), _rounded(high, high - low, ROUND_CEILING)
         variable = {"type": "continuous", "low": low, "high": high}
     return {"name": profile.name} | variable | ({"unit": profile.unit} if profile.unit else {})
+
+
+def as_context(variable: dict[str, Any], profile: Profile) -> dict[str, Any]:
+    """Today's value is taken to be the last row's. A number that is not chosen has no steps."""
+    if variable["type"] == "categorical":
+        return variable | {"context": next(filter(None, reversed(profile.labels)))}
+    kept = {key: variable[key] for key in ("name", "unit") if key in variable}
+    ends = {"low": profile.levels[0], "high": profile.levels[-1]}
+    return kept | {"type": "continuous", **ends, "context": profile.numbers[max(profile.numbers)]}
+
+
+def _spans_decades(levels: list[float]) -> bool:
+    """An even spread from 0.3 to 999 does too, but its middle is nowhere near the geometric one."""
+    low, high = levels[0], levels[-1]
+    return low > 0 and high >= _RATIO_FOR_LOG_SCALE * low and levels[(len(levels) - 1) // 2] < high / 4
 
 
 def _rounded(bound: float, scale: float, direction: str) -> float:

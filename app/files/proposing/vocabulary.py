@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
 from facetwise.app.files.parsing.text import fold
@@ -50,15 +51,17 @@ _COUNTED = "|".join(
 _NUMBER = "|".join(_words("id no nr num number code name index order nummer numéro n"))
 _ABOUT_THE_RUN = "|".join(
     _words(
-        "id index idx no nr name nummer numéro номер 序号 编号 番号 date datum fecha дата 日期 日付 timestamp datetime",
+        "id index idx no nr name code nummer numéro номер 序号 编号 番号 date datum fecha дата 日期 日付 timestamp datetime",
         "operator operateur operador bearbeiter analyst judge panelist taster note notes comment comments remark",
         "remarks notiz bemerkung bemerkungen kommentar commentaire commentaires remarque remarques notas comentario",
         "comentarios observaciones opmerking 备注 備考 status failed priority suggested",
+        "hint unusable",
     )
 )
 _BOOKKEEPING = re.compile(
     rf"(?:facetwise )*(?:(?:{_COUNTED})(?: ?(?:{_NUMBER}))?|(?:{_NUMBER}) (?:de |d |di )?(?:{_COUNTED})"
-    rf"|{_ABOUT_THE_RUN}|unnamed \d+|lfd nr|(?:std|standard) order|answered (?:at utc|by)|(?:data )?file ?(?:name)?)"
+    rf"|{_ABOUT_THE_RUN}|unnamed \d+|lfd nr|(?:std|standard|serving) order|answered (?:at utc|by)"
+    r"|(?:data )?file ?(?:name)?)"
 )
 _NAMING = _words("number no nr id code type nummer numéro")
 
@@ -81,6 +84,12 @@ def is_surely_result(name: str) -> bool:
 
 def is_spread(name: str) -> bool:
     return any(word in _SPREADS for word in words_of(name)) or name.startswith(("±", "+/-"))
+
+
+def is_error_bar(name: str, results: Iterable[str]) -> bool:
+    """As "error" and "yield error" are, beside a yield."""
+    words = words_of(name)
+    return words[-1:] in (("error",), ("fehler",), ("erreur",)) and words[:-1] in ((), *map(words_of, results))
 
 
 def is_forecast_or_spread(name: str) -> bool:

@@ -32,7 +32,11 @@ def names(proposal):
 
 
 def objective(proposal):
-    return proposal.definition["objective"]["name"]
+    return Definition.parse(proposal.definition).objective.name
+
+
+def goals(proposal):
+    return {outcome.name: outcome.goal for outcome in Definition.parse(proposal.definition).outcomes}
 
 
 def reasons(proposal):
