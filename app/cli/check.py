@@ -9,11 +9,10 @@ import click
 from facetwise.app.files.errors import counted
 from facetwise.app.files.parsing.definitions import read_definition
 from facetwise.app.limits import MAX_DEFINITION_BYTES
-from facetwise.app.simulation.wording import amount, listing, printable
+from facetwise.app.simulation.wording import amount, listing, printable, recipe
 from facetwise.engine.definition import Continuous, Definition, Integer, Outcome, Variable
 from facetwise.engine.errors import InputError, Problem
 from facetwise.engine.feedback.preference.serving import samples_needed
-from facetwise.engine.history import Values
 from facetwise.engine.reports.definition_check import Allowed, Survey, survey
 
 EXCERPT = 50  # characters of a constraint on either side of a fault
@@ -61,7 +60,7 @@ def _description(definition: Definition, found: Survey) -> Iterator[str]:
     size = "too many candidates to count" if found.size is None else counted(found.size, "candidate")
     yield f"{shape} allow {size}" + (f", of {len(definition.candidates):,} listed." if definition.candidates else ".")
     if not definition.outcomes and (definition.compare > 2 or definition.panel):
-        yield f"Expect to make about {counted(samples_needed(definition), 'sample')}."
+        yield f"It asks for up to {counted(samples_needed(definition), 'sample')}."
     yield ""
     yield from listing(
         {
@@ -73,13 +72,13 @@ def _description(definition: Definition, found: Survey) -> Iterator[str]:
         yield from ("", "Outcomes:")
         yield from listing({outcome.name: _wanted(outcome) for outcome in definition.outcomes})
     if definition.baseline:
-        yield from ("", "The baseline, which is tried first:", f"  {_settings(definition, definition.baseline)}")
+        yield from ("", "The baseline, which is tried first:", f"  {recipe(definition, definition.baseline)}")
     if found.notes:
         yield ""
         yield from (f"Note: {note.message}." for note in found.notes)
     if found.samples:
         yield from ("", "For example:")
-        yield from (f"  {_settings(definition, values)}" for values in found.samples)
+        yield from (f"  {recipe(definition, values)}" for values in found.samples)
 
 
 def _task(definition: Definition) -> str:
@@ -116,12 +115,6 @@ def _wanted(outcome: Outcome) -> str:
     parts = [outcome.goal] if outcome.goal in ("minimize", "maximize") else [] if outcome.matters else ["only recorded"]
     parts += [f"{words} {amount(number, outcome.unit)}" for words, number in numbers.items() if number is not None]
     return "; ".join([*parts, f"worked out as {outcome.formula}"] if outcome.formula else parts)
-
-
-def _settings(definition: Definition, values: Values) -> str:
-    """Without the variables that are absent."""
-    present = (each for each in definition.variables if values.get(each.name) is not None)
-    return ", ".join(f"{each.name} = {amount(values[each.name], each.unit)}" for each in present)
 
 
 def _range(variable: Variable, allowed: Allowed) -> str:

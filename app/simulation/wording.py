@@ -19,7 +19,9 @@ def amount(value: Value | None, unit: str | None = None) -> str:
 
 
 def recipe(definition: Definition, values: Values) -> str:
-    return ", ".join(f"{each.name} = {amount(values[each.name], each.unit)}" for each in definition.variables)
+    """Without the variables that are absent."""
+    present = (each for each in definition.variables if values.get(each.name) is not None)
+    return ", ".join(f"{each.name} = {amount(values[each.name], each.unit)}" for each in present)
 
 
 def listing(rows: Mapping[str, str]) -> list[str]:

@@ -23,3 +23,33 @@ def test_a_file_without_a_header_is_named_and_renamed_and_loses_no_row(site, adm
     assert site.study(study)["definition"]["objective"] == {"name": "haze", "goal": "minimize"}
     first = site.history(study)[0]
     assert (first["candidates"][0]["values"], first["value"]) == ({"temp": 40, "minutes": 10}, 61)
+
+
+def test_several_results_become_outcomes_that_can_be_changed(site, admin):
+    admin.goto(f"{site.url}/from-spreadsheet")
+    cells = "site,temp,time,yield,ee,haze\nnorth,40,10,61,80,3\nsouth,60,20,71,75,5\nsouth,45,35,52,92,4"
+    admin.get_by_label("Or paste cells").fill(cells)
+    press(admin, "Propose a study")
+    for column, role in (("haze", "A result"), ("site", "Context: not chosen")):
+        with admin.expect_navigation():
+            admin.get_by_label(column, exact=True).select_option(label=role)
+    admin.get_by_label("Better haze is").select_option(label="Lower")
+    check_page(admin)
+    press(admin, "Create the study with its results")
+    expect(admin.get_by_text("Imported 3 rows")).to_be_visible()
+    definition = site.study(admin.url.rpartition("/")[2])["definition"]
+    goals = [(outcome["name"], outcome["goal"]) for outcome in definition["outcomes"]]
+    assert goals == [("yield", "maximize"), ("ee", "maximize"), ("haze", "minimize")]
+    assert definition["variables"][0]["context"] == "south"
+
+
+def test_a_file_of_recipes_becomes_the_list_of_candidates(site, admin):
+    admin.goto(f"{site.url}/from-spreadsheet")
+    admin.get_by_label("Or paste cells").fill("ligand,temp,time\nA,40,10\nB,60,20\nC,45,35")
+    press(admin, "Propose a study")
+    with admin.expect_navigation():
+        admin.get_by_label("What may be suggested").select_option(label="Only the file’s rows")
+    expect(admin.get_by_text("3 candidates and 3 variables were found")).to_be_visible()
+    press(admin, "Create the study")
+    definition = site.study(admin.url.rpartition("/")[2])["definition"]
+    assert definition["candidates"][2] == {"ligand": "C", "temp": 45, "time": 35}

@@ -15,7 +15,11 @@ _EVERYDAY = {
 }
 _PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "gbk", "cp932", "cp949", "cp950", "mac_roman", "cp850"]
 # Temperature, time, yield, result, solvent, concentration and experiment.
-_LAB_WORDS = ["温度", "时间", "收率", "产率", "结果", "溶剂", "浓度", "实验", "溫度", "時間", "產率", "結果", "溶劑", "濃度", "實驗", "収率", "溶媒", "実験", "온도", "시간", "수율", "결과", "용매", "농도", "실험"]
+_LAB_WORDS = [
+    *("温度", "时间", "收率", "产率", "结果", "溶剂", "浓度", "实验"),
+    *("溫度", "時間", "產率", "結果", "溶劑", "濃度", "實驗", "収率", "溶媒", "実験"),
+    *("온도", "시간", "수율", "결과", "용매", "농도", "실험"),
+]
 # Western text has its accents among plain letters, and no use for these bytes.
 _NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\x81\x83\x8d\x8f\x90\x9d]")
 _PAIR_APART = re.compile(rb"(?<![A-Za-z\x80-\xff])[\x81-\xfe][\x80-\xfe](?![A-Za-z])")

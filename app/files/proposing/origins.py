@@ -27,6 +27,7 @@ class Origin:
     settings: str | None = None
     results: str | None = None
     results_first: bool = False
+    results_last: bool = False
     # Whether the settings follow a planned design, which may have no results yet.
     designed: bool = False
     usual_goal: Goal = "maximize"
@@ -57,7 +58,7 @@ _AX = Origin(
     "trial_status|generation_(node|method)|(fail|failure|status)_reason|reason|is_feasible",
     results_first=True,
 )
-_BAYBE = Origin("BayBE", "(batch|fit)_?nr")
+_BAYBE = Origin("BayBE", "(batch|fit)_?nr", results_last=True)
 _MINITAB = Origin(
     "Minitab",
     "(std|run)_?order|stdrfolge|dlaufrfolg|ordrestd|ordessai|ordenest|ordencorrida|ordempad|ordemens",

@@ -35,7 +35,7 @@ def find_outcomes(profiles: list[Profile], origin: Origin) -> list[Outcome]:
     if not (outcomes or measured):
         measured = [profile for profile in single if vocabulary.result_rank(profile.name) is not None][:1]
     if measured and not origin.results_first:
-        measured += _further_results(single, measured)
+        measured += _further_results(single, measured, origin)
     if origin.results_first:
         measured += _leading_results(single, measured)
     elif origin.designed:
@@ -46,10 +46,10 @@ def find_outcomes(profiles: list[Profile], origin: Origin) -> list[Outcome]:
     return outcomes or ([Outcome(UNNAMED_RESULT, [])] if origin.designed else [])
 
 
-def _further_results(columns: list[Profile], named: list[Profile]) -> list[Profile]:
+def _further_results(columns: list[Profile], named: list[Profile], origin: Origin) -> list[Profile]:
     """A cost or an impurity is a result where it follows one."""
     later = [column for column in columns if column.column > named[0].column]
-    return [column for column in later if vocabulary.lower_is_better(column.name)]
+    return [column for column in later if origin.results_last or vocabulary.lower_is_better(column.name)]
 
 
 def worth_proposing(outcomes: list[Outcome]) -> list[Outcome]:

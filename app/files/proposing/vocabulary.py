@@ -51,11 +51,11 @@ _COUNTED = "|".join(
 _NUMBER = "|".join(_words("id no nr num number code name index order nummer numéro n"))
 _ABOUT_THE_RUN = "|".join(
     _words(
-        "id index idx no nr name code nummer numéro номер 序号 编号 番号 date datum fecha дата 日期 日付 timestamp datetime",
+        "id index idx no nr name nummer numéro номер 序号 编号 番号 date datum fecha дата 日期 日付 timestamp datetime",
         "operator operateur operador bearbeiter analyst judge panelist taster note notes comment comments remark",
         "remarks notiz bemerkung bemerkungen kommentar commentaire commentaires remarque remarques notas comentario",
         "comentarios observaciones opmerking 备注 備考 status failed priority suggested",
-        "hint unusable",
+        "code hint unusable",
     )
 )
 _BOOKKEEPING = re.compile(

@@ -59,3 +59,29 @@ def test_a_file_that_is_not_json_or_not_there(tmp_path):
 
 def test_a_name_cannot_steer_the_terminal():
     assert "Brew ]0;title  is valid" in check(name="Brew\x1b]0;title\x07").stdout
+
+
+def test_outcomes_and_conditions_are_put_into_words():
+    outcomes = [
+        {"name": "pH", "goal": "target", "target": 5, "high": 14},
+        {"name": "cost", "at_most": 90, "formula": "2 * coffee"},
+        {"name": "colour"},
+    ]
+    milk = {"name": "milk", "type": "integer", "low": 1, "high": 90, "log": True, "when": 'roast == "dark"'}
+    study = {"feedback": "measurement", "outcomes": outcomes, "variables": [*BREW["variables"], milk]}
+    baseline = {"coffee": 42, "steep time": 9, "roast": "light"}
+    lines = [" ".join(line.split()) for line in check(**study, constraints=[], baseline=baseline).output.splitlines()]
+    assert lines[0] == "Brew is valid: 5 measurements to bring pH to 5, by the method auto."
+    assert {
+        'milk 1 to 90, whole numbers, on a log scale; only when roast == "dark"',
+        "pH aim at 5; never reads above 14",
+        "cost must be at most 90; worked out as 2 * coffee",
+        "colour only recorded",
+        "coffee = 42 g, steep time = 9, roast = light",
+    } <= set(lines)
+    outcomes[1]["formula"] = "2 * cofee"
+    assert "    2 * cofee\n        ^" in check(**study).output
+
+
+def test_rankings_and_panels_are_put_into_words():
+    assert "5 rankings of 4, each by a panel of 6" in check(compare=4, panel=6).output

@@ -8,7 +8,7 @@ from click.testing import CliRunner
 from PIL import Image
 
 from facetwise.app.cli import main
-from facetwise.app.files.archives import VERSION
+from facetwise.app.studies import ARCHIVE_VERSION
 from tests.app.files.samples import BREW, CLEAN, export, records, unzipped, upload, zipped
 from tests.support.studies import answer, ask, create, invite, values_of
 
@@ -162,7 +162,7 @@ def test_bad_archives_are_refused_and_leave_nothing(client):
     upload(client, study, CLEAN)
     archive = json.loads(export(client, study, "json"))
     for data, cause in [
-        (json.dumps(archive | {"version": VERSION + 1, "log": "changed"}), "newer release"),
+        (json.dumps(archive | {"version": ARCHIVE_VERSION + 1, "log": "changed"}), "newer release"),
         (json.dumps(archive | {"version": None}), "version"),
         (json.dumps(archive | {"candidates": []}), "questions[0]"),
         (json.dumps(archive)[:-20], "not valid JSON"),

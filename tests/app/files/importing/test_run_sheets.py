@@ -154,3 +154,8 @@ def test_a_file_of_recipes_is_pointed_to_the_list_of_candidates(client):
     study = create(client, REACTION)
     assert "list of candidates" in upload(client, study, "temp,time\n30,10\n40,10").json()["detail"]
     assert "list of candidates" in upload(client, study, "temp,time,yield\n30,10,\n40,10,").json()["warnings"][0]
+
+
+def test_a_number_in_brackets_after_a_reading_goes_to_the_note():
+    (result,) = read("temp,time,yield\n30,10,45.2 (1.3)", REACTION).results
+    assert (result.value, result.note) == (45.2, "yield: 45.2 (1.3)")

@@ -5,7 +5,7 @@ import pytest
 from facetwise.app.files.errors import FileError
 from facetwise.app.files.proposing.proposal import propose_study
 from facetwise.app.files.proposing.row_account import account_for_rows
-from tests.app.files.proposing.tables import names, objective, proposed, reasons
+from tests.app.files.proposing.tables import goals, names, objective, proposed, reasons
 from tests.app.files.samples import text, workbook
 
 GROUPED = """\ufeff,,Conditions,,,Results,,Weighing
@@ -59,7 +59,7 @@ def test_a_log_with_forecasts_and_rows_not_yet_run():
 def test_a_log_with_a_row_of_types_and_two_results():
     proposal, rows = proposed(TYPE_ROW)
     assert rows == [["P1", 600, 0.498, 0.6], ["P2", 60.5, 2.515, 52.9]]
-    assert proposal.definition["objective"]["name"] == "yld"
+    assert goals(proposal) == {"yld": "maximize", "ton": "maximize"}
 
 
 def test_a_whole_design_with_descriptors_and_few_results():
@@ -71,7 +71,8 @@ def test_a_whole_design_with_descriptors_and_few_results():
         {"name": "Ligand", "type": "categorical", "values": [f"L{n}" for n in range(1, 12)]},
         {"name": "Molarity", "type": "ordinal", "values": [0.033, 0.05, 0.1]},
     ]
-    assert reasons(proposal) == {"Dipole": "it follows from “Ligand”", "ee": "it looks like another result"}
+    assert reasons(proposal) == {"Dipole": "it follows from “Ligand”"}
+    assert proposal.reading.results[0].outcomes == {"yield": 46, "ee": 71}
 
 
 def test_each_sheet_of_a_workbook_can_become_a_study():

@@ -2,7 +2,6 @@
 
 import pytest
 
-from facetwise.app.files.errors import FileError
 from tests.app.files.proposing.tables import names, objective, proposed, reasons
 
 READINGS = [[40, 10, 61], [40, 10, 63], [60, 20, 71], [60, 20, 72]]
@@ -64,7 +63,7 @@ def test_numbered_settings_stay_settings(header):
 def test_the_person_adds_and_removes_replicates():
     table = "temp,time,first,second\n40,10,61,63\n60,20,71,72"
     assert proposed(table, by_names=False, roles={3: "result", 4: "replicate"})[1] == READINGS
-    with pytest.raises(FileError, match="has one result"):
-        proposed(table, roles={3: "result", 4: "result"})
+    apart, _ = proposed(table, roles={3: "result", 4: "result"})
+    assert apart.reading.results[0].outcomes == {"first": 61, "second": 63}
     table = "temp,yield 1,yield 2\n40,61,63\n60,71,72"
     assert proposed(table, by_names=False, roles={3: "unused"})[1] == [[40, 61], [60, 71]]
