@@ -100,7 +100,7 @@ def _take_names_as_labels(columns: list[ProposedColumn]) -> None:
 
 
 def _state_outcomes(plan: Plan, wishes: Wishes) -> None:
-    stated = []
+    stated: list[dict[str, str]] = []
     for outcome in plan.outcomes:
         wished = wishes.goals.get(outcome.readings[0].column) if outcome.readings else None
         wished = wished or (None if stated else wishes.goal)
