@@ -45,7 +45,7 @@ class Audit:
         return dict(self._figures)
 
     def _check_the_chance(self, tried: Sequence[Settings]) -> None:
-        if standings := self._optimizer.standings():
+        if standings := self._optimizer.standings(top=1):
             gains = [self._problem.sign * value for value in map(self._problem.value, tried) if value is not None]
             value = self._problem.value(standings[0].values)
             self._figures["chance"].append(standings[0].chance)

@@ -28,18 +28,19 @@ _STRAIGHT = 1e-4
 
 @dataclass(frozen=True)
 class Priors:
-    """The normal priors of the logarithms of the noise's variance, and of 1 + κ."""
+    """The normal priors of the logarithms of the noise's variance, and of κ less its `floor`, which is from -1 to 0."""
 
     noise: float
     noise_spread: float
     bend: float
     bend_spread: float
+    floor: float
 
     def noise_at(self, score: float) -> float:
         return math.exp(self.noise + self.noise_spread * score)
 
     def bend_at(self, score: float) -> float:
-        bend = math.expm1(self.bend + self.bend_spread * score)
+        bend = self.floor + math.exp(self.bend + self.bend_spread * score)
         return math.copysign(max(abs(bend), _STRAIGHT), bend)
 
 
@@ -106,13 +107,14 @@ def log_likelihood(
     noise = priors.noise_at(scores[-2])
     root = inverse_root(covariance + (noise + _JITTER) * np.eye(len(losses)))
     inverse = root.T @ root
-    targets, stretch, target_slopes, stretch_slope = _warped(losses, priors.bend_at(scores[-1]))
+    bend = priors.bend_at(scores[-1])
+    targets, stretch, target_slopes, stretch_slope = _warped(losses, bend)
     residuals = targets - kernel.mean(inputs)
     weights = inverse @ residuals
     outer = (np.outer(weights, weights) - inverse) / 2  # Rasmussen and Williams, eq. 5.9
     own = [
         priors.noise_spread * noise * np.trace(outer),
-        priors.bend_spread * (stretch_slope - weights @ target_slopes),
+        priors.bend_spread * (bend - priors.floor) * (stretch_slope - weights @ target_slopes),
     ]
     value = np.log(root.diagonal()).sum() - residuals @ weights / 2 + stretch
     return float(value), np.append(kernel_gradient(outer), own)
@@ -131,17 +133,17 @@ def _fit_at(kernel: Kernel, inputs: Inputs, losses: Floats, priors: Priors, scor
 
 
 def _warped(losses: Floats, bend: float) -> tuple[Floats, float, Floats, float]:
-    """The targets, the log of the warp's Jacobian, and the slopes of both in b = log(1 + κ).
+    """The targets, the log of the warp's Jacobian, and the slopes of both in κ.
 
-    With l = log(1 + κu) and s its signed standard deviation, dt/du = κ/(s·eˡ) and dl/db = (1 + κ)u/(1 + κu).
+    With l = log(1 + κu) and s its signed standard deviation, dt/du = κ/(s·eˡ) and dl/dκ = u/(1 + κu).
     """
     bent, count = bend * losses, len(losses)
-    logs, slopes = np.log1p(bent), (1 + bend) * losses / (1 + bent)
+    logs, slopes = np.log1p(bent), losses / (1 + bent)
     spread = math.copysign(logs.std(), bend)
     if abs(spread) <= _EQUAL:
         return np.zeros(count), 0.0, np.zeros(count), 0.0
     targets = (logs - logs.mean()) / spread
     spread_slope = targets @ slopes / count / spread  # of its logarithm
     stretch = count * math.log(bend / spread) - logs.sum()
-    stretch_slope = count * (1 + 1 / bend - spread_slope) - slopes.sum()
+    stretch_slope = count * (1 / bend - spread_slope) - slopes.sum()
     return targets, stretch, (slopes - slopes.mean()) / spread - targets * spread_slope, stretch_slope

@@ -14,19 +14,21 @@ class RegressionTuning:
     unknown_noise: float = -5.5
     unknown_spread: float = 2.5
     # Replicates disagree.
-    known_noise: float = -3.0
+    known_noise: float = -2.5
     known_spread: float = 1.5
     # Without a replicate, a fitted noise above this is believed, and one below `negligible` is not worth testing.
     plausible: float = -3.9
     negligible: float = -7.5
-    # 1 + κ in the warp log(1 + κ·loss). A warp stretches the noise at one end, so known noise bends less.
+    # 1 + κ in the warp log(1 + κ·loss), which then bends either way.
     bend: float = 1.0
     bend_spread: float = 1.5
-    noisy_bend: float = 0.7
-    noisy_bend_spread: float = 1.0
+    # κ under known noise. It bends less, and one way only: among poor results, small differences are then noise.
+    noisy_bend: float = 0.0
+    # Until a replicate settles it, intervals and chances allow for this noise: a few dozen results seldom rule it out.
+    feared_noise: float = -1.8
     # Intervals and chances average over this many plausible fits, and widen each by this factor: no kernel is true.
     fits: int = 12
-    widening: float = 1.0
+    widening: float = 1.05
     # Two equal readings prove nothing on a scale of so few marks that neighbours differ by this share of the range.
     coarse: float = 0.1
 

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.feedback.belief import DRAWS, Belief, best_and_rest, joint_draws
 from facetwise.engine.feedback.evidence import Evidence
-from facetwise.engine.feedback.measurement.series import Series
+from facetwise.engine.feedback.measurement.series import Noise, Series
 from facetwise.engine.gp.regression import Fit, Priors, plausible_fits, regress
 from facetwise.engine.space.points import keys
 
@@ -31,6 +31,7 @@ class Regression(Belief):
         runs = runs[best_and_rest(series.run_losses[runs] + yielding[series.run_points[runs]], _MOST_RUNS)]
         self.rows, self.losses = series.run_points[runs], series.run_losses[runs]
         self.readings = series.run_values[runs]
+        self._priors = self._priors_for(series.noise)
         self.fit = regress(self.kernel, self.kernel.inputs(evidence.points[self.rows]), self.losses, self._priors)
         self.posterior, self.targets = self.fit.posterior, self.fit.warp(self.losses)
 
@@ -87,15 +88,18 @@ class Regression(Belief):
 
     @cached_property
     def _plausible(self) -> list[Fit]:
-        return plausible_fits(self.fit, self.losses, self._priors, self.evidence.tuning.regression.fits)
+        fit, priors, tuning = self.fit, self._priors, self.evidence.tuning.regression
+        if self.may_be_noisy:
+            priors = replace(self._priors_for("known"), noise=tuning.feared_noise)
+            fit = regress(self.kernel, self.posterior.seen, self.losses, priors)
+        return plausible_fits(fit, self.losses, priors, tuning.fits)
 
-    @property
-    def _priors(self) -> Priors:
+    def _priors_for(self, noise: Noise) -> Priors:
         tuning = self.evidence.tuning.regression
         priors = {
-            "exact": Priors(tuning.exact_noise, tuning.exact_spread, tuning.bend, tuning.bend_spread),
-            "unknown": Priors(tuning.unknown_noise, tuning.unknown_spread, tuning.bend, tuning.bend_spread),
-            "known": Priors(tuning.known_noise, tuning.known_spread, tuning.noisy_bend, tuning.noisy_bend_spread),
-        }[self.series.noise]
+            "exact": Priors(tuning.exact_noise, tuning.exact_spread, tuning.bend, tuning.bend_spread, floor=-1),
+            "unknown": Priors(tuning.unknown_noise, tuning.unknown_spread, tuning.bend, tuning.bend_spread, floor=-1),
+            "known": Priors(tuning.known_noise, tuning.known_spread, tuning.noisy_bend, tuning.bend_spread, floor=0),
+        }[noise]
         # A recorded outcome, or one with a target, has no good end to stretch.
-        return priors if self.series.has_good_side else replace(priors, bend=0.0, bend_spread=0.0)
+        return priors if self.series.has_good_side else replace(priors, bend=0.0, bend_spread=0.0, floor=-1)

@@ -18,7 +18,7 @@ from tests.support.engine import spaced
 SPACE = spaced([continuous("x", 0, 1), categorical("k", *"ABC"), integer("n", 0, 9), categorical("j", *"AB")])
 POINTS = sample(SPACE, np.random.default_rng(0), 16)
 KERNEL = Kernel(SPACE, POINTS, DEFAULT.kernel)
-PRIORS = regression.Priors(-7, 2.5, 1, 1.5)
+PRIORS = regression.Priors(-7, 2.5, 1, 1.5, floor=-1)
 SEEN, NEW = KERNEL.inputs(POINTS[:12]), KERNEL.inputs(POINTS[12:])
 LOSSES = (np.sin(3 * POINTS[:12, 0]) + POINTS[:12, 1] + POINTS[:12, 2] ** 2 / 40) / 5
 SCORES = np.random.default_rng(1).normal(0, 0.6, KERNEL.size + 2)
@@ -52,9 +52,9 @@ def test_the_likelihood_is_the_density_of_the_losses():
     assert value - other == pytest.approx(density(SCORES) - density(-SCORES), abs=1e-5)
 
 
-@pytest.mark.parametrize("bend", [-2, 1])
-def test_the_regression_gradient_matches_finite_differences(bend):
-    priors = regression.Priors(-7, 2.5, bend, 0.5)
+@pytest.mark.parametrize(("bend", "floor"), [(-2, -1), (1, -1), (1, 0)])
+def test_the_regression_gradient_matches_finite_differences(bend, floor):
+    priors = regression.Priors(-7, 2.5, bend, 0.5, floor)
 
     def likelihood(scores):
         return regression.log_likelihood(KERNEL, SEEN, LOSSES, priors, scores)
