@@ -98,7 +98,8 @@ def _advice(space: Space, formula: Formula, text: str) -> str:
         low, high = ranges_of(space).of(row.linear)
         sides = re.split("==?", text)
         if low < 0 < high and len(sides) == 2 and not space.free[list(variables_in(row))].any():
-            margin = float(f"{_MARGIN * (abs(float(row.linear.constant)) or 1):.0e}")
+            steps = [abs(float(weight)) * space.step[index] for index, weight in row.linear.terms.items()]
+            margin = float(f"{max(_MARGIN * (abs(float(row.linear.constant)) or 1), min(steps, default=0)):.0e}")
             example = quoted(f"abs({sides[0].strip()} - ({sides[1].strip()})) <= {margin:g}", _QUOTED)[1:-1]
             return f". If the steps are to blame, allow a margin, such as {example}, or take the step off a variable"
     if any(row.linear.curves for row in rows):

@@ -21,6 +21,7 @@ from facetwise.engine.space.shortlists import listed_points, listed_rows
 
 # Limits on work: solves in all, how many one counts for when it runs out of effort, and points drawn and moved.
 _SOLVES, _UNDECIDED, _DRAWS, _MOVED = 80, 20, 200, 16
+_FEW_CURVES = 8  # more make each solve dearer, so fewer are allowed
 _OUTER_DIGITS = 2  # of a bound from a relaxation, after the first digit of the range
 _NEXT_STEP = 0.501  # of a step: just enough to round to the next
 _PROBE = Effort(nodes=500, gap=1e-7, seconds=3, thorough=True, proven=True)
@@ -65,7 +66,7 @@ class _Prober:
         self.complete = listed is not None
         drawn = sample(space, np.random.default_rng(0), _DRAWS) if listed is None else listed
         self.known = drawn if first is None else np.vstack([drawn, first])
-        self.solves = _SOLVES
+        self.solves = _SOLVES * _FEW_CURVES // max(len(space.region.curves), _FEW_CURVES)
 
     def reach(self, index: int) -> Reach:
         space = self.space
@@ -153,8 +154,9 @@ class _Prober:
         """Whether a known point lies in the interval, or can be moved into it."""
         if len(self._values(index, self.known, low, high)):
             return True
-        if self.complete:
+        if self.complete or self.solves <= 0:
             return False
+        self.solves -= bool(self.space.region.curves)  # repairing onto curves costs as much as a solve
         moved, give = self.known[:_MOVED].copy(), np.ones((len(self.known[:_MOVED]), self.space.size))
         moved[:, index], give[:, index] = (low + high) / 2, 0
         moved, feasible = repair(self.space, moved, give)

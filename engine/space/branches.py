@@ -7,7 +7,7 @@ import numpy as np
 from facetwise.engine.arrays import Flags, Floats, Ints
 from facetwise.engine.definition.formula import AllOf, AnyOf, Curve, Formula, Indicator, LabelIn, Linear, Row, sums_of
 from facetwise.engine.space.constraint_rows import TOLERANCE, Region, as_numbers, has_label
-from facetwise.engine.space.curves import slopes_of, sum_of, value_of
+from facetwise.engine.space.curves import UNBOUNDED, slopes_of, sum_of, value_of
 
 # How far from holding a condition counts when no number can mend it.
 _UNREACHABLE = 1e3
@@ -16,6 +16,7 @@ _CURVED_GAP = 1e-7
 # A tangent misses a curve by about the square of the move. Aiming this many times that far inside an inequality ends
 # most repairs in a round or two, where aiming at its edge would only approach it.
 _OVERSHOOT = 8
+_FLAT = 1e30  # times its span, by which a row is missed
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,9 @@ class _Decision:
         index, branch = self.region.rows[row], self.branch
         gradient, defined = self._gradient(row.linear), ~np.isnan(excess)
         spans = np.abs(gradient) @ self.region.widths
-        spans = np.where(spans > 0, spans, 1.0)
+        # Far out on an exponential's tail a slope is too slight to follow, or to divide by.
+        is_flat = spans * _FLAT <= np.abs(excess)
+        gradient, spans = gradient * ~is_flat[:, None], np.where(is_flat | (spans == 0), 1.0, spans)
         if row.sense != "==":
             excess = excess * (1 + np.clip(_OVERSHOOT * excess / spans, 0, 1)) + _CURVED_GAP * spans * (
                 row.sense == "<"
@@ -120,7 +123,8 @@ class _Decision:
         arguments = [sum_of(argument, self.points, self.amounts) for argument in curve.arguments]
         self.amounts[curve] = value_of(curve, arguments)
         chain = zip(slopes_of(curve, arguments, self.amounts[curve]), curve.arguments, strict=True)
-        self.gradients[curve] = np.sum([slope[:, None] * self._gradient(inner) for slope, inner in chain], axis=0)
+        gradient = np.sum([slope[:, None] * self._gradient(inner) for slope, inner in chain], axis=0)
+        self.gradients[curve] = np.clip(gradient, -UNBOUNDED, UNBOUNDED)
 
     def _gradient(self, linear: Linear) -> Floats:
         gradient = np.zeros(self.points.shape)

@@ -110,6 +110,14 @@ def test_an_equality_on_fine_steps_has_its_few_points_listed():
     assert survey(defined(variables, ["a*b == 30"])).size == sum(300_000 % a == 0 for a in range(300, 1001))
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_small_region_is_found_in_a_vast_box_where_exponentials_overflow():
+    variables = [continuous(name, -1000, 1000) for name in "ab"]
+    shown = Study(variables, ["a^2 + b^2 <= 1", "exp(a)*b >= 0.5"], budget=4).play(lambda at: at["a"])
+    assert len(shown) == 4
+    assert all(math.hypot(a, b) <= 1 + 1e-9 and math.exp(a) * b >= 0.5 - 1e-9 for a, b in map(dict.values, shown))
+
+
 def test_a_study_ends_when_an_equality_has_no_more_points():
     assert sorted(at["x"] for at in Study([continuous("x", -5, 5)], ["x^2 == 4"]).play(lambda at: at["x"])) == [-2, 2]
 

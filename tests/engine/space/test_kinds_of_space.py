@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from facetwise.app.simulation.paper import categorical, continuous, integer
+from facetwise.engine import Optimizer
 from facetwise.engine.errors import InputError
 from facetwise.engine.gp.kernel import Kernel
 from facetwise.engine.history import values_key
@@ -15,7 +16,7 @@ from facetwise.engine.space.points import space_of
 from facetwise.engine.space.sampling import MOST_LISTED, sample
 from facetwise.engine.space.shortlists import nearest_listed
 from facetwise.engine.tuning import DEFAULT
-from tests.support.engine import FEEDBACKS, Study, defined, spaced
+from tests.support.engine import FEEDBACKS, Study, defined, spaced, stated
 
 ADDITIVE, DOSE = categorical("additive", "none", "salt"), continuous("dose", 1, 9, when='additive != "none"')
 WATER, HUMIDITY = continuous("water", 0, 10), continuous("humidity", 0, 100)
@@ -154,6 +155,27 @@ def test_a_list_with_nothing_feasible_is_refused_with_a_reason():
 def test_labels_with_like_descriptors_are_expected_to_give_like_results():
     covariance = covariances(spaced([DESCRIBED]), [{"k": label} for label in "ABCD"])
     assert covariance[0, 0] > covariance[0, 1] > covariance[0, 2] + 0.1
+
+
+def test_a_long_table_of_descriptors_is_cut_to_components_that_keep_what_is_alike():
+    rng = np.random.default_rng(0)
+    rows = rng.normal(size=(15, 300)).repeat(2, axis=0) + rng.normal(0, 0.1, (30, 300))
+    table = {f"L{at}": {f"d{n}": number for n, number in enumerate(row)} for at, row in enumerate(rows.tolist())}
+    space = spaced([categorical("k", *table) | {"descriptors": table}])
+    covariance = covariances(space, [{"k": label} for label in table])
+    assert (covariance - np.diag(covariance.diagonal())).argmax(axis=1).tolist() == [at ^ 1 for at in range(30)]
+    assert Kernel(space, space.low[None], DEFAULT.kernel).size < 20
+
+
+@pytest.mark.parametrize("useful", [True, False])
+def test_an_untried_label_is_predicted_from_its_descriptor_only_where_that_has_helped(useful):
+    sizes = dict(zip("ABCDEFGHIJKL", range(12), strict=True))
+    labels = categorical("k", *sizes) | {"descriptors": {label: {"size": size} for label, size in sizes.items()}}
+    optimizer = Optimizer(stated([labels]))
+    for label, unrelated in zip("ABDEFGHIKL", (9, 0, 1, 10, 3, 8, 0, 11, 10, 1), strict=True):
+        optimizer.add({"k": label}, value=sizes[label] if useful else unrelated)
+    small, large = (optimizer.predict({"k": label})["loss"].mean for label in "CJ")
+    assert large - small == pytest.approx(7 if useful else 0, abs=2.5)
 
 
 def test_the_gradient_is_right_for_every_kind_of_part():
