@@ -12,9 +12,12 @@ from facetwise.app.pages import wording
 from facetwise.app.pages.forms import Fields
 from facetwise.app.pages.frame import render_study
 from facetwise.app.pages.rendering import by_htmx, redirect
+from facetwise.app.pages.results.precision import Precision
+from facetwise.app.pages.results.verdicts import worth
 from facetwise.app.service import Seat
 from facetwise.app.studies import StudyView, TradeOffAnswer, TradeOffView
 from facetwise.engine.definition import Outcome
+from facetwise.engine.reports.trade_offs import Taste
 
 router = APIRouter()
 
@@ -35,8 +38,8 @@ def bars(outcome: Outcome, a: float, b: float) -> Bars:
     low -= (high - low) / 10 if low < 0 else 0
     lengths = tuple((reading - low) / (high - low) if high > low else 0 for reading in (a, b))
     sign = -1 if outcome.goal == "minimize" else 1
-    worth = [sign * reading if outcome.target is None else -abs(reading - outcome.target) for reading in (a, b)]
-    better = None if outcome.goal is None or worth[0] == worth[1] else worth.index(max(worth))
+    merits = [sign * reading if outcome.target is None else -abs(reading - outcome.target) for reading in (a, b)]
+    better = None if outcome.goal is None or merits[0] == merits[1] else merits.index(max(merits))
     # Three digits, or as many more as the whole numbers have or it takes to tell the two apart.
     least = max(3, len(f"{max(abs(a), abs(b)):.0f}"))
     digits = next((count for count in range(least, 17) if f"{a:.{count}g}" != f"{b:.{count}g}"), least)
@@ -105,10 +108,17 @@ def _rows(study: StudyView, trade_off: TradeOffView) -> list[Bars]:
     return [bars(each, a[each.name], b[each.name]) for each in study.outcomes if each.name in a and each.name in b]
 
 
+def _rates(study: StudyView, taste: Taste, own: list[TradeOffAnswer]) -> list[str]:
+    named = {each.name: each for each in study.outcomes}
+    seen = Precision(option for each in own for option in each.options)
+    return [worth(rate, named[rate.outcome], named[rate.other], seen.spread(rate.outcome)) for rate in taste.rates]
+
+
 def _page(request: Request, seat: Seat, warning: str = "") -> Response:
     # Read first: a result that lands after this then only costs one more refresh.
     study = studies.get_study(seat)
     trade_off, own = studies.ask_trade_off(seat), _own(seat)
+    taste = studies.findings(seat).taste() if own else None
     return render_study(
         request,
         seat,
@@ -121,6 +131,7 @@ def _page(request: Request, seat: Seat, warning: str = "") -> Response:
         trade_off=trade_off,
         rows=_rows(study, trade_off) if trade_off else [],
         own=own,
-        taste=studies.findings(seat).taste() if own else None,
+        taste=taste,
+        rates=_rates(study, taste, own) if taste else [],
         experiment=next(iter(studies.open_questions(seat)), None),
     )

@@ -1,12 +1,15 @@
 """A blind panel of six simulated judges, each with a phone."""
 
+import csv
+
 from playwright.sync_api import expect
 
 from tests.browser.checks import check_page
 from tests.browser.judging.steps import PHONE, save_order, tap
 from tests.browser.steps import follow, heading, press
-from tests.support.studies import preference
+from tests.support.studies import ok, preference
 
+PANEL = preference(compare=3, panel=6, budget=2)
 NAMES = ["Ada", "Ben", "Cy", "Dee", "Eli", "Flo"]
 
 
@@ -38,7 +41,7 @@ def rank(page, served, wanted):
 
 
 def test_six_judges_join_by_one_link_and_finish_a_blind_study(site, visit, admin):
-    study = site.create(preference(compare=3, panel=6, budget=2), blind=True, hold_until_ready=True)
+    study = site.create(PANEL, blind=True, hold_until_ready=True)
     admin.goto(f"{site.url}/studies/{study}/people")
     press(admin, "Make the panel’s link")
     link = admin.get_by_label("Link", exact=True).input_value()
@@ -77,13 +80,24 @@ def test_six_judges_join_by_one_link_and_finish_a_blind_study(site, visit, admin
 
     for page in judges.values():
         expect(heading(page, "All done. Thank you!")).to_be_visible()
-    assert rankings(site, study) == given
+
+    follow(admin, "History")
+    with admin.expect_download() as download:
+        follow(admin, "Download CSV")
+    data = download.value.path().read_bytes()
+    rows = csv.DictReader(data.decode("utf-8-sig").splitlines())
+    assert [(row["judge"], row["serving order"].split("; "), row["ranking"].split(" > ")) for row in rows] == given
+
+    copy = site.create(PANEL)
+    ok(site.api.post(f"/api/studies/{copy}/import", files={"file": ("panel.csv", data)}))
+    assert rankings(site, copy) == rankings(site, study)
+    assert len({entry["question"] for entry in site.history(copy)}) == 2
 
 
 def rankings(site, study):
-    """Each answer's judge, serving order and ranking, in codes."""
+    """Each answer's judge, serving order and ranking, by the samples' settings."""
     found = []
     for entry in site.history(study):
-        codes = {candidate["id"]: candidate["code"] for candidate in entry["candidates"]}
-        found.append((entry["judge"], list(codes.values()), [codes[id_] for (id_,) in entry["ranking"]]))
+        recipes = {candidate["id"]: candidate["values"] for candidate in entry["candidates"]}
+        found.append((entry["judge"], list(recipes.values()), [recipes[id_] for (id_,) in entry["ranking"]]))
     return found

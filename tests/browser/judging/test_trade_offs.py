@@ -1,5 +1,7 @@
 """Weighing outcomes, in a browser."""
 
+import re
+
 from playwright.sync_api import expect
 
 from tests.browser.checks import check_page
@@ -23,7 +25,9 @@ def test_a_judge_waits_for_results_then_weighs_them_and_is_told_what_was_learnt(
 
     first = more_yield()
     judge(page, key=first)
-    expect(page.locator("#learnt")).to_contain_text("1 point of yield is worth about")
+    expect(page.locator("#learnt")).to_contain_text(
+        re.compile(r"points? of yield is worth about [\d.]+ € of cost to you")
+    )
     check_page(page)
     judge(page, "About the same")
     judge(page, "Can’t judge")

@@ -18,7 +18,7 @@ def test_the_admin_weighs_after_the_last_experiment_and_a_stale_tab_changes_noth
     for step, why in (("answer", "you had already answered that one"), ("undo", "Nothing was undone")):
         stale = client.post(f"{address}/1/{step}", data={"choice": "b"})
         assert (stale.status_code, why in text(stale)) == (409, True)
-    assert "to you and the others." in text(judge.post(f"{address}/3/answer", data={"choice": "tie"}))
+    assert "3 answers, yours and other people’s" in text(judge.post(f"{address}/3/answer", data={"choice": "tie"}))
     assert "Last answer: B is better" in text(client.get(address))
     client.post(f"{address}/2/undo")
     assert [each["choice"] for each in read(client, study, "/trade-offs")] == ["a", "tie"]
