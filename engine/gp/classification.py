@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg import lapack
 
 from facetwise.engine.arrays import Floats
 from facetwise.engine.gp.expectation_propagation import Normal, Observations, Propagation, log_likelihood
@@ -13,7 +14,7 @@ from facetwise.engine.gp.reliability import Reliability, expected_reliability, f
 from facetwise.engine.tuning.preference import JudgeTuning
 
 # Limits on work: rounds of propagation at the start, and after each fit of the kernel or the noise.
-_FIRST_ROUNDS, _LATER_ROUNDS = 5, 3
+_FIRST_ROUNDS, _LATER_ROUNDS = 4, 3
 _KERNEL_ITERATIONS = 6
 # Directions in which the answers explain less than this share of the most are rounding noise.
 _NEGLIGIBLE = 1e-10
@@ -72,7 +73,6 @@ def classify(kernel: Kernel, inputs: Inputs, signs: Floats, blur: float) -> Post
 
 
 def _root(matrix: Floats) -> Floats:
-    """R with RᵀR a positive semi-definite matrix."""
-    values, vectors = np.linalg.eigh((matrix + matrix.T) / 2)
-    kept = values > _NEGLIGIBLE * values[-1]
-    return np.asarray((vectors[:, kept] * np.sqrt(values[kept])).T)
+    """R with RᵀR a positive semi-definite matrix, by a Cholesky factorisation that pivots and stops at its rank."""
+    factor, pivots, rank, _ = lapack.dpstrf(matrix, tol=_NEGLIGIBLE * matrix.diagonal().max())
+    return np.asarray(np.triu(factor)[:rank, np.argsort(pivots)])

@@ -70,9 +70,9 @@ class Sites:
         return solved[:, 0], solved[:, 1:], float(np.log(np.abs(factors.diagonal())).sum())
 
     def posterior(self, prior: Normal) -> Normal:
-        weights, explained, _ = self.solve(prior)
-        covariance = prior.covariance
-        return Normal(prior.mean + covariance @ weights, covariance - covariance @ explained @ covariance)
+        """Σ = (I + KP)⁻¹K, which needs no inverse of K or P: either may be singular."""
+        covariance = np.linalg.solve(np.eye(len(prior.mean)) + prior.covariance @ self.precisions, prior.covariance)
+        return Normal(prior.mean + covariance @ (self.shifts - self.precisions @ prior.mean), covariance)
 
 
 class Propagation:

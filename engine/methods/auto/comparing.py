@@ -79,7 +79,7 @@ class _Search(Search):
             return super().pool()
         evidence, rows = self.evidence, self.belief.rows
         milp = MilpProposals(evidence, rows, rows[self.ranking], self.best, self.surrogate)
-        pool = np.vstack([source(self.rng) for source in (milp, *sources(evidence, self.good))])
+        pool = np.vstack([milp(self.rng), *(source(self.rng) for source in sources(evidence, self.good))])
         return refined(evidence, pool, self.score(pool), self.score, self.rng, self.tuning.refinements)
 
     def score(self, points: Floats) -> Floats:

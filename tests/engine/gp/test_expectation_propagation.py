@@ -99,3 +99,11 @@ def test_the_joint_improvement_matches_sampling():
     gains = np.maximum(draws[:, [0, 3, 4]].min(axis=1, keepdims=True) - draws, 0).mean(axis=0)
     assert gains.max() > 0.03
     assert np.exp(joint.log_gains()) == pytest.approx(gains, abs=0.004)
+
+
+def test_the_fitted_posterior_is_the_one_that_was_propagated():
+    seen = observed([[0, 1, 2], [2, 4, 5], [0, 4, 5]], [[0, 1, 2], [1, 0, 1], [2, 0, 1]], [0, 1, 0])
+    verdict = fit_answers(KERNEL, INPUTS, seen, DEFAULT.judge)
+    propagated = verdict.propagation.at_points().posterior(verdict.propagation.prior)
+    assert verdict.posterior.mean(INPUTS) == pytest.approx(propagated.mean)
+    assert verdict.posterior.covariance(INPUTS) == pytest.approx(propagated.covariance, abs=1e-7)
