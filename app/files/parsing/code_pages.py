@@ -24,7 +24,7 @@ _LAB_WORDS = [
 _NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\x81\x83\x8d\x8f\x90\x9d]")
 _PAIR_APART = re.compile(rb"(?<![A-Za-z\x80-\xff])[\x81-\xfe][\x80-\xfe](?![A-Za-z])")
 _MOSTLY = 0.75
-_LANGUAGES = {
+EAST_ASIAN = {
     "gbk": "GBK (simplified Chinese)",
     "cp950": "Big5 (traditional Chinese)",
     "cp932": "Shift JIS (Japanese)",
@@ -49,7 +49,7 @@ def find_code_page(sample: bytes, expected: Iterable[str]) -> tuple[str, bool]:
 
 
 def page_name(page: str) -> str:
-    return _LANGUAGES.get(page) or page.replace("cp125", "Windows-125")
+    return EAST_ASIAN.get(page) or page.replace("cp125", "Windows-125")
 
 
 def _page_with(sample: bytes, words: list[str]) -> str | None:

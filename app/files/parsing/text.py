@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from facetwise.app.files.errors import FileError
-from facetwise.app.files.parsing.code_pages import find_code_page, page_name
+from facetwise.app.files.parsing.code_pages import EAST_ASIAN, find_code_page, page_name
 
 # UTF-32 first: its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -28,6 +28,7 @@ _OTHER_FORMATS = {
 }
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_STRAY_IN_A_RUN = re.compile("[\udc80-\udcff][^\x00-\x7f]|[^\x00-\x7f][\udc80-\udcff]")
 _AS_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 _FENCE = re.compile(r"\s*```\w*[ \t]*(?=[\r\n])")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\u00ad\0"))
@@ -66,9 +67,11 @@ def _decode(data: bytes, expected: Iterable[str]) -> Decoded:
         start = max(0, data.rfind(b"\n", 0, error.start), error.start - 1000)
     mixed = data.decode(errors="surrogateescape")
     strays = len(_STRAY_BYTE.findall(mixed[:_SAMPLE]))
-    if sum(not c.isascii() for c in mixed[:_SAMPLE]) >= 2 * strays > 0:
-        return Decoded(mixed.translate(_AS_WINDOWS), "UTF-8 mixed with Windows-1252")
     encoding, guessed = find_code_page(data[start : start + _SAMPLE], expected)
+    # Many Chinese characters are valid UTF-8 by chance, but then the stray bytes stand in runs.
+    is_east_asian = encoding in EAST_ASIAN and _STRAY_IN_A_RUN.search(mixed[:_SAMPLE])
+    if not is_east_asian and sum(not c.isascii() for c in mixed[:_SAMPLE]) >= 2 * strays > 0:
+        return Decoded(mixed.translate(_AS_WINDOWS), "UTF-8 mixed with Windows-1252")
     return Decoded(data.decode(encoding, "replace"), page_name(encoding), guessed)
 
 

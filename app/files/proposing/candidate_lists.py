@@ -15,6 +15,8 @@ _ROWS_FOR_A_LIST = 31
 _USES_OF_A_LEVEL = 5
 # In a grid of recipes, at least this share of the rows differ from another only in the last column.
 _SHARE_OF_SIBLINGS = 0.25
+# Replicates often get the same rating, where a list hardly repeats itself.
+_SHARE_OF_DIFFERENT = 0.98
 _UNITS_OF_SETTINGS = ("°C", "min", "rpm")
 
 
@@ -32,10 +34,11 @@ def looks_like_a_list(profiles: list[Profile], outcomes: list[Outcome]) -> bool:
     last = measured[0].readings[0]
     if any(map(is_named, measured)) or _USES_OF_A_LEVEL * len(last.levels) > rows:
         return False
+    if _different_rows(profiles) < _SHARE_OF_DIFFERENT * rows:
+        return False
     if last.unit and any(conversion(last.unit, unit) for unit in _UNITS_OF_SETTINGS):
-        return _different_rows(profiles) == rows
-    others = [profile for profile in profiles if profile is not last]
-    return _different_rows(profiles) == rows and _different_rows(others) <= (1 - _SHARE_OF_SIBLINGS) * rows
+        return True
+    return _different_rows([profile for profile in profiles if profile is not last]) <= (1 - _SHARE_OF_SIBLINGS) * rows
 
 
 def _different_rows(profiles: list[Profile]) -> int:

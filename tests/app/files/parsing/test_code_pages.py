@@ -8,7 +8,9 @@ from facetwise.app.files.parsing.tables import Source
     [
         ("温度", "gbk", "simplified Chinese"),
         ("甲醇,乙醇,催化剂", "gbk", "simplified Chinese"),
-        ("水", "gbk", "simplified Chinese"),
+        ("盐", "gbk", "simplified Chinese"),
+        # Much of this is valid UTF-8 by chance.
+        ("水浴,时间,压强", "gbk", "simplified Chinese"),
         ("溫度", "cp950", "traditional Chinese"),
         ("甲醇,乙醇,催化劑", "cp950", "traditional Chinese"),
         ("エタノール,触媒", "cp932", "Japanese"),

@@ -51,8 +51,8 @@ def test_gaps_that_one_label_explains_are_a_condition():
         [None, None, "lbfgs", 3.5],
         {8: "it failed before it had all its settings"},
     )
-    unexplained, _ = proposed(table.replace("0,1.5,8,0.9", "0,1.5,8,"))
-    assert reasons(unexplained)["momentum"] == "it has no value in 5 rows"
+    unexplained, _ = proposed(table.replace("1,2.5,16,,", "1,2.5,16,0.7,"))
+    assert reasons(unexplained)["momentum"] == "it has no value in 3 rows"
 
 
 @pytest.mark.parametrize("results", [[], ["yield"]])
