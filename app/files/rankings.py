@@ -43,7 +43,7 @@ def read_hint(text: str, names: Sequence[str]) -> dict[str, str]:
     parts, hint = re.split(r"[;,]\s*(?=(?:more|less)\s)", text, flags=re.IGNORECASE), {}
     known = {fold(name): name for name in names} | {name: name for name in names}
     for part in parts:
-        direction, _, rest = part.lstrip().partition(" ")
+        direction, rest, *_ = *re.split(r"\s", part.lstrip(), maxsplit=1), ""
         name = known.get(rest) or known.get(fold(rest))
         if name is None or fold(direction) not in ("more", "less"):
             raise FileError(

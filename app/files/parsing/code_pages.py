@@ -9,7 +9,7 @@ import charset_normalizer
 # rare ones. Korean comes first, as all its syllables are everyday Chinese too, and not the other way round.
 _EVERYDAY = {
     "cp949": rb"[\xa1\xa3\xb0-\xc8][\xa1-\xfe]",
-    "gbk": rb"[\xa1\xa3\xa6\xb0-\xd7][\xa1-\xfe]",
+    "gbk": rb"[\xa1\xa3\xa6\xa8\xb0-\xd7][\xa1-\xfe]",
     "cp932": rb"[\x81-\x83\x88-\x98].",
     "cp950": rb"[\xa1-\xc6].",
 }

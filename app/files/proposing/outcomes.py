@@ -47,9 +47,15 @@ def find_outcomes(profiles: list[Profile], origin: Origin) -> list[Outcome]:
 
 
 def _further_results(columns: list[Profile], named: list[Profile], origin: Origin) -> list[Profile]:
-    """A cost or an impurity is a result where it follows one."""
-    later = [column for column in columns if column.column > named[0].column]
-    return [column for column in later if origin.results_last or vocabulary.lower_is_better(column.name)]
+    """An impurity is a result beside another, and so is a cost that follows one."""
+
+    def is_result(column: Profile) -> bool:
+        follows, unwanted = column.column > named[0].column, vocabulary.lower_is_better(column.name)
+        return (
+            (unwanted or origin.results_last) if follows else unwanted and vocabulary.result_rank(column.name) is None
+        )
+
+    return list(filter(is_result, columns))
 
 
 def worth_proposing(outcomes: list[Outcome]) -> list[Outcome]:

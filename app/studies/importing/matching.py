@@ -34,6 +34,8 @@ class Row:
     stated: Statement
     question: int | None
     who: str
+    # Set in a panel, where two judges who agree state two facts.
+    judge: str = ""
 
     @property
     def used(self) -> Values:
@@ -41,7 +43,7 @@ class Row:
 
     @cached_property
     def signature(self) -> Hashable:
-        return _signature(dict(enumerate(self.candidates)), self.stated.said)
+        return _signature(dict(enumerate(self.candidates)), self.stated.said), self.judge
 
 
 def require_size(definition: Definition, size: int) -> None:
@@ -50,14 +52,15 @@ def require_size(definition: Definition, size: int) -> None:
         raise invalid("", f"is not a question of a {definition.feedback} study: it has {size} candidates")
 
 
-def checked_row(definition: Definition, row: ImportRow) -> Row:
+def checked_row(definition: Definition, row: ImportRow, importer: str = "") -> Row:
     require_size(definition, len(row.candidates))
     candidates = tuple(check_values(definition, values) for values in row.candidates)
     if any(values in candidates[:place] for place, values in enumerate(candidates)):
         raise invalid("", "compares a candidate with itself")
     question = Question(0, tuple(Candidate(place, values) for place, values in enumerate(candidates)))
     stated = read_reply(definition, question, row.reply)
-    return Row(candidates, stated, row.question, clean_text(row.who, "who", MAX_NAME_LENGTH))
+    who = clean_text(row.who, "who", MAX_NAME_LENGTH)
+    return Row(candidates, stated, row.question, who, (who or importer) if definition.panel else "")
 
 
 def _actual(said: Said) -> Values | None:
@@ -116,19 +119,23 @@ class Known:
         imports = set(record.session.exec(standing))
         stored = fetch(record, columns(CandidateRow, "id settings").where(col(CandidateRow.study_id) == study_id))
         settings = dict(zip((id_ for id_, _ in stored), json_column(stored, 1), strict=True))
-        log = columns(EntryRow, "id question kind supersedes import_id note shown said").order_by(col(EntryRow.id))
+        log = columns(EntryRow, "id question kind supersedes import_id note judge shown said").order_by(
+            col(EntryRow.id)
+        )
         rows = fetch(record, log.where(col(EntryRow.study_id) == study_id))
         superseded = {row[3] for row in rows}
         self._feedback = record.feedback
         self.facts: Counter[Hashable] = Counter()
         self._results: dict[Hashable, list[Result]] = defaultdict(list)
         for row, shown, data in zip(rows, json_column(rows, -2), json_column(rows, -1), strict=True):
-            id_, question, kind, _, import_id, note, *_ = row
+            id_, question, kind, _, import_id, note, judge, *_ = row
             in_force = data is not None and id_ not in superseded
             if not (in_force or (kind == "answer" and import_id in imports)):
                 continue
             said = decode(data)
-            self.facts[_signature({each: settings[each] for each in shown}, said)] += 1
+            self.facts[
+                _signature({each: settings[each] for each in shown}, said), judge if definition.panel else ""
+            ] += 1
             if in_force and isinstance(said, Measured) and len(definition.outcomes) > 1:
                 key = settings_key(said.actual or settings[shown[0]])
                 self._results[key].append(Result(id_, question, Statement(said, note)))

@@ -21,11 +21,11 @@ from facetwise.engine.errors import InputError
 from facetwise.engine.history import Failed, Measured, Ranked, Said
 
 
-def _checked(definition: Definition, rows: Sequence[ImportRow]) -> list[Row]:
+def _checked(definition: Definition, rows: Sequence[ImportRow], importer: str) -> list[Row]:
     checked: list[Row] = []
     try:
         for row in rows:
-            checked.append(checked_row(definition, row))
+            checked.append(checked_row(definition, row, importer))
             _ = checked[-1].signature
     except InputError as error:
         raise within(f"rows[{len(checked)}]", error) from None
@@ -39,7 +39,7 @@ def store_import(seat: Seat, name: str, rows: Sequence[ImportRow], dry_run: bool
     # The slow part comes before the lock, which holds up other people's answers.
     with reading(seat) as record:
         stored, evidence, known = record.stored, record.study.evidence, Known(record)
-    checked = _checked(stored.definition, rows)
+    checked = _checked(stored.definition, rows, seat.person.name)
     with reading(seat) if dry_run else editing(seat) as record:
         if record.stored != stored:
             raise Conflict("The study was changed while the file was being read. Import it again.")

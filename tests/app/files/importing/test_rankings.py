@@ -45,8 +45,22 @@ def test_a_panels_export_has_every_judge_and_imports_again(client, client_for, s
     assert upload(client, study, export(client, study, format)).json()["imported"] == 0
 
 
+def test_judges_who_agree_are_no_duplicates_in_a_panel(client):
+    study = create(client, RANKED | {"panel": 4})
+    files = [f"A: temp,B: temp,C: temp,ranking,judge\n21,22,23,B > A,{judge}" for judge in ("Ann", "Bo", "Ann", "", "")]
+    assert [upload(client, study, file).json()["imported"] for file in files] == [1, 1, 0, 1, 0]
+
+
+def test_an_export_of_the_first_release_imports(client):
+    study = create(client, RANKED | {"compare": 2})
+    old = "comparison,A: temp,B: temp,choice,note,answered by,answered at (UTC)\n1,21,22,b,,Ann,2025-01-02 10:00:00"
+    assert upload(client, study, old).json()["warnings"] == []
+    (row,) = records(export(client, study, "csv"))
+    assert list(row.items())[:6] == list(records(old.encode())[0].items())[:6]
+
+
 def test_rankings_are_typed_with_letters_and_may_be_shorter():
-    reading = read(HEADER + '21,22,23,24,c > A=b,D,More Temp\n21,22,23,,"B, A, C",,\n21,22,,,b,,', RANKED)
+    reading = read(HEADER + '21,22,23,24,c > A=b,D,More\u00a0Temp\n21,22,23,,"B, A, C",,\n21,22,,,b,,', RANKED)
     assert [(len(r.candidates), r.ranking or r.choice, r.unusable, r.hint) for r in reading.results] == [
         (4, [[2], [0, 1]], [3], {"temp": "more"}),
         (3, [[1], [0], [2]], None, None),

@@ -8,6 +8,7 @@ from facetwise.app.files.parsing.tables import Source
     [
         ("温度", "gbk", "simplified Chinese"),
         ("甲醇,乙醇,催化剂", "gbk", "simplified Chinese"),
+        ("框减勾患,crème", "gbk", "simplified Chinese"),
         ("盐", "gbk", "simplified Chinese"),
         # Much of this is valid UTF-8 by chance.
         ("水浴,时间,压强", "gbk", "simplified Chinese"),

@@ -15,6 +15,7 @@ GRID = [list(row) for row in product(("A", "B", "C", "D", "E"), (0.5, 1, 2, 4, 8
     ("header", "expected"),
     [
         ("temp,time,yield,impurity (%),cost", {"yield": "maximize", "impurity": "minimize", "cost": "minimize"}),
+        ("impurity,yield,temp,time,notes", {"yield": "maximize", "impurity": "minimize"}),
         ("temp,cost,yield,error,ee", {"yield": "maximize", "ee": "maximize"}),
         ("number,values_0,values_1,params_a,params_b", {"values_0": "minimize", "values_1": "minimize"}),
         ("trial_index,accuracy,loss,a,b", {"loss": "minimize", "accuracy": "maximize"}),
