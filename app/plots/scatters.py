@@ -60,7 +60,7 @@ class Results:
         return (places, shown) if self._side == "y" else (shown, places)
 
     def scatter(self, places: Floats, label: str, aside: Flags, aside_label: str) -> None:
-        canvas, results = self._canvas, self._results
+        canvas, results = self._canvas, np.where(np.isnan(places), np.nan, self._results)
         inside, far = (results >= self._low) & (results <= self._high), (results < self._low) | (results > self._high)
         canvas.tried(*self.at(places[inside & ~aside], results[inside & ~aside]), label)
         canvas.aside(*self.at(places[inside & aside], results[inside & aside]), aside_label)
@@ -77,12 +77,14 @@ def draw_progress(view: View, theme: Theme) -> str:
     values = np.array([step.result for step in steps], dtype=float)
     leading = np.array([step.best for step in steps], dtype=float)
     imported = np.array([step.imported for step in steps])
-    failed = np.array([step.failed for step in steps])
+    failed, eligible = np.array([(step.failed, step.eligible) for step in steps]).T
 
     def draw(canvas: Canvas) -> None:
         axes = canvas.axes
         results = Results(canvas, measure, "y", values, failed)
-        results.scatter(order, measure.mark, imported & ~imported.all(), "Imported")
+        results.scatter(np.where(eligible, order, np.nan), measure.mark, imported & ~imported.all(), "Imported")
+        style = {"color": canvas.palette.edge, "markerfacecolor": "none"}
+        canvas.marks(*results.at(order[~eligible], values[~eligible]), "Not in the running", "s", 4, **style)
         if not np.isnan(leading).all():
             line = results.at(order, leading)
             axes.step(*line, where="post", color=canvas.palette.ink, linewidth=1.4, label="Best so far", zorder=4)

@@ -38,6 +38,8 @@ class Progress:
     best: float | None
     imported: bool
     failed: bool = False
+    # False where it breaks a constraint, has not met the limits, or was run under other conditions.
+    eligible: bool = True
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,9 @@ class View:
             for (index, result), loss in zip(turn.results, losses, strict=True):
                 if eligible[index] and loss < least:
                     leading, least = result, loss
-            entries = [Progress(number, result, leading, turn.imported) for _, result in turn.results]
+            entries = [
+                Progress(number, result, leading, turn.imported, eligible=eligible[at]) for at, result in turn.results
+            ]
             entries += [Progress(number, None, leading, turn.imported, failed=True)] * turn.failures
             found += entries or [Progress(number, None, leading, turn.imported)]
         return found

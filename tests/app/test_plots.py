@@ -73,7 +73,7 @@ def test_the_best_candidate_is_marked_at_its_value_on_a_log_scale():
 def test_failures_imports_and_the_forbidden_region_are_shown_only_when_there():
     rows = square(12, lambda x, y: None if x > 0.8 else y)
     progress, effect, surface = every_plot(define(constraints=["x + y <= 1"]), measured(rows, imported=5))
-    assert {"Failed", "Imported", "Best so far"} <= texts(progress).keys()
+    assert {"Failed", "Imported", "Not in the running", "Best so far"} <= texts(progress).keys()
     assert {"Failed", "Tried, not allowed", "Best"} <= texts(effect).keys()
     assert {"Failed", "Not allowed", "Best"} <= texts(surface).keys()
     for svg in every_plot(define(), measured(square(12))):

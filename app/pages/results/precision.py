@@ -40,6 +40,10 @@ class Precision:
         decimals = _decimals(abs(value), _DIGITS)
         if 0 < (spread := self.spread(name)) < math.inf:
             decimals = max(decimals, _decimals(spread, _DIGITS_OF_SPREAD))
+        # Two members of a front must not look the same in an outcome that parts them.
+        gaps = [abs(each - value) for each in self._readings.get(name, ()) if each != value]
+        if 0 < (gap := min(gaps, default=0)) < math.inf:
+            decimals = max(decimals, min(_decimals(gap, 1), _decimals(abs(value), _TYPED_DIGITS)))
         return significant(round(value, max(decimals, 0)), 12)
 
 

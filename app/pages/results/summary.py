@@ -50,6 +50,8 @@ class Summary:
 
     @property
     def outlook(self) -> Verdict:
+        if self.best and not self.best.tried:
+            return Verdict("Try the recommendation", "An answer under today’s conditions would show whether it holds.")
         return verdicts.when_to_stop(self.results.outlook, self.definition.objective)
 
     @property

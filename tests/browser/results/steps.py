@@ -27,11 +27,3 @@ def weigh(page, times, utility):
             for side in page.locator(".side").all()
         )
         judge(page, key="a" if a > b else "b")
-
-
-def open_report(page, folder):
-    """Download the report from Results, and open the file."""
-    with page.expect_download() as download:
-        page.get_by_role("link", name="Download the report").click()
-    download.value.save_as(folder / "report.html")
-    page.goto((folder / "report.html").as_uri())

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from tests.browser.bench.steps import CLIPBOARD
 from tests.browser.checks import check_page
-from tests.browser.results.steps import open_report, run_batch, weigh
+from tests.browser.results.steps import run_batch, weigh
 from tests.browser.steps import follow, press
 from tests.support import findings
 from tests.support.studies import answer, ask, measurement
@@ -48,7 +48,7 @@ def test_a_viewer_reads_the_results_plots_and_history_of_a_study_with_awkward_na
     check_page(page)
 
 
-def test_batches_and_a_decision_makers_answers_end_in_a_report_of_the_front_and_the_choice(site, visit, tmp_path):
+def test_batches_and_a_decision_makers_answers_end_in_a_report_of_the_front_and_the_choice(site, visit):
     stated = measurement(variables=[findings.DOSE], outcomes=[findings.YIELD, findings.COST], budget=8)
     study = site.create(stated | {"objective": None})
     bench = visit(site.invite(study, "Eve", "experimenter"), permissions=CLIPBOARD)
@@ -70,12 +70,12 @@ def test_batches_and_a_decision_makers_answers_end_in_a_report_of_the_front_and_
     front = bench.get_by_role("region", name="The front")
     follow(front, "yield (%)")
     expect(front.locator("tbody").first).to_contain_text("Recommended")
-    bench.locator("#front a.best .dot").click()
+    bench.locator("#front a.best .dot").first.click()
     expect(bench.locator("tbody:target")).to_contain_text("Recommended")
     code = bench.locator("tbody:target a").inner_text()
     check_page(bench)
 
-    open_report(bench, tmp_path)
+    follow(bench, "Open the report")
     expect(bench.locator(".best").first).to_contain_text(f"Experiment {code}")
     expect(bench.get_by_role("region", name="The front").locator("tr.chosen")).to_contain_text(code)
     expect(bench.get_by_role("region", name="History").locator("thead")).to_contain_text("yield (%)cost (€)")
