@@ -50,6 +50,22 @@ def test_a_file_of_recipes_becomes_the_list_of_candidates(site, admin):
     with admin.expect_navigation():
         admin.get_by_label("What may be suggested").select_option(label="Only the file’s rows")
     expect(admin.get_by_text("3 candidates and 3 variables were found")).to_be_visible()
+    press(admin, "Open in the builder")
     press(admin, "Create the study")
     definition = site.study(admin.url.rpartition("/")[2])["definition"]
     assert definition["candidates"][2] == {"ligand": "C", "temp": 45, "time": 35}
+
+
+def test_rankings_are_proposed_and_previewed(site, admin):
+    header = "A: sugar,B: sugar,C: sugar,ranking,unusable,hint\n"
+    admin.goto(f"{site.url}/from-spreadsheet")
+    admin.get_by_label("Or paste cells").fill(header + "10,20,30,C > A,,\n15,25,40,B,,")
+    press(admin, "Propose a study")
+    press(admin, "Create the study with its comparisons")
+    admin.goto(f"{admin.url}/import")
+    expect(admin.get_by_text("C: sugar")).to_be_visible()
+    admin.get_by_label("Or paste cells").fill(header + "11,21,31,B = A,C,more sugar\n12,22,,a,,")
+    press(admin, "Preview")
+    expect(admin.get_by_text("B = A; C unusable; more sugar")).to_be_visible()
+    press(admin, "Import 2 rows")
+    expect(admin.get_by_text("Imported 2 rows")).to_be_visible()
