@@ -22,8 +22,8 @@ def draw_check(view: View, theme: Theme) -> str:
     def draw(canvas: Canvas) -> None:
         axes, palette = canvas.axes, canvas.palette
         canvas.tried(measured, predicted, "Reading")
-        style = {"linewidth": 0.9, "alpha": 0.4, "rasterized": len(rows) > MOST_VECTOR_MARKS}
-        axes.vlines(measured, low, high, color=palette.accent, label="Expected range", **style)
+        ranges = axes.vlines(measured, low, high, color=palette.accent, linewidth=0.9, label="Expected range")
+        ranges.set(alpha=0.4, rasterized=len(rows) > MOST_VECTOR_MARKS)
         axes.plot(ends, ends, "--", color=palette.muted, linewidth=1, label="Exactly right")
         axes.set(xlim=ends, ylim=ends, xlabel=f"Measured {title}", ylabel="Predicted from the others")
         number_ticks(axes, "x")

@@ -12,6 +12,8 @@ import numpy as np
 from facetwise.app.plots.scales import caption, margin_of, number, ordinary_range, round_numbers
 from facetwise.engine.definition import Outcome
 
+Role = Literal["best", "nearest", "front", "other", "outside"]
+
 _WANTED = {"maximize": "higher is better", "minimize": "lower is better"}
 
 
@@ -20,7 +22,7 @@ class Point:
     id: int
     code: str
     outcomes: Mapping[str, float | None]
-    role: Literal["best", "nearest", "front", "other", "outside"]
+    role: Role
 
 
 class Axis:

@@ -71,8 +71,8 @@ class Readings(Plotted):
     def losses(self, results: Floats) -> Floats:
         series = self._series
         if series.outcome.target is not None:
-            return np.abs(results - series.outcome.target)
-        return results * (series.sign if series.has_good_side else np.nan)
+            return np.asarray(np.abs(results - series.outcome.target))
+        return np.asarray(results * (series.sign if series.has_good_side else np.nan))
 
     def turns(self) -> Iterator[Turn]:
         for answer, results in zip(self._answers, self._evidence.results(self._series), strict=True):

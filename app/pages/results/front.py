@@ -8,7 +8,7 @@ from facetwise.app.studies import BestView, Entry, Results
 from facetwise.engine.definition import Definition, Outcome
 
 if TYPE_CHECKING:
-    from facetwise.app.plots.fronts import Point
+    from facetwise.app.plots.fronts import Point, Role
 
 MOST_ROWS = 100
 
@@ -47,11 +47,16 @@ class Front:
         from facetwise.app.plots.fronts import Point
 
         named: dict[int, Point] = {}
-        for role, views in (("front", self.members), ("nearest", [results.nearest]), ("best", [results.best])):
+        roles: dict[Role, Sequence[BestView | None]] = {
+            "front": self.members,
+            "nearest": [results.nearest],
+            "best": [results.best],
+        }
+        for role, views in roles.items():
             for each in views:
                 if each and each.id is not None:
                     named.pop(each.id, None)
-                    named[each.id] = Point(each.id, each.code or "", each.outcomes, role)  # type: ignore[arg-type]
+                    named[each.id] = Point(each.id, each.code or "", each.outcomes, role)
         rest = []
         for entry in entries:
             if entry.outcomes and (candidate := entry.candidates[0]).id not in named:

@@ -36,8 +36,9 @@ class Summary:
         is_tried = results.best is not None and results.best.tried
         self.place = results.standings[0] if is_tried else None
         self.others = results.standings[is_tried:]
-        shown = (*results.standings, *results.front, *filter(None, [results.nearest]))
-        self._precision = Precision(each.outcomes for each in shown)
+        near = [results.nearest] if results.nearest else []
+        shown = [each.outcomes for each in results.standings] + [each.outcomes for each in (*results.front, *near)]
+        self._precision = Precision(shown)
         self.reading, self.aim = self._precision.reading, verdicts.aim(self.definition.outcomes)
 
     @property

@@ -99,6 +99,8 @@ def test_the_front_sorts_and_every_point_leads_to_a_recipe(client):
     assert {each["href"] for each in points if each["class"] != "outside"} == {f"#front-{id_}" for id_ in rows}
     assert "heat" in text(client.get(next(each["href"] for each in points if each["class"] == "outside")))
     assert "It is a balanced member of the front" in page
+    assert 'aria-label="yield against cost"' in page
+    assert 'aria-label="impurity against yield"' in client.get(f"/studies/{study}?y=impurity&x=impurity").text
 
 
 def test_while_nothing_meets_the_limits_the_nearest_is_shown_with_what_is_owed(client):
