@@ -38,13 +38,12 @@ class BenchTuning:
     """Batches, replicates and runs that go wrong."""
 
     # Ways in which the best `anchors` results and the open experiments may turn out.
-    ways: int = 64
+    ways: int = 48
     anchors: int = 8
     # This many of the pool, and two more for each open experiment, are scored in every way.
     shortlist: int = 200
-    # A further member of a batch refines less, and adds this many random points, since the best places are taken.
-    member_refinements: int = 2
-    member_draws: int = 40
+    # A member refines one round less for each `crowd` of open experiments begun, which keeps a plate quick.
+    crowd: int = 16
     # Members of a batch differ by this in some variable. Nearer than `noisy_apart` to a noisy run is a replicate.
     batch_apart: float = 0.04
     noisy_apart: float = 0.025

@@ -1,5 +1,6 @@
 """`auto` for measurements: a batch is chosen from one fit, each member for what it adds to those before it."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import TypeVar
@@ -17,7 +18,6 @@ from facetwise.engine.methods.auto.milp_proposals import MOST_SAMPLES, MilpPropo
 from facetwise.engine.methods.auto.search import UNWANTED, Score, by_score, is_starting, levelled, refined, scouts
 from facetwise.engine.methods.method import Pick, just
 from facetwise.engine.methods.space_filling import unexplored
-from facetwise.engine.space.sampling import every_point, sample
 
 Readings = TypeVar("Readings", bound=Measurements)
 
@@ -89,9 +89,8 @@ class _Batch:
             far = candidates.far_from_tried(evidence)(rng)
             if (scores := score(far)).max(initial=-np.inf) > UNWANTED:
                 return far, scores
-        pool, rounds = self._pool[: tuning.shortlist + 2 * len(self.pending)], search.refinements
-        if len(self.pending) and every_point(self._space) is None:
-            pool, rounds = np.vstack([pool, sample(self._space, rng, tuning.member_draws)]), tuning.member_refinements
+        pool = self._pool[: tuning.shortlist + 2 * len(self.pending)]
+        rounds = max(1, search.refinements - math.ceil(len(self.pending) / tuning.crowd))
         return refined(evidence, pool, score(pool), score, rng, rounds)
 
     @cached_property
@@ -124,7 +123,9 @@ class _Batch:
         return _clear_of(scores, self._apart(points, self._noisy_runs), self._tuning.noisy_apart)
 
     def _apart(self, points: Floats, others: Floats) -> Floats:
-        return np.asarray(self._space.apart(points, others).min(axis=1, initial=np.inf))
+        return (
+            np.asarray(self._space.apart(points, others).min(axis=1)) if len(others) else np.full(len(points), np.inf)
+        )
 
     def _is_not_pending(self, point: Floats) -> bool:
         return bool(self._apart(point[None], self.pending)[0] > 0)
