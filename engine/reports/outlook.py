@@ -32,7 +32,7 @@ class Outlook:
 
 def outlook(evidence: Evidence, order: Ints, unit: float | None) -> Outlook:
     """`order` are the tried points, best first, and `unit` is what a worth of 1 comes to in the objective."""
-    leaders, early = evidence.points[order[:_LEADERS]], evidence.points[evidence.succeeded][:_EARLY]
+    leaders, early = evidence.points[order[:_LEADERS]], evidence.points[evidence.eligible][:_EARLY]
     worth = evidence.worth(np.vstack([leaders, early, _promising(evidence, leaders)]))
     known, typical, new = np.split(worth, [len(leaders), len(leaders) + len(early)], axis=1)
     # Under noise, more answers also tell the leaders apart. Half of what certainty would gain is counted.

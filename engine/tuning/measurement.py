@@ -24,11 +24,12 @@ class RegressionTuning:
     bend_spread: float = 1.5
     # κ under known noise. It bends less, and one way only: among poor results, small differences are then noise.
     noisy_bend: float = 0.0
-    # Until a replicate settles it, intervals and chances allow for this noise: a few dozen results seldom rule it out.
-    feared_noise: float = -1.8
     # Intervals and chances average over this many plausible fits, and widen each by this factor: no kernel is true.
     fits: int = 12
     widening: float = 1.05
+    # Until a replicate settles it, this many of them expect this noise: a few dozen results seldom rule it out.
+    feared_fits: int = 10
+    feared_noise: float = -1.8
     # Two equal readings prove nothing on a scale of so few marks that neighbours differ by this share of the range.
     coarse: float = 0.1
 

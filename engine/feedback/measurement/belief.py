@@ -88,11 +88,14 @@ class Regression(Belief):
 
     @cached_property
     def _plausible(self) -> list[Fit]:
-        fit, priors, tuning = self.fit, self._priors, self.evidence.tuning.regression
-        if self.may_be_noisy:
+        tuning = self.evidence.tuning.regression
+        feared = tuning.feared_fits if self.may_be_noisy else 0
+        fits = plausible_fits(self.fit, self.losses, self._priors, tuning.fits - feared)
+        if feared:
             priors = replace(self._priors_for("known"), noise=tuning.feared_noise)
-            fit = regress(self.kernel, self.posterior.seen, self.losses, priors)
-        return plausible_fits(fit, self.losses, priors, tuning.fits)
+            noisy = regress(self.kernel, self.posterior.seen, self.losses, priors)
+            fits += plausible_fits(noisy, self.losses, priors, feared)
+        return fits
 
     def _priors_for(self, noise: Noise) -> Priors:
         tuning = self.evidence.tuning.regression

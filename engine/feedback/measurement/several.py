@@ -129,7 +129,7 @@ class SeveralOutcomes(Measurements):
         given = dict(zip(self.series, readings, strict=False))
         values = np.array([given.get(each) for each in self.goals], dtype=float)
         gains = [self.gain(each, each.scale.losses(value)) for each, value in zip(self.goals, values, strict=True)]
-        return np.nan_to_num(np.array(gains), nan=0.5)
+        return np.asarray(np.nan_to_num(gains, nan=0.5))
 
     def known_losses(self, points: Ints, read: bool = False) -> list[Floats]:
         """The readings' losses at tried points. The model's stand in where one is owed, or unless `read`, noisy."""

@@ -134,3 +134,14 @@ def test_a_prediction_needs_a_result_and_whole_settings(feedback):
     (prediction,) = study.findings.predict({"x": 0.9, "y": 0.5}).values()
     assert prediction.low <= prediction.mean <= prediction.high
     assert prediction.mean == pytest.approx(0.9 if feedback == "measurement" else 0.1, abs=0.15)
+
+
+def test_results_that_miss_a_limit_do_not_make_a_further_gain_look_small():
+    study = Study(PLANE, objective=None, outcomes=[MOST, {"name": "impurity", "at_most": 0.3}])
+    for x, y in np.random.default_rng(3).random((24, 2)).tolist():
+        if x > 0.3 or y > 0.6:
+            study.record({"x": x, "y": y}, outcomes={"yield": hill(x, y), "impurity": x})
+    left = hill(0.3, 0.25) - study.best.value
+    outlook = study.findings.outlook()
+    assert left > 1
+    assert (outlook.advice, outlook.gain) == ("continue", pytest.approx(left, rel=0.6))
