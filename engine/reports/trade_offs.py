@@ -21,11 +21,12 @@ _FAVOURED = 0.7
 
 @dataclass(frozen=True)
 class Rate:
-    """Near the recommendation, 1 of `outcome` is worth about `amount` of `other`."""
+    """Near the recommendation, 1 of `outcome` is worth about `amount` of `other`. Its readings span `spread`."""
 
     outcome: str
     other: str
     amount: float
+    spread: float
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def taste(evidence: SeveralOutcomes) -> Taste | None:
         / np.array(widths)[:, None]
     )
     rates = (
-        Rate(goals[0].outcome.name, other.outcome.name, float(np.median(slopes[0] / slope)))
+        Rate(goals[0].outcome.name, other.outcome.name, float(np.median(slopes[0] / slope)), goals[0].scale.width)
         for other, slope in zip(goals[1:], slopes[1:], strict=True)
     )
     return Taste(len(evidence.weighed), tuple(rates))

@@ -12,12 +12,10 @@ from facetwise.app.pages import wording
 from facetwise.app.pages.forms import Fields
 from facetwise.app.pages.frame import render_study
 from facetwise.app.pages.rendering import by_htmx, redirect
-from facetwise.app.pages.results.precision import Precision
 from facetwise.app.pages.results.verdicts import worth
 from facetwise.app.service import Seat
 from facetwise.app.studies import StudyView, TradeOffAnswer, TradeOffView
 from facetwise.engine.definition import Outcome
-from facetwise.engine.reports.trade_offs import Taste
 
 router = APIRouter()
 
@@ -108,12 +106,6 @@ def _rows(study: StudyView, trade_off: TradeOffView) -> list[Bars]:
     return [bars(each, a[each.name], b[each.name]) for each in study.outcomes if each.name in a and each.name in b]
 
 
-def _rates(study: StudyView, taste: Taste, own: list[TradeOffAnswer]) -> list[str]:
-    named = {each.name: each for each in study.outcomes}
-    seen = Precision(option for each in own for option in each.options)
-    return [worth(rate, named[rate.outcome], named[rate.other], seen.spread(rate.outcome)) for rate in taste.rates]
-
-
 def _page(request: Request, seat: Seat, warning: str = "") -> Response:
     # Read first: a result that lands after this then only costs one more refresh.
     study = studies.get_study(seat)
@@ -132,6 +124,6 @@ def _page(request: Request, seat: Seat, warning: str = "") -> Response:
         rows=_rows(study, trade_off) if trade_off else [],
         own=own,
         taste=taste,
-        rates=_rates(study, taste, own) if taste else [],
+        rates=[worth(rate, study.outcomes) for rate in taste.rates] if taste else [],
         experiment=next(iter(studies.open_questions(seat)), None),
     )

@@ -30,7 +30,7 @@ class Precision:
                 if value is not None:
                     self._readings.setdefault(name, []).append(value)
 
-    def spread(self, name: str) -> float:
+    def _spread(self, name: str) -> float:
         values = self._readings.get(name, [0.0])
         return max(values) - min(values)
 
@@ -38,7 +38,7 @@ class Precision:
         if value is None or float(significant(value, _TYPED_DIGITS)) == float(significant(value, 12)):
             return wording.rounded(value)
         decimals = _decimals(abs(value), _DIGITS)
-        if 0 < (spread := self.spread(name)) < math.inf:
+        if 0 < (spread := self._spread(name)) < math.inf:
             decimals = max(decimals, _decimals(spread, _DIGITS_OF_SPREAD))
         # Two members of a front must not look the same in an outcome that parts them.
         gaps = [abs(each - value) for each in self._readings.get(name, ()) if each != value]

@@ -38,8 +38,7 @@ class Summary:
         self.others = results.standings[is_tried:]
         near = [results.nearest] if results.nearest else []
         shown = [each.outcomes for each in results.standings] + [each.outcomes for each in (*results.front, *near)]
-        self._precision = Precision(shown)
-        self.reading, self.aim = self._precision.reading, verdicts.aim(self.definition.outcomes)
+        self.reading, self.aim = Precision(shown).reading, verdicts.aim(self.definition.outcomes)
 
     @property
     def certainty(self) -> Verdict:
@@ -72,11 +71,7 @@ class Summary:
         if not taste.answers:
             among = "It is a balanced member of the front" if self.place else "It balances the goals"
             return Verdict("A balanced choice", f"{among}: nobody has said yet which goal matters more.")
-        named = {each.name: each for each in self.definition.outcomes}
-        rates = [
-            verdicts.worth(rate, named[rate.outcome], named[rate.other], self._precision.spread(rate.outcome))
-            for rate in taste.rates
-        ]
+        rates = [verdicts.worth(rate, self.definition.outcomes) for rate in taste.rates]
         answers = f"{taste.answers:,} trade-off {'answer' if taste.answers == 1 else 'answers'}"
         return Verdict(f"Chosen by {answers}", " ".join(rates))
 

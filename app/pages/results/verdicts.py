@@ -71,8 +71,10 @@ def lead_over_baseline(lead: Lead, objective: Outcome | None) -> str:
     return f"In {objective.name} it is {side} the baseline by {size}. {odds}"
 
 
-def worth(rate: Rate, outcome: Outcome, other: Outcome, spread: float) -> str:
-    """For 1 of the outcome, unless its results `spread` so little or so widely that another amount says more."""
+def worth(rate: Rate, outcomes: Sequence[Outcome]) -> str:
+    """For 1 of the outcome, unless its readings spread so little or so widely that another amount says more."""
+    named, spread = {each.name: each for each in outcomes}, rate.spread
+    outcome, other = named[rate.outcome], named[rate.other]
     step = 1.0 if 2 <= spread <= 200 or not 0 < spread < math.inf else 10.0 ** math.floor(math.log10(spread / 2))
     given, taken = amount(significant(step), outcome), amount(significant(rate.amount * step), other)
     return f"{given} of {outcome.name} is worth about {taken} of {other.name} to you."

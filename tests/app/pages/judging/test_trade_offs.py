@@ -1,5 +1,7 @@
 """The page of trade-offs, as plain HTTP."""
 
+import re
+
 import pytest
 
 from facetwise.app.pages.judging.trade_offs import bars
@@ -14,7 +16,9 @@ def test_the_admin_weighs_after_the_last_experiment_and_a_stale_tab_changes_noth
     judge, address = client_for(invite(client, study, "judge")), f"/studies/{study}/trade-offs"
     assert ("action", f"{address}/1/answer") in addresses(client.get(address).text)
     client.post(f"{address}/1/answer", data={"choice": "a"})
-    assert "of cost to you." in text(client.post(f"{address}/2/answer", data={"choice": "b"}))
+    page = text(client.post(f"{address}/2/answer", data={"choice": "b"}))
+    (rate,) = re.findall(r"[\d.]+ (?:points? )?of yield is worth .*? of cost to you", page)
+    assert f" {rate}" in text(client.get(f"/studies/{study}"))
     for step, why in (("answer", "you had already answered that one"), ("undo", "Nothing was undone")):
         stale = client.post(f"{address}/1/{step}", data={"choice": "b"})
         assert (stale.status_code, why in text(stale)) == (409, True)

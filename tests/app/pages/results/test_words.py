@@ -41,9 +41,9 @@ def test_a_choice_that_gives_up_some_of_the_first_goal_is_behind_the_baseline():
 
 
 def test_a_rate_is_given_for_an_amount_that_the_results_span():
-    rate = Rate("yield", "cost", 0.4123)
-    assert verdicts.worth(rate, YIELD, COST, 60) == "1 point of yield is worth about 0.41 of cost to you."
-    assert verdicts.worth(rate, COST, YIELD, 0.3) == "0.1 of cost is worth about 0.041 points of yield to you."
+    wide, narrow = Rate("yield", "cost", 0.4123, spread=60), Rate("cost", "yield", 0.4123, spread=0.3)
+    assert verdicts.worth(wide, [YIELD, COST]) == "1 point of yield is worth about 0.41 of cost to you."
+    assert verdicts.worth(narrow, [YIELD, COST]) == "0.1 of cost is worth about 0.041 points of yield to you."
 
 
 @pytest.mark.parametrize(
