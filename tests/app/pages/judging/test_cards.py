@@ -56,4 +56,6 @@ def test_a_file_that_stands_alone_holds_media_up_to_its_limit_or_a_preview(clien
     ok(client.patch(f"/api/studies/{study}/settings", json={"preview": '<p title="x">{{sugar}}</p>'}))
     name, frame = embedded()[0]
     assert (name, "sandbox" in frame) == ("iframe", True)
-    assert frame["srcdoc"] == studies.candidate_preview(seat, ids[0])
+    preview, _, for_print = frame["srcdoc"].partition("<style media=print>")
+    assert preview == studies.candidate_preview(seat, ids[0])
+    assert "print-color-adjust: exact" in for_print
