@@ -18,7 +18,7 @@ test: lint pytest
 # Lint, types, and the tests that are not marked slow. tests/conftest.py says which those are.
 quick: lint
 	$(BIN)/python -m compileall -q app engine migrations
-	$(BIN)/pytest -n 2 --dist loadfile -m "not slow" tests/engine tests/app $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow" tests/engine tests/app tests/docs $(ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

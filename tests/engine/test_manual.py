@@ -32,7 +32,7 @@ def test_the_python_examples_run(number):
 
 def test_the_example_definitions_ask_a_question():
     asked = [Optimizer(json.loads(block)).ask() for block in blocks(DEFINITIONS, "json")]
-    assert [len(question.candidates) for question in asked] == [1, 1, 1, 2]
+    assert [len(question.candidates) for question in asked] == [1, 1, 2]
 
 
 def test_each_example_constraint_gives_a_feasible_study():
