@@ -9,7 +9,7 @@ import pytest
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 # No test may reach the developer's own database.
-for _name in [name for name in os.environ if name.startswith("FACETWISE_")]:
+for _name in [name for name in os.environ if name.startswith("FACETWISE_") and not name.startswith("FACETWISE_TEST_")]:
     del os.environ[_name]
 
 

@@ -15,6 +15,7 @@ from facetwise.app.service import open_service
 from facetwise.app.settings import DATABASE_FILE, load_settings
 from facetwise.app.studies import start_jobs
 from facetwise.app.web import create_app
+from facetwise.engine import Optimizer
 from tests.support.studies import (
     answer,
     ask,
@@ -157,6 +158,26 @@ def _plate(client):
     return study, token
 
 
+def _saved_optimizers():
+    """What `Optimizer.to_dict` gives for each kind of answer."""
+    outcomes = [{"name": "yield", "goal": "maximize"}, {"name": "cost", "goal": "minimize"}]
+    lab = Optimizer(measurement(budget=12, objective=None, outcomes=outcomes))
+    lab.add({"temperature": 50, "solvent": "water"}, outcomes={"yield": 90, "cost": 9})
+    first, second, third, _ = (question.id for question in lab.ask_batch(4))
+    lab.tell(first, outcomes={"yield": 40, "cost": 1}, actual={"temperature": 30.3})
+    lab.tell(second, outcomes={"cost": 4})
+    lab.tell(third, failed=True)
+    lab.tell_trade_off(lab.ask_trade_off().id, choice="b")
+    panel = Optimizer(preference(budget=8, compare=4, panel=3))
+    question = panel.ask()
+    a, b, c, d = (candidate.id for candidate in question.candidates)
+    panel.tell(question.id, ranking=[b, [a, c]], unusable=[d], hint={"sugar": "less"}, judge="Judge 1")
+    panel.tell(question.id, choice="skip", judge="Judge 2")
+    panel.close(question.id)
+    return [lab.to_dict(), panel.to_dict()]
+
+
+SAVED = "optimizers.json"
 ARCHIVES = {"lab.json": _lab, "tasting.zip": _tasting, "panel.json": _panel, "plate.zip": _plate}
 
 
@@ -177,6 +198,7 @@ def write(folder, scratch):
     with closing(sqlite3.connect(scratch / DATABASE_FILE)) as database:
         database.executescript("PRAGMA journal_mode = DELETE; PRAGMA page_size = 1024; VACUUM")
     shutil.copyfile(scratch / DATABASE_FILE, folder / DATABASE_FILE)
+    (folder / SAVED).write_text(json.dumps(_saved_optimizers(), ensure_ascii=False) + "\n", encoding="utf-8")
     (folder / "expected.json").write_text(json.dumps(expected, ensure_ascii=False) + "\n", encoding="utf-8")
 
 

@@ -17,7 +17,8 @@ from facetwise.app.storage.backup import restore
 from facetwise.app.storage.database import open_database
 from facetwise.app.storage.migrate import MIGRATIONS
 from facetwise.app.studies import start_jobs
-from tests.app.release.fixtures import RELEASES, contents
+from facetwise.engine import Optimizer
+from tests.app.release.fixtures import RELEASES, SAVED, contents
 from tests.support.studies import answer, ask, ids_of, ok, read, refusal
 
 EACH_RELEASE = pytest.mark.parametrize("release", sorted(RELEASES.iterdir()), ids=lambda folder: folder.name)
@@ -103,6 +104,15 @@ def test_archives_restore(release, client):
     for archive, study in expected_of(release)["studies"].items():
         restored = ok(client.post("/api/studies/restore", content=(release / archive).read_bytes()), 201)
         assert_whole_and_running(client, client, restored["id"], study["contents"])
+
+
+@pytest.mark.parametrize("file", sorted(RELEASES.glob(f"*/{SAVED}")), ids=lambda file: file.parent.name)
+def test_saved_optimizers_load_whole_and_go_on(file):
+    for saved in json.loads(file.read_text(encoding="utf-8")):
+        optimizer = Optimizer.from_dict(saved)
+        assert narrowed(optimizer.to_dict(), saved) == saved
+        assert optimizer.best() is not None
+        assert len(optimizer.ask_batch(3)) == 3
 
 
 @pytest.mark.parametrize(
