@@ -63,14 +63,21 @@ def test_the_front_is_exactly_the_undominated_results_and_is_well_covered(explor
 
 
 @pytest.mark.parametrize(("price", "best_cost"), [(5, 8.1), (15, 0.9)])
-def test_trade_offs_choose_the_recommendation_and_steer_the_next_batch(explored, price, best_cost):
+def test_trade_offs_choose_the_recommendation_and_cost_no_budget(explored, price, best_cost):
     optimizer = Optimizer.from_dict(explored[1])
     weigh(optimizer, lambda each: each["yield"] - price * each["cost"], 15)
     assert optimizer.best().outcomes["cost"] == pytest.approx(best_cost, abs=2)
     assert optimizer._findings.taste().rates[0].amount == pytest.approx(1 / price, rel=0.25)
-    costs = sorted(10 * each.candidates[0].values["x"] for each in optimizer.ask_batch(3))
-    assert costs[1] == pytest.approx(best_cost, abs=2.5)
     assert len(optimizer.ask_batch(100)) == 16
+
+
+@pytest.mark.parametrize(("price", "best_cost"), [(5, 8.1), (15, 0.9)])
+def test_trade_offs_steer_the_next_experiments_while_the_best_is_still_to_be_found(price, best_cost):
+    optimizer = study(YIELD, COST)
+    run(optimizer, [8])
+    weigh(optimizer, lambda each: each["yield"] - price * each["cost"], 12)
+    costs = sorted(each["cost"] for each in run(optimizer, [3, 2]))
+    assert costs[2] == pytest.approx(best_cost, abs=2.5)
 
 
 def test_a_trade_off_stays_open_and_can_be_taken_back(explored):
