@@ -39,8 +39,9 @@ document.addEventListener("htmx:config:request", ({ detail: { ctx } }) => {
 });
 
 afterSwap("stage", (ctx) => {
-  // The reply holds whatever of the sent form has not been saved.
-  if (ctx.response.status < 400) for (const id of ctx.drafts) stored(() => localStorage.removeItem(draftKey(id)));
+  // The reply holds whatever of the sent form has not been saved. One sent before this script had loaded has none.
+  const sent = ctx.response.status < 400 ? (ctx.drafts ?? []) : [];
+  for (const id of sent) stored(() => localStorage.removeItem(draftKey(id)));
   restoreDrafts();
 });
 

@@ -109,7 +109,7 @@ document.addEventListener("htmx:config:request", ({ detail: { ctx } }) => {
   for (const field of ctx.locked) field.readOnly = true;
 });
 document.addEventListener("htmx:finally:request", ({ detail: { ctx } }) => {
-  for (const field of ctx.locked) field.readOnly = false;
+  for (const field of ctx.locked ?? []) field.readOnly = false;
 });
 
 // The cell last used, and those after it: the first that the reply leaves on the page is where the work goes on.

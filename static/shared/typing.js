@@ -16,7 +16,8 @@ document.addEventListener("htmx:config:request", ({ detail: { ctx } }) => {
 });
 
 document.addEventListener("htmx:finally:request", ({ detail: { ctx } }) => {
-  if (ctx.status !== "swapped") for (const field of ctx.typed) unsent.add(field);
+  // A request that left before this script had loaded took no typing with it.
+  if (ctx.status !== "swapped") for (const field of ctx.typed ?? []) unsent.add(field);
 });
 
 document.addEventListener("htmx:before:swap", () => {

@@ -150,6 +150,8 @@ def test_an_experimenter_takes_a_run_sheet_out_and_brings_it_back(site, visit, t
     page.get_by_label("File", exact=True).set_input_files(path)
     press(page, "Preview")
     expect(page.get_by_role("row").filter(has_text="Answers an experiment")).to_have_count(2)
+    # The rows are in the page before its styles are.
+    page.wait_for_load_state()
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     press(page, "Import 2 rows")
     expect(page.get_by_text("Imported 2 rows from brew-run-sheet.xlsx.")).to_be_visible()

@@ -105,7 +105,9 @@ class Measurements(Evidence):
         order = order[np.argsort(self.sign * self.main.values[order], kind="stable")]
         losses = np.maximum.accumulate(self.main.losses[order])
         if self.is_noisy and len(modelled := order[np.isin(order, self.belief.rows)]):
-            order, losses = modelled, self.belief.loss(self.points[modelled])
+            order, wildness = modelled, self.main.scale.wildness(self.main.values[modelled])
+            # A wild reading was pulled in for the model's sake, and only there can it pass for noise.
+            losses = np.where(wildness, self.main.losses[order] + wildness, self.belief.loss(self.points[order]))
         return order[np.argsort(self._with_failures(losses, order), kind="stable")]
 
     def paper_best(self) -> int | None:

@@ -1,5 +1,7 @@
 """Readings on a scale that a model can take."""
 
+import sys
+
 import numpy as np
 
 from facetwise.engine.arrays import Floats
@@ -24,7 +26,9 @@ class Scale:
         median = quarters[(len(quarters) - 1) // 2] if len(quarters) else 0.0
         marks = quarters[np.append(True, np.diff(quarters) > SAME * np.abs(quarters[1:]))[: len(quarters)]]
         self._marks = marks if len(marks) > 1 else np.array([median, median + (abs(median) or 1 / 4)])
-        offsets = _without_wild(self._marks - self._marks[np.abs(self._marks - median).argmin()])
+        raw = self._marks - self._marks[np.abs(self._marks - median).argmin()]
+        offsets = _without_wild(raw)
+        self._wild = np.sign(raw) * (offsets != raw)
         self._losses = (offsets - offsets[0]) / (offsets[-1] - offsets[0])
         tame = np.flatnonzero(np.abs(offsets) <= np.sort(np.abs(offsets))[max(1, len(offsets) // 2)])[[0, -1]]
         # Quarters for each unit of loss, among the readings that are not wild.
@@ -33,7 +37,11 @@ class Scale:
     @property
     def width(self) -> float:
         """How much a reading changes for a loss of 1."""
-        return self._width / abs(self._factor)
+        return min(self._width / abs(self._factor), sys.float_info.max)
+
+    def wildness(self, readings: Floats) -> Floats:
+        """-1 at a wildly good reading, 1 at a wildly bad one, and 0 at the rest."""
+        return np.asarray(np.interp(readings * self._factor, self._marks, self._wild))
 
     def losses(self, readings: Floats) -> Floats:
         return _extended(readings * self._factor, self._marks, self._losses, 1 / self._width)

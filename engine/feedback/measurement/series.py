@@ -12,6 +12,9 @@ from facetwise.engine.tuning.measurement import RegressionTuning
 
 Noise = Literal["exact", "unknown", "known"]
 
+# Replicates agree when they differ by less than this share of the span of all the readings.
+_NEGLIGIBLE = 1e-6
+
 
 class Series:
     """A run is one reading of one of `count` points. `span` adds values that the outcome is known to reach."""
@@ -55,11 +58,12 @@ class Series:
     @cached_property
     def noise(self) -> Noise:
         means = self.values[self.run_points]
-        if (np.abs(self.run_values / 2 - means / 2) > SAME * np.abs(means)).any():
+        unnoticed = np.maximum(SAME * np.abs(means), _NEGLIGIBLE * self.scale.width)
+        if (np.abs(self.run_values / 2 - means / 2) > unnoticed).any():
             return "known"
         replicates = len(self.run_points) - np.count_nonzero(self.runs)
-        marks = np.unique(self.losses[self.runs > 0])
-        is_coarse = len(marks) < np.count_nonzero(self.runs) and np.diff(marks).min(initial=1) >= self._tuning.coarse
+        gaps = np.diff(np.unique(self.values[self.runs > 0] / 2))
+        is_coarse = len(gaps) + 1 < np.count_nonzero(self.runs) and (gaps >= self._tuning.coarse * gaps.sum()).all()
         return "exact" if replicates > is_coarse else "unknown"
 
     @cached_property

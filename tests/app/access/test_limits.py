@@ -84,8 +84,10 @@ def test_a_body_past_its_limit_is_refused_whether_or_not_it_states_its_length(ca
     client, study = capped
     assert "2 MB" in refusal(client.post("/api/join", content=b" " * (limits.MAX_BODY_BYTES + 1)), 413)
     assert "2 MB" in refusal(client.post("/api/join", content=(b" " * MB for _ in range(8))), 413)
-    page = client.post("/new", data={"definition": "x" * limits.MAX_BODY_BYTES})
-    assert (page.status_code, "2 MB" in page.text, "content-security-policy" in page.headers) == (413, True, True)
+    for route, most in ((f"/studies/{study}/settings", limits.MAX_BODY_BYTES), ("/new", limits.MAX_DEFINITION_BYTES)):
+        page = client.post(route, data={"definition": "x" * (most + MB)})
+        assert (page.status_code, f"{most // MB} MB" in page.text) == (413, True)
+        assert "content-security-policy" in page.headers
     for size in (limits.MAX_MEDIA_BYTES + 1, limits.MAX_MEDIA_BODY_BYTES + 1):
         assert "50 MB" in refusal(attach(client, study, 1, PNG.ljust(size, b"\0")), 413)
     assert read(client, study, "/candidates/1")["media"] == []

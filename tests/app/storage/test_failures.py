@@ -31,6 +31,10 @@ def test_a_full_disk(service, client):
     study = create(client, measurement())
     ask(client, study)
 
+    # Migrations leave free pages in the file, which would take the answer.
+    with closing(service.database.engine.raw_connection()) as connection:
+        connection.execute("VACUUM")
+
     def no_room(connection, *_):
         # SQLite then fails as it does on a full disk.
         connection.execute("PRAGMA max_page_count = 1")

@@ -95,7 +95,7 @@ def test_each_stage_of_the_multi_step_acquisition_matches_brute_force():
     evidence = evidence_of(study.definition, study.history)
     fit, points = surrogates.fit(evidence), every_point(evidence.space)
     chosen = evidence.space.points([study.ask().candidates[0].values])[0]
-    current = evidence.points[evidence.losses.argmin()]
+    current = evidence.points[evidence.main.losses.argmin()]
     for group in reversed(fit.encoding.groups):
         stage = points[((points == current) | group.members).all(axis=1)]
         costs = fit.surrogate(fit.encoding(stage))

@@ -111,6 +111,14 @@ def test_replicates_that_differ_by_rounding_alone_agree():
     assert [each.chance for each in optimizer.standings()] == [1, 0, 0, 0]
 
 
+@pytest.mark.parametrize("others", [(2, 2), (2.4, 1.1, 2.9, 1.7, 2.2)])
+def test_a_reading_far_beyond_the_noise_is_not_taken_for_luck(others):
+    optimizer = lab([continuous("x", 0, 1)])
+    for x, value in ((0.5, 2), (0.5, 3), (0.73, 1e50), *zip((0.705, 0.75, 0.1, 0.9, 0.3), others, strict=False)):
+        optimizer.add({"x": x}, value=value)
+    assert optimizer.best().values == {"x": 0.73}
+
+
 def test_a_run_that_followed_its_candidate_counts_though_it_misses_the_sum():
     optimizer, planned = lab(constraints=["a + b + c == 100"]), []
     for _ in range(6):

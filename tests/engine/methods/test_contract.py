@@ -47,6 +47,19 @@ def test_continuous_variables_that_are_pinned_down_are_exhausted_too(method):
 
 @METHODS
 @FEEDBACKS
+def test_a_batch_asked_for_in_parts_fills_the_budget_with_different_questions(method, feedback):
+    study = Study([*LINE, integer("n", 0, 50)], method=method, feedback=feedback, initial=3, budget=10)
+    study.play(lambda at: at["x"] + abs(at["n"] - 20) / 50, rounds=4)
+    for count in (1, 3, 9):
+        for proposal in step(study.definition, study.history, count).proposals:
+            study.put(*proposal.candidates, repeat=proposal.repeat)
+    assert len({frozenset(each.id for each in question.candidates) for question in study.history.open}) == 6
+
+
+# `auto` gives a last batch of pairs its play-off, so there the size that is asked for matters.
+@pytest.mark.parametrize(
+    ("method", "feedback"), [("auto", "measurement"), ("pwas", "measurement"), ("pwas", "preference")]
+)
 def test_a_batch_equals_its_questions_asked_one_by_one(method, feedback):
     study = Study([*LINE, integer("n", 0, 50)], method=method, feedback=feedback, initial=3, budget=8)
     study.play(lambda at: at["x"] + abs(at["n"] - 20) / 50, rounds=4)
