@@ -8,7 +8,7 @@ from facetwise.engine.affine.parc import PiecewiseAffine, drop_small, fit_softma
 from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.definition import Options
 from facetwise.engine.errors import SolverError
-from facetwise.engine.solver.milp import Affine, Effort, Program, total
+from facetwise.engine.solver.milp import Affine, Effort, Program, dot, total
 
 
 def fit_preferences(features: Floats, duels: Ints, labels: Ints, options: Options, margin: float) -> PiecewiseAffine:
@@ -30,18 +30,18 @@ def fit_preferences(features: Floats, duels: Ints, labels: Ints, options: Option
     parts = [program.column(0, math.inf) for _ in range(2 * len(used))]
     largest = program.column(0, math.inf)  # ξ
     for positive, negative in zip(parts[: len(used)], parts[len(used) :], strict=True):
-        program.at_most_zero(positive + negative - largest)
+        program.at_most_zero(dot((1.0, 1.0, -1.0), (positive, negative, largest)))
     slacks = []
     for row, outcome in zip(
-        np.hstack([differences[:, used], -differences[:, used]]), duels[:, 2].tolist(), strict=True
+        np.hstack([differences[:, used], -differences[:, used]]).tolist(), duels[:, 2].tolist(), strict=True
     ):
-        difference = Affine({int(column): float(row[column]) for column in np.flatnonzero(row)})
+        difference = Affine({column: weight for column, weight in enumerate(row) if weight})
         slacks.append(program.column(0, math.inf))
         if outcome:
-            program.at_most_zero(difference * outcome + 1 - slacks[-1])
+            program.at_most_zero(dot((outcome, -1.0), (difference, slacks[-1]), 1.0))
         else:
-            program.at_most_zero(difference - 1 - slacks[-1])
-            program.at_most_zero(difference * -1 - 1 - slacks[-1])
+            program.at_most_zero(dot((1.0, -1.0), (difference, slacks[-1]), -1.0))
+            program.at_most_zero(dot((-1.0, -1.0), (difference, slacks[-1]), -1.0))
     # ξ alone pushes every coefficient to its limit, which fixes all of the winner's labels for good. The sizes'
     # sum keeps those that no comparison needs at zero.
     penalty = (largest + total(parts)) * options.regularization

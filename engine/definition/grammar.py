@@ -1,5 +1,6 @@
 """The syntax of a constraint: text to a tree, or an error at its place."""
 
+import re
 from functools import cache
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
@@ -45,6 +46,8 @@ LABEL: /"([^"\\]|\\[\s\S])*"/ | /'([^'\\]|\\[\s\S])*'/ | /“[^”]*”/
 """
 
 Node = Tree[Token] | Token
+
+KEYWORDS = frozenset(("if", "then", "else", "and", "or", "not", "in"))
 
 
 class ConstraintError(Exception):
@@ -104,3 +107,9 @@ def _explain(error: UnexpectedInput, text: str) -> ConstraintError:
     elif error.token.type == "COMMA":
         advice = ". Write decimals with a point, and one constraint at a time"
     return ConstraintError(f"{quoted(error.token)} was not expected here{advice}", position)
+
+
+def write_name(name: str) -> str:
+    """A variable's name as it stands in a constraint."""
+    is_plain = re.fullmatch(r"[^\W\d]\w*", name) and name not in KEYWORDS
+    return name if is_plain else "`" + name.replace("`", "``") + "`"

@@ -3,7 +3,7 @@
 import json
 
 from facetwise.app.files.proposing.column_profiles import Profile
-from facetwise.app.files.proposing.mixtures import in_constraint
+from facetwise.engine.definition.grammar import write_name
 
 # With fewer gaps or fewer rows a label, forgotten cells could line up with a label by chance.
 _FEWEST_GAPS = 2
@@ -25,9 +25,9 @@ def find_condition(profile: Profile, parents: list[Profile], among: list[int] | 
         if absent and "" not in present and all((parent.labels[row] in present) != (row in gaps) for row in rows):
             # A parent that is itself absent equals nothing, and so differs from everything.
             if len(absent) == 1 < len(present) and all(parent.labels[row] for row in rows):
-                return f"{in_constraint(parent.name)} != {_written(absent[0])}"
+                return f"{write_name(parent.name)} != {_written(absent[0])}"
             labels = ", ".join(_written(label) for label in parent.distinct if label in present)
-            return f"{in_constraint(parent.name)} " + (f"== {labels}" if len(present) == 1 else f"in [{labels}]")
+            return f"{write_name(parent.name)} " + (f"== {labels}" if len(present) == 1 else f"in [{labels}]")
     return None
 
 

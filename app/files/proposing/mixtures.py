@@ -1,6 +1,5 @@
 """Columns that add up to the same total in every row: the parts of a mixture."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
@@ -11,6 +10,7 @@ from facetwise.app.files.errors import listed, quoted
 from facetwise.app.files.parsing.numbers import write_number
 from facetwise.app.files.proposing.column_profiles import Profile, denoised
 from facetwise.engine.arrays import Floats
+from facetwise.engine.definition.grammar import write_name
 
 # Up to so many columns, every subset is tried. Beyond it, only neighbours are.
 _MOST_FOR_SUBSETS = 12
@@ -21,7 +21,6 @@ _ROUNDING = 0.0101
 _FLOAT_NOISE = 1e-9
 # Each part must vary by so many times the sum's error. Or else a pinch of anything would pass as a part.
 _PART_OVER_ERROR = 5
-_KEYWORDS = ("if", "then", "else", "and", "or", "not", "in", "count")
 
 
 @dataclass(frozen=True)
@@ -32,18 +31,13 @@ class Mixture:
 
     @property
     def constraint(self) -> str:
-        return f"{' + '.join(in_constraint(part.name) for part in self.parts)} == {write_number(self.total)}"
+        return f"{' + '.join(write_name(part.name) for part in self.parts)} == {write_number(self.total)}"
 
     @property
     def remark(self) -> str:
         names = listed([quoted(part.name) for part in self.parts])
         total = f"{'' if self.exact else 'about '}{write_number(self.total)}"
         return f"{names} add up to {total} in every row, so their sum is a constraint."
-
-
-def in_constraint(name: str) -> str:
-    plain = re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name) and name.lower() not in _KEYWORDS
-    return name if plain else "`" + name.replace("`", "``") + "`"
 
 
 def find_mixtures(columns: list[Profile], table: list[Profile]) -> list[Mixture]:

@@ -16,12 +16,13 @@ from facetwise.app.files.parsing.text import tidy
 from facetwise.app.files.parsing.tidying import tidy_table
 from facetwise.app.files.proposing.candidate_lists import list_candidates
 from facetwise.app.files.proposing.column_profiles import Profile, profile_table
-from facetwise.app.files.proposing.mixtures import Mixture, find_mixtures, in_constraint
+from facetwise.app.files.proposing.mixtures import Mixture, find_mixtures
 from facetwise.app.files.proposing.origins import Aim, Goal
 from facetwise.app.files.proposing.roles import ProposedColumn, Role, rows_with_results
 from facetwise.app.files.proposing.table_kinds import Plan, Wishes, plan_study
 from facetwise.app.files.proposing.variables import as_context, label_doubts, label_variable, number_variable
 from facetwise.engine.definition import Definition
+from facetwise.engine.definition.grammar import write_name
 from facetwise.engine.limits import MAX_LABELS, MAX_NAME_LENGTH
 
 _BUDGET = 30
@@ -139,7 +140,7 @@ def _define(proposal: Proposal, filename: str) -> None:
 
 def _drop_orphaned_conditions(columns: list[ProposedColumn]) -> None:
     """A condition holds only while the column that it speaks of is a list of labels."""
-    parents = tuple(f"{in_constraint(c.profile.name)} " for c in columns if c.is_setting and not c.holds_numbers)
+    parents = tuple(f"{write_name(c.profile.name)} " for c in columns if c.is_setting and not c.holds_numbers)
     for column in columns:
         if column.when and (column.role == "context" or not column.when.startswith(parents)):
             column.when = None

@@ -12,8 +12,9 @@ from typing import Any, Self
 
 from facetwise.app.files.listing.descriptors import write_descriptors
 from facetwise.app.pages.builder.field_text import shown, shown_labels, typed, typed_labels
-from facetwise.app.pages.builder.sums import Sum, read_sum, write_name
+from facetwise.app.pages.builder.sums import Sum, read_sum
 from facetwise.engine.definition import Options
+from facetwise.engine.definition.grammar import write_name
 
 # `role` is "", "per_batch" or "context". `baseline` is this variable's part of the study's baseline.
 ROW = (

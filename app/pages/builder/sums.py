@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from facetwise.engine.definition.grammar import KEYWORDS, write_name
+
 RELATIONS = {"==": "exactly", "<=": "at most", ">=": "at least"}
 
-_KEYWORDS = frozenset(("if", "then", "else", "and", "or", "not", "in"))
 _WORD = r"[^\W\d]\w*+"
 _NAME = rf"{_WORD}|`(?:[^`]|``)*+`"
 _NUMBER = r"-?(?:[0-9]{1,20}\.?[0-9]{0,20}|\.[0-9]{1,20})(?:[eE][-+]?[0-9]{1,2})?"
@@ -32,7 +33,7 @@ def read_sum(text: str, rows: Mapping[str, int]) -> Sum | None:
         return None
     words = re.findall(_NAME, match["parts"])
     names = [word[1:-1].replace("``", "`") if word.startswith("`") else word for word in words]
-    if len(set(names)) < len(names) or not rows.keys() >= set(names) or _KEYWORDS.intersection(words):
+    if len(set(names)) < len(names) or not rows.keys() >= set(names) or KEYWORDS.intersection(words):
         return None
     relation = "==" if match["relation"] == "=" else match["relation"]
     return Sum(frozenset(rows[name] for name in names), relation, match["total"], text)
@@ -40,9 +41,3 @@ def read_sum(text: str, rows: Mapping[str, int]) -> Sum | None:
 
 def write_sum(names: Iterable[str], relation: str, total: str) -> str:
     return f"{' + '.join(map(write_name, names))} {relation} {total}"
-
-
-def write_name(name: str) -> str:
-    """A variable's name as it stands in a constraint."""
-    is_plain = re.fullmatch(_WORD, name) and name not in _KEYWORDS
-    return name if is_plain else "`" + name.replace("`", "``") + "`"

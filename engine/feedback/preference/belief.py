@@ -59,6 +59,10 @@ class Liking(Belief):
         return self._verdict.lower_tail(self.evidence.tuning.judge.firmness)
 
     def ranking(self) -> Ints:
+        return self._ranking
+
+    @cached_property
+    def _ranking(self) -> Ints:
         """By the model, except that a candidate which has never lost stays ahead of one with fewer wins that it beat.
 
         The model can think that one a shade better, from the trend. It recommends no better for that, and surprises.
