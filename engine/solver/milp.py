@@ -34,7 +34,7 @@ class Affine:
         return Affine(self.terms, self.constant + float(other))
 
     def __sub__(self, other: "Affine | float") -> "Affine":
-        return dot((1.0, -1.0), (self, other)) if isinstance(other, Affine) else self + -other
+        return dot((1.0, -1.0), (self, other)) if isinstance(other, Affine) else self + -float(other)
 
     def __rsub__(self, other: float) -> "Affine":
         return self * -1.0 + other
