@@ -111,5 +111,5 @@ def _explain(error: UnexpectedInput, text: str) -> ConstraintError:
 
 def write_name(name: str) -> str:
     """A variable's name as it stands in a constraint."""
-    is_plain = re.fullmatch(r"[^\W\d]\w*", name) and name not in KEYWORDS
+    is_plain = re.fullmatch(r"[^\W\d]\w*", name) and name not in {*KEYWORDS, "count"}
     return name if is_plain else "`" + name.replace("`", "``") + "`"
