@@ -13,11 +13,10 @@ for _name in [name for name in os.environ if name.startswith("FACETWISE_") and n
     del os.environ[_name]
 
 
-# `make quick` leaves out the tests that run whole studies or fuzz, and those that need a server or PostgreSQL.
+# `make quick` leaves out the tests that run whole studies, draw, or fuzz, and those that need other processes.
 SLOW_FOLDERS = ("benchmarks", "browser", "deploy", "fuzz", "engine/methods", "app/jobs", "app/simulation")
-SLOW_FIXTURES = {"server", "start_server", "postgres", "own_postgres"}
-# Of the tests that need a database and solver processes, it keeps the API's, which pass through every layer.
-QUICK_WITH_A_SERVICE = "app/api"
+SLOW_FOLDERS += ("app/cli", "app/files/proposing", "app/test_plots.py")
+SLOW_FIXTURES = {"solvers", "server", "start_server", "postgres", "own_postgres"}
 
 
 def _is_slow(item):
@@ -28,7 +27,6 @@ def _is_slow(item):
         any(map(lies_in, SLOW_FOLDERS))
         or not SLOW_FIXTURES.isdisjoint(item.fixturenames)
         or "postgres" in item.name.partition("[")[2]
-        or ("solvers" in item.fixturenames and not lies_in(QUICK_WITH_A_SERVICE))
     )
 
 

@@ -1,5 +1,6 @@
 """Tables of how near the optimum each method gets."""
 
+import math
 from collections.abc import Sequence
 from statistics import fmean, median
 
@@ -89,6 +90,8 @@ def spaces(stored: Stored) -> str:
             ours, without = (shown(stored.gap(setting, method, [problem])) for method in ("auto", "workaround"))
             pairs = paired(runs, stored.runs(setting, "workaround", problem))
             difference = change(pairs).show("+.2f") if pairs else MISSING
+            if empty := sum(math.isnan(other.gap()) for _, other in pairs):
+                without, difference = f"No result at all in {empty} runs", MISSING
             rows.append([problem, f"`{workaround.key}`", ours, workaround.title, without, difference, str(len(runs))])
     return markdown(["Problem", "Key", "Gap left", "Without the key", "Its gap left", "Difference", "Seeds"], rows)
 
