@@ -78,14 +78,14 @@ def run_sheet_lines(
 ) -> Iterator[Line]:
     """The open experiments and then the `partial` results, with an empty cell for each reading that is owed."""
     layout = Layout(definition)
-    yield _header_with_units(layout, [layout.code, *layout.required, layout.note, layout.run_code])
+    yield _header_with_units(layout, [layout.run_code, *layout.required, layout.note, layout.code])
     for question in questions:
         shown, empty = question.candidates[0], [None] * len(layout.answers)
-        yield [shown.code, *setting_cells(definition, shown.values), *empty, None, run_code(study_id, question.id)]
+        yield [run_code(study_id, question.id), *setting_cells(definition, shown.values), *empty, None, shown.code]
     for entry in partial:
         settings, known = setting_cells(definition, entry.values), entry.outcomes or {}
         readings = [known[field.name] for field in layout.answers]
-        yield [entry.candidates[0].code, *settings, *readings, None, run_code(study_id, entry.question)]
+        yield [run_code(study_id, entry.question), *settings, *readings, None, entry.candidates[0].code]
 
 
 def _header_with_units(layout: Layout, fields: list[Field]) -> list[str]:

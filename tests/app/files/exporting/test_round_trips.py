@@ -125,7 +125,7 @@ def test_run_sheets_read_back_unchanged(history):
     reading = read_results(definition, filled.getvalue())
     reading.require_readable()
     assert [(r.candidates, r.value, r.run_code) for r in reading.results] == [
-        (row.candidates, 7, line[-1]) for row, line in zip(rows, lines, strict=True)
+        (row.candidates, 7, line[0]) for row, line in zip(rows, lines, strict=True)
     ]
 
 

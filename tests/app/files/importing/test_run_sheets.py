@@ -92,7 +92,7 @@ def test_outcomes_come_in_parts(client):
     study, copy = create(client, SEVERAL), create(client, SEVERAL)
     ask(client, study, count=2)
     first, second = sheet(client, study)
-    assert list(first) == ["code", "temp (°C)", "time (min)", "yield (%)", "ee", "note", "run code"]
+    assert list(first) == ["run code", "temp (°C)", "time (min)", "yield (%)", "ee", "note", "code"]
     assert send(client, study, [first | {"yield (%)": 40}, second | {"yield (%)": 50, "ee": 9}])["answered"] == 2
     assert exported(client, study, "yield", "ee", "status") == [("40", "", "partial"), ("50", "9", "done")]
     owed = sheet(client, study)[-1]

@@ -100,14 +100,14 @@ def test_a_filled_in_run_sheet_answers_its_experiments(client):
     book = openpyxl.load_workbook(io.BytesIO(client.get(f"/api/studies/{study}/run-sheet?format=xlsx").content))
     sheet = book.active
     assert [cell.value for cell in sheet[1]] == [
-        "code",
+        "run code",
         "coffee (g)",
         "steep time (h)",
         "grind (µm)",
         "roast",
         "yield (%)",
         "note",
-        "run code",
+        "code",
     ]
     sheet["F2"], sheet["F3"], sheet["F4"] = 12.5, "failed", 30
     sheet["B4"], sheet["G4"] = 77.7, "weighed too much"
