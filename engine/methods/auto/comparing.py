@@ -8,11 +8,10 @@ from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.feedback.preference.evidence import Comparisons
 from facetwise.engine.feedback.preference.serving import fresh_samples
 from facetwise.engine.methods.auto import play_off
-from facetwise.engine.methods.auto.candidates import sources
 from facetwise.engine.methods.auto.lineup import Lineup
-from facetwise.engine.methods.auto.milp_proposals import MOST_SAMPLES, MilpProposals, near_and_far, surrogate_options
+from facetwise.engine.methods.auto.milp_proposals import MOST_SAMPLES, near_and_far, surrogate_options
 from facetwise.engine.methods.auto.perception import Perception, onto_bounds
-from facetwise.engine.methods.auto.search import UNWANTED, Search, is_starting, refined
+from facetwise.engine.methods.auto.search import UNWANTED, Search, is_starting
 from facetwise.engine.methods.method import Pick
 from facetwise.engine.methods.space_filling import unexplored
 
@@ -73,14 +72,9 @@ class _Search(Search):
             picks.append(Pick(new, tuple(self._showable[: max(self._size - len(new), len(anchors))].tolist())))
         return picks + finals
 
-    def pool(self) -> tuple[Floats, Floats]:
+    def scouts(self) -> bool:
         """Only a lone challenger may be a scout: a whole set from afar would waste its answers."""
-        if not self.tuning.use_gp or (self._size == 2 and self._count == 1):
-            return super().pool()
-        evidence, rows = self.evidence, self.belief.rows
-        milp = MilpProposals(evidence, rows, rows[self.ranking], self.best, self.surrogate)
-        pool = np.vstack([milp(self.rng), *(source(self.rng) for source in sources(evidence, self.good))])
-        return refined(evidence, pool, self.score(pool), self.score, self.rng, self.tuning.refinements)
+        return self._size == 2 and self._count == 1 and super().scouts()
 
     def score(self, points: Floats) -> Floats:
         scores, shortfall = super().score(points), self._perception.shortfall(points)

@@ -24,6 +24,8 @@ UNWANTED = -1e3
 # The latest points without a result that are kept clear of, and the best of a pool that are tried for rounding.
 MOST_WAITING = 100
 _MOST_ROUNDED = 20
+# Points this near differ only by the noise of arithmetic.
+_TWINS = 1e-9
 
 
 def is_starting(evidence: Evidence) -> bool:
@@ -56,9 +58,14 @@ def refined(
 
 def by_score(evidence: Evidence, pool: Floats, scores: Floats) -> Iterator[Floats]:
     """The best points of the pool in turn, rounded, where they are still new."""
-    for index in np.argsort(-scores, kind="stable")[:_MOST_ROUNDED]:
-        if evidence.is_new(point := rounded(evidence.space, pool[index], keep_edges=evidence.keeps_edges)):
+    space, left = evidence.space, pool[np.argsort(-scores, kind="stable")]
+    for _ in range(_MOST_ROUNDED):
+        if not len(left):
+            return
+        if evidence.is_new(point := rounded(space, left[0], keep_edges=evidence.keeps_edges)):
             yield point
+        # Repair brings many neighbours to one corner, and they would use up every turn.
+        left = left[1:][space.apart(left[1:], np.array([left[0], point])).min(axis=1) > _TWINS]
 
 
 def levelled(scores: Floats, hopeless: float) -> Floats:
@@ -88,10 +95,13 @@ class Search(ABC):
     def surrogate(self, features: Floats, centre: Floats) -> PiecewiseAffine:
         """The paper's surrogate over the belief's rows, with values that span about 1."""
 
+    def scouts(self) -> bool:
+        return self.tuning.use_gp and scouts(self.evidence, self.best)
+
     def pool(self) -> tuple[Floats, Floats]:
         """Feasible candidates and their scores."""
         evidence, belief = self.evidence, self.belief
-        if self.tuning.use_gp and scouts(evidence, self.best):
+        if self.scouts():
             far = candidates.far_from_tried(evidence)(self.rng)
             if (scores := self.score(far)).max(initial=-np.inf) > UNWANTED:
                 return far, scores

@@ -8,6 +8,7 @@ import pytest
 from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine.definition.changes import with_context
 from facetwise.engine.feedback.preference.serving import samples_needed
+from facetwise.engine.methods.auto.search import by_score
 from facetwise.engine.solver import milp
 from facetwise.engine.step import step
 from tests.support.judging import PLANE, Tasting, liking
@@ -34,6 +35,12 @@ def test_sets_are_whole_and_distinct_and_need_no_more_samples_than_stated(size):
 
 def test_thirteen_rankings_of_five_take_at_most_42_samples():
     assert samples_needed(Tasting(compare=5, budget=13).definition) <= 42
+
+
+def test_copies_of_a_tried_point_do_not_crowd_out_a_new_one():
+    evidence = Tasting(compare=5, budget=13).run(liking(), rounds=1).evidence
+    copies, new = evidence.points[0] + np.arange(1, 51)[:, None] * 1e-14, [0.123, 0.456]
+    assert [point.tolist() for point in by_score(evidence, np.vstack([copies, new]), -np.arange(51.0))] == [new]
 
 
 def test_a_ranking_shows_the_leaders_again_after_one_lp_and_one_milp(monkeypatch):
