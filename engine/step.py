@@ -84,7 +84,7 @@ def own_idea(definition: Definition, history: History, values: Values) -> Propos
 
 
 def _of_one_batch(evidence: Evidence, count: int, method: Method) -> Sequence[Pick]:
-    """Picks whose new samples agree in each `per_batch` variable with those that are being made, or else the first.
+    """Picks whose new samples agree in each `per_batch` variable with each other and with those being made.
 
     A sample that a judge has had before exists already. Were it held to the batch, no answer could weigh that variable.
     """
@@ -94,14 +94,24 @@ def _of_one_batch(evidence: Evidence, count: int, method: Method) -> Sequence[Pi
     is_made = ~evidence.answered | evidence.feedback.is_costly
     made = [evidence.candidate(index)[1] for question in evidence.open for index in question if is_made[index]]
     held = {name: values[name] for values in made for name in shared if values[name] is not None}
-    if len(held) == len(shared):
-        return _picks(evidence.holding(held), count, method)
-    picks = _picks(evidence.holding(held), 1, method)[:1]
-    if picks and len(picks[0].new) > 1:
-        first, *others = map(evidence.space.values, picks[0].new)
-        held = {name: values[name] for values in (*others, first) for name in shared if values[name] is not None}
-        return _picks(evidence.holding(held), 1, method)[:1]
-    return picks
+    if len(held) < len(shared) and (typical := _typical(evidence.holding(held), shared, method)):
+        held = {name: typical[name] for name in shared if typical[name] is not None}
+    # While a shared variable is absent, the next pick may be the one that gives it a value.
+    return _picks(evidence.holding(held), count if len(held) == len(shared) else 1, method)
+
+
+def _typical(evidence: Evidence, shared: Sequence[str], method: Method) -> Values | None:
+    """The member of a free trial batch whose `shared` variables lie most in the middle of the others'.
+
+    The best single candidate is often a long shot, which is worth one experiment but not a whole batch.
+    """
+    picks = _picks(evidence, max(1, evidence.tuning.search.trial_batch // evidence.feedback.size), method)
+    made = [point for pick in picks for point in pick.new]
+    if not made:
+        return None
+    is_shared = [variable.name in shared for variable in evidence.definition.variables]
+    places = np.where(is_shared, made, made[0])
+    return evidence.space.values(made[int(evidence.space.distances(places, places).sum(axis=1).argmin())])
 
 
 def _picks(evidence: Evidence, count: int, method: Method) -> Sequence[Pick]:

@@ -31,6 +31,8 @@ class SearchTuning:
     # A listed space aims at the first of `runners_up` that `in_reach` untried candidates are expected to beat.
     runners_up: int = 10
     in_reach: float = 3
+    # What a batch shares is chosen from a trial batch of about this many samples, however many are asked for at first.
+    trial_batch: int = 8
     # Under a new context an untried candidate may be recommended, less this many of its standard deviations.
     untried_doubt: float = 0.5
     # It must be this likely to beat the best that was tried under that context.

@@ -1,5 +1,7 @@
 """Conditions that are not chosen for each candidate: context, and values that a whole batch shares."""
 
+import math
+
 import pytest
 
 from facetwise.app.simulation.paper import continuous
@@ -58,3 +60,20 @@ def test_what_is_made_together_shares_a_value_that_improves_from_batch_to_batch(
         answer(optimizer, batch, lambda at: (at["water"] - 4) ** 2 / 10 + abs(at["oven"] - 180) / 10)
     assert max(map(len, ovens)) == 1
     assert optimizer.best().values["oven"] == pytest.approx(180, abs=10)
+
+
+def test_a_whole_batch_is_not_staked_on_a_long_shot():
+    """The best single candidate lies at an end of the oven's range in about every other batch."""
+
+    def bake(at):
+        offsets = (at["oven"] - 215) / 40, (at["water"] - 6) / 4, (at["salt"] - 1) / 1.2, (at["rest"] - 3) / 3
+        return -math.exp(-sum(offset**2 for offset in offsets) / 2)
+
+    oven = continuous("oven", 150, 260, step=5, per_batch=True)
+    variables, ovens = [oven, WATER, continuous("salt", 0, 3), continuous("rest", 0, 8)], []
+    for seed in range(5):
+        optimizer = Optimizer(stated(variables, budget=40, seed=seed))
+        for _ in range(4):
+            answer(optimizer, batch := optimizer.ask_batch(8), bake)
+            ovens.append(batch[0].candidates[0].values["oven"])
+    assert sum(heat in (150, 260) for heat in ovens) <= 3
