@@ -61,8 +61,10 @@ _AX = Origin(
 _BAYBE = Origin("BayBE", "(batch|fit)_?nr", results_last=True)
 _MINITAB = Origin(
     "Minitab",
-    "(std|run)_?order|stdrfolge|dlaufrfolg|ordrestd|ordessai|ordenest|ordencorrida|ordempad|ordemens",
-    r"cent(er|re)_?pt|pt_?type|wp|ztrlpunkt|punkttyp|blöcke|ptcentral|typept|tipopt|blocs|bloques|blocos"
+    "(std|run)_?order|stdrfolge|dlaufrfolg|ordrestd|ordessai|ordenest|ordencorrida|ordempad|ordemens"
+    "|标准序|运行序|標準順序|実行順序|표준_?순서|런_?순서",
+    r"cent(er|re)_?pt|pt_?type|wp|ztrlpunkt|punkttyp|blöcke|pt_?centr(al)?|typept|tipopt|blocs|bloques|blocos"
+    "|中心点|点类型|区组|点タイプ|ブロック|중앙점|점_?유형|블[럭록]"
     r"|(p?fits|[st]?res|resi|coef|effe|snra)_?\d*",
     designed=True,
 )

@@ -53,7 +53,7 @@ def find_bookkeeping(profiles: list[Profile], origin: Origin) -> dict[Profile, s
     """The columns that are about the log and not about the experiment, each with the reason."""
     found: dict[Profile, str] = {}
     for at, profile in enumerate(profiles):
-        if origin.marks_as_setting(profile):
+        if origin.marks_as_setting(profile) or _is_grade(profile, profiles):
             continue
         # Only a column that leads the table, and leaves a setting and a result after it, is known by its cells alone.
         leads = len(found) == at and len(profiles) - at > 2 and not origin.name
@@ -62,6 +62,16 @@ def find_bookkeeping(profiles: list[Profile], origin: Origin) -> dict[Profile, s
         elif leads and _counts_rows(profile):
             found[profile] = "it counts the rows"
     return found
+
+
+def _is_grade(profile: Profile, profiles: list[Profile]) -> bool:
+    """In German and French, a "Note" is a score. So it is here, if it holds numbers and nothing else is the result."""
+    is_filled = 2 * len(profile.numbers) > len(profile.rows)
+    if not (is_filled and vocabulary.words_of(profile.name) in (("note",), ("notes",))):
+        return False
+    return not any(each.numbers and each.column > profile.column for each in profiles) and all(
+        vocabulary.result_rank(each.name) is None for each in profiles
+    )
 
 
 def _holds_phases(profile: Profile) -> bool:

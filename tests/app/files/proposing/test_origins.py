@@ -72,6 +72,9 @@ DESIGNS = {
     "Minitab": ("StdOrder,RunOrder,CenterPt,Blocks", MINITAB),
     "Minitab surface": ("StdOrder,RunOrder,PtType,Blocks", MINITAB),
     "Minitab in German": ("StdRfolge,DlaufRfolg,ZtrlPunkt,Blöcke", MINITAB),
+    "Minitab in French": ("OrdreStd,OrdEssai,PtCentr,Blocs", MINITAB),
+    "Minitab in Chinese": ("标准序,运行序,中心点,区组", MINITAB),
+    "Minitab in Korean": ("표준 순서,런 순서,점 유형,블럭", MINITAB),
     "JMP": ("Pattern,Block", [["+−", 1], ["−+", 1], ["00", 1], ["−−", 2], ["++", 2]]),
 }
 

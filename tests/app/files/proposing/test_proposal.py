@@ -43,6 +43,15 @@ def test_a_log_with_groups_above_its_names_and_analyses_after_its_result():
     assert rows == [["THF (1)", 60, 10, 46.5], ["DMF (2)", 9, 3, 0], ["THF (1)", 31, 4, 71.25]]
 
 
+def test_a_column_of_numbers_named_note_is_a_grade():
+    proposal, rows = proposed("Mehl,Backzeit,Note\n50,12,7\n40,15,8\n45,10,6")
+    assert (names(proposal), objective(proposal), rows[0]) == (["Mehl", "Backzeit"], "Note", [50, 12, 7])
+    proposal, _ = proposed("Mehl,Backzeit,Ausbeute,Note\n50,12,7,\n40,15,8,2\n45,10,6,")
+    assert (names(proposal), objective(proposal)) == (["Mehl", "Backzeit"], "Ausbeute")
+    proposal, _ = proposed("flour,time,height,note\n50,12,7,\n40,15,8,2\n45,10,6,")
+    assert (names(proposal), objective(proposal)) == (["flour", "time"], "height")
+
+
 def test_a_log_with_forecasts_and_rows_not_yet_run():
     proposal, rows = proposed(SEMICOLONS)
     assert rows == [[20.5, "KOH", 3.7, 17], [21.1, "KOH", 0.5, 27.08]]
