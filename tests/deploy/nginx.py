@@ -1,6 +1,5 @@
 """A real nginx on loopback that runs deploy/nginx.conf, with a certificate of its own."""
 
-import os
 import shutil
 import socket
 import ssl
@@ -12,6 +11,7 @@ import httpx2
 
 from tests.support.servers import free_port
 from tests.support.studies import PATIENCE, eventually
+from tests.support.system import find_program
 
 SITE = Path(__file__).parents[2] / "deploy" / "nginx.conf"
 TEMPORARY = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
@@ -32,7 +32,7 @@ class Nginx:
         files = "-addext subjectAltName=DNS:localhost -keyout key.pem -out certificate.pem"
         subprocess.run([*certify.split(), *files.split()], cwd=self.folder, check=True, capture_output=True)
         (self.folder / "nginx.conf").write_text(self._configuration(upstream_port))
-        program = shutil.which("nginx", path=f"{os.environ['PATH']}{os.pathsep}/usr/sbin")
+        program = find_program("nginx")
         assert program, "These tests need nginx."
         with (self.folder / "error.log").open("ab") as errors:
             self._process = subprocess.Popen([program, "-p", self.folder, "-c", "nginx.conf"], stderr=errors)

@@ -1,9 +1,18 @@
-"""Install system packages for the tests, where that needs no password. Run as a module, it takes their names."""
+"""Find the programs that tests need. Run with their names, it installs missing ones where that needs no password."""
 
 import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
+
+PACKAGES = {"initdb": "postgresql"}
+
+
+def find_program(name):
+    """Debian keeps servers off the PATH, and PostgreSQL in a folder for each version."""
+    postgres = sorted(Path("/usr/lib/postgresql").glob("[0-9][0-9]/bin"), reverse=True)
+    return shutil.which(name, path=os.pathsep.join([os.environ.get("PATH", ""), "/usr/sbin", *map(str, postgres)]))
 
 
 def apt_install(*packages):
@@ -23,7 +32,6 @@ def _succeeds(command):
 
 
 if __name__ == "__main__":
-    search = os.pathsep.join([os.environ.get("PATH", ""), "/usr/sbin"])
-    missing = [name for name in sys.argv[1:] if not shutil.which(name, path=search)]
+    missing = [PACKAGES.get(name, name) for name in sys.argv[1:] if not find_program(name)]
     if missing and not apt_install(*missing):
         print(f"Could not install {', '.join(missing)}, which some tests need.", file=sys.stderr)
