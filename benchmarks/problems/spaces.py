@@ -136,6 +136,29 @@ def tank() -> Benchmark:
     return Benchmark(_problem("Tank", variables, value, *rules), excess, workaround=workaround)
 
 
+def dough() -> Benchmark:
+    """A ratio in a narrow band, with the optimum inside it."""
+
+    def excess(at: Settings) -> list[float]:
+        return [0.6 - at["water"] / at["flour"], at["water"] / at["flour"] - 0.7]
+
+    def value(at: Settings) -> float | None:
+        if max(excess(at)) > 1e-6:
+            return None
+        wetness, hours = (at["water"] / at["flour"] - 0.67) / 0.04, math.log(at["hours"] / 3)
+        return 100 * bell(wetness, (at["flour"] - 480) / 200, (at["yeast"] - 7) / 5 + hours / 2, hours, at["salt"] - 2)
+
+    variables = [
+        continuous("water", 200, 400),
+        continuous("flour", 300, 600),
+        continuous("yeast", 1, 15),
+        continuous("hours", 1, 16, log=True),
+        continuous("salt", 0.5, 3),
+    ]
+    workaround = Workaround("What breaks it fails", "constraints")
+    return Benchmark(_problem("Dough", variables, value, "0.6 <= water / flour <= 0.7"), excess, workaround=workaround)
+
+
 def shelf(size: int = 500) -> Benchmark:
     """A list of candidates: compounds known by five properties, which go together as real ones do."""
     generator = random.Random(0)
@@ -209,5 +232,5 @@ def counts() -> Benchmark:
 
 
 BENCHMARKS: dict[str, Callable[[], Benchmark]] = {
-    each.__name__: each for each in (filler, paint, substrate, oven, tank, shelf, solvents, angles, counts)
+    each.__name__: each for each in (filler, paint, substrate, oven, tank, dough, shelf, solvents, angles, counts)
 }

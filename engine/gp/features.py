@@ -1,4 +1,4 @@
-"""Points as the kernel reads them. Each variable is a part, and so is each of its descriptors.
+"""Points as the kernel reads them. Each variable is a part, and so is each descriptor and each narrow band.
 
 A part gives a point `places`, between which distances are Euclidean, and `effects`, the basis of its main effect.
 """
@@ -8,11 +8,14 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import compress
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.definition.variables import Categorical
+from facetwise.engine.space.bands import bands_of
 from facetwise.engine.space.points import Space
 from facetwise.engine.tuning.space import KernelTuning
 
@@ -45,7 +48,7 @@ class Inputs:
 
 
 class Features:
-    """The parts are the `numbers`, the `categories`, and the `descriptors` of those that are `described`.
+    """The parts are the `numbers` (bands last), the `categories`, and the `descriptors` of those `described`.
 
     A variable that is fixed now is a part if it differs among the points tried. Holding it changes no scale.
     """
@@ -53,10 +56,13 @@ class Features:
     def __init__(self, space: Space, tried: Floats, tuning: KernelTuning) -> None:
         self._space, self._tuning = (space := space.whole), tuning
         modelled = space.varies | ((tried != space.low) & (tried != space.absent)).any(axis=0) | space.conditional
-        self.numbers = np.flatnonzero(modelled & ~space.categorical)
+        self._numeric, self._bands = np.flatnonzero(modelled & ~space.categorical), bands_of(space)
+        self.numbers = np.arange(len(self._numeric) + len(self._bands))
         self.categories = np.flatnonzero(modelled & space.categorical)
         self._origin, self._extent = _scale(space, tried, tuning)
-        self._bowl = tuning.bowl * space.graded[self.numbers] / max(len(self.numbers), 2)
+        self._bowl = tuning.bowl * self._with_bands(space.graded, True) / max(len(self.numbers), 2)
+        self._circle, self._turn = self._with_bands(space.periodic, False), self._with_bands(space.lasting_turn, np.inf)
+        self._bent = self._circle | self._with_bands(space.conditional, False)
         # Every label has a mark, and so has one that was tried and has since been dropped.
         marks = [
             np.union1d(space.choices(index), tried[tried[:, index] < space.absent[index], index])
@@ -74,6 +80,9 @@ class Features:
     def __call__(self, points: Floats) -> Inputs:
         places, effects, bowl = self._blocks(points)
         return Inputs(np.hstack([block for block, _ in places]), np.hstack([block for block, _ in effects]), bowl)
+
+    def _with_bands(self, of_variables: NDArray[Any], of_band: float) -> NDArray[Any]:
+        return np.append(of_variables[self._numeric], np.full(len(self._bands), of_band))
 
     def _blocks(self, points: Floats) -> tuple[list[_Block], list[_Block], Floats]:
         places, effects, bowl = self._of_numbers(points)
@@ -94,18 +103,18 @@ class Features:
 
     def _of_numbers(self, points: Floats) -> tuple[list[_Block], list[_Block], Floats]:
         """A number lies on a line, a periodic one on a circle, and a conditional one on an arc about its absence."""
-        space, tuning, numbers = self._space, self._tuning, self.numbers
-        unit = space.scaled(points, self._origin, self._extent)[:, numbers]
-        present, parts = points[:, numbers] != space.absent[numbers], np.arange(len(numbers))
+        space, tuning, numeric = self._space, self._tuning, self._numeric
+        unit = np.hstack([space.scaled(points, self._origin, self._extent)[:, numeric], self._bands.places(points)])
+        present = np.ones(unit.shape, dtype=bool)
+        present[:, : len(numeric)] = points[:, numeric] != space.absent[numeric]
         centred = np.clip(2 * unit - 1, -_FURTHEST, _FURTHEST)
         linear, quadratic, cubic = tuning.polynomials  # Legendre's, so that each adds what the last lacks
         polynomials = [linear * centred, quadratic * (3 * centred**2 - 1), cubic * (5 * centred**2 - 3) * centred]
-        circle = space.periodic[numbers]
-        bent = circle | space.conditional[numbers]
+        parts, circle, bent = self.numbers, self._circle, self._bent
         places = [(unit[:, ~bent], parts[~bent])]
         effects = [((each * present)[:, ~circle], parts[~circle]) for each in polynomials]
         if bent.any():
-            angles = np.where(circle, 2 * np.pi * unit / space.lasting_turn[numbers], tuning.arc * centred / 2)
+            angles = np.where(circle, 2 * np.pi * unit / self._turn, tuning.arc * centred / 2)
             radii = np.where(circle, tuning.radius, 1 / tuning.arc) * present
             for wave in (np.cos, np.sin):
                 places.append(((radii * wave(angles))[:, bent], parts[bent]))

@@ -179,7 +179,9 @@ def test_an_untried_label_is_predicted_from_its_descriptor_only_where_that_has_h
 
 
 def test_the_gradient_is_right_for_every_kind_of_part():
-    space = spaced([DESCRIBED, ADDITIVE, DOSE, ANGLE, HUMIDITY | {"context": 3}]).whole
+    space = spaced(
+        [DESCRIBED, ADDITIVE, DOSE, ANGLE, WATER, HUMIDITY | {"context": 3}], ["9 <= humidity / 10 + water <= 11"]
+    ).whole
     rng = np.random.default_rng(0)
     points = sample(space, rng, 9)
     kernel, outer = Kernel(space, points, DEFAULT.kernel), rng.normal(size=(9, 9))
