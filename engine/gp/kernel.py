@@ -8,7 +8,7 @@ Notation, for two points x and y and a part v, which is a variable or a descript
 
 M is the Matérn 5/2 and s its variance. Each effect φ_e belongs to one part, and has that part's variance w_v: the main
 effects' variance m, shared among the variables and divided by ℓ_v over its prior's median (for a descriptor,
-by the square of that, so that the few which matter stand out).
+by the square of that, so that the few which matter stand out). Labels and descriptors get a larger share.
 """
 
 import math
@@ -102,8 +102,10 @@ def _medians(features: Features, growth: float, tuning: KernelTuning) -> Floats:
     """Each log a_v, each log w_v, and log s, where all scores are 0. Labels and their descriptors share one weight."""
     sides, variables = _sides(features), len(features.numbers) + len(features.categories)
     shares = np.select([sides > 0, sides < 0], [tuning.trust, 1 - tuning.trust], 1.0)
-    scales = growth * np.where(np.arange(len(sides)) < len(features.numbers), tuning.number_scale, tuning.label_scale)
-    return np.log([*(shares / scales**2), *(shares * tuning.main_effects / max(variables, 1)), 1.0])
+    is_number = np.arange(len(sides)) < len(features.numbers)
+    scales = growth * np.where(is_number, tuning.number_scale, tuning.label_scale)
+    effects = tuning.main_effects * np.where(is_number, 1, tuning.label_effects) / max(variables, 1)
+    return np.log([*(shares / scales**2), *(shares * effects), 1.0])
 
 
 def _slopes(features: Features, tuning: KernelTuning) -> Floats:

@@ -59,6 +59,8 @@ class TasteTuning:
     bowl: float = 1.8
     # Comparisons have no scale of their own, so the variances are less certain than those of standardised readings.
     variance_spread: float = 1.4
+    # The larger effects of labels are tuned on readings alone.
+    label_effects: float = 1.0
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,8 @@ class KernelTuning:
     # The median variance of all main effects together, against 1 for the smooth part.
     main_effects: float = 0.5
     variance_spread: float = 1.0
+    # A label's main effect counts this many times over: an untried ligand may be far from all those that were tried.
+    label_effects: float = 5.0
     # The weights of a number's linear, quadratic and cubic effect: a slope is likelier than a bend.
     polynomials: tuple[float, float, float] = (1.3, 0.5, 0.18)
     # A periodic number lies on a circle of this radius, so that half a turn is about as far as half a range and more.
