@@ -48,6 +48,8 @@ class BenchTuning:
     # Members of a batch differ by this in some variable. Nearer than `noisy_apart` to a noisy run is a replicate.
     batch_apart: float = 0.04
     noisy_apart: float = 0.025
+    # Until the closing steps, a lead of less than this many standard deviations is no gain: polishing can wait.
+    ambition: float = 0.15
     # The leader is replicated once to learn the noise, after this many results or this share of a smaller budget.
     probe_after: int = 16
     probe_share: float = 0.6
@@ -70,6 +72,8 @@ class OutcomesTuning:
     ways: int = 512
     rough_ways: int = 96
     anchors: int = 32
+    # A candidate's own doubt counts this many times over, or the search fills in the part of the front that it knows.
+    optimism: float = 1.5
     # The hypervolume's reference lies this far below the worst results, so that the ends of the front count.
     margin: float = 0.1
     # What meeting the limits is worth, against missing one by an outcome's whole range.

@@ -34,6 +34,8 @@ class OneGoal(Aim):
         self._anchors = belief.rows[ranking[: self._tuning.anchors]]
         # What counts as an improvement: beating the best less `_allowance`, and the `_bar` too.
         self._bar, self._allowance = np.inf, 0.0
+        # A candidate with none open beside it must lead by this. The rest of a batch may polish, at no cost in rounds.
+        self._lead = 0.0
         if evidence.space.context.any():
             # Earlier settings may be recommended under today's context without being run again.
             today = evidence.space.snap(evidence.points[belief.rows])
@@ -44,13 +46,15 @@ class OneGoal(Aim):
             self._bar = float(belief.means.max())
         elif (listed := every_point(evidence.space)) is not None and not belief.is_noisy:
             self._allowance = self._for_runners_up(listed)
+        elif not belief.is_noisy and evidence.left > evidence.tuning.search.closing:
+            self._lead = self._tuning.ambition
 
     def rough(self, points: Floats) -> Floats:
         if self._bar < np.inf:
             mean, deviation = self._posterior.predict(self._inputs(points))
             return log_improvement(mean - self._bar, deviation)
         mean, deviation = self._versus_best(points)
-        return log_improvement(mean - self._allowance, deviation)
+        return log_improvement(mean + self._lead - self._allowance, deviation)
 
     def beside(self, pending: Floats) -> Score:
         if not len(pending) and (self._bar < np.inf or not self._evidence.belief.is_noisy):

@@ -74,7 +74,7 @@ class SeveralGoals(Aim):
             new, targets = inputs(points), {}
             for series, each in ways.items():
                 means, variance, _ = each.at(new)
-                targets[series] = means + np.sqrt(variance) * own[series]
+                targets[series] = means + self._tuning.optimism * np.sqrt(variance) * own[series]
             leads = values(points, targets) - best
             gains = np.maximum(leads, 0).mean(axis=1)
             # Where no way improves, the nearest miss decides.

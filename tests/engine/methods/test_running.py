@@ -123,6 +123,14 @@ def test_in_a_finite_space_runners_up_are_sought_once_the_best_is_beyond_doubt()
     assert around <= {(at["a"], at["b"]) for at in shown}
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_a_peak_is_polished_only_in_the_closing_steps(seed):
+    shown = Study(PLANE, seed=seed, budget=30).play(lambda at: -math.exp(-5 * bowl(at)))
+    distances = [math.sqrt(bowl(at)) for at in shown]
+    assert sum(each < 0.03 for each in distances[:-5]) <= 3
+    assert min(distances) < 0.003
+
+
 def test_a_narrow_lead_is_not_called_sure_until_it_is_repeated():
     study = Study([continuous("x", 0, 1)])
     readings = dict(
