@@ -2,13 +2,27 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from statistics import fmean, median
 
 from benchmarks.players import ABLATIONS
 from benchmarks.problems import EVERYDAY, FRONTS, LIMITED, SEVEN, load
 from benchmarks.problems.benchmark import Workaround
+from benchmarks.runs import Run
 from benchmarks.suites import PEOPLE_SETTINGS, SETTINGS, SPACE_SETTINGS, TIGHT
-from benchmarks.tables.figures import MISSING, TITLES, Stored, change, estimate, figure, markdown, paired, ratio, shown
+from benchmarks.tables.figures import (
+    MISSING,
+    TITLES,
+    Measure,
+    Stored,
+    change,
+    estimate,
+    figure,
+    markdown,
+    paired,
+    ratio,
+    shown,
+)
 from facetwise.app.simulation.decision_maker import TASTES
 
 
@@ -83,17 +97,25 @@ def limits(stored: Stored) -> str:
 
 
 def spaces(stored: Stored) -> str:
+    """A difference that both sides have closed by the end shows halfway."""
     rows = []
     for problem, setting in SPACE_SETTINGS.items():
         if runs := stored.runs(setting, "auto", problem):
             workaround = load(problem).workaround or Workaround(MISSING, "")
             ours, without = (shown(stored.gap(setting, method, [problem])) for method in ("auto", "workaround"))
             pairs = paired(runs, stored.runs(setting, "workaround", problem))
-            difference = change(pairs).show("+.2f") if pairs else MISSING
             if empty := sum(math.isnan(other.gap()) for _, other in pairs):
-                without, difference = f"No result at all in {empty} runs", MISSING
-            rows.append([problem, f"`{workaround.key}`", ours, workaround.title, without, difference, str(len(runs))])
-    return markdown(["Problem", "Key", "Gap left", "Without the key", "Its gap left", "Difference", "Seeds"], rows)
+                without = f"No result at all in {empty} runs"
+            halfway = partial(Run.gap, checkpoint=(len(runs[0].curve) - 1) // 2)
+            differences = (_difference(pairs, measure) for measure in (Run.gap, halfway))
+            rows.append([problem, f"`{workaround.key}`", ours, workaround.title, without, *differences, str(len(runs))])
+    header = ["Problem", "Key", "Gap left", "Without the key", "Its gap left", "Difference", "Halfway", "Seeds"]
+    return markdown(header, rows)
+
+
+def _difference(pairs: Sequence[tuple[Run, Run]], measure: Measure) -> str:
+    is_known = pairs and all(math.isfinite(measure(run)) for pair in pairs for run in pair)
+    return change(pairs, measure).show("+.2f") if is_known else MISSING
 
 
 def descriptors(stored: Stored) -> str:
