@@ -2,9 +2,10 @@
 
 from playwright.sync_api import expect
 
+from tests.browser.bench.steps import cells, expect_progress
 from tests.browser.builder.steps import fill_variable, more, outcome, study_id, variable
 from tests.browser.checks import check_page
-from tests.browser.steps import heading, press
+from tests.browser.steps import follow, heading, press, shown_settings
 from tests.support.studies import answer, ask, measurement
 
 
@@ -58,6 +59,17 @@ def test_a_conditional_dose_a_shared_oven_humidity_and_a_ratio_need_no_json(site
         assert values["humidity"] == 62
         assert (values["dose"] is None) == (values["improver"] == "none")
         assert 6 * values["flour"] <= 10 * values["water"] <= 7 * values["flour"]
+
+    follow(page, "Experiments")
+    expect(cells(page)).to_have_count(8)
+    for index, rise in enumerate((41, 44, 43, 58, 42, 45, 40, 46)):
+        cells(page).nth(index).fill(str(rise))
+    press(page, "Save all")
+    expect_progress(page, "8 of 30")
+    follow(page, "Results")
+    best = page.locator("section").filter(has=heading(page, "Best so far"))
+    assert shown_settings(best)["water"] == str(batch[3]["water"])
+    check_page(page)
 
 
 def test_a_panel_ranks_a_mixture_from_a_baseline(site, admin, slow_line):
