@@ -36,6 +36,9 @@ class Ledger:
     def __len__(self) -> int:
         return len(self._receipts)
 
+    def notes(self) -> list[str]:
+        return [answer.note for _, answer in self._receipts]
+
     def add(self, route: str, who: str, sent: dict[str, Any], receipt: dict[str, Any]) -> None:
         answer = Stored(
             receipt["answer"], receipt["question"], who, sent.get("value"), sent.get("choice"), sent["note"]
