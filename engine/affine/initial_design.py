@@ -8,11 +8,11 @@ from facetwise.engine.affine.acquisition import Acquisition
 from facetwise.engine.affine.encoding import Encoding
 from facetwise.engine.arrays import Floats
 from facetwise.engine.errors import SolverError
+from facetwise.engine.sampling.feasible_points import blends, latin_hypercube
+from facetwise.engine.sampling.rounding import rounded
 from facetwise.engine.solver.feasible_set import FeasibleSet
 from facetwise.engine.solver.milp import Effort, dot, total
 from facetwise.engine.space.points import Space, distinct
-from facetwise.engine.space.rounding import rounded
-from facetwise.engine.space.sampling import blends, latin_hypercube
 
 # Limits on work: a design needs points that are well apart, not the furthest possible.
 _EFFORT = Effort(nodes=50, gap=0.02)

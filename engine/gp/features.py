@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.definition.variables import Categorical
-from facetwise.engine.space.bands import bands_of
+from facetwise.engine.gp.bands import bands_of
 from facetwise.engine.space.points import Space
 from facetwise.engine.tuning.space import KernelTuning
 

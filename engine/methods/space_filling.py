@@ -8,15 +8,15 @@ from facetwise.engine.affine.initial_design import vertices
 from facetwise.engine.arrays import Floats
 from facetwise.engine.errors import SolverError
 from facetwise.engine.feedback.evidence import Evidence
+from facetwise.engine.sampling.feasible_points import blends, every_point, sample, some_of
+from facetwise.engine.sampling.neighbours import neighbours
+from facetwise.engine.sampling.rounding import rounded
+from facetwise.engine.sampling.shortlists import listed_points, listed_rows
 from facetwise.engine.solver.feasibility import any_point
 from facetwise.engine.solver.feasible_set import FeasibleSet
 from facetwise.engine.solver.milp import Affine, Effort
 from facetwise.engine.space.grid import DIGITS
-from facetwise.engine.space.neighbours import neighbours
 from facetwise.engine.space.points import Space, shorter_way
-from facetwise.engine.space.rounding import rounded
-from facetwise.engine.space.sampling import blends, every_point, sample, some_of
-from facetwise.engine.space.shortlists import listed_points, listed_rows
 
 # Limits on work: the tried points that are kept clear of, and the best of a pool that are tried for rounding.
 _RECENT, _MOST_ROUNDED = 300, 20

@@ -12,12 +12,12 @@ from facetwise.engine.errors import Problem, SolverError, quoted
 from facetwise.engine.feedback import evidence_of, feedback_of
 from facetwise.engine.history import Candidate, History, Question, Value, Values
 from facetwise.engine.methods.space_filling import unexplored
+from facetwise.engine.sampling.feasible_points import every_point
+from facetwise.engine.sampling.shortlists import listed_points, listed_rows
 from facetwise.engine.solver.feasibility import require_feasible
 from facetwise.engine.solver.reachable_values import Reach, reach_of
-from facetwise.engine.space.constraint_rows import STRICT_GAP
+from facetwise.engine.space.constraints.rows import STRICT_GAP
 from facetwise.engine.space.points import Space, space_of
-from facetwise.engine.space.sampling import every_point
-from facetwise.engine.space.shortlists import listed_points, listed_rows
 from facetwise.engine.space.validation import violations
 
 __all__ = ["Allowed", "Survey", "require_feasible", "survey"]

@@ -10,11 +10,11 @@ from facetwise.engine.arrays import Floats
 from facetwise.engine.feedback.evidence import Evidence
 from facetwise.engine.history import Values
 from facetwise.engine.reports.predictions import Prediction
-from facetwise.engine.space.neighbours import neighbours
+from facetwise.engine.sampling.feasible_points import sample
+from facetwise.engine.sampling.neighbours import neighbours
+from facetwise.engine.sampling.repair import repair
+from facetwise.engine.sampling.rounding import rounded
 from facetwise.engine.space.points import distinct
-from facetwise.engine.space.repair import repair
-from facetwise.engine.space.rounding import rounded
-from facetwise.engine.space.sampling import sample
 
 Sureness = Literal["only", "clear", "likely", "ahead", "close", "doubtful"]
 

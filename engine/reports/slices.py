@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from facetwise.engine.arrays import Flags, Floats, Ints
+from facetwise.engine.sampling.feasible_points import every_point, sample
+from facetwise.engine.sampling.repair import repair
+from facetwise.engine.sampling.shortlists import listed_points, listed_rows
 from facetwise.engine.space.points import Space
-from facetwise.engine.space.repair import repair
-from facetwise.engine.space.sampling import every_point, sample
-from facetwise.engine.space.shortlists import listed_points, listed_rows
 
 # Points from which a cell is repaired onto the constraints, and the draws that they are taken from.
 _STARTS, _DRAWS = 12, 100

@@ -10,12 +10,12 @@ from facetwise.engine.arrays import Floats
 from facetwise.engine.definition import Definition
 from facetwise.engine.definition.formula import Curve, Formula, Row, always_required, nodes, variables_in
 from facetwise.engine.errors import InputError, Problem, SolverError, quoted
+from facetwise.engine.sampling.feasible_points import every_point, sample
 from facetwise.engine.solver.feasible_set import FeasibleSet
 from facetwise.engine.solver.milp import Affine, Effort, Program, total
 from facetwise.engine.space.baseline import check_baseline
-from facetwise.engine.space.constraint_rows import ranges_of
+from facetwise.engine.space.constraints.rows import ranges_of
 from facetwise.engine.space.points import Space, space_of
-from facetwise.engine.space.sampling import every_point, sample
 from facetwise.engine.space.validation import check_values, violations
 
 _DECIDE = Effort(nodes=20_000, seconds=8, thorough=True)

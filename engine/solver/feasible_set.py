@@ -9,12 +9,12 @@ import numpy as np
 from facetwise.engine.arrays import Flags, Floats
 from facetwise.engine.definition.formula import AllOf, AnyOf, Formula, Indicator, LabelIn, Row, variables_in
 from facetwise.engine.errors import SolverError
+from facetwise.engine.sampling.repair import mended_nearby
+from facetwise.engine.sampling.shortlists import nearest_listed
 from facetwise.engine.solver.milp import Affine, Effort, Program, dot, scaled, total
 from facetwise.engine.solver.relaxation import MOST_VALUES, Amount, Relaxation
-from facetwise.engine.space.constraint_rows import gap_of
+from facetwise.engine.space.constraints.rows import gap_of
 from facetwise.engine.space.points import Space
-from facetwise.engine.space.repair import mended_nearby
-from facetwise.engine.space.shortlists import nearest_listed
 
 # With more steps than this a column is continuous, and its value is put on a step afterwards.
 _MOST_STEPS = 1e7

@@ -11,7 +11,7 @@ import pulp
 
 from facetwise.engine.arrays import Floats
 from facetwise.engine.errors import SolverError
-from facetwise.engine.space.constraint_rows import TOLERANCE
+from facetwise.engine.space.constraints.rows import TOLERANCE
 
 # By how much a row may be missed: HiGHS's own default for an LP, and about the least that it can keep to.
 _TOLERANCE, _FINE_TOLERANCE = 1e-7, 1e-9

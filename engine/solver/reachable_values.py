@@ -10,14 +10,14 @@ import numpy as np
 from facetwise.engine.arrays import Floats
 from facetwise.engine.definition.formula import variables_in
 from facetwise.engine.errors import SolverError
+from facetwise.engine.sampling.feasible_points import every_point, sample
+from facetwise.engine.sampling.repair import repair
+from facetwise.engine.sampling.shortlists import listed_points, listed_rows
 from facetwise.engine.solver.feasibility import any_point
 from facetwise.engine.solver.feasible_set import FeasibleSet
 from facetwise.engine.solver.milp import Affine, Effort
-from facetwise.engine.space.constraint_rows import STRICT_GAP
+from facetwise.engine.space.constraints.rows import STRICT_GAP
 from facetwise.engine.space.points import Space
-from facetwise.engine.space.repair import repair
-from facetwise.engine.space.sampling import every_point, sample
-from facetwise.engine.space.shortlists import listed_points, listed_rows
 
 # Limits on work: solves in all, how many one counts for when it runs out of effort, and points drawn and moved.
 _SOLVES, _UNDECIDED, _DRAWS, _MOVED = 80, 20, 200, 16

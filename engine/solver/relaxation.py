@@ -15,7 +15,7 @@ from facetwise.engine import limits
 from facetwise.engine.arrays import Floats
 from facetwise.engine.definition.formula import Curve, Indicator, Linear
 from facetwise.engine.solver.milp import Affine, Program, dot, scaled, total
-from facetwise.engine.space.curves import has_pole, value_of
+from facetwise.engine.space.constraints.curves import has_pole, value_of
 
 # Limits on work, as each cell costs a binary: the pieces of a curve and of a product, and the values taken one by one.
 _PIECES, _STRIPS, MOST_VALUES = 6, 4, 12

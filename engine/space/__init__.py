@@ -1,1 +1,1 @@
-"""Points in a study's space: bounds, steps, distances, sampling, repair and rounding, all without the solver."""
+"""Points in a study's space: bounds, steps, distances and what is feasible, all without the solver."""

@@ -6,7 +6,7 @@ from facetwise.engine.arrays import Floats
 from facetwise.engine.definition import Definition
 from facetwise.engine.definition.constraints import parse_formula
 from facetwise.engine.definition.formula import Row
-from facetwise.engine.space.constraint_rows import Region
+from facetwise.engine.space.constraints.rows import Region
 from facetwise.engine.space.grid import Grid
 
 

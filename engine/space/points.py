@@ -15,11 +15,11 @@ from facetwise.engine.definition.constraints import parse_conditions, parse_cons
 from facetwise.engine.definition.formula import Formula
 from facetwise.engine.definition.variables import Variable
 from facetwise.engine.history import Value, Values
-from facetwise.engine.space.constraint_rows import Region, ranges_of
+from facetwise.engine.space.constraints.linearising import linearised
+from facetwise.engine.space.constraints.rows import Region, ranges_of
+from facetwise.engine.space.constraints.tightening import tightened
 from facetwise.engine.space.grid import ABSENT, Grid
-from facetwise.engine.space.linearising import linearised
 from facetwise.engine.space.listing import Listing, packed
-from facetwise.engine.space.tightening import tightened
 
 _SHORT_LIST = 5  # values
 FURTHEST = 3  # ranges outside its own that a value counts as lying: a far-out import must not swamp the models

@@ -13,9 +13,9 @@ from facetwise.engine.feedback.kind import Feedback
 from facetwise.engine.feedback.measurement.belief import Regression
 from facetwise.engine.feedback.measurement.series import Series
 from facetwise.engine.history import Candidate, Failed, History, Measured, Skipped, Values
+from facetwise.engine.sampling.feasible_points import sample
 from facetwise.engine.space.formulas import evaluator
 from facetwise.engine.space.points import Space, space_of
-from facetwise.engine.space.sampling import sample
 from facetwise.engine.tuning import Tuning
 
 # A formula's range is taken over this many feasible points.

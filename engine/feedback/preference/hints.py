@@ -6,8 +6,8 @@ import numpy as np
 
 from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.feedback.preference.rankings import Rankings
+from facetwise.engine.sampling.repair import repair
 from facetwise.engine.space.points import Space
-from facetwise.engine.space.repair import repair
 
 # Only the latest are modelled, so that a step's cost levels off.
 _MOST_HINTS = 60

@@ -7,8 +7,8 @@ import numpy as np
 from facetwise.engine.arrays import Floats
 from facetwise.engine.feedback.evidence import Evidence
 from facetwise.engine.methods.space_filling import novelty
-from facetwise.engine.space.neighbours import neighbours
-from facetwise.engine.space.sampling import every_point, sample
+from facetwise.engine.sampling.feasible_points import every_point, sample
+from facetwise.engine.sampling.neighbours import neighbours
 
 # Gives (m, size) feasible points. The MILP's proposals are one too.
 Candidates = Callable[[np.random.Generator], Floats]

@@ -13,10 +13,10 @@ from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.definition import Options
 from facetwise.engine.errors import SolverError
 from facetwise.engine.feedback.evidence import Evidence
+from facetwise.engine.sampling.repair import repair
+from facetwise.engine.sampling.shortlists import nearest_listed
 from facetwise.engine.solver.milp import Effort
 from facetwise.engine.space.points import distinct
-from facetwise.engine.space.repair import repair
-from facetwise.engine.space.shortlists import nearest_listed
 from facetwise.engine.tuning.search import MilpTuning
 
 logger = logging.getLogger("facetwise.engine")

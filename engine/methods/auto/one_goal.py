@@ -15,7 +15,7 @@ from facetwise.engine.gp.acquisition import (
 )
 from facetwise.engine.methods.auto.aim import Aim, past_dead_ends
 from facetwise.engine.methods.auto.search import Score
-from facetwise.engine.space.sampling import every_point
+from facetwise.engine.sampling.feasible_points import every_point
 
 _WAYS = 1
 

@@ -5,7 +5,7 @@ import numpy as np
 from facetwise.engine.arrays import Floats
 from facetwise.engine.feedback.evidence import Evidence
 from facetwise.engine.feedback.preference.evidence import Comparisons
-from facetwise.engine.space.rounding import rounded
+from facetwise.engine.sampling.rounding import rounded
 
 # Only the latest ties are kept clear of, so that a step's cost levels off.
 _MOST_TIES = 30

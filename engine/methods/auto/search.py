@@ -13,8 +13,8 @@ from facetwise.engine.gp.acquisition import log_improvement
 from facetwise.engine.gp.posterior import Posterior
 from facetwise.engine.methods.auto import candidates
 from facetwise.engine.methods.auto.milp_proposals import MilpProposals
-from facetwise.engine.space.rounding import rounded
-from facetwise.engine.space.sampling import every_point
+from facetwise.engine.sampling.feasible_points import every_point
+from facetwise.engine.sampling.rounding import rounded
 
 # Gives the log of what each point is expected to gain.
 Score = Callable[[Floats], Floats]

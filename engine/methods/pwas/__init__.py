@@ -12,7 +12,7 @@ from facetwise.engine.methods.method import Pick, just
 from facetwise.engine.methods.pwas.acquisition_steps import AcquisitionSteps
 from facetwise.engine.methods.pwas.detours import detour
 from facetwise.engine.methods.pwas.surrogates import MOST_SAMPLES
-from facetwise.engine.space.rounding import rounded
+from facetwise.engine.sampling.rounding import rounded
 
 # The paper starts with a quarter of its evaluations, and never with more than 100. A surrogate needs two to differ.
 _INITIAL_SHARE, _MOST_INITIAL, _FEWEST_INITIAL = 0.25, 100, 2

@@ -9,10 +9,10 @@ from facetwise.engine.arrays import Flags, Floats
 from facetwise.engine.definition.formula import variables_in
 from facetwise.engine.feedback.evidence import Evidence
 from facetwise.engine.methods.pwas.surrogates import MOST_SAMPLES, fit
+from facetwise.engine.sampling.rounding import rounded
 from facetwise.engine.solver.milp import Effort, total
 from facetwise.engine.solver.reachable_values import reach_of
 from facetwise.engine.space.points import Space
-from facetwise.engine.space.rounding import rounded
 
 # A limit on work. The max-box term's bound is weak, so proving an optimum takes far longer than finding it.
 _EFFORT = Effort(nodes=100, gap=1e-3)

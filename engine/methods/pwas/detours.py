@@ -10,8 +10,8 @@ from facetwise.engine.arrays import Flags, Floats
 from facetwise.engine.feedback.evidence import Evidence
 from facetwise.engine.methods.pwas.acquisition_steps import AcquisitionSteps
 from facetwise.engine.methods.pwas.surrogates import MOST_SAMPLES
-from facetwise.engine.space.rounding import rounded
-from facetwise.engine.space.sampling import sample
+from facetwise.engine.sampling.feasible_points import sample
+from facetwise.engine.sampling.rounding import rounded
 
 # The search is stuck after this many candidates with no improvement, once some labels have had `_WORN` tries.
 _PATIENCE, _WORN = 3, 6

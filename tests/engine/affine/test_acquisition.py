@@ -9,8 +9,8 @@ from facetwise.engine.affine.encoding import Encoding
 from facetwise.engine.affine.parc import PiecewiseAffine
 from facetwise.engine.feedback import evidence_of
 from facetwise.engine.methods.pwas import surrogates
+from facetwise.engine.sampling.feasible_points import every_point, sample
 from facetwise.engine.solver.milp import Effort
-from facetwise.engine.space.sampling import every_point, sample
 from tests.support.engine import Study, spaced
 
 EXACT = Effort(nodes=100_000, gap=1e-9)

@@ -3,7 +3,7 @@ import pytest
 
 from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine.affine.initial_design import sampled_design
-from facetwise.engine.space.rounding import rounded
+from facetwise.engine.sampling.rounding import rounded
 from tests.support.engine import Study, spaced
 
 PLANE = [continuous("x", 0, 1), continuous("y", 0, 1)]

@@ -11,7 +11,7 @@ from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine.gp import regression
 from facetwise.engine.gp.acquisition import log_improvement
 from facetwise.engine.gp.kernel import Kernel
-from facetwise.engine.space.sampling import sample
+from facetwise.engine.sampling.feasible_points import sample
 from facetwise.engine.tuning import DEFAULT
 from tests.support.engine import spaced
 

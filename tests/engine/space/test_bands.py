@@ -7,8 +7,8 @@ import pytest
 
 from facetwise.app.simulation.paper import continuous
 from facetwise.engine import Optimizer
-from facetwise.engine.space.bands import bands_of
-from facetwise.engine.space.sampling import sample
+from facetwise.engine.gp.bands import bands_of
+from facetwise.engine.sampling.feasible_points import sample
 from tests.support.engine import spaced, stated
 
 DOUGH = [continuous("water", 200, 400), continuous("flour", 300, 600)]

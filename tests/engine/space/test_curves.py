@@ -8,9 +8,9 @@ import pytest
 from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine.errors import InputError
 from facetwise.engine.reports.definition_check import require_feasible, survey
+from facetwise.engine.sampling.feasible_points import sample
 from facetwise.engine.space.formulas import evaluator
 from facetwise.engine.space.points import space_of
-from facetwise.engine.space.sampling import sample
 from facetwise.engine.space.validation import feasible
 from tests.support.engine import FEEDBACKS, Study, defined, spaced
 

@@ -11,10 +11,10 @@ from facetwise.engine.errors import InputError
 from facetwise.engine.gp.kernel import Kernel
 from facetwise.engine.history import values_key
 from facetwise.engine.reports.definition_check import require_feasible, survey
-from facetwise.engine.space.neighbours import neighbours
+from facetwise.engine.sampling.feasible_points import MOST_LISTED, sample
+from facetwise.engine.sampling.neighbours import neighbours
+from facetwise.engine.sampling.shortlists import nearest_listed
 from facetwise.engine.space.points import space_of
-from facetwise.engine.space.sampling import MOST_LISTED, sample
-from facetwise.engine.space.shortlists import nearest_listed
 from facetwise.engine.tuning import DEFAULT
 from tests.support.engine import FEEDBACKS, Study, defined, spaced, stated
 

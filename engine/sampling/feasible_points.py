@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 
 from facetwise.engine.arrays import Floats
-from facetwise.engine.space.constraint_rows import TOLERANCE
+from facetwise.engine.sampling.repair import repair
+from facetwise.engine.sampling.shortlists import listed_points, listed_rows
+from facetwise.engine.space.constraints.rows import TOLERANCE
 from facetwise.engine.space.points import Space, distinct
-from facetwise.engine.space.repair import repair
-from facetwise.engine.space.shortlists import listed_points, listed_rows
 
 MOST_LISTED = 10_000
 # Limits on the work of listing: partial points × (rows + variables + an overhead), and whole points × conditions.

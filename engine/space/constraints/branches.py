@@ -6,8 +6,8 @@ import numpy as np
 
 from facetwise.engine.arrays import Flags, Floats, Ints
 from facetwise.engine.definition.formula import AllOf, AnyOf, Curve, Formula, Indicator, LabelIn, Linear, Row, sums_of
-from facetwise.engine.space.constraint_rows import TOLERANCE, Region, as_numbers, has_label
-from facetwise.engine.space.curves import UNBOUNDED, slopes_of, sum_of, value_of
+from facetwise.engine.space.constraints.curves import UNBOUNDED, slopes_of, sum_of, value_of
+from facetwise.engine.space.constraints.rows import TOLERANCE, Region, as_numbers, has_label
 
 # How far from holding a condition counts when no number can mend it.
 _UNREACHABLE = 1e3

@@ -11,7 +11,7 @@ from fractions import Fraction
 
 from facetwise.engine import limits
 from facetwise.engine.definition.formula import AllOf, AnyOf, Curve, Formula, Indicator, LabelIn, Linear, Row, nodes
-from facetwise.engine.space.curves import Ranges, has_pole, needs_positive
+from facetwise.engine.space.constraints.curves import Ranges, has_pole, needs_positive
 
 _LARGEST_LOG = math.log(limits.MAX_MAGNITUDE)
 

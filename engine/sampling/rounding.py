@@ -4,10 +4,10 @@ import numpy as np
 from scipy.linalg import qr
 
 from facetwise.engine.arrays import Flags, Floats
-from facetwise.engine.space.branches import nearest_branch
+from facetwise.engine.sampling.repair import frame_of, repair
+from facetwise.engine.space.constraints.branches import nearest_branch
 from facetwise.engine.space.grid import DIGITS
 from facetwise.engine.space.points import Space
-from facetwise.engine.space.repair import frame_of, repair
 
 _TANGENTS = 4  # rounds of Newton's method: from a thousandth away, three are enough
 _MOST_DIGITS = 13  # beyond these a float holds only noise

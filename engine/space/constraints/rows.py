@@ -20,7 +20,7 @@ from facetwise.engine.definition.formula import (
     variables_in,
 )
 from facetwise.engine.definition.variables import Categorical, Continuous, Ordinal, Variable, exact, step_of
-from facetwise.engine.space.curves import Ranges, sum_of, value_of
+from facetwise.engine.space.constraints.curves import Ranges, sum_of, value_of
 from facetwise.engine.space.grid import ABSENT, Grid
 
 # A tenth of the promised 1e-9, so that adding the terms in another order gives the same verdict.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from facetwise.engine.arrays import Floats
-from facetwise.engine.space.constraint_rows import Region
+from facetwise.engine.space.constraints.rows import Region
 from facetwise.engine.space.grid import ON_STEP, Grid
 
 _ROUNDS = 8  # a limit on work, since bounds can creep for ever

@@ -6,9 +6,9 @@ Each of m parents gets one move, which is then repaired onto the constraints. Ar
 import numpy as np
 
 from facetwise.engine.arrays import Flags, Floats, Ints
+from facetwise.engine.sampling.repair import repair
+from facetwise.engine.sampling.shortlists import listed_neighbours
 from facetwise.engine.space.points import Space, distinct
-from facetwise.engine.space.repair import repair
-from facetwise.engine.space.shortlists import listed_neighbours
 from facetwise.engine.tuning.space import MoveTuning
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from facetwise.engine.arrays import Flags, Floats, Ints
-from facetwise.engine.space.branches import Branch, nearest_branch
+from facetwise.engine.space.constraints.branches import Branch, nearest_branch
 from facetwise.engine.space.points import Space
 
 # Limits on work: a point that is not mended by then is dropped, and there are many others.

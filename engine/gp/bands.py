@@ -11,9 +11,9 @@ import numpy as np
 
 from facetwise.engine.arrays import Floats
 from facetwise.engine.definition.formula import Row
-from facetwise.engine.space.constraint_rows import Region
+from facetwise.engine.sampling.feasible_points import latin_hypercube
+from facetwise.engine.space.constraints.rows import Region
 from facetwise.engine.space.points import FURTHEST, Space
-from facetwise.engine.space.sampling import latin_hypercube
 
 # A limit on work, since each band has a hyperparameter.
 _MOST = 4

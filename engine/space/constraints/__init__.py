@@ -1,0 +1,1 @@
+"""The constraints as matrices and curves, and which points meet them."""
