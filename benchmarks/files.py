@@ -25,13 +25,13 @@ from benchmarks.report import DOCS, fill
 from facetwise.app import studies
 from facetwise.app.files import archives
 from facetwise.app.files.exporting.answer_kinds import Line
-from facetwise.app.files.exporting.formats import FORMATS, FormatName
 from facetwise.app.files.importing.results import Options
-from facetwise.app.files.importing.storing import import_file
+from facetwise.app.files.importing.storing.imports import import_file
 from facetwise.app.files.layout import Layout
-from facetwise.app.files.parsing.delimited import write_csv
-from facetwise.app.files.parsing.xlsx import write_workbook
+from facetwise.app.files.parsing.formats.delimited import write_csv
+from facetwise.app.files.parsing.formats.xlsx import write_workbook
 from facetwise.app.jobs.tasks import take_step
+from facetwise.app.pages.downloads import FORMATS, FormatName
 from facetwise.app.service import Service, open_service
 from facetwise.app.settings import load_settings
 from facetwise.app.studies.records.record import reading

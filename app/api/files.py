@@ -14,12 +14,12 @@ from facetwise.app.api.replies.studies import Study
 from facetwise.app.api.shapes import study_reply
 from facetwise.app.errors import invalid
 from facetwise.app.files import archives
-from facetwise.app.files.exporting.downloads import export_download, run_sheet_download
-from facetwise.app.files.exporting.formats import FORMATS, FormatName, SheetFormat
-from facetwise.app.files.importing.column_matching import parse_mapping
+from facetwise.app.files.exporting.formats import SheetFormat
+from facetwise.app.files.importing.columns.matching import parse_mapping
 from facetwise.app.files.importing.results import Options
-from facetwise.app.files.importing.storing import Import, file_name, import_file, preview_file
-from facetwise.app.files.parsing.cells import DecimalMark
+from facetwise.app.files.importing.storing.imports import Import, file_name, import_file, preview_file
+from facetwise.app.files.parsing.cells.contents import DecimalMark
+from facetwise.app.pages.downloads import FORMATS, FormatName, export_download, run_sheet_download
 from facetwise.engine.history import Values
 
 router = APIRouter(tags=["Files"])

@@ -11,7 +11,7 @@ from facetwise.app.access.rules import Admin
 from facetwise.app.api.files import MULTIPART, Imported, ImportForm, TableForm, from_json, import_counts
 from facetwise.app.api.replies.studies import Study
 from facetwise.app.api.shapes import study_reply
-from facetwise.app.files.importing.storing import file_name
+from facetwise.app.files.importing.storing.imports import file_name
 from facetwise.app.files.proposing.creating import create_with_rows
 from facetwise.app.files.proposing.origins import Aim, Goal
 from facetwise.app.files.proposing.proposal import Proposal, propose_study

@@ -7,7 +7,7 @@ import click
 
 from facetwise.app import studies
 from facetwise.app.cli.options import data_dir_option
-from facetwise.app.files.exporting.formats import FORMATS, FormatName, file_stem
+from facetwise.app.pages.downloads import FORMATS, FormatName, file_stem
 from facetwise.app.service import Seat, open_service
 from facetwise.app.settings import load_settings
 

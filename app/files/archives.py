@@ -11,7 +11,7 @@ from facetwise.app import studies
 from facetwise.app.files.errors import FileError, quoted
 from facetwise.app.files.limits import MAX_ARCHIVE_CONTAINERS, MAX_ARCHIVE_VALUES
 from facetwise.app.files.parsing.definitions import json_text, parse_object
-from facetwise.app.files.parsing.zips import is_zip, open_zip, unpack
+from facetwise.app.files.parsing.formats.zips import is_zip, open_zip, unpack
 from facetwise.app.limits import MAX_ARCHIVE_BYTES, MB
 from facetwise.app.service import Seat, Service
 from facetwise.app.studies import ARCHIVE_VERSION

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, StringConstraints
 
-from facetwise.app.files.importing.column_matching import parse_mapping
+from facetwise.app.files.importing.columns.matching import parse_mapping
 from facetwise.app.files.importing.results import Options, Reading
 from facetwise.app.files.layout import Layout
 from facetwise.app.pages.uploads import Place

@@ -9,16 +9,16 @@ from facetwise.app.access.rules import Admin, Reading, Running
 from facetwise.app.errors import NotFound
 from facetwise.app.files import archives
 from facetwise.app.files.errors import FileError, listed
-from facetwise.app.files.exporting.downloads import export_download, run_sheet_download
-from facetwise.app.files.exporting.formats import FormatName, SheetFormat
-from facetwise.app.files.importing import preview
+from facetwise.app.files.exporting.formats import SheetFormat
 from facetwise.app.files.importing.reading import ROW_KINDS
 from facetwise.app.files.importing.results import Reading as FileReading
-from facetwise.app.files.importing.storing import definition_of, import_file, preview_file
+from facetwise.app.files.importing.storing import preview
+from facetwise.app.files.importing.storing.imports import definition_of, import_file, preview_file
 from facetwise.app.files.layout import Layout
-from facetwise.app.files.parsing.column_names import replicate_columns
-from facetwise.app.files.parsing.grid import column_letter
+from facetwise.app.files.parsing.cells.grid import column_letter
+from facetwise.app.files.parsing.tables.column_names import replicate_columns
 from facetwise.app.pages import wording
+from facetwise.app.pages.downloads import FormatName, export_download, run_sheet_download
 from facetwise.app.pages.frame import render_study
 from facetwise.app.pages.import_choices import ImportChoices, column_choice
 from facetwise.app.pages.proposals import place_from_builder

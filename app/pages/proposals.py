@@ -12,7 +12,7 @@ from facetwise.app import studies
 from facetwise.app.access.rules import Admin
 from facetwise.app.errors import NotFound
 from facetwise.app.files.errors import FileError
-from facetwise.app.files.importing.storing import definition_of
+from facetwise.app.files.importing.storing.imports import definition_of
 from facetwise.app.files.proposing.creating import create_with_rows, mapping_after_edits
 from facetwise.app.files.proposing.origins import Aim, Goal
 from facetwise.app.files.proposing.proposal import Proposal, propose_study

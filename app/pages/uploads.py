@@ -7,10 +7,10 @@ from pydantic import BaseModel, BeforeValidator
 
 from facetwise.app import limits
 from facetwise.app.files.errors import FileError
-from facetwise.app.files.importing.storing import file_name
-from facetwise.app.files.parsing.cells import DecimalMark
-from facetwise.app.files.parsing.grid import column_letter, text_of
-from facetwise.app.files.parsing.tables import Source, Table
+from facetwise.app.files.importing.storing.imports import file_name
+from facetwise.app.files.parsing.cells.contents import DecimalMark
+from facetwise.app.files.parsing.cells.grid import column_letter, text_of
+from facetwise.app.files.parsing.tables.source import Source, Table
 
 TAKES_TABLE: dict[str, Any] = {
     "max_body_size": limits.MAX_IMPORT_BODY_BYTES,

@@ -16,6 +16,8 @@ WRONG = {
     "app/storage/wrong.py": "import facetwise.app.studies",
     "app/studies/views/wrong.py": "import facetwise.app.studies.archive",
     "app/files/parsing/wrong.py": "import facetwise.app.files.importing",
+    "app/files/importing/rows/wrong.py": "import facetwise.app.files.importing.storing",
+    "app/files/parsing/cells/wrong.py": "import facetwise.app.files.parsing.tables",
 }
 
 

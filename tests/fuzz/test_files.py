@@ -9,11 +9,11 @@ import pytest
 
 from facetwise.app import studies
 from facetwise.app.files import archives
-from facetwise.app.files.exporting.formats import FORMATS
 from facetwise.app.files.importing.reading import read_results
 from facetwise.app.files.importing.results import Options
-from facetwise.app.files.importing.storing import import_file
+from facetwise.app.files.importing.storing.imports import import_file
 from facetwise.app.files.proposing.proposal import propose_study
+from facetwise.app.pages.downloads import FORMATS
 from facetwise.engine import Definition, FacetwiseError
 from facetwise.engine.space.validation import check_values
 from tests.app.files.samples import BREW, CLEAN, HEADER, ROWS, text, unzipped, workbook, zipped

@@ -1,31 +1,27 @@
-"""Each format in which a study leaves: what writes it, and what its file is called."""
+"""A study's answers and its run sheet, written as CSV or XLSX."""
 
-import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable
 from typing import IO, Literal
 
 from facetwise.app import studies
 from facetwise.app.errors import Conflict
-from facetwise.app.files import archives
-from facetwise.app.files.exporting import report, spreadsheets
+from facetwise.app.files.exporting import spreadsheets
 from facetwise.app.files.exporting.answer_kinds import Line, is_partial, kind_of
 from facetwise.app.files.exporting.definition_sheets import definition_lines, listed_lines
-from facetwise.app.files.importing.storing import definition_of
+from facetwise.app.files.importing.storing.imports import definition_of
 from facetwise.app.files.layout import EXPORT_SHEETS
-from facetwise.app.files.parsing.delimited import write_csv
-from facetwise.app.files.parsing.xlsx import write_workbook
+from facetwise.app.files.parsing.formats.delimited import write_csv
+from facetwise.app.files.parsing.formats.xlsx import write_workbook
 from facetwise.app.service import Seat
 
-FormatName = Literal["csv", "xlsx", "json", "zip", "html"]
 SheetFormat = Literal["csv", "xlsx"]
 
 
-def _write_csv(seat: Seat, output: IO[bytes]) -> None:
+def write_answers(seat: Seat, output: IO[bytes]) -> None:
     write_csv(output, spreadsheets.answer_lines(definition_of(seat), studies.history(seat, limit=None).entries))
 
 
-def _write_xlsx(seat: Seat, output: IO[bytes]) -> None:
+def write_study_workbook(seat: Seat, output: IO[bytes]) -> None:
     definition = definition_of(seat)
     contents: list[Iterable[Line]] = [
         spreadsheets.answer_lines(definition, studies.history(seat, limit=None).entries),
@@ -41,21 +37,6 @@ def _write_xlsx(seat: Seat, output: IO[bytes]) -> None:
     write_workbook(output, sheets)
 
 
-@dataclass(frozen=True)
-class Format:
-    media_type: str
-    write: Callable[[Seat, IO[bytes]], None]
-
-
-FORMATS: dict[FormatName, Format] = {
-    "csv": Format("text/csv; charset=utf-8", _write_csv),
-    "xlsx": Format("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", _write_xlsx),
-    "json": Format("application/json", archives.write_json),
-    "zip": Format("application/zip", archives.write_zip),
-    "html": Format("text/html; charset=utf-8", report.write_report),
-}
-
-
 def write_run_sheet(seat: Seat, format: SheetFormat, output: IO[bytes]) -> None:
     definition = definition_of(seat)
     if not (kind := kind_of(definition)).has_run_sheet:
@@ -67,8 +48,3 @@ def write_run_sheet(seat: Seat, format: SheetFormat, output: IO[bytes]) -> None:
         write_csv(output, lines)
     else:
         write_workbook(output, {"Run sheet": lines})
-
-
-def file_stem(study_name: str) -> str:
-    """Letters, digits and hyphens only: safe on any file system and in a header."""
-    return "-".join(re.findall(r"[^\W_]+", study_name.lower()))[:50].strip("-") or "study"

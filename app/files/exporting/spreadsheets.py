@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 
 from facetwise.app.files.exporting.answer_kinds import AnswerKind, Line, kind_of, setting_cells, yes_or_no
-from facetwise.app.files.importing.column_matching import match_columns
+from facetwise.app.files.importing.columns.matching import match_columns
 from facetwise.app.files.layout import Field, Layout, run_code
 from facetwise.app.files.parsing.units import split_unit
 from facetwise.app.studies import CandidateView, Entry, QuestionView, TradeOffAnswer

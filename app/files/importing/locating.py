@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 from facetwise.app.files.errors import listed, quoted
-from facetwise.app.files.importing.column_matching import Columns, name_filter
+from facetwise.app.files.importing.columns.matching import Columns, name_filter
 from facetwise.app.files.importing.results import Options
-from facetwise.app.files.importing.row_kind import RowKind
+from facetwise.app.files.importing.rows.kind import RowKind
 from facetwise.app.files.layout import Layout, is_export
-from facetwise.app.files.parsing.grid import HEAD_ROWS, Row, text_of
-from facetwise.app.files.parsing.tables import Source, Table, find_header, header_of
+from facetwise.app.files.parsing.cells.grid import HEAD_ROWS, Row, text_of
+from facetwise.app.files.parsing.tables.source import Source, Table, find_header, header_of
 from facetwise.app.files.parsing.text import fold
 from facetwise.engine.definition import Categorical
 

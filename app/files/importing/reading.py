@@ -5,20 +5,20 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from facetwise.app.files.errors import listed, quoted
-from facetwise.app.files.importing.column_matching import Columns, describe_header, name_filter
-from facetwise.app.files.importing.comparison_rows import ComparisonRows
+from facetwise.app.files.importing.columns.matching import Columns, describe_header, name_filter
 from facetwise.app.files.importing.doubts import Doubts
-from facetwise.app.files.importing.experiment_rows import ExperimentRows
-from facetwise.app.files.importing.implied_variables import complete, could_be_implied
 from facetwise.app.files.importing.locating import locate_table
-from facetwise.app.files.importing.missing_settings import excuse_missing_settings
 from facetwise.app.files.importing.results import AS_A_LIST, NO_RESULT, Fault, Options, Reading, Section
-from facetwise.app.files.importing.row_kind import RowKind
-from facetwise.app.files.importing.rows import RowReader
+from facetwise.app.files.importing.rows.comparisons import ComparisonRows
+from facetwise.app.files.importing.rows.experiments import ExperimentRows
+from facetwise.app.files.importing.rows.implied_variables import complete, could_be_implied
+from facetwise.app.files.importing.rows.kind import RowKind
+from facetwise.app.files.importing.rows.missing_settings import excuse_missing_settings
+from facetwise.app.files.importing.rows.reader import RowReader
 from facetwise.app.files.layout import Field, Layout
-from facetwise.app.files.parsing.cells import is_numeric
-from facetwise.app.files.parsing.tables import Source, Table
-from facetwise.app.files.parsing.tidying import name_key, split_tables
+from facetwise.app.files.parsing.cells.contents import is_numeric
+from facetwise.app.files.parsing.tables.source import Source, Table
+from facetwise.app.files.parsing.tables.tidying import name_key, split_tables
 from facetwise.engine.definition import Categorical, Definition
 from facetwise.engine.history import Values
 

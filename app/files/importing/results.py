@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from facetwise.app.files.errors import FileError, counted, quoted
-from facetwise.app.files.importing.column_matching import ColumnChoices, Columns
+from facetwise.app.files.importing.columns.matching import ColumnChoices, Columns
 from facetwise.app.files.importing.doubts import Doubts
 from facetwise.app.files.layout import Field, Layout
-from facetwise.app.files.parsing.cells import DecimalMark
-from facetwise.app.files.parsing.tables import Source, Table
+from facetwise.app.files.parsing.cells.contents import DecimalMark
+from facetwise.app.files.parsing.tables.source import Source, Table
 from facetwise.engine.history import Choice, Value, Values
 
 NO_RESULT = "no result yet"

@@ -7,12 +7,12 @@ from itertools import filterfalse
 
 from facetwise.app.files.errors import FileError, counted, listed, quoted
 from facetwise.app.files.listing.columns import check_widths, unit_in, without_units_row
-from facetwise.app.files.parsing.cells import is_nothing
-from facetwise.app.files.parsing.column_values import Habits, LabelColumn, NumberColumn
-from facetwise.app.files.parsing.dittos import fill_dittos
-from facetwise.app.files.parsing.grid import HEAD_ROWS, Cell, Row, column_letter, filled_cells, is_blank, text_of
-from facetwise.app.files.parsing.summaries import starts_with_caption
-from facetwise.app.files.parsing.tables import Source, Table, header_of
+from facetwise.app.files.parsing.cells.column_values import Habits, LabelColumn, NumberColumn
+from facetwise.app.files.parsing.cells.contents import is_nothing
+from facetwise.app.files.parsing.cells.grid import HEAD_ROWS, Cell, Row, column_letter, filled_cells, is_blank, text_of
+from facetwise.app.files.parsing.tables.dittos import fill_dittos
+from facetwise.app.files.parsing.tables.source import Source, Table, header_of
+from facetwise.app.files.parsing.tables.summaries import starts_with_caption
 from facetwise.app.files.parsing.text import fold
 from facetwise.app.files.parsing.units import conversion, is_unit, split_unit
 from facetwise.engine.definition import Categorical, Integer, Variable

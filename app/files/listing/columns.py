@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from facetwise.app.files.errors import FileError
-from facetwise.app.files.parsing.cells import is_numeric
-from facetwise.app.files.parsing.grid import Cell, Row, is_blank, text_of
-from facetwise.app.files.parsing.tables import Source, Table
+from facetwise.app.files.parsing.cells.contents import is_numeric
+from facetwise.app.files.parsing.cells.grid import Cell, Row, is_blank, text_of
+from facetwise.app.files.parsing.tables.source import Source, Table
 from facetwise.app.files.parsing.units import is_unit
 
 

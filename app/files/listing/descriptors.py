@@ -12,12 +12,12 @@ from dataclasses import dataclass, replace
 from facetwise.app.files.errors import FileError, counted, listed, quoted
 from facetwise.app.files.limits import MAX_COLUMNS
 from facetwise.app.files.listing.columns import check_widths, without_units_row
-from facetwise.app.files.parsing.cells import is_numeric
-from facetwise.app.files.parsing.column_values import Habits, LabelColumn, NumberColumn
-from facetwise.app.files.parsing.delimited import write_csv
-from facetwise.app.files.parsing.grid import Cell, Row, column_letter, is_blank, text_of
-from facetwise.app.files.parsing.summaries import starts_with_caption
-from facetwise.app.files.parsing.tables import Source, Table
+from facetwise.app.files.parsing.cells.column_values import Habits, LabelColumn, NumberColumn
+from facetwise.app.files.parsing.cells.contents import is_numeric
+from facetwise.app.files.parsing.cells.grid import Cell, Row, column_letter, is_blank, text_of
+from facetwise.app.files.parsing.formats.delimited import write_csv
+from facetwise.app.files.parsing.tables.source import Source, Table
+from facetwise.app.files.parsing.tables.summaries import starts_with_caption
 from facetwise.app.files.parsing.text import tidy
 from facetwise.engine.definition import Categorical
 from facetwise.engine.limits import MAX_LABELS, MAX_TOTAL_DESCRIPTORS

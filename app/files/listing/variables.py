@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from facetwise.app.files.parsing.tables import Source
+from facetwise.app.files.parsing.tables.source import Source
 from facetwise.app.files.proposing.column_profiles import profile_table
 from facetwise.app.files.proposing.origins import origin_of
 from facetwise.app.files.proposing.roles import find_bookkeeping

@@ -1,8 +1,8 @@
 """A table's rows as the only candidates that the study may suggest."""
 
 from facetwise.app.files.errors import counted
-from facetwise.app.files.importing.storing import name_rows
-from facetwise.app.files.parsing.summaries import starts_with_caption
+from facetwise.app.files.importing.storing.imports import name_rows
+from facetwise.app.files.parsing.tables.summaries import starts_with_caption
 from facetwise.app.files.parsing.units import conversion
 from facetwise.app.files.proposing import vocabulary
 from facetwise.app.files.proposing.column_profiles import Profile

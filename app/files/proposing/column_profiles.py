@@ -10,8 +10,8 @@ from functools import cached_property
 from itertools import takewhile
 
 from facetwise.app.files.errors import FileError
-from facetwise.app.files.parsing import other_tools
-from facetwise.app.files.parsing.cells import (
+from facetwise.app.files.parsing.cells.column_values import Habits, NumberColumn, units_in
+from facetwise.app.files.parsing.cells.contents import (
     DecimalMark,
     is_censored,
     is_date,
@@ -20,9 +20,9 @@ from facetwise.app.files.parsing.cells import (
     is_numeric,
     is_spreadsheet_error,
 )
-from facetwise.app.files.parsing.column_values import Habits, NumberColumn, units_in
-from facetwise.app.files.parsing.grid import Cell, Row, column_letter, is_blank, text_of
-from facetwise.app.files.parsing.tables import Table
+from facetwise.app.files.parsing.cells.grid import Cell, Row, column_letter, is_blank, text_of
+from facetwise.app.files.parsing.tables import other_tools
+from facetwise.app.files.parsing.tables.source import Table
 from facetwise.app.files.parsing.text import tidy
 from facetwise.app.files.parsing.units import is_unit, split_unit
 from facetwise.app.files.proposing.vocabulary import is_surely_result

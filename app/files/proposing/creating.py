@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from facetwise.app import studies
 from facetwise.app.files.importing.results import Options
-from facetwise.app.files.importing.storing import Import, import_file
+from facetwise.app.files.importing.storing.imports import Import, import_file
 from facetwise.app.files.layout import Layout
 from facetwise.app.files.proposing.proposal import Proposal
 from facetwise.app.service import Seat, Service

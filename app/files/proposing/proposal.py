@@ -10,10 +10,10 @@ from facetwise.app.files.errors import FileError, counted, listed, quoted
 from facetwise.app.files.importing.reading import read_results
 from facetwise.app.files.importing.results import Options, Reading
 from facetwise.app.files.layout import is_export
-from facetwise.app.files.parsing.cells import DecimalMark
-from facetwise.app.files.parsing.tables import Source, Table
+from facetwise.app.files.parsing.cells.contents import DecimalMark
+from facetwise.app.files.parsing.tables.source import Source, Table
+from facetwise.app.files.parsing.tables.tidying import tidy_table
 from facetwise.app.files.parsing.text import tidy
-from facetwise.app.files.parsing.tidying import tidy_table
 from facetwise.app.files.proposing.candidate_lists import list_candidates
 from facetwise.app.files.proposing.column_profiles import Profile, profile_table
 from facetwise.app.files.proposing.mixtures import Mixture, find_mixtures

@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
-from facetwise.app.files.parsing.column_names import replicate_columns
+from facetwise.app.files.parsing.tables.column_names import replicate_columns
 from facetwise.app.files.parsing.units import split_unit
 from facetwise.app.files.proposing import vocabulary
 from facetwise.app.files.proposing.column_profiles import Profile

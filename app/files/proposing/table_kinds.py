@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from facetwise.app.files.errors import FileError, listed, quoted
-from facetwise.app.files.parsing.column_names import Comparison, comparison_columns
-from facetwise.app.files.parsing.grid import Row, is_blank
-from facetwise.app.files.parsing.tables import Table
+from facetwise.app.files.parsing.cells.grid import Row, is_blank
+from facetwise.app.files.parsing.tables.column_names import Comparison, comparison_columns
+from facetwise.app.files.parsing.tables.source import Table
 from facetwise.app.files.proposing.candidate_lists import is_named, looks_like_a_list
 from facetwise.app.files.proposing.column_profiles import Profile
 from facetwise.app.files.proposing.origins import OWN_LOG, Aim, Goal, Origin, origin_of

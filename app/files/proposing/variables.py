@@ -8,7 +8,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import Any
 
 from facetwise.app.files.errors import listed, quoted
-from facetwise.app.files.parsing.cells import is_date, is_spreadsheet_error
+from facetwise.app.files.parsing.cells.contents import is_date, is_spreadsheet_error
 from facetwise.app.files.parsing.text import fold
 from facetwise.app.files.proposing.column_profiles import Profile
 from facetwise.engine.limits import MAX_INTEGER

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
-from facetwise.app.files.parsing.column_values import Marks
+from facetwise.app.files.parsing.cells.column_values import Marks
 from facetwise.app.files.parsing.numbers import describe_doubt, parse_number, read_number
 from facetwise.app.pages import wording
 from facetwise.app.pages.forms import Typed, setting_fields

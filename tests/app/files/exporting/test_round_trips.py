@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 
 from facetwise.app import studies
 from facetwise.app.files import archives
-from facetwise.app.files.exporting.formats import FORMATS
 from facetwise.app.files.exporting.spreadsheets import answer_lines, run_sheet_lines
 from facetwise.app.files.importing.reading import read_results
 from facetwise.app.files.importing.results import Options
-from facetwise.app.files.importing.storing import import_file
-from facetwise.app.files.parsing.delimited import write_csv
-from facetwise.app.files.parsing.xlsx import write_workbook
+from facetwise.app.files.importing.storing.imports import import_file
+from facetwise.app.files.parsing.formats.delimited import write_csv
+from facetwise.app.files.parsing.formats.xlsx import write_workbook
+from facetwise.app.pages.downloads import FORMATS
 from facetwise.engine import Definition
 
 AWKWARD = [

@@ -1,6 +1,6 @@
 import pytest
 
-from facetwise.app.files.parsing.tables import Source
+from facetwise.app.files.parsing.tables.source import Source
 
 
 @pytest.mark.parametrize(

@@ -4,18 +4,18 @@ from collections import Counter
 from contextlib import suppress
 
 from facetwise.app.files.errors import FileError, listed, quoted
-from facetwise.app.files.importing.cell_reading import CellReader, Unreadable
-from facetwise.app.files.importing.extra_columns import warn_of_extra_columns
+from facetwise.app.files.importing.columns.unused import warn_of_extra_columns
 from facetwise.app.files.importing.results import Fault, Reading, Result, Section
-from facetwise.app.files.importing.row_kind import RowKind
-from facetwise.app.files.importing.setting_cells import SettingReader
+from facetwise.app.files.importing.rows.cells import CellReader, Unreadable
+from facetwise.app.files.importing.rows.kind import RowKind
+from facetwise.app.files.importing.rows.settings import SettingReader
 from facetwise.app.files.layout import Layout
-from facetwise.app.files.parsing.cells import DecimalMark, is_nothing, is_numeric
-from facetwise.app.files.parsing.column_values import Habits, LabelColumn
-from facetwise.app.files.parsing.dittos import fill_dittos
-from facetwise.app.files.parsing.grid import Row, column_letter, filled_cells, is_blank, text_of
+from facetwise.app.files.parsing.cells.column_values import Habits, LabelColumn
+from facetwise.app.files.parsing.cells.contents import DecimalMark, is_nothing, is_numeric
+from facetwise.app.files.parsing.cells.grid import Row, column_letter, filled_cells, is_blank, text_of
 from facetwise.app.files.parsing.numbers import parse_number
-from facetwise.app.files.parsing.summaries import Summary, find_summaries, starts_with_caption
+from facetwise.app.files.parsing.tables.dittos import fill_dittos
+from facetwise.app.files.parsing.tables.summaries import Summary, find_summaries, starts_with_caption
 from facetwise.app.files.parsing.text import fold
 from facetwise.app.files.parsing.units import is_unit, split_unit
 from facetwise.app.limits import MAX_NOTE_LENGTH

@@ -6,9 +6,8 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from facetwise.app.files.errors import FileError, listed, quoted
-from facetwise.app.files.parsing.cells import is_censored, is_failure, is_nothing, is_numeric
-from facetwise.app.files.parsing.delimited import SEPARATORS, Delimited
-from facetwise.app.files.parsing.grid import (
+from facetwise.app.files.parsing.cells.contents import is_censored, is_failure, is_nothing, is_numeric
+from facetwise.app.files.parsing.cells.grid import (
     HEAD_ROWS,
     Row,
     column_letter,
@@ -17,11 +16,12 @@ from facetwise.app.files.parsing.grid import (
     text_of,
     too_many_rows,
 )
+from facetwise.app.files.parsing.formats.delimited import SEPARATORS, Delimited
+from facetwise.app.files.parsing.formats.xls_and_ods import OtherWorkbook, kind_of_workbook
+from facetwise.app.files.parsing.formats.xlsx import Workbook
+from facetwise.app.files.parsing.formats.zips import is_zip
 from facetwise.app.files.parsing.text import decode, fold
 from facetwise.app.files.parsing.units import is_unit
-from facetwise.app.files.parsing.xls_and_ods import OtherWorkbook, kind_of_workbook
-from facetwise.app.files.parsing.xlsx import Workbook
-from facetwise.app.files.parsing.zips import is_zip
 from facetwise.app.limits import MAX_IMPORT_BYTES, MAX_IMPORT_ROWS, MB
 
 _FOREIGN_WORD = re.compile(r"\w{0,20}[^\x00-\x7f]+\w*")

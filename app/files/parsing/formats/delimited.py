@@ -12,7 +12,7 @@ from typing import IO
 
 from facetwise.app.files.errors import FileError
 from facetwise.app.files.limits import MAX_LINES
-from facetwise.app.files.parsing.grid import Cell, Row, filled_rows
+from facetwise.app.files.parsing.cells.grid import Cell, Row, filled_rows
 from facetwise.app.files.parsing.numbers import write_number
 from facetwise.app.files.parsing.text import unfenced
 from facetwise.app.limits import MB

@@ -4,10 +4,10 @@ import re
 from collections.abc import Container
 from dataclasses import replace
 
-from facetwise.app.files.importing.column_matching import Columns, loose
+from facetwise.app.files.importing.columns.matching import Columns, loose
 from facetwise.app.files.layout import Field, Layout
-from facetwise.app.files.parsing.column_names import copied_columns, replicate_columns
-from facetwise.app.files.parsing.other_tools import UNNAMED_RESULTS
+from facetwise.app.files.parsing.tables.column_names import copied_columns, replicate_columns
+from facetwise.app.files.parsing.tables.other_tools import UNNAMED_RESULTS
 from facetwise.app.files.parsing.text import fold
 from facetwise.app.files.parsing.units import split_unit
 

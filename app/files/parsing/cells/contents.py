@@ -5,7 +5,7 @@ import re
 from functools import lru_cache
 from typing import Literal
 
-from facetwise.app.files.parsing.grid import Cell, Dated, text_of
+from facetwise.app.files.parsing.cells.grid import Cell, Dated, text_of
 from facetwise.app.files.parsing.numbers import parse_number
 from facetwise.app.files.parsing.text import fold, tidy
 from facetwise.app.files.parsing.units import is_unit

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Container, Sequence
 
-from facetwise.app.files.parsing.grid import Cell, Row, is_blank
+from facetwise.app.files.parsing.cells.grid import Cell, Row, is_blank
 
 _MARKS = frozenset(
     (

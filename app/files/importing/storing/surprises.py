@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from facetwise.app.files.importing.results import Reading, Result
-from facetwise.app.files.parsing.grid import column_letter
+from facetwise.app.files.parsing.cells.grid import column_letter
 from facetwise.engine.history import Answer, History, Measured
 from facetwise.engine.reports.cautions import surprises
 

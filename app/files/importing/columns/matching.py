@@ -11,8 +11,8 @@ from pydantic import StrictInt, StrictStr, TypeAdapter, ValidationError
 from facetwise.app.errors import invalid
 from facetwise.app.files.errors import FileError, listed, quoted
 from facetwise.app.files.layout import Field, Layout
-from facetwise.app.files.parsing.grid import column_letter
-from facetwise.app.files.parsing.other_tools import is_bookkeeping, plain_name
+from facetwise.app.files.parsing.cells.grid import column_letter
+from facetwise.app.files.parsing.tables.other_tools import is_bookkeeping, plain_name
 from facetwise.app.files.parsing.text import fold, tidy
 from facetwise.app.files.parsing.units import is_unit, spelt_alike, split_unit
 

@@ -9,8 +9,8 @@ from functools import cached_property
 from typing import Self
 
 from facetwise.app.files.errors import FileError, listed, quoted
-from facetwise.app.files.parsing.cells import DecimalMark, is_date, is_spreadsheet_error
-from facetwise.app.files.parsing.grid import Cell, Dated, Percent, Row, Unsaved, WithUnit, is_blank, text_of
+from facetwise.app.files.parsing.cells.contents import DecimalMark, is_date, is_spreadsheet_error
+from facetwise.app.files.parsing.cells.grid import Cell, Dated, Percent, Row, Unsaved, WithUnit, is_blank, text_of
 from facetwise.app.files.parsing.numbers import Written, describe_doubt, parse_number
 from facetwise.app.files.parsing.text import fold, tidy
 from facetwise.app.files.parsing.units import conversion, is_any_unit, is_unit, same_unit

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
 
-from facetwise.app.files.parsing.cells import is_censored, is_date, is_failure, is_nothing, number_in
-from facetwise.app.files.parsing.grid import Cell, Row, text_of
-from facetwise.app.files.parsing.summary_statistics import STATISTICS, agrees
+from facetwise.app.files.parsing.cells.contents import is_censored, is_date, is_failure, is_nothing, number_in
+from facetwise.app.files.parsing.cells.grid import Cell, Row, text_of
+from facetwise.app.files.parsing.tables.summary_statistics import STATISTICS, agrees
 from facetwise.app.files.parsing.text import fold
 
 # A word is never needed. It settles the rows whose arithmetic is out of date, or leaves an outlier out.

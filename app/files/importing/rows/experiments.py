@@ -3,22 +3,28 @@
 from itertools import zip_longest
 
 from facetwise.app.files.errors import listed, quoted
-from facetwise.app.files.importing.cell_reading import CellReader, Unreadable
-from facetwise.app.files.importing.column_matching import ColumnChoices, Columns, match_columns
-from facetwise.app.files.importing.outcome_columns import find_outcome_columns
+from facetwise.app.files.importing.columns.matching import ColumnChoices, Columns, match_columns
+from facetwise.app.files.importing.columns.outcomes import find_outcome_columns
 from facetwise.app.files.importing.results import NO_RESULT, Result
-from facetwise.app.files.importing.row_kind import RowKind
+from facetwise.app.files.importing.rows.cells import CellReader, Unreadable
+from facetwise.app.files.importing.rows.kind import RowKind
 from facetwise.app.files.layout import Field, Layout
-from facetwise.app.files.parsing.cells import censoring_limit, is_censored, is_failure, is_nothing, is_spreadsheet_error
-from facetwise.app.files.parsing.grid import Cell, Row, column_letter, text_of
+from facetwise.app.files.parsing.cells.contents import (
+    censoring_limit,
+    is_censored,
+    is_failure,
+    is_nothing,
+    is_spreadsheet_error,
+)
+from facetwise.app.files.parsing.cells.grid import Cell, Row, column_letter, text_of
 from facetwise.app.files.parsing.numbers import parse_number, write_number
-from facetwise.app.files.parsing.other_tools import (
+from facetwise.app.files.parsing.tables.other_tools import (
     TrialState,
     is_bookkeeping,
     state_column,
     trial_state,
 )
-from facetwise.app.files.parsing.tables import Table
+from facetwise.app.files.parsing.tables.source import Table
 from facetwise.app.files.parsing.text import fold
 from facetwise.engine.history import Values
 

@@ -8,8 +8,8 @@ from facetwise.app import studies
 from facetwise.app.files.errors import counted, listed
 from facetwise.app.files.importing.reading import read_results
 from facetwise.app.files.importing.results import NO_RESULT, Options, Reading
-from facetwise.app.files.importing.sample_codes import Experiments
-from facetwise.app.files.importing.surprises import warn_of_surprises
+from facetwise.app.files.importing.storing.sample_codes import Experiments
+from facetwise.app.files.importing.storing.surprises import warn_of_surprises
 from facetwise.app.limits import MAX_NAME_LENGTH
 from facetwise.app.service import Seat
 from facetwise.engine.definition import Definition

@@ -3,11 +3,11 @@
 from functools import lru_cache
 
 from facetwise.app.files.errors import quoted
-from facetwise.app.files.importing.cell_reading import CellReader, Unreadable
 from facetwise.app.files.importing.results import FROM_CODE
+from facetwise.app.files.importing.rows.cells import CellReader, Unreadable
 from facetwise.app.files.layout import Field, Layout
-from facetwise.app.files.parsing.cells import is_nothing
-from facetwise.app.files.parsing.grid import Cell, Row, column_letter, is_blank, text_of
+from facetwise.app.files.parsing.cells.contents import is_nothing
+from facetwise.app.files.parsing.cells.grid import Cell, Row, column_letter, is_blank, text_of
 from facetwise.app.files.parsing.text import fold
 from facetwise.engine.definition import Categorical
 from facetwise.engine.history import Value, Values

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
-from facetwise.app.files.parsing.grid import Cell, Row, text_of
+from facetwise.app.files.parsing.cells.grid import Cell, Row, text_of
 from facetwise.app.files.parsing.text import fold
 
 TrialState = Literal["done", "failed", "unfinished"]

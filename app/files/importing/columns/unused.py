@@ -4,12 +4,12 @@ import re
 from collections.abc import Collection
 
 from facetwise.app.files.errors import listed, quoted
-from facetwise.app.files.importing.column_matching import Columns
-from facetwise.app.files.parsing.cells import is_date, number_in
-from facetwise.app.files.parsing.grid import Cell, column_letter, is_blank, text_of
-from facetwise.app.files.parsing.other_tools import is_bookkeeping
-from facetwise.app.files.parsing.summaries import names_run_numbers
-from facetwise.app.files.parsing.tables import Table
+from facetwise.app.files.importing.columns.matching import Columns
+from facetwise.app.files.parsing.cells.contents import is_date, number_in
+from facetwise.app.files.parsing.cells.grid import Cell, column_letter, is_blank, text_of
+from facetwise.app.files.parsing.tables.other_tools import is_bookkeeping
+from facetwise.app.files.parsing.tables.source import Table
+from facetwise.app.files.parsing.tables.summaries import names_run_numbers
 from facetwise.app.files.parsing.text import fold
 
 _OURS = re.compile(r"(?:facetwise )*(?:experiment|comparison|suggested|round|serving order|answered at \(utc\))")

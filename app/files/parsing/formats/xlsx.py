@@ -16,7 +16,7 @@ from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
 from facetwise.app.files.errors import FileError
 from facetwise.app.files.limits import MAX_CELLS, MAX_SHEETS
-from facetwise.app.files.parsing.grid import (
+from facetwise.app.files.parsing.cells.grid import (
     HEAD_ROWS,
     Cell,
     Dated,
@@ -28,9 +28,9 @@ from facetwise.app.files.parsing.grid import (
     is_blank,
     too_many_cells,
 )
+from facetwise.app.files.parsing.formats.xlsx_guard import GuardedZip
+from facetwise.app.files.parsing.formats.zips import open_zip
 from facetwise.app.files.parsing.units import is_any_unit
-from facetwise.app.files.parsing.xlsx_guard import GuardedZip
-from facetwise.app.files.parsing.zips import open_zip
 
 # openpyxl warns of each feature that it would lose on saving, and nothing is saved here.
 warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")

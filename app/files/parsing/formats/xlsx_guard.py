@@ -10,8 +10,8 @@ from openpyxl.utils import column_index_from_string
 
 from facetwise.app.files.errors import FileError
 from facetwise.app.files.limits import MAX_CELLS, MAX_LINES
-from facetwise.app.files.parsing.grid import HEAD_ROWS, too_many_cells, too_many_rows
-from facetwise.app.files.parsing.zips import unpack
+from facetwise.app.files.parsing.cells.grid import HEAD_ROWS, too_many_cells, too_many_rows
+from facetwise.app.files.parsing.formats.zips import unpack
 from facetwise.app.limits import MAX_IMPORT_ROWS, MB
 
 # Styles and the like, which openpyxl loads whole and slowly.

@@ -6,9 +6,9 @@ from itertools import islice
 
 from facetwise.app.files.errors import counted
 from facetwise.app.files.importing.results import Fault, Result
-from facetwise.app.files.importing.storing import Import
+from facetwise.app.files.importing.storing.imports import Import
 from facetwise.app.files.layout import LETTERS, Field
-from facetwise.app.files.parsing.grid import Row, text_of
+from facetwise.app.files.parsing.cells.grid import Row, text_of
 from facetwise.app.files.parsing.numbers import write_number
 from facetwise.app.files.rankings import write_hint, write_ranking
 

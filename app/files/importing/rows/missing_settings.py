@@ -2,7 +2,7 @@
 
 from facetwise.app.files.errors import quoted
 from facetwise.app.files.importing.results import FROM_CODE, Reading, Section
-from facetwise.app.files.parsing.grid import text_of
+from facetwise.app.files.parsing.cells.grid import text_of
 from facetwise.app.files.parsing.numbers import write_number
 from facetwise.engine.definition import Categorical, Variable
 from facetwise.engine.history import Value

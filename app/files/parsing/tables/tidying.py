@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from facetwise.app.files.errors import FileError
 from facetwise.app.files.limits import MAX_TABLES
-from facetwise.app.files.parsing.cells import is_numeric
-from facetwise.app.files.parsing.dittos import fill_dittos
-from facetwise.app.files.parsing.grid import Row, filled_cells, text_of
-from facetwise.app.files.parsing.summaries import find_summaries
-from facetwise.app.files.parsing.tables import Table
+from facetwise.app.files.parsing.cells.contents import is_numeric
+from facetwise.app.files.parsing.cells.grid import Row, filled_cells, text_of
+from facetwise.app.files.parsing.tables.dittos import fill_dittos
+from facetwise.app.files.parsing.tables.source import Table
+from facetwise.app.files.parsing.tables.summaries import find_summaries
 from facetwise.app.files.parsing.text import fold
 from facetwise.app.files.parsing.units import split_unit
 

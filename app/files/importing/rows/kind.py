@@ -3,12 +3,12 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-from facetwise.app.files.importing.cell_reading import CellReader
-from facetwise.app.files.importing.column_matching import ColumnChoices, Columns
+from facetwise.app.files.importing.columns.matching import ColumnChoices, Columns
 from facetwise.app.files.importing.results import Result
+from facetwise.app.files.importing.rows.cells import CellReader
 from facetwise.app.files.layout import Layout
-from facetwise.app.files.parsing.grid import Cell, Row
-from facetwise.app.files.parsing.tables import Table
+from facetwise.app.files.parsing.cells.grid import Cell, Row
+from facetwise.app.files.parsing.tables.source import Table
 from facetwise.engine.history import Values
 
 

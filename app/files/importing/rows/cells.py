@@ -6,9 +6,9 @@ from functools import lru_cache
 from facetwise.app.files.errors import FileError, listed, quoted
 from facetwise.app.files.importing.results import Reading, Section
 from facetwise.app.files.layout import Field
-from facetwise.app.files.parsing.cells import number_in
-from facetwise.app.files.parsing.column_values import Habits, LabelColumn, NumberColumn
-from facetwise.app.files.parsing.grid import Cell, Percent, Row, WithUnit, column_letter, text_of
+from facetwise.app.files.parsing.cells.column_values import Habits, LabelColumn, NumberColumn
+from facetwise.app.files.parsing.cells.contents import number_in
+from facetwise.app.files.parsing.cells.grid import Cell, Percent, Row, WithUnit, column_letter, text_of
 from facetwise.app.files.parsing.numbers import parse_number, write_number
 from facetwise.app.files.parsing.text import fold
 from facetwise.app.files.parsing.units import conversion, is_any_unit, is_unit, same_unit, split_unit

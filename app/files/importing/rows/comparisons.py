@@ -5,15 +5,15 @@ from collections.abc import Callable
 from typing import TypeVar, get_args
 
 from facetwise.app.files.errors import FileError, quoted
-from facetwise.app.files.importing.cell_reading import CellReader, Unreadable
-from facetwise.app.files.importing.column_matching import ColumnChoices, Columns, match_columns
+from facetwise.app.files.importing.columns.matching import ColumnChoices, Columns, match_columns
 from facetwise.app.files.importing.results import NO_RESULT, Result
-from facetwise.app.files.importing.row_kind import RowKind
+from facetwise.app.files.importing.rows.cells import CellReader, Unreadable
+from facetwise.app.files.importing.rows.kind import RowKind
 from facetwise.app.files.layout import LETTERS, Field, Layout
-from facetwise.app.files.parsing.cells import is_nothing, is_spreadsheet_error, number_in
-from facetwise.app.files.parsing.column_names import Comparison, comparison_columns
-from facetwise.app.files.parsing.grid import Cell, Row, text_of
-from facetwise.app.files.parsing.tables import Table
+from facetwise.app.files.parsing.cells.contents import is_nothing, is_spreadsheet_error, number_in
+from facetwise.app.files.parsing.cells.grid import Cell, Row, text_of
+from facetwise.app.files.parsing.tables.column_names import Comparison, comparison_columns
+from facetwise.app.files.parsing.tables.source import Table
 from facetwise.app.files.parsing.text import fold
 from facetwise.app.files.rankings import read_hint, read_ranking, read_samples
 from facetwise.engine.feedback.preference.validation import Preference

@@ -8,10 +8,10 @@ from typing import Any, Literal
 
 from facetwise.app.files.errors import FileError
 from facetwise.app.files.limits import MAX_CELLS, MAX_SHEETS
-from facetwise.app.files.parsing.grid import Cell, Dated, Percent, Row, WithUnit, filled_rows, too_many_cells
-from facetwise.app.files.parsing.opendocument import Formats, read_formats
-from facetwise.app.files.parsing.xlsx import repeat_merged
-from facetwise.app.files.parsing.zips import is_zip, open_zip
+from facetwise.app.files.parsing.cells.grid import Cell, Dated, Percent, Row, WithUnit, filled_rows, too_many_cells
+from facetwise.app.files.parsing.formats.opendocument import Formats, read_formats
+from facetwise.app.files.parsing.formats.xlsx import repeat_merged
+from facetwise.app.files.parsing.formats.zips import is_zip, open_zip
 
 Kind = Literal["xls", "ods"]
 
@@ -28,7 +28,7 @@ def kind_of_workbook(data: bytes) -> Kind | None:
 class OtherWorkbook:
     def __init__(self, data: bytes, kind: Kind) -> None:
         self._formats = read_formats(open_zip(data)) if kind == "ods" else {}
-        # -P keeps this folder off the path, where its numbers.py would hide Python's.
+        # -P keeps this folder off the path, so that none of our modules can hide one of Python's.
         command = [sys.executable, "-P", str(_PROGRAM), str(MAX_CELLS)]
         try:
             done = subprocess.run(command, input=data, capture_output=True, check=True, timeout=_MOST_SECONDS)

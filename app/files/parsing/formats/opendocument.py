@@ -6,10 +6,10 @@ from xml.parsers import expat
 
 from facetwise.app.files.errors import FileError
 from facetwise.app.files.limits import MAX_CELLS
-from facetwise.app.files.parsing.grid import HEAD_ROWS, too_many_cells, too_many_rows
+from facetwise.app.files.parsing.cells.grid import HEAD_ROWS, too_many_cells, too_many_rows
+from facetwise.app.files.parsing.formats.zips import unpack
 from facetwise.app.files.parsing.numbers import parse_number
 from facetwise.app.files.parsing.units import is_any_unit
-from facetwise.app.files.parsing.zips import unpack
 from facetwise.app.limits import MAX_IMPORT_ROWS
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")

@@ -1,18 +1,43 @@
-"""Exports as HTTP replies, for the API and the pages alike."""
+"""Each format in which a study leaves, and its HTTP reply, for the API and the pages alike."""
 
+import re
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import partial
 from tempfile import SpooledTemporaryFile
-from typing import IO
+from typing import IO, Literal
 from urllib.parse import quote
 
 from fastapi.responses import StreamingResponse
 
 from facetwise.app import studies
-from facetwise.app.files.exporting.formats import FORMATS, FormatName, SheetFormat, file_stem, write_run_sheet
-from facetwise.app.files.exporting.report import REPORT_POLICY
+from facetwise.app.files import archives
+from facetwise.app.files.exporting.formats import SheetFormat, write_answers, write_run_sheet, write_study_workbook
 from facetwise.app.limits import MB
+from facetwise.app.pages.results.report import REPORT_POLICY, write_report
 from facetwise.app.service import Seat
+
+FormatName = Literal["csv", "xlsx", "json", "zip", "html"]
+
+
+@dataclass(frozen=True)
+class Format:
+    media_type: str
+    write: Callable[[Seat, IO[bytes]], None]
+
+
+FORMATS: dict[FormatName, Format] = {
+    "csv": Format("text/csv; charset=utf-8", write_answers),
+    "xlsx": Format("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", write_study_workbook),
+    "json": Format("application/json", archives.write_json),
+    "zip": Format("application/zip", archives.write_zip),
+    "html": Format("text/html; charset=utf-8", write_report),
+}
+
+
+def file_stem(study_name: str) -> str:
+    """Letters, digits and hyphens only: safe on any file system and in a header."""
+    return "-".join(re.findall(r"[^\W_]+", study_name.lower()))[:50].strip("-") or "study"
 
 
 def export_download(seat: Seat, format: FormatName) -> StreamingResponse:

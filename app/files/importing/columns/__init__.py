@@ -1,0 +1,1 @@
+"""Which of a file's columns holds which variable or outcome."""

@@ -1,0 +1,1 @@
+"""Each row read as settings and an answer."""

@@ -1,0 +1,1 @@
+"""CSV and workbooks, read into rows of cells and written from them."""
