@@ -3,7 +3,7 @@
 import errno
 import json
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -13,7 +13,6 @@ from fastapi.responses import PlainTextResponse
 from starlette.exceptions import HTTPException
 from starlette.middleware.body_limit import MAX_BODY_SIZE_SCOPE_KEY
 
-from facetwise.app import pages
 from facetwise.app.errors import AppError, UnknownHost, from_pydantic, invalid
 from facetwise.app.limits import MAX_BODY_BYTES, MB
 from facetwise.app.links import path, route_of
@@ -34,7 +33,7 @@ def _reply(request: Request, status: int, message: str, problems: Sequence[Probl
         body = json.dumps({"detail": message, "problems": [asdict(problem) for problem in problems]})
         response = Response(body, status, media_type="application/json")
     else:
-        response = pages.error_page(request, status, message)
+        response = request.app.state.error_page(request, status, message)
     response.headers.update(HEADERS.get(status, {}))
     return response
 
@@ -79,7 +78,10 @@ def _as_input_error(errors: Sequence[Mapping[str, Any]]) -> InputError:
     return from_pydantic({**error, "loc": error["loc"][1:]} for error in errors)
 
 
-def handle_refusals(app: FastAPI) -> None:
+def handle_refusals(app: FastAPI, error_page: Callable[[Request, int, str], Response]) -> None:
+    """`error_page` draws the page for a status and a message."""
+    app.state.error_page = error_page
+
     @app.exception_handler(FacetwiseError)
     def on_refusal(request: Request, error: FacetwiseError) -> Response:
         return refused(request, error)

@@ -71,7 +71,7 @@ def create_app(service: Service) -> FastAPI:
     for suffix, type_ in STATIC_TYPES.items():
         mimetypes.add_type(type_, suffix)
     app.mount("/static", StaticFiles(directory=STATIC), name="static")
-    handle_refusals(app)
+    handle_refusals(app, pages.error_page)
     # FastAPI's own `max_body_size` would stand outside the guard, whose words and headers its refusal needs.
     app.add_middleware(RequestBodyLimitMiddleware, max_body_size=MAX_BODY_BYTES)
     app.add_middleware(Guard, settings=service.settings)

@@ -1,10 +1,10 @@
 """Who is asking: a Bearer token, or a browser's cookies. The guard adds any change of cookies to the reply."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from fastapi import Request
 
-from facetwise.app import studies
 from facetwise.app.access import cookies, sign_ins
 from facetwise.app.access.cookies import MAX_COOKIES_READ, Cookie
 from facetwise.app.access.previews import is_preview
@@ -15,21 +15,22 @@ from facetwise.app.service import Service
 NOT_VALID = "That token is not valid. It may have been replaced, or its study deleted."
 
 
+@contextmanager
+def sign_in_attempt(request: Request) -> Iterator[None]:
+    """A token that the block refuses counts as a failed sign-in from the request's address."""
+    try:
+        yield
+    except NotSignedIn:
+        request.app.state.attempts.count_failure(request.client.host if request.client else "")
+        raise
+
+
 def holder_of(request: Request, token: str) -> Holder:
     service: Service = request.app.state.service
     if holder := identify(service, token.strip()):
         return holder
-    request.app.state.attempts.count_failure(request.client.host if request.client else "")
-    raise NotSignedIn(NOT_VALID)
-
-
-def panel_invitation(request: Request, token: str) -> studies.PanelInvitation:
-    """What a panel's link invites to. A wrong token counts as a failed sign-in."""
-    try:
-        return studies.panel_invitation(request.app.state.service, token)
-    except NotSignedIn:
-        request.app.state.attempts.count_failure(request.client.host if request.client else "")
-        raise
+    with sign_in_attempt(request):
+        raise NotSignedIn(NOT_VALID)
 
 
 def _exchange(request: Request, old: Cookie) -> Holder:

@@ -4,7 +4,7 @@ from fastapi import APIRouter, Request
 
 from facetwise.app import studies
 from facetwise.app.access.rules import Managing, Public, Reading, Running
-from facetwise.app.access.sessions import panel_invitation
+from facetwise.app.access.sessions import sign_in_attempt
 from facetwise.app.api.invitations import Key, NewInvitation, qr_code, with_key
 from facetwise.app.api.replies.questions import Panel, QuestionView
 from facetwise.app.api.shapes import Given
@@ -73,6 +73,6 @@ def revoke_panel_link(seat: Managing) -> None:
 @router.post("/join", status_code=201)
 def join_panel(request: Request, service: Public, joining: Joining) -> Seated:
     """Take a seat with the token of a panel's link. A 409 when the panel is full, or the name is taken."""
-    panel_invitation(request, joining.token)
-    invitation = studies.join_panel(service, joining.token, joining.name)
+    with sign_in_attempt(request):
+        invitation = studies.join_panel(service, joining.token, joining.name)
     return Seated(**with_key(request, invitation).model_dump(), study_id=invitation.study_id)

@@ -4,7 +4,7 @@ from fastapi import APIRouter, Request, Response
 
 from facetwise.app import limits, studies
 from facetwise.app.access.rules import Public
-from facetwise.app.access.sessions import panel_invitation, sign_in, visitors
+from facetwise.app.access.sessions import sign_in, sign_in_attempt, visitors
 from facetwise.app.errors import Conflict, NotSignedIn
 from facetwise.app.pages.forms import Fields, Typed
 from facetwise.app.pages.rendering import redirect, render
@@ -28,7 +28,8 @@ def join(request: Request, service: Public, fields: Fields) -> Response:
 def _join(request: Request, service: Service, typed: Typed, *, take_seat: bool) -> Response:
     token = typed.text("token")
     try:
-        panel = panel_invitation(request, token)
+        with sign_in_attempt(request):
+            panel = studies.panel_invitation(service, token)
         # Someone who scans the code a second time must not take a second seat.
         if not any(each.study_id == panel.study_id and each.person.role == "judge" for each in visitors(request)):
             if not take_seat:
@@ -41,7 +42,7 @@ def _join(request: Request, service: Service, typed: Typed, *, take_seat: bool) 
         return _page(request, panel, typed, 422)
     except Conflict as error:
         typed.errors["name"] = str(error)
-        return _page(request, panel_invitation(request, token), typed, error.status)
+        return _page(request, studies.panel_invitation(service, token), typed, error.status)
     return redirect(request, "/studies", panel.study_id, "answer")
 
 
