@@ -104,8 +104,10 @@ def run(
         for problem in chosen or own
         if method in (methods or [method]) and setting in (settings or [setting])
     )
-    if data is None and (needed := {problem for *_, problem in cells}.intersection(problems.TABLES)):
+    if data is None and (needed := {problem for *_, problem in cells}.intersection(problems.REAL)):
         raise click.UsageError(f"Give --data, the folder that holds {', '.join(sorted(needed))}.")
+    if first_seed < FIRST_FRESH_SEED:
+        cells = {cell: None for cell in cells if cell[2] not in problems.HELD_OUT}
     files = {method: output or RESULTS / f"{method}.csv" for _, method, _ in cells}
     for path in set(files.values()) if again else ():
         kept = [each for job, each in runs.read([path]).items() if job[:3] not in cells]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from benchmarks.problems import EVERYDAY, FRONTS, INVENTED, LIMITED, SEVEN, SIX, SPACES, SYNTHETIC
+from benchmarks.problems import CAMPAIGNS, EVERYDAY, FRONTS, INVENTED, LIMITED, SEVEN, SIX, SPACES, SYNTHETIC
 from benchmarks.problems.benchmark import Benchmark
 from facetwise.app.simulation.judge import Flaws, Judge, panel
 from facetwise.app.simulation.problem import Problem
@@ -94,6 +94,7 @@ SETTINGS = {
 Arm = tuple[str, str, Sequence[str]]
 
 BENCH_SETTINGS = ("batches", "noisy", "noisy-batches")
+CAMPAIGN_SETTINGS = ("measured", "noisy-batches")
 PEOPLE_SETTINGS = ("person", "hinted", "ranked", "ranked-tired", "panel", "panel-careless")
 SPACE_SETTINGS = {name: "batches" if name == "oven" else "measured" for name in SPACES}
 
@@ -102,6 +103,7 @@ SUITES: dict[str, list[Arm]] = {
     "compared": [("compared", "auto", SEVEN)],
     "reversed": [("reversed", "auto", SIX)],
     "noisy": [("noisy", "auto", SEVEN)],
+    "campaigns": [(setting, "auto", CAMPAIGNS) for setting in CAMPAIGN_SETTINGS],
     "everyday": [("measured", "auto", INVENTED), ("compared", "auto", INVENTED)],
     "bench": [(setting, "auto", EVERYDAY) for setting in BENCH_SETTINGS],
     "people": [(setting, "auto", EVERYDAY) for setting in PEOPLE_SETTINGS],

@@ -1,19 +1,15 @@
 """Every benchmark problem, by name."""
 
-import csv
-import json
 import random
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
 
-from benchmarks.problems import digits, everyday, outcomes, spaces
+from benchmarks.problems import campaigns, digits, everyday, outcomes, spaces
 from benchmarks.problems.benchmark import Benchmark, Workaround, draw_in_box
 from facetwise.app.simulation import paper
-from facetwise.app.simulation.outcomes import outcomes_of
-from facetwise.app.simulation.problem import Settings, table_problem
+from facetwise.app.simulation.problem import Settings
 
 SYNTHETIC = tuple(paper.PROBLEMS)
 SIX = (*SYNTHETIC, "arylation")
@@ -23,16 +19,20 @@ EVERYDAY = tuple(name for name in INVENTED if name != "reactor")
 FRONTS = ("arylation-cost", "alloy", "gel")
 LIMITED = ("arylation-limit", "purity")
 SPACES = tuple(spaces.BENCHMARKS)
-TABLES = ("arylation", "suzuki", "solvent", "arylation-cost", "arylation-limit", "redoxmer")
-NAMES = (*SYNTHETIC, "xg-mnist", *TABLES, *INVENTED, *outcomes.BENCHMARKS, *SPACES)
+PLATE = "oer_plate_3496"
+# The method is tuned on every other problem, and never on these.
+HELD_OUT = ("alkox", "benzylation", "fullerenes", PLATE)
+CAMPAIGNS = ("agnp", "crossed_barrel", "suzuki_i", *HELD_OUT)
+REAL = ("arylation", "suzuki", "solvent", "arylation-cost", "arylation-limit", "redoxmer", *CAMPAIGNS)
+NAMES = (*SYNTHETIC, "xg-mnist", *REAL, *INVENTED, *outcomes.BENCHMARKS, *SPACES)
 
 COST_LIMIT = 0.03
 
 
 @cache
 def load(name: str, folder: Path | None = None) -> Benchmark:
-    """`folder` holds NAME/study.json and NAME/table.csv for each of the tables."""
-    if name in TABLES:
+    """`folder` holds the real problems, in problems/ and campaigns/."""
+    if name in REAL:
         if folder is None:
             raise FileNotFoundError(f"{name} needs the folder of real problems: give --data")
         return _real(name, folder)
@@ -62,22 +62,14 @@ def _draw_horst6(generator: random.Random) -> Settings:
 
 
 def _real(name: str, folder: Path) -> Benchmark:
+    if name == PLATE:
+        return campaigns.table(folder / "campaigns" / name, "runs.csv")
+    if name in CAMPAIGNS:
+        return campaigns.campaign(folder / "campaigns" / name)
     if name == "arylation-limit":
         limited = [{"name": "yield", "goal": "maximize"}, {"name": "cost", "at_most": COST_LIMIT}]
-        return _table(folder / "arylation-cost", outcomes=limited)
+        return campaigns.table(folder / "problems" / "arylation-cost", outcomes=limited)
+    table = campaigns.table(folder / "problems" / name)
     if name == "redoxmer":
-        return replace(_table(folder / name), chance_draws=20, workaround=Workaround("Labels alone", "descriptors"))
-    return _table(folder / name)
-
-
-def _table(folder: Path, **changes: Any) -> Benchmark:
-    definition = json.loads((folder / "study.json").read_text(encoding="utf-8")) | changes
-    labelled = {variable["name"] for variable in definition["variables"] if variable["type"] == "categorical"}
-    with (folder / "table.csv").open(encoding="utf-8", newline="") as file:
-        rows = [
-            {name: cell if name in labelled else float(cell) for name, cell in row.items()}
-            for row in csv.DictReader(file)
-        ]
-    results = [{each["name"]: float(row.pop(each["name"])) for each in outcomes_of(definition)} for row in rows]
-    problem = table_problem(definition, zip(rows, results, strict=True))
-    return Benchmark(problem, propose=lambda generator: generator.choice(rows))
+        return replace(table, chance_draws=20, workaround=Workaround("Labels alone", "descriptors"))
+    return table
