@@ -12,6 +12,7 @@ from facetwise.app.api.replies.questions import Asked, QuestionView
 from facetwise.app.api.shapes import Given
 from facetwise.app.errors import invalid
 from facetwise.app.limits import MAX_OPEN_QUESTIONS, MAX_WAIT_SECONDS
+from facetwise.engine.feedback.kind import Body
 from facetwise.engine.history import Choice
 from facetwise.engine.limits import MAX_BATCH
 
@@ -33,9 +34,8 @@ class Correction(Given):
     actual: dict[str, Any] | None = Field(None, description="The settings really used, where they differed.")
     note: str | None = None
 
-    def reply(self) -> studies.Reply:
-        stated = {name: getattr(self, name) for name in Correction.model_fields}
-        return studies.Reply(**{name: part for name, part in stated.items() if part is not None})
+    def body(self) -> Body:
+        return {name: part for name in Correction.model_fields if (part := getattr(self, name)) is not None}
 
 
 class Answer(Correction):
@@ -93,7 +93,7 @@ def repeat_question(seat: Running, question_id: int) -> QuestionView:
 @router.put("/questions/{question_id}/answer")
 def answer_question(seat: Answering, question_id: int, answer: Answer) -> Receipt:
     """Your answer. The same one again changes nothing. A different one is a 409 unless `replace` is true."""
-    return Receipt.of(studies.answer(seat, question_id, answer.reply(), bool(answer.replace)))
+    return Receipt.of(studies.answer(seat, question_id, answer.body(), bool(answer.replace)))
 
 
 @router.delete("/questions/{question_id}/answer")
@@ -111,10 +111,10 @@ def undo_last_answer(seat: Answering) -> Receipt:
 @router.put("/answers")
 def answer_questions(seat: Answering, given: Answers) -> list[Receipt]:
     """Your answers to several questions, all or none. A refusal names a question by its id: `questions[7].value`."""
-    replies = {each.question: each.reply() for each in given.answers}
-    if len(replies) < len(given.answers):
+    bodies = {each.question: each.body() for each in given.answers}
+    if len(bodies) < len(given.answers):
         raise invalid("answers", "name a question more than once")
-    return [Receipt.of(each) for each in studies.answer_many(seat, replies, bool(given.replace))]
+    return [Receipt.of(each) for each in studies.answer_many(seat, bodies, bool(given.replace))]
 
 
 @router.get("/owed")
@@ -126,7 +126,7 @@ def list_owed(seat: Reading) -> list[Owed]:
 @router.put("/answers/{answer_id}")
 def correct_answer(seat: Running, answer_id: int, correction: Correction) -> Receipt:
     """Correct any answer of the history, imported ones too. The log keeps both."""
-    return Receipt.of(studies.correct_entry(seat, answer_id, correction.reply()))
+    return Receipt.of(studies.correct_entry(seat, answer_id, correction.body()))
 
 
 @router.delete("/answers/{answer_id}")

@@ -54,7 +54,8 @@ def read_history(
     limit: Annotated[int, Query(ge=1, le=1000)] = 50,
     superseded: Annotated[bool, Query(description="The whole log, with what was corrected or withdrawn.")] = False,
 ) -> HistoryPage:
-    return HistoryPage.of(studies.history(seat, sort, descending, offset, limit, superseded))
+    page = studies.history(seat, sort, descending, offset, limit, superseded)
+    return HistoryPage.of_study(page, studies.get_study(seat).objective)
 
 
 @router.get("/plots/progress", **AS_SVG)

@@ -86,11 +86,11 @@ def _only_weighs(seat: Seat) -> bool:
 def _store(seat: Seat, question_id: int, typed: Typed) -> Turn:
     study = studies.get_study(seat)
     suggested = studies.get_question(seat, question_id).candidates[0].values
-    reply = kind_of(study).reply(typed, study, suggested)
-    kind_of(study).second_look(seat, question_id, reply, typed)
+    body = kind_of(study).body(typed, study, suggested)
+    kind_of(study).second_look(seat, question_id, body, typed)
     try:
         if not typed.errors:
-            studies.answer(seat, question_id, reply)
+            studies.answer(seat, question_id, body)
             return Turn()
     except Conflict:
         return Turn(warning=_not_counted(seat, question_id, typed), status=409)

@@ -1,12 +1,15 @@
 """Answers, the history and trade-offs."""
 
 from datetime import datetime
-from typing import Literal
+from typing import Any, Literal, Self
 
 from pydantic import Field
 
+from facetwise.app import studies
 from facetwise.app.api.replies import Problem, Sent
 from facetwise.app.api.replies.questions import CandidateView, State, Values
+from facetwise.engine.definition import Outcome
+from facetwise.engine.history import Ranked
 
 Readings = dict[str, float | None]
 
@@ -49,6 +52,20 @@ class Entry(Sent):
 class HistoryPage(Sent):
     entries: list[Entry]
     total: int
+
+    @classmethod
+    def of_study(cls, page: studies.HistoryPage, objective: Outcome | None) -> Self:
+        return cls.of({"entries": [_spelt_out(entry, objective) for entry in page.entries], "total": page.total})
+
+
+def _spelt_out(entry: studies.Entry, objective: Outcome | None) -> dict[str, Any]:
+    """An entry has every key of a body. A result also has its `value`, and a choice its `ranking`."""
+    fields = dict.fromkeys(Entry.model_fields) | {"failed": False, **entry.body, **vars(entry)}
+    if entry.outcomes and objective:
+        fields["value"] = entry.outcomes[objective.name]
+    if isinstance(entry.said, Ranked):
+        fields |= {"ranking": entry.said.tiers, "unusable": entry.said.unusable, "hint": entry.said.hint}
+    return fields
 
 
 class Owed(Sent):

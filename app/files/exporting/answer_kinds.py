@@ -9,7 +9,7 @@ from facetwise.app.files.parsing.numbers import write_number
 from facetwise.app.files.rankings import write_hint, write_ranking
 from facetwise.app.studies import Entry
 from facetwise.engine.definition import Definition
-from facetwise.engine.history import Value, Values
+from facetwise.engine.history import Ranked, Value, Values
 
 Line = Sequence[str | float | None]
 
@@ -65,7 +65,7 @@ class Measurements(AnswerKind):
     def _status(self, entry: Entry) -> str:
         if entry.outcomes:
             return "partial" if is_partial(self.layout, entry) else "done"
-        return "failed" if entry.failed else "skipped" if entry.choice else ""
+        return "failed" if entry.failed else "skipped" if entry.skipped else ""
 
     def last_header(self) -> list[str]:
         return [self.layout.code.name]
@@ -94,13 +94,14 @@ class Comparisons(AnswerKind):
     def answer_cells(self, entry: Entry) -> Line:
         settings = [cell for shown in entry.candidates for cell in setting_cells(self.definition, shown.values)]
         if self.size == 2:
-            return [*settings, entry.choice]
+            return [*settings, entry.body.get("choice")]
         codes = {shown.id: shown.code for shown in entry.candidates}
-        ranking = write_ranking([codes[id_] for id_ in tier] for tier in entry.ranking or ())
+        said = entry.said if isinstance(entry.said, Ranked) else Ranked(())
+        ranking = write_ranking([codes[id_] for id_ in tier] for tier in said.tiers)
         return [
             *_padded(settings, self.size * len(self.definition.variables)),
-            "skip" if entry.choice == "skip" else ranking,
-            "; ".join(codes[id_] for id_ in entry.unusable or ()),
+            "skip" if entry.skipped else ranking,
+            "; ".join(codes[id_] for id_ in said.unusable),
         ]
 
     def last_header(self) -> list[str]:
@@ -109,8 +110,8 @@ class Comparisons(AnswerKind):
         return [*names, layout.free_name("serving order"), layout.free_name("round")]
 
     def last_cells(self, entry: Entry) -> Line:
-        codes = [shown.code for shown in entry.candidates]
-        return [*_padded(codes, self.size), write_hint(entry.hint or {}), entry.judge, "; ".join(codes), entry.question]
+        codes, hint = [shown.code for shown in entry.candidates], write_hint(entry.body.get("hint", {}))
+        return [*_padded(codes, self.size), hint, entry.judge, "; ".join(codes), entry.question]
 
     def shown_header(self) -> list[str]:
         return [*(f"candidate shown as {letter}" for letter in LETTERS[: self.size]), "sides swapped"]

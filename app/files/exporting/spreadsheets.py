@@ -13,7 +13,7 @@ from facetwise.engine.definition import Definition
 
 def without_skips(entries: Iterable[Entry]) -> list[Entry]:
     """The experiments that were run and the comparisons that were made."""
-    return [entry for entry in entries if entry.choice != "skip"]
+    return [entry for entry in entries if not entry.skipped]
 
 
 def answer_lines(definition: Definition, entries: Iterable[Entry]) -> Iterator[Line]:

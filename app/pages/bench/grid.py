@@ -18,8 +18,9 @@ from facetwise.app.pages.kinds import readings
 from facetwise.app.pages.kinds.experiments import prefix_of
 from facetwise.app.pages.rendering import by_htmx, redirect
 from facetwise.app.service import Seat
-from facetwise.app.studies import QuestionView, Reply, StudyView
+from facetwise.app.studies import QuestionView, StudyView
 from facetwise.engine.errors import InputError
+from facetwise.engine.feedback.kind import Body
 
 router = APIRouter()
 
@@ -81,10 +82,10 @@ def _save(seat: Seat, fields: Mapping[str, str]) -> Turn:
     shown = {name: readings.column_mark([row.text(name) for row in sent.values()]) for name in readings.measured(study)}
     chosen = fields.get("decimal-mark") if fields.get("decimal-mark") in readings.OTHER_MARK else None
     marks = {name: mark or chosen for name, mark in shown.items()}
-    replies = {
-        id_: readings.read_reply(study, row, questions[id_].candidates[0].values, marks) for id_, row in sent.items()
+    bodies = {
+        id_: readings.read_body(study, row, questions[id_].candidates[0].values, marks) for id_, row in sent.items()
     }
-    reason, status = _store(seat, study, sent, replies)
+    reason, status = _store(seat, study, sent, bodies)
     if status == 200:
         rest = {id_: row for id_, row in rows.items() if id_ not in sent and _has_remarks(study, row, waiting.get(id_))}
         return Turn(typed=_form(rest))
@@ -99,14 +100,14 @@ def _save(seat: Seat, fields: Mapping[str, str]) -> Turn:
     return Turn(typed=form, warning=" ".join(["Nothing was saved.", *gone, reason]).strip(), status=status)
 
 
-def _store(seat: Seat, study: StudyView, rows: Mapping[int, Typed], replies: Mapping[int, Reply]) -> tuple[str, int]:
+def _store(seat: Seat, study: StudyView, rows: Mapping[int, Typed], bodies: Mapping[int, Body]) -> tuple[str, int]:
     """Why nothing was stored, and the status. Faults go to their rows."""
-    readable = {id_: reply for id_, reply in replies.items() if not rows[id_].errors}
+    readable = {id_: body for id_, body in bodies.items() if not rows[id_].errors}
     for id_, surprises in studies.surprises(seat, readable).items():
         readings.ask_about(rows[id_], surprises)
     try:
         if not any(row.errors for row in rows.values()):
-            studies.answer_many(seat, replies)
+            studies.answer_many(seat, bodies)
             return "", 200
     except (Conflict, Unavailable) as error:
         return wording.sentence(str(error).removesuffix("Nothing was saved.")), error.status

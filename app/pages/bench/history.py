@@ -41,13 +41,13 @@ def show_answer(request: Request, seat: Running, entry_id: int) -> Response:
 def correct(request: Request, seat: Running, entry_id: int, fields: Fields) -> Response:
     study, entry = studies.get_study(seat), studies.get_entry(seat, entry_id)
     # A run without a value stays failed or skipped when only its note or settings are corrected.
-    kept = "failed" if entry.failed else entry.choice
+    kept = "failed" if entry.failed else entry.body.get("choice")
     typed = Typed({"choice": kept} | fields if kept and not filled(study, Typed(fields)) else fields)
-    reply = kind_of(study).reply(typed, study, entry.values)
-    kind_of(study).second_look(seat, entry.question, reply, typed)
+    body = kind_of(study).body(typed, study, entry.values)
+    kind_of(study).second_look(seat, entry.question, body, typed)
     if not typed.errors:
         try:
-            changed = studies.correct_entry(seat, entry_id, reply).changed
+            changed = studies.correct_entry(seat, entry_id, body).changed
             notice = "Corrected. The full log keeps the earlier answer too." if changed else "Nothing was changed."
             return redirect(request, "/studies", seat.study_id, "history", notice=notice)
         except FacetwiseError as error:

@@ -4,8 +4,9 @@ from typing import Protocol
 
 from facetwise.app.pages.forms import Typed
 from facetwise.app.service import Seat
-from facetwise.app.studies import Asked, Entry, QuestionView, Reply, StudyView
+from facetwise.app.studies import Asked, Entry, QuestionView, StudyView
 from facetwise.engine.definition import Definition
+from facetwise.engine.feedback.kind import Body
 from facetwise.engine.history import Values
 
 
@@ -22,11 +23,11 @@ class Kind(Protocol):
     def arrange(self, questions: list[QuestionView], wanted: int | None) -> list[QuestionView]:
         """The order in which the page gets them, so that the `wanted` one is on it."""
 
-    def reply(self, typed: Typed, study: StudyView, shown: Values | None) -> Reply:
+    def body(self, typed: Typed, study: StudyView, shown: Values | None) -> Body:
         """The answer in a form whose pressed button is `choice`. `shown` are the settings that it was filled with."""
 
-    def second_look(self, seat: Seat, question_id: int, reply: Reply, typed: Typed) -> None:
-        """Put in `typed` whatever the person should confirm before the reply is stored."""
+    def second_look(self, seat: Seat, question_id: int, body: Body, typed: Typed) -> None:
+        """Put in `typed` whatever the person should confirm before the body is stored."""
 
     def refill(self, study: StudyView, entry: Entry) -> Typed:
         """The form that gave this answer, for Undo."""

@@ -5,8 +5,9 @@ from facetwise.app.pages.forms import Typed, setting_fields
 from facetwise.app.pages.kinds import readings
 from facetwise.app.pages.kinds.experiments import Bench, bench_of
 from facetwise.app.service import Seat
-from facetwise.app.studies import Asked, Entry, QuestionView, Reply, StudyView
+from facetwise.app.studies import Asked, Entry, QuestionView, StudyView
 from facetwise.engine.definition import Definition
+from facetwise.engine.feedback.kind import Body
 from facetwise.engine.history import Values
 from facetwise.engine.space.validation import violations
 
@@ -23,12 +24,12 @@ class Measurement:
     def arrange(self, questions: list[QuestionView], wanted: int | None) -> list[QuestionView]:
         return questions
 
-    def reply(self, typed: Typed, study: StudyView, shown: Values | None) -> Reply:
-        return readings.read_reply(study, typed, shown)
+    def body(self, typed: Typed, study: StudyView, shown: Values | None) -> Body:
+        return readings.read_body(study, typed, shown)
 
-    def second_look(self, seat: Seat, question_id: int, reply: Reply, typed: Typed) -> None:
+    def second_look(self, seat: Seat, question_id: int, body: Body, typed: Typed) -> None:
         if not typed.errors:
-            readings.ask_about(typed, studies.surprises(seat, {question_id: reply}).get(question_id, ()))
+            readings.ask_about(typed, studies.surprises(seat, {question_id: body}).get(question_id, ()))
 
     def refill(self, study: StudyView, entry: Entry) -> Typed:
         return readings.refill(study, entry)

@@ -5,9 +5,10 @@ import re
 from facetwise.app.pages.forms import Typed
 from facetwise.app.pages.kinds.cards import Layout, layout
 from facetwise.app.service import Seat
-from facetwise.app.studies import Asked, Entry, QuestionView, Reply, StudyView
+from facetwise.app.studies import Asked, Entry, QuestionView, StudyView
 from facetwise.engine.definition import Definition
-from facetwise.engine.history import Values
+from facetwise.engine.feedback.kind import Body
+from facetwise.engine.history import Ranked, Values
 
 UNUSABLE = "unusable"
 
@@ -41,29 +42,30 @@ class Preference:
     def hint(self, typed: Typed) -> dict[str, str]:
         return dict(_nudges(typed))
 
-    def reply(self, typed: Typed, study: StudyView, shown: Values | None) -> Reply:
+    def body(self, typed: Typed, study: StudyView, shown: Values | None) -> Body:
         note, hint = typed.text("note"), self.hint(typed)
         if len(hint) < len(_nudges(typed)):
             typed.errors[""] = "A hint is for more or for less of something, not both."
         if choice := typed.choice():
             # A hint is about the favourite, and these answers have none.
-            return Reply(choice=choice, note=note, hint=None if choice in ("skip", "both_failed") else hint or None)
+            return {"choice": choice, "note": note, "hint": None if choice in ("skip", "both_failed") else hint}
         places = _places(typed)
         if not places:
             is_ranking = typed.text("choice") == "ranking"
             typed.errors[""] = "Give at least the best one its place." if is_ranking else "Choose one of the answers."
         unusable = places.pop(UNUSABLE, None)
         ranking = list(places.values()) or None
-        return Reply(ranking=ranking, unusable=unusable, note=note, hint=hint if ranking and hint else None)
+        return {"ranking": ranking, "unusable": unusable, "note": note, "hint": hint if ranking else None}
 
-    def second_look(self, seat: Seat, question_id: int, reply: Reply, typed: Typed) -> None:
+    def second_look(self, seat: Seat, question_id: int, body: Body, typed: Typed) -> None:
         pass
 
     def refill(self, study: StudyView, entry: Entry) -> Typed:
-        fields = {"note": entry.note, "choice": entry.choice or "ranking"}
-        fields |= {f"place-{id_}": str(place) for place, tier in enumerate(entry.ranking or (), 1) for id_ in tier}
-        fields |= {f"place-{id_}": UNUSABLE for id_ in entry.unusable or ()}
-        fields |= {f"{way}-{index}": name for index, (name, way) in enumerate((entry.hint or {}).items())}
+        fields = {"note": entry.note, "choice": entry.body.get("choice", "ranking")}
+        said = entry.said if isinstance(entry.said, Ranked) else Ranked(())
+        fields |= {f"place-{id_}": str(place) for place, tier in enumerate(said.tiers, 1) for id_ in tier}
+        fields |= {f"place-{id_}": UNUSABLE for id_ in said.unusable}
+        fields |= {f"{way}-{index}": name for index, (name, way) in enumerate(said.hint.items())}
         return Typed(fields)
 
     def extras(self, seat: Seat, study: StudyView, questions: list[QuestionView], typed: Typed) -> Layout | None:

@@ -6,9 +6,10 @@ from facetwise.app.files.parsing.cells.column_values import Marks
 from facetwise.app.files.parsing.numbers import describe_doubt, parse_number, read_number
 from facetwise.app.pages import wording
 from facetwise.app.pages.forms import Typed, setting_fields
-from facetwise.app.studies import Entry, Reply, StudyView
+from facetwise.app.studies import Entry, StudyView
 from facetwise.engine.definition import Outcome
 from facetwise.engine.errors import FacetwiseError, Problem
+from facetwise.engine.feedback.kind import Body
 from facetwise.engine.history import Values
 
 # What a cell may say in place of a number, and the button that it stands for.
@@ -29,9 +30,9 @@ def filled(study: StudyView, typed: Typed) -> dict[str, str]:
     return {name: text for name in measured(study) if (text := typed.text(name).strip())}
 
 
-def read_reply(
+def read_body(
     study: StudyView, typed: Typed, shown: Values | None, marks: Mapping[str, str | None] | None = None
-) -> Reply:
+) -> Body:
     """`shown` are the settings that the form was filled with, and `marks` its columns' decimal marks."""
     texts, note = filled(study, typed), typed.text("note")
     words = {name: WORDS[text.casefold()] for name, text in texts.items() if text.casefold() in WORDS}
@@ -39,12 +40,12 @@ def read_reply(
     if not typed.text("choice") and words and (len(words) < len(texts) or len(set(words.values())) > 1):
         typed.errors[next(iter(words))] = "This stands for the whole experiment. Leave empty what has no reading."
     if word == "skip":
-        return Reply(choice="skip", note=note)
+        return {"choice": "skip", "note": note}
     actual = typed.settings(study.definition, shown) if study.definition and shown else None
     if word == "failed":
-        return Reply(failed=True, actual=actual, note=note)
+        return {"failed": True, "actual": actual, "note": note}
     if len(study.outcomes) == 1:
-        return Reply(value=_number(typed, "value", study.outcomes[0], marks), actual=actual, note=note)
+        return {"value": _number(typed, "value", study.outcomes[0], marks), "actual": actual, "note": note}
     fields = measured(study)
     typed.places |= {f"outcomes.{outcome.name}": name for name, outcome in fields.items()}
     if not texts:
@@ -52,7 +53,7 @@ def read_reply(
     readings = {
         each.name: _number(typed, name, each, marks) if name in texts else None for name, each in fields.items()
     }
-    return Reply(outcomes=readings, actual=actual, note=note)
+    return {"outcomes": readings, "actual": actual, "note": note}
 
 
 def _number(typed: Typed, name: str, outcome: Outcome, marks: Mapping[str, str | None] | None) -> float | None:

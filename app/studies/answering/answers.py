@@ -19,7 +19,7 @@ from facetwise.app.studies.answering.log import (
     statement_in,
     supersede,
 )
-from facetwise.app.studies.answering.replies import Statement, read_reply, refuse_if_blind
+from facetwise.app.studies.answering.statements import Statement, read_body, refuse_if_blind
 from facetwise.app.studies.asking.questions import (
     answers_to,
     engine_question,
@@ -33,9 +33,10 @@ from facetwise.app.studies.asking.questions import (
 from facetwise.app.studies.asking.steps import follow_plan
 from facetwise.app.studies.records.record import Record, editing, reading
 from facetwise.app.studies.records.snapshots import load_rows
-from facetwise.app.studies.views import Receipt, Reply
+from facetwise.app.studies.views import Receipt
 from facetwise.engine.errors import InputError, Problem
-from facetwise.engine.history import Answer, Said
+from facetwise.engine.feedback.kind import Body
+from facetwise.engine.history import Answer, Measured, Said
 from facetwise.engine.reports import cautions
 
 # A reading is compared with this many before it, so that saving one stays quick in a study of any size.
@@ -43,23 +44,26 @@ RECENT_QUESTIONS = 500
 
 
 def _read(
-    record: Record, question: QuestionRow, order: Sequence[int], reply: Reply, old: Said | None = None
+    record: Record, question: QuestionRow, order: Sequence[int], body: Body, old: Said | None = None
 ) -> Statement:
-    refuse_if_blind(record, reply)
-    return read_reply(record.definition, engine_question(record, question, order), reply, old)
+    refuse_if_blind(record, body)
+    return read_body(record.definition, engine_question(record, question, order), body, old)
 
 
-def surprises(seat: Seat, replies: Mapping[int, Reply]) -> dict[int, list[Problem]]:
+def surprises(seat: Seat, bodies: Mapping[int, Body]) -> dict[int, list[Problem]]:
     """The readings that lie far from all the others, stored or given, by question. Nothing is stored or refused."""
-    readings = {id_: reply for id_, reply in replies.items() if reply.value is not None or reply.outcomes}
     # The warning quotes other people's results.
-    if not readings or seat.person.role == "judge":
+    if seat.person.role == "judge":
         return {}
     with reading(seat) as record:
-        definition, rows, said = record.definition, load_rows(record, RECENT_QUESTIONS), {}
-        for id_, reply in readings.items():
+        definition, said = record.definition, {}
+        for id_, body in bodies.items() if definition.outcomes else ():
             with suppress(InputError, NotFound):
-                said[id_] = _read(record, find_question(record, id_), (), reply).said
+                said[id_] = _read(record, find_question(record, id_), (), body).said
+        said = {id_: each for id_, each in said.items() if isinstance(each, Measured)}
+        if not said:
+            return {}
+        rows = load_rows(record, RECENT_QUESTIONS)
     stored = rows.history()
     earlier = [answer for answer in stored.answers if answer.question not in said]
     found = {}
@@ -69,25 +73,25 @@ def surprises(seat: Seat, replies: Mapping[int, Reply]) -> dict[int, list[Proble
     return {id_: problems for id_, problems in found.items() if problems}
 
 
-def answer(seat: Seat, question_id: int, reply: Reply, replace: bool = False) -> Receipt:
+def answer(seat: Seat, question_id: int, body: Body, replace: bool = False) -> Receipt:
     """Store this person's answer. The same one again changes nothing; a different one needs `replace`."""
-    warnings = surprises(seat, {question_id: reply}).get(question_id, ())
+    warnings = surprises(seat, {question_id: body}).get(question_id, ())
     with editing(seat) as record:
-        entry, is_new = _store(record, question_id, reply, replace)
+        entry, is_new = _store(record, question_id, body, replace)
         return changed(receipt(record, entry, changed=is_new), warnings=tuple(warnings))
 
 
-def answer_many(seat: Seat, replies: Mapping[int, Reply], replace: bool = False) -> list[Receipt]:
+def answer_many(seat: Seat, bodies: Mapping[int, Body], replace: bool = False) -> list[Receipt]:
     """Store answers by question, all or none. An InputError names every bad one, as `questions[7].value`."""
-    if len(replies) > MAX_OPEN_QUESTIONS:
-        raise invalid("answers", f"at most {MAX_OPEN_QUESTIONS} at once, not {len(replies):,}")
-    warnings = surprises(seat, replies)
+    if len(bodies) > MAX_OPEN_QUESTIONS:
+        raise invalid("answers", f"at most {MAX_OPEN_QUESTIONS} at once, not {len(bodies):,}")
+    warnings = surprises(seat, bodies)
     with editing(seat) as record:
         stored: list[tuple[EntryRow, bool]] = []
         problems: list[Problem] = []
-        for question_id, reply in replies.items():
+        for question_id, body in bodies.items():
             try:
-                stored.append(_store(record, question_id, reply, replace))
+                stored.append(_store(record, question_id, body, replace))
             except InputError as error:
                 problems += within(f"questions[{question_id}]", error).problems
             except (Conflict, NotFound) as error:
@@ -118,7 +122,7 @@ def own_answer(record: Record, answers: Sequence[EntryRow]) -> EntryRow | None:
     return next((entry for entry in answers if entry.first in chains), None)
 
 
-def _store(record: Record, question_id: int, reply: Reply, replace: bool) -> tuple[EntryRow, bool]:
+def _store(record: Record, question_id: int, body: Body, replace: bool) -> tuple[EntryRow, bool]:
     """The entry that holds the answer, and whether it is new."""
     question = find_question(record, question_id)
     if question.status == "withdrawn" and question.id not in {row.id for row in set_aside_rows(record)}:
@@ -126,9 +130,9 @@ def _store(record: Record, question_id: int, reply: Reply, replace: bool) -> tup
     answers = answers_to(record, question.id)
     own = own_answer(record, answers)
     if own and replace:
-        return _correct(record, own, reply)
+        return _correct(record, own, body)
     order = own_order(record, question, answers)
-    stated = _read(record, question, order, reply)
+    stated = _read(record, question, order, body)
     for entry in [own] if own else answers:
         if whole := statement_in(entry).completed(stated, record.feedback):
             require_revisable(record)
@@ -162,9 +166,9 @@ def _first_answer(record: Record, question: QuestionRow, stated: Statement, orde
     return entry
 
 
-def _correct(record: Record, old: EntryRow, reply: Reply) -> tuple[EntryRow, bool]:
+def _correct(record: Record, old: EntryRow, body: Body) -> tuple[EntryRow, bool]:
     question = record.find(QuestionRow, old.question, "question")
-    stated = _read(record, question, json.loads(old.shown), reply, said_in(old))
+    stated = _read(record, question, json.loads(old.shown), body, said_in(old))
     if stated == statement_in(old):
         return old, False
     require_revisable(record)
@@ -186,11 +190,11 @@ def revisable_entry(record: Record, entry_id: int) -> EntryRow:
     return entry
 
 
-def correct_entry(seat: Seat, entry_id: int, reply: Reply) -> Receipt:
+def correct_entry(seat: Seat, entry_id: int, body: Body) -> Receipt:
     """Correct anyone's answer. It stays theirs, and the log names who corrected it."""
     with reading(seat) as record:
         question_id = record.find(EntryRow, entry_id, "answer").question
-    warnings = surprises(seat, {question_id: reply}).get(question_id, ())
+    warnings = surprises(seat, {question_id: body}).get(question_id, ())
     with editing(seat) as record:
-        entry, is_new = _correct(record, revisable_entry(record, entry_id), reply)
+        entry, is_new = _correct(record, revisable_entry(record, entry_id), body)
         return changed(receipt(record, entry, changed=is_new), warnings=tuple(warnings))

@@ -1,7 +1,7 @@
 """Reading the answer log."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import zip_longest
 from typing import Any
 
@@ -13,15 +13,15 @@ from facetwise.app.jobs.tasks import json_column
 from facetwise.app.service import Seat
 from facetwise.app.storage.tables import MAX_NUMBER, EntryRow, QuestionRow
 from facetwise.app.studies.answering.log import own_latest, own_steps
+from facetwise.app.studies.answering.statements import blinded
 from facetwise.app.studies.records.candidates import FEW, candidate_views
 from facetwise.app.studies.records.record import Record, reading
 from facetwise.app.studies.records.snapshots import columns, fetch, in_force
-from facetwise.app.studies.views import CandidateView, Entry, HistoryPage, Owed
+from facetwise.app.studies.views import Entry, HistoryPage, Owed
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import quoted
 from facetwise.engine.feedback.codec import decode
-from facetwise.engine.feedback.kind import Feedback
-from facetwise.engine.history import Candidate, Failed, Measured, Question, Ranked, Said, Values
+from facetwise.engine.history import Candidate, Measured, Question, Values
 from facetwise.engine.space.formulas import evaluator
 from facetwise.engine.space.points import space_of
 
@@ -46,24 +46,6 @@ def _outcomes(definition: Definition, results: Sequence[tuple[Measured, Values |
     return found
 
 
-def _spelt_out(
-    feedback: Feedback, said: Said, shown: Sequence[CandidateView], outcomes: Iterator[Readings], blind: bool
-) -> dict[str, Any]:
-    """The fields of an Entry that hold what was said. A result takes the next of `outcomes`."""
-    match said:
-        case Measured(_, actual):
-            readings, objective = next(outcomes), feedback.definition.objective
-            value = readings[objective.name] if objective else None
-            return {"value": value, "outcomes": readings, "actual": None if blind else actual}
-        case Failed(actual):
-            return {"failed": True, "actual": None if blind else actual}
-        case Ranked(tiers, unusable, hint):
-            question = Question(0, tuple(Candidate(each.id, {}) for each in shown))
-            ranked = {"ranking": [list(tier) for tier in tiers], "unusable": list(unusable)}
-            return {"choice": feedback.write(question, said).get("choice"), "hint": {} if blind else hint, **ranked}
-    return {"choice": "skip"}
-
-
 def entries(record: Record, query: Query) -> list[Entry]:
     """The entries that a narrowing of ENTRIES selects."""
     rows, study_id = fetch(record, query), record.study.id
@@ -78,19 +60,22 @@ def entries(record: Record, query: Query) -> list[Entry]:
     superseded = {id_ for (id_,) in fetch(record, later)}
     orders = json_column(rows, -2)
     known = candidate_views(record, set().union(*orders), with_media=False)
-    found, feedback, blind = [], record.feedback, record.blind
-    told = [decode(data) if data else None for data in json_column(rows, -1)]
+    found, feedback, seen = [], record.feedback, blinded if record.blind else lambda said: said
+    told = [seen(decode(data)) if data else None for data in json_column(rows, -1)]
     results = [
         (said, known[ids[0]].values) for said, ids in zip(told, orders, strict=True) if isinstance(said, Measured)
     ]
     outcomes = iter(_outcomes(feedback.definition, results))
     for row, order, said in zip(rows, orders, told, strict=True):
-        stored, shown = dict(zip(_AS_STORED, row, strict=False)), tuple(known[id_] for id_ in order)
+        stored = dict(zip(_AS_STORED, row, strict=False))
         engine_order, rematch = questions[stored["question"]]
+        served = Question(stored["question"], tuple(Candidate(id_, {}) for id_ in order))
         entry = Entry(
             **stored,
-            **(_spelt_out(feedback, said, shown, outcomes, blind) if said else {}),
-            candidates=shown,
+            said=said,
+            body=feedback.write(served, said) if said else {},
+            outcomes=next(outcomes) if isinstance(said, Measured) else None,
+            candidates=tuple(known[id_] for id_ in order),
             in_force=said is not None and stored["id"] not in superseded,
             swapped=len(order) == 2 and row[-2] != engine_order,
             repeat=rematch,
@@ -123,8 +108,10 @@ def history(
 
 
 def _sort_key(definition: Definition, sort: str) -> Callable[[Entry], Any]:
+    if sort == "result" and (objective := definition.objective):
+        sort = BY_OUTCOME + objective.name
     if sort == "result":
-        return lambda entry: entry.value if definition.outcomes else entry.choice
+        return lambda entry: entry.body.get("choice")
     if sort in {BY_VARIABLE + variable.name for variable in definition.variables}:
         return lambda entry: (entry.values or {}).get(sort.removeprefix(BY_VARIABLE))
     if sort in {BY_OUTCOME + outcome.name for outcome in definition.outcomes}:

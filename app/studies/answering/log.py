@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from sqlmodel import col, select
 
 from facetwise.app.storage.tables import EntryRow, QuestionRow
-from facetwise.app.studies.answering.replies import Statement
+from facetwise.app.studies.answering.statements import Statement
 from facetwise.app.studies.asking.questions import said_in, tally, withdraw_unseen
 from facetwise.app.studies.records.record import Record
 from facetwise.app.studies.records.snapshots import in_force

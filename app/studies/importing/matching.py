@@ -12,7 +12,7 @@ from facetwise.app.errors import invalid
 from facetwise.app.jobs.tasks import json_column
 from facetwise.app.limits import MAX_NAME_LENGTH
 from facetwise.app.storage.tables import CandidateRow, EntryRow, ImportRecord, QuestionRow
-from facetwise.app.studies.answering.replies import Statement, read_reply
+from facetwise.app.studies.answering.statements import Statement, read_body
 from facetwise.app.studies.asking.questions import set_aside_rows
 from facetwise.app.studies.records.record import Record
 from facetwise.app.studies.records.snapshots import columns, fetch
@@ -58,7 +58,7 @@ def checked_row(definition: Definition, row: ImportRow, importer: str = "") -> R
     if any(values in candidates[:place] for place, values in enumerate(candidates)):
         raise invalid("", "compares a candidate with itself")
     question = Question(0, tuple(Candidate(place, values) for place, values in enumerate(candidates)))
-    stated = read_reply(definition, question, row.reply)
+    stated = read_body(definition, question, row.body)
     who = clean_text(row.who, "who", MAX_NAME_LENGTH)
     return Row(candidates, stated, row.question, who, (who or importer) if definition.panel else "")
 

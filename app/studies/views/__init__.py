@@ -8,7 +8,6 @@ from facetwise.app.studies.views.answers import (
     ImportView,
     Owed,
     Receipt,
-    Reply,
     TradeOffAnswer,
 )
 from facetwise.app.studies.views.people import InvitationView, PanelInvitation, Panelist, PanelView, Round, Serving
@@ -35,7 +34,6 @@ __all__ = [
     "QuestionView",
     "Ranked",
     "Receipt",
-    "Reply",
     "Results",
     "Round",
     "Serving",

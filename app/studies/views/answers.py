@@ -1,33 +1,23 @@
 """Answers, as people give them and as the log lists them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 
 from facetwise.app.studies.views.questions import CandidateView
 from facetwise.app.studies.views.study import State
 from facetwise.engine.errors import Problem
-from facetwise.engine.history import Choice, Values
-
-
-@dataclass(frozen=True)
-class Reply:
-    """What a person answers. `actual` need name only the settings that differed from those suggested."""
-
-    value: float | None = None
-    failed: bool = False
-    choice: Choice | None = None
-    actual: Values | None = None
-    note: str = ""
-    outcomes: Mapping[str, float | None] | None = None
-    ranking: Sequence[int | Sequence[int]] | None = None
-    unusable: Sequence[int] | None = None
-    hint: Mapping[str, str] | None = None
+from facetwise.engine.feedback.kind import Body
+from facetwise.engine.history import Failed, Measured, Said, Skipped, Values
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A row of the answer log. It is `judge`'s answer, and `who` wrote the row."""
+    """A row of the answer log. It is `judge`'s answer, and `who` wrote the row.
+
+    `said` is None for a withdrawal. `body` is the same as `Feedback.write` gives it, for forms, files and replies.
+    `outcomes` has every outcome of a result by name, with those that formulas work out.
+    """
 
     id: int
     question: int
@@ -42,15 +32,23 @@ class Entry:
     in_force: bool
     swapped: bool
     repeat: bool
-    judge: str = ""
-    value: float | None = None
-    failed: bool = False
-    choice: Choice | None = None
-    actual: Values | None = None
-    outcomes: Mapping[str, float | None] | None = None
-    ranking: Sequence[Sequence[int]] | None = None
-    unusable: Sequence[int] | None = None
-    hint: Mapping[str, str] | None = None
+    judge: str
+    said: Said | None
+    body: Body
+    outcomes: Mapping[str, float | None] | None
+
+    @property
+    def failed(self) -> bool:
+        return isinstance(self.said, Failed)
+
+    @property
+    def skipped(self) -> bool:
+        return isinstance(self.said, Skipped)
+
+    @property
+    def actual(self) -> Values | None:
+        """The settings really used, where they differ from those suggested."""
+        return self.said.actual if isinstance(self.said, Measured | Failed) else None
 
     @property
     def values(self) -> Values | None:
@@ -101,11 +99,11 @@ class TradeOffAnswer:
 class ImportRow:
     """One experiment, or one comparison in the order shown. `question` comes from this study's run sheet.
 
-    The reply's `ranking` and `unusable` name candidates by their position here, from 0.
+    `body` is the answer as the API takes it, except that it names candidates by their position here, from 0.
     """
 
     candidates: tuple[Values, ...]
-    reply: Reply
+    body: Body
     question: int | None = None
     who: str = ""
 

@@ -9,7 +9,7 @@ import pytest
 from facetwise.app import studies
 from facetwise.app.access.attempts import Attempts
 from facetwise.app.access.tokens import first_admin_token
-from facetwise.app.studies import ImportRow, Reply, StudySettings
+from facetwise.app.studies import ImportRow, StudySettings
 from facetwise.app.studies.asking import steps
 from tests.support.routes import request_for, routes_of
 from tests.support.studies import PNG, measurement, preference
@@ -56,8 +56,8 @@ def test_every_route_has_a_rule(app):
 
 
 def test_every_route_lets_in_only_those_that_its_rule_names(app, service, client_for):
-    seat = answered_study(service, measurement(), Reply(value=1), preview="<p>{{solvent}}</p>")
-    studies.store_import(seat, "old.csv", [ImportRow(({"temperature": 21, "solvent": "water"},), Reply(value=2))])
+    seat = answered_study(service, measurement(), {"value": 1}, preview="<p>{{solvent}}</p>")
+    studies.store_import(seat, "old.csv", [ImportRow(({"temperature": 21, "solvent": "water"},), {"value": 2})])
     steps.advance(service, seat.study_id)
     other = service.seat(studies.create_study(service, measurement()).id)
     revoked = studies.invite(seat, "Gone", "experimenter")
@@ -106,7 +106,7 @@ def test_every_route_lets_in_only_those_that_its_rule_names(app, service, client
 
 
 def test_an_id_from_another_study_opens_nothing(service, client_for):
-    secret = answered_study(service, measurement(), Reply(value=1))
+    secret = answered_study(service, measurement(), {"value": 1})
     media, invitation = studies.attach_file(secret, 1, PNG, "flask.png"), studies.invite(secret, "Ada", "judge")
     own = studies.create_study(service, measurement()).id
     token = studies.invite(service.seat(own), "Bo", "experimenter").token
@@ -123,7 +123,7 @@ def test_an_id_from_another_study_opens_nothing(service, client_for):
 
 
 def test_a_judge_gets_the_best_unless_the_study_is_blind_and_never_the_results(service, client_for):
-    seat = answered_study(service, measurement(), Reply(value=7))
+    seat = answered_study(service, measurement(), {"value": 7})
     judge, route = client_for(studies.invite(seat, "Ada", "judge").token), f"/api/studies/{seat.study_id}"
     assert judge.get(route).json()["best"]["value"] == 7
     assert judge.get(f"{route}/results").status_code == 403
@@ -137,8 +137,8 @@ SECRETS = ("quassia", "zedoary", "galangal", "pandan", "73519", "73,519", "86420
 @pytest.mark.parametrize(
     ("kind", "reply", "answer"),
     [
-        (preference, Reply(choice="a"), {"choice": "b"}),
-        (measurement, Reply(value=1, actual={"quassia": 73519.125}), {"value": 2}),
+        (preference, {"choice": "a"}, {"choice": "b"}),
+        (measurement, {"value": 1, "actual": {"quassia": 73519.125}}, {"value": 2}),
     ],
     ids=["preference", "measurement"],
 )

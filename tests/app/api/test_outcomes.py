@@ -3,7 +3,7 @@
 import pytest
 
 from facetwise.app import studies
-from facetwise.app.studies import ImportRow, Reply
+from facetwise.app.studies import ImportRow
 from tests.support.studies import (
     answer,
     ask,
@@ -95,8 +95,8 @@ def test_a_file_brings_what_is_owed_and_undoing_it_takes_only_that(client, servi
         answer(client, study, question["id"], outcomes={"yield": 0.1 + 0.2})
     first, second = (values_of(question)[0] for question in questions)
     rows = [
-        ImportRow((first,), Reply(outcomes={"yield": 0.3, "impurity": 1}), question=questions[0]["id"]),
-        ImportRow((second,), Reply(outcomes={"impurity": 2})),
+        ImportRow((first,), {"outcomes": {"yield": 0.3, "impurity": 1}}, question=questions[0]["id"]),
+        ImportRow((second,), {"outcomes": {"impurity": 2}}),
     ]
     stored = studies.store_import(seat, "hplc.csv", rows)
     assert (stored.outcomes, read(client, study)["answered"]) == (["answered", "answered"], 2)

@@ -3,7 +3,7 @@
 import pytest
 
 from facetwise.app import studies
-from facetwise.app.studies import ImportRow, Reply
+from facetwise.app.studies import ImportRow
 from tests.support.studies import (
     answer,
     ask,
@@ -70,13 +70,13 @@ def test_a_panels_imported_rankings_share_their_question_and_come_only_once(clie
     study = create(client, preference(compare=3, panel=2))
     x, y, z = ({"sugar": sugar, "herb": "mint"} for sugar in (20, 30, 40))
     rows = [
-        ImportRow((x, y, z), Reply(ranking=[2, [0, 1]]), who="Ann"),
-        ImportRow((z, x, y), Reply(ranking=[0, 2], unusable=[1]), who="Bo"),
-        ImportRow((x, y, z), Reply(ranking=[2, 1, 0]), who="Ann"),
+        ImportRow((x, y, z), {"ranking": [2, [0, 1]]}, who="Ann"),
+        ImportRow((z, x, y), {"ranking": [0, 2], "unusable": [1]}, who="Bo"),
+        ImportRow((x, y, z), {"ranking": [2, 1, 0]}, who="Ann"),
     ]
     seat = service.seat(study)
     assert studies.store_import(seat, "old.csv", rows).outcomes == ["added"] * 3
-    mirrored = ImportRow((z, y, x), Reply(ranking=[0, [1, 2]]), who="Ann")
+    mirrored = ImportRow((z, y, x), {"ranking": [0, [1, 2]]}, who="Ann")
     assert studies.store_import(seat, "again.csv", [mirrored]).outcomes == ["duplicate"]
     ann, bo, again = read(client, study, "/history")["entries"]
     assert ann["question"] == bo["question"] != again["question"]

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 from facetwise.app import studies
-from facetwise.app.studies import Reply, reporting
+from facetwise.app.studies import reporting
 from facetwise.engine.reports import findings_of
 from tests.support.studies import (
     answer,
@@ -87,7 +87,7 @@ def test_a_reading_far_from_the_others_is_stored_with_a_warning(client, service)
     *usual, last = (question["id"] for question in ask(client, study, count=7))
     for id_, value in zip(usual, (61, 72, 66, 80, 69, 75), strict=True):
         assert answer(client, study, id_, value=value)["warnings"] == []
-    asked = studies.surprises(service.seat(study), {last: Reply(value=745), usual[0]: Reply(value=74.5)})
+    asked = studies.surprises(service.seat(study), {last: {"value": 745}, usual[0]: {"value": 74.5}})
     assert (list(asked), read(client, study)["answered"]) == ([last], 6)
     receipt = answer(client, study, last, value=745)
     assert ("745" in receipt["warnings"][0]["message"], receipt["answered"]) == (True, 7)

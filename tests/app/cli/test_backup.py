@@ -11,7 +11,6 @@ from facetwise.app.access.tokens import first_admin_token, identify
 from facetwise.app.cli import main
 from facetwise.app.service import ADMIN, open_service
 from facetwise.app.settings import load_settings
-from facetwise.app.studies import Reply
 from tests.support.studies import PNG, measurement, next_questions
 
 
@@ -29,13 +28,13 @@ def test_a_backup_taken_under_writes_restores_whole(new_service, tmp_path, sourc
     service = new_service(kind=source)
     seat = service.seat(studies.create_study(service, measurement()).id)
     token = studies.invite(seat, "Ada", "experimenter").token
-    studies.answer(seat, next_questions(seat).questions[0].id, Reply(value=0))
+    studies.answer(seat, next_questions(seat).questions[0].id, {"value": 0})
     media = studies.attach_file(seat, 1, PNG, "flask.png")
     done = threading.Event()
 
     def keep_correcting():
         for value in range(1, 10_000):
-            studies.answer(seat, 1, Reply(value=value), replace=True)
+            studies.answer(seat, 1, {"value": value}, replace=True)
             if done.wait(0.005):
                 return
 
@@ -54,9 +53,9 @@ def test_a_backup_taken_under_writes_restores_whole(new_service, tmp_path, sourc
     assert facetwise(other, "restore", tmp_path).exit_code == 0
     restored = other.seat(seat.study_id, identify(other, token).person)
     log = studies.history(restored, superseded=True, limit=None).entries
-    assert [entry.value for entry in log] == list(range(len(log)))
-    assert (studies.best(restored).value, studies.read_media(restored, media.id)) == (log[-1].value, PNG)
-    assert studies.answer(restored, next_questions(restored).questions[0].id, Reply(value=1)).answer == len(log) + 1
+    assert [entry.body["value"] for entry in log] == list(range(len(log)))
+    assert (studies.best(restored).value, studies.read_media(restored, media.id)) == (log[-1].body["value"], PNG)
+    assert studies.answer(restored, next_questions(restored).questions[0].id, {"value": 1}).answer == len(log) + 1
 
 
 def test_a_backup_is_a_data_directory(new_service):

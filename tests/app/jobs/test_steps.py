@@ -9,7 +9,7 @@ from sqlmodel import select
 from facetwise.app import studies
 from facetwise.app.service import ADMIN, Person
 from facetwise.app.storage.tables import PlanRow
-from facetwise.app.studies import Reply, start_jobs
+from facetwise.app.studies import start_jobs
 from facetwise.app.studies.asking import steps
 from tests.support.solvers import Meddling
 from tests.support.studies import eventually, measurement, next_questions, preference
@@ -36,8 +36,8 @@ def test_the_next_pair_is_there_at_once_and_is_the_one_that_would_have_come(new_
         (question,) = studies.ask(plain).questions
         assert (studies.ask(ahead).questions, studies.best(ahead)) == ([question], studies.best(plain))
         plan_all(ahead)
-        assert studies.answer(ahead, question.id, Reply(choice=choice)).state == "asking"
-        assert studies.answer(plain, question.id, Reply(choice=choice)).state == "thinking"
+        assert studies.answer(ahead, question.id, {"choice": choice}).state == "asking"
+        assert studies.answer(plain, question.id, {"choice": choice}).state == "thinking"
 
 
 def test_what_follows_a_correction_or_a_second_judge_does_not_depend_on_timing(new_service):
@@ -51,8 +51,8 @@ def test_what_follows_a_correction_or_a_second_judge_does_not_depend_on_timing(n
             (question,) = studies.ask(seat).questions
             if seat is ahead:
                 plan_all(seat)
-            studies.answer(seat, question.id, Reply(choice="a"))
-            studies.answer(service.seat(seat.study_id, person), question.id, Reply(choice=choice), replace=True)
+            studies.answer(seat, question.id, {"choice": "a"})
+            studies.answer(service.seat(seat.study_id, person), question.id, {"choice": choice}, replace=True)
             steps.advance(service, seat.study_id)
             following.append([each.values for each in studies.ask(seat).questions[0].candidates])
         assert following[0] == following[1]
@@ -75,12 +75,12 @@ def test_a_plan_is_dropped_when_the_study_has_moved(new_service):
     seat = start(service, preference())
     for _ in range(2):
         steps.advance(service, seat.study_id)
-        studies.answer(seat, studies.ask(seat).questions[0].id, Reply(choice="a"))
+        studies.answer(seat, studies.ask(seat).questions[0].id, {"choice": "a"})
     steps.advance(service, seat.study_id)
     (question,) = studies.ask(seat).questions
     plan_all(seat)
-    studies.answer(service.seat(seat.study_id, Person("1", "Bo", "judge")), 1, Reply(choice="b"))
-    assert studies.answer(seat, question.id, Reply(choice="a")).state == "thinking"
+    studies.answer(service.seat(seat.study_id, Person("1", "Bo", "judge")), 1, {"choice": "b"})
+    assert studies.answer(seat, question.id, {"choice": "a"}).state == "thinking"
 
 
 @pytest.mark.both_databases
@@ -93,7 +93,7 @@ def test_the_queue_works_ahead_by_itself(service):
             return len(session.exec(select(PlanRow)).all()) >= 3
 
     eventually(planned)
-    assert studies.answer(seat, question.id, Reply(choice="b")).state == "asking"
+    assert studies.answer(seat, question.id, {"choice": "b"}).state == "asking"
 
 
 @pytest.mark.both_databases
@@ -114,7 +114,7 @@ def test_a_step_falls_back_after_a_crash_and_offers_a_retry_after_that_fails(new
     assert "ended unexpectedly" in caplog.text
 
     meddling.mishaps = [RAISE, HANG]
-    studies.answer(seat, question.id, Reply(value=4))
+    studies.answer(seat, question.id, {"value": 4})
     assert next_questions(seat).state == "error"
     assert "took more than 0.1 seconds" in studies.get_study(seat).error
     assert studies.best(seat).value == 4

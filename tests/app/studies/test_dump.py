@@ -7,7 +7,7 @@ import re
 import pytest
 
 from facetwise.app import studies
-from facetwise.app.studies import ImportRow, Reply, StudySettings
+from facetwise.app.studies import ImportRow, StudySettings
 from facetwise.engine.errors import InputError
 from tests.support.studies import PNG, measurement, next_questions, preference
 
@@ -16,12 +16,12 @@ def tasting(service):
     """With two kinds of media, an undo, a correction, a skip and an import."""
     seat = service.seat(studies.create_study(service, preference(initial=3), StudySettings(blind=True)).id)
     for choice in ("a", "b", "skip", "tie"):
-        studies.answer(seat, next_questions(seat).questions[0].id, Reply(choice=choice, note="Tart"))
+        studies.answer(seat, next_questions(seat).questions[0].id, {"choice": choice, "note": "Tart"})
     next_questions(seat)
     studies.undo(seat)
-    studies.answer(seat, 1, Reply(choice="b"), replace=True)
+    studies.answer(seat, 1, {"choice": "b"}, replace=True)
     pair = ({"sugar": 99, "herb": "mint"}, {"sugar": 12, "herb": "mint"})
-    studies.store_import(seat, "old.csv", [ImportRow(pair, Reply(choice="b"))])
+    studies.store_import(seat, "old.csv", [ImportRow(pair, {"choice": "b"})])
     studies.attach_file(seat, 1, PNG, "glass.png")
     studies.attach_note(seat, 1, "Serve cold")
     return seat
@@ -32,7 +32,7 @@ def lab(service):
     definition = measurement(initial=2)
     seat = service.seat(studies.create_study(service, definition).id)
     for question in next_questions(seat, count=3).questions:
-        studies.answer(seat, question.id, Reply(value=question.id / 7, actual={"solvent": "toluene"}))
+        studies.answer(seat, question.id, {"value": question.id / 7, "actual": {"solvent": "toluene"}})
     definition["variables"][1]["values"].remove("toluene")
     studies.change_definition(seat, definition)
     return seat
@@ -43,9 +43,7 @@ def as_shown(question):
 
 
 @pytest.mark.both_databases
-@pytest.mark.parametrize(
-    ("make", "reply"), [(tasting, Reply(choice="b")), (lab, Reply(value=1))], ids=["tasting", "lab"]
-)
+@pytest.mark.parametrize(("make", "reply"), [(tasting, {"choice": "b"}), (lab, {"value": 1})], ids=["tasting", "lab"])
 def test_a_restored_study_has_the_same_history_and_next_questions(service, new_service, make, reply):
     original = make(service)
     token = studies.invite(original, "Ada", "judge").token

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from facetwise.app import studies
 from facetwise.app.storage.tables import Table
-from facetwise.app.studies import ImportRow, Reply
+from facetwise.app.studies import ImportRow
 from facetwise.app.studies.asking import steps
 from tests.support.solvers import Meddling
 from tests.support.studies import (
@@ -104,7 +104,7 @@ def test_a_late_correction_leads_where_the_right_value_would_have(client):
 
 def test_an_earlier_result_out_of_bounds_is_kept_but_never_recommended(service, client):
     study = create(client, measurement())
-    rows = [ImportRow(({"temperature": hot, "solvent": "water"},), Reply(value=hot)) for hot in (95, 60)]
+    rows = [ImportRow(({"temperature": hot, "solvent": "water"},), {"value": hot}) for hot in (95, 60)]
     studies.store_import(service.seat(study), "old.csv", rows)
     found = read(client, study)
     assert (found["imported"], found["answered"], found["best"]["value"]) == (2, 0, 60)
@@ -171,13 +171,13 @@ def test_undo_during_a_step_discards_the_step(new_service, solvers):
     seat = service.seat(studies.create_study(service, preference()).id)
     steps.advance(service, seat.study_id)
     (question,) = studies.ask(seat).questions
-    studies.answer(seat, question.id, Reply(choice="a"))
+    studies.answer(seat, question.id, {"choice": "a"})
     meddling.before_step = lambda: studies.undo(seat)
     steps.advance(service, seat.study_id)
     assert studies.ask(seat).questions == [question]
     assert (studies.get_study(seat).answered, studies.best(seat)) == (0, None)
     # The stale tab still shows that pair, so its click is counted against it, once.
-    assert [studies.answer(seat, question.id, Reply(choice="b")).answered for _ in range(2)] == [1, 1]
+    assert [studies.answer(seat, question.id, {"choice": "b"}).answered for _ in range(2)] == [1, 1]
     assert studies.best(seat).id == question.candidates[1].id
 
 

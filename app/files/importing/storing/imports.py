@@ -119,18 +119,12 @@ def _import_rows(outcome: Import, experiments: Experiments) -> list[studies.Impo
     for result, (question, values) in zip(reading.results, experiments.find(reading.results), strict=True):
         if result.choice == "skip" and question not in experiments.awaited:
             continue
-        reply = studies.Reply(
-            failed=result.failed,
-            choice=result.choice,
-            note=result.note,
-            outcomes=result.outcomes,
-            ranking=result.ranking,
-            unusable=result.unusable,
-            hint=result.hint,
-        )
+        body = {
+            key: getattr(result, key) for key in ("failed", "choice", "note", "outcomes", "ranking", "unusable", "hint")
+        }
         kept.append(result)
         who = result.who.strip()[:MAX_NAME_LENGTH]
-        rows.append(studies.ImportRow((values, *result.candidates[1:]), reply, question, who))
+        rows.append(studies.ImportRow((values, *result.candidates[1:]), body, question, who))
     dropped = {result.row for result in reading.results} - {result.row for result in kept}
     outcome.skipped |= dict.fromkeys(dropped, "it says skip, and is no open experiment")
     reading.results = kept

@@ -17,6 +17,8 @@ from facetwise.app.files.parsing.formats.delimited import write_csv
 from facetwise.app.files.parsing.formats.xlsx import write_workbook
 from facetwise.app.pages.downloads import FORMATS
 from facetwise.engine import Definition
+from facetwise.engine.feedback import feedback_of
+from facetwise.engine.history import Question
 
 AWKWARD = [
     *("1", "01", "1.0", "None", "NA", "nan", "1,250", "-5", "1e5", "50%", "TRUE", "1-2", "Jan-5", "#N/A", "failed"),
@@ -77,27 +79,29 @@ def histories(draw):
         note = draw(st.just("") | TEXTS).strip()
         if feedback == "measurement":
             value = draw(st.none() | RESULTS)
-            rows.append(studies.ImportRow((draw(candidates),), studies.Reply(value, value is None, note=note)))
+            rows.append(studies.ImportRow((draw(candidates),), {"value": value, "failed": value is None, "note": note}))
         elif (first := draw(candidates)) != (second := draw(candidates)):
             choice = draw(st.sampled_from(["a", "b", "tie", "a_failed", "b_failed"]))
-            rows.append(studies.ImportRow((first, second), studies.Reply(choice=choice, note=note)))
+            rows.append(studies.ImportRow((first, second), {"choice": choice, "note": note}))
     return definition, rows
 
 
 def entry_of(definition, row):
-    shown = tuple(studies.CandidateView(0, "", values) for values in row.candidates)
+    shown = tuple(studies.CandidateView(id_, "", values) for id_, values in enumerate(row.candidates))
     about = {"id": 0, "question": 0, "kind": "answer", "who": "Ann", "at": datetime(2025, 1, 2, tzinfo=UTC)}
     about |= {"imported": True, "import_id": None, "supersedes": None, "in_force": True, "swapped": False}
-    readings = None if row.reply.value is None else {definition.objective.name: row.reply.value}
-    return studies.Entry(**about, **vars(row.reply) | {"outcomes": readings}, candidates=shown, repeat=False)
+    about |= {"judge": "", "note": row.body["note"], "body": row.body, "candidates": shown, "repeat": False}
+    readings = None if row.body.get("value") is None else {definition.objective.name: row.body["value"]}
+    return studies.Entry(**about, said=feedback_of(definition).read(Question(0, shown), row.body), outcomes=readings)
 
 
-def facts(candidates, said):
-    return [*candidates, said.value, said.failed, said.choice, said.note]
+def facts(candidates, body):
+    return [*candidates, body.get("value"), bool(body.get("failed")), body.get("choice"), body["note"]]
 
 
 def stored(seat):
-    return [facts((c.values for c in e.candidates), e) for e in studies.history(seat, limit=None).entries]
+    entries = studies.history(seat, limit=None).entries
+    return [facts((c.values for c in e.candidates), {**e.body, "note": e.note}) for e in entries]
 
 
 @settings(derandomize=True, deadline=None, max_examples=60)
@@ -112,7 +116,8 @@ def test_tables_read_back_unchanged(history):
     for output in (as_csv, as_xlsx):
         reading = read_results(definition, output.getvalue())
         reading.require_readable()
-        assert [facts(r.candidates, r) for r in reading.results] == [facts(r.candidates, r.reply) for r in rows]
+        found = [facts(r.candidates, r._asdict()) for r in reading.results]
+        assert found == [facts(r.candidates, r.body) for r in rows]
 
 
 @settings(derandomize=True, deadline=None, max_examples=60)
@@ -146,7 +151,7 @@ def test_stored_studies_come_back_whole_from_each_format(service, history):
 
     original = paused_study()
     studies.store_import(original, "generated", rows)
-    expected = [facts(row.candidates, row.reply) for row in rows]
+    expected = [facts(row.candidates, row.body) for row in rows]
     for format in ("csv", "xlsx"):
         copy = paused_study()
         import_file(copy, "export", exported(format), Options())

@@ -6,7 +6,7 @@ import pytest
 
 from facetwise.app import studies
 from facetwise.app.errors import Unavailable
-from facetwise.app.studies import ImportRow, Reply
+from facetwise.app.studies import ImportRow
 from tests.app.pages.reading import answered_study, text
 from tests.support.studies import ask, create, measurement, ok, read
 
@@ -67,7 +67,7 @@ def test_a_run_without_a_value_stays_so_when_its_note_is_corrected(client, reply
 
 def test_the_history_is_sorted_and_paged(client, service):
     study = create(client, measurement())
-    rows = [ImportRow(({"temperature": 20 + i / 2, "solvent": "water"},), Reply(value=-i)) for i in range(120)]
+    rows = [ImportRow(({"temperature": 20 + i / 2, "solvent": "water"},), {"value": -i}) for i in range(120)]
     studies.store_import(service.seat(study), "earlier.csv", rows)
 
     def results(**query):
