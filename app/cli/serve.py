@@ -8,6 +8,7 @@ import click
 import uvicorn
 
 from facetwise.app.access.tokens import first_admin_token
+from facetwise.app.cli.address import remember_address
 from facetwise.app.cli.options import data_dir_option, on_stop_signal
 from facetwise.app.links import server_url, sign_in_route
 from facetwise.app.logs import configure_logs
@@ -92,6 +93,8 @@ def command(host: str | None, port: int | None, data_dir: Path | None, worker: b
         start_jobs(service, work=settings.worker)
         server = Server(service)
         on_stop_signal(server.stop)
-        _greet(service, server_url(settings, listener.getsockname()[1]))
+        url = server_url(settings, listener.getsockname()[1])
+        remember_address(service, url)
+        _greet(service, url)
         server.run([listener])
     logger.info("Stopped")

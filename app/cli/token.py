@@ -5,8 +5,9 @@ from pathlib import Path
 import click
 
 from facetwise.app.access.tokens import rotate_admin_token
+from facetwise.app.cli.address import last_address
 from facetwise.app.cli.options import data_dir_option
-from facetwise.app.links import server_url, sign_in_route
+from facetwise.app.links import sign_in_route
 from facetwise.app.service import open_service
 from facetwise.app.settings import load_settings
 
@@ -18,7 +19,6 @@ def command(data_dir: Path | None) -> None:
 
     The old token stops working at once, also on a server that is running.
     """
-    settings = load_settings(data_dir=data_dir)
-    with open_service(settings) as service:
-        token = rotate_admin_token(service)
-    click.echo(f"Token: {token}\nLink:  {server_url(settings, settings.port)}{sign_in_route(token)}")
+    with open_service(load_settings(data_dir=data_dir)) as service:
+        address, token = last_address(service), rotate_admin_token(service)
+    click.echo(f"Token: {token}\nLink:  {address}{sign_in_route(token)}")

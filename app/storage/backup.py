@@ -12,7 +12,7 @@ from facetwise.app.storage.address import sqlite_url
 from facetwise.app.storage.database import Database
 from facetwise.app.storage.migrate import is_current, migrate
 from facetwise.app.storage.snapshot import appearing_whole, copy_rows, copy_sqlite
-from facetwise.app.storage.tables import AdminRow, SignInRow, StudyRow, UploadRow
+from facetwise.app.storage.tables import AdminRow, ServerRow, SignInRow, StudyRow, UploadRow
 from facetwise.engine.errors import FacetwiseError
 
 
@@ -51,9 +51,8 @@ def restore(directory: Path, database: Database) -> None:
                     raise FacetwiseError(
                         f"The database at {database.location} already holds studies. Restore into an empty one."
                     )
-                session.exec(delete(AdminRow))
-                session.exec(delete(SignInRow))
-                session.exec(delete(UploadRow))
+                for model in (AdminRow, ServerRow, SignInRow, UploadRow):
+                    session.exec(delete(model))
                 copy_rows(copy, session)
 
 

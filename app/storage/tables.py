@@ -57,6 +57,10 @@ class StudyRow(Table, table=True):
     # The digest of the long list of candidates that the definition refers to.
     candidate_list: str | None = None
     settings: str
+    # The digest of the form that created it, so that the same form sent again creates no second study.
+    submission: str | None = Field(default=None, index=True, unique=True)
+    # The last change that has an amendment, or 0.
+    last_amendment: int = 0
     created_at: datetime = Field(default_factory=now)
     updated_at: datetime = Field(default_factory=now)
 
@@ -92,7 +96,10 @@ class CandidateRow(Table, table=True):
 
     study_id: str = _study_id(primary_key=True)
     id: int = Field(primary_key=True)
+    # Under today's names. A variable whose value nobody knows is left out.
     settings: str
+    # Its values of the variables that have been removed since.
+    former: str | None = None
     fingerprint: str
     code: str
 
@@ -225,6 +232,8 @@ class ChangeRow(Table, table=True):
     who: str
     kind: str
     definition: str | None = None
+    # Where variables, labels or outcomes changed: how to read the entries and trade-offs that were stored before.
+    amendment: str | None = None
 
 
 class ImportRecord(Table, table=True):
@@ -308,6 +317,14 @@ class AdminRow(Table, table=True):
 
     id: str = Field(default="admin", primary_key=True)
     token_hash: str
+
+
+class ServerRow(Table, table=True):
+    """The address at which the server last started, for `facetwise token` to print."""
+
+    __tablename__ = "server"
+
+    url: str = Field(primary_key=True)
 
 
 class SignInRow(Table, table=True):

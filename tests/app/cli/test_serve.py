@@ -28,6 +28,7 @@ def test_a_study_goes_on_through_a_kill_as_if_nothing_had_happened(start_server)
         asked += run(client, study, hotter)
         exported = client.get(f"/api/studies/{study}/export?format=csv").content.decode("utf-8-sig")
     assert server.log().count(server.token) == 1
+    assert f"{server.url}/signin?" in CliRunner().invoke(main, ["token", "--data-dir", str(server.data_dir)]).output
 
     optimizer, expected = Optimizer(definition), []
     while question := optimizer.ask():
