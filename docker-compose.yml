@@ -4,11 +4,13 @@
 #     printf 'COMPOSE_PROFILES=postgres\nFACETWISE_POSTGRES_PASSWORD=%s\n' "$(openssl rand -hex 24)" >> .env
 #     docker compose up -d
 # A PostgreSQL of your own: put FACETWISE_DATABASE_URL in .env, and COMPOSE_PROFILES=workers if it needs workers.
-# Other settings go in .env too. See docs/deployment.md. Needs Compose 2.24 or later.
+# Other settings go in .env too, in single quotes if they hold a $.
+# See docs/deployment.md. Needs Compose 2.24 or later.
 name: facetwise
 
 x-facetwise: &facetwise
-  build: .
+  # One image for the web app and the workers, so that they never run different versions.
+  image: facetwise
   restart: unless-stopped
   # Longer than a clean shutdown can take.
   stop_grace_period: 30s
@@ -21,6 +23,7 @@ x-facetwise: &facetwise
   environment:
     FACETWISE_DATABASE_URL: ${FACETWISE_DATABASE_URL:-${FACETWISE_POSTGRES_PASSWORD:+postgresql://facetwise@postgres/facetwise}}
     FACETWISE_WORKER: ${FACETWISE_WORKER:-${FACETWISE_POSTGRES_PASSWORD:+false}}
+    FACETWISE_PORT: ${FACETWISE_PORT:-8000}
     PGPASSWORD: ${FACETWISE_POSTGRES_PASSWORD:-${PGPASSWORD:-}}
   depends_on:
     postgres:
@@ -30,12 +33,16 @@ x-facetwise: &facetwise
 services:
   web:
     <<: *facetwise
-    # This machine only: nginx stands before it. "8000:8000" lets other devices in without TLS.
-    ports: ["127.0.0.1:8000:8000"]
+    # Every `up` builds what is checked out.
+    build: .
+    pull_policy: build
+    # This machine only: nginx stands before it. Without "127.0.0.1:", other devices get in without TLS.
+    ports: ["127.0.0.1:${FACETWISE_PORT:-8000}:${FACETWISE_PORT:-8000}"]
     volumes: ["data:/data"]
 
   worker:
     <<: *facetwise
+    pull_policy: never
     profiles: [postgres, workers]
     command: [worker]
     deploy:

@@ -52,7 +52,9 @@ def services(profiles=(), **variables):
 
     every = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
     return {
-        name: each | {"environment": {key: filled(value) for key, value in each["environment"].items()}}
+        name: each
+        | {"environment": {key: filled(value) for key, value in each["environment"].items()}}
+        | {"ports": list(map(filled, each.get("ports", ())))}
         for name, each in every.items()
         if "profiles" not in each or set(each["profiles"]) & set(profiles)
     }

@@ -35,13 +35,25 @@ def test_the_image_runs_as_the_owner_of_its_data_who_is_not_root():
 
 def test_the_default_is_one_process_on_a_volume_and_on_loopback():
     (web,) = containers.services().values()
-    assert not any(web["environment"].values())
+    assert {name for name, value in web["environment"].items() if value} == {"FACETWISE_PORT"}
     assert web["volumes"] == [f"data:{IMAGE.envs['FACETWISE_DATA_DIR']}"]
     assert web["ports"] == [f"127.0.0.1:8000:{IMAGE.envs['FACETWISE_PORT']}"]
 
 
+def test_the_port_in_the_env_file_is_the_one_that_is_listened_on_and_published():
+    (web,) = containers.services(FACETWISE_PORT="9100").values()
+    assert (web["environment"]["FACETWISE_PORT"], web["ports"]) == ("9100", ["127.0.0.1:9100:9100"])
+
+
+def test_every_start_builds_the_one_image_that_the_web_app_and_the_workers_run():
+    web, worker = map(containers.services(["workers"]).get, ("web", "worker"))
+    assert (web["build"], web["pull_policy"]) == (".", "build")
+    assert (worker["image"], worker["pull_policy"], "build" in worker) == (web["image"], "never", False)
+
+
 def test_a_database_that_the_env_file_names_is_used():
     own = {"FACETWISE_DATABASE_URL": "postgresql://lab@db.example.com/lab", "PGPASSWORD": PASSWORD}
+    own["FACETWISE_PORT"] = "8000"
     (web,) = containers.services(**own).values()
     assert web["environment"] == own | {"FACETWISE_WORKER": ""}
     own["FACETWISE_WORKER"] = "false"
