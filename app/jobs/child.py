@@ -6,7 +6,8 @@ import os
 import pickle
 import sys
 import threading
-import time
+from queue import SimpleQueue
+from typing import IO, Any
 
 from facetwise.app.collector import collect_less_often
 from facetwise.app.logs import configure_logs
@@ -18,20 +19,26 @@ NICENESS = 10
 ENGINE_MODULES = ("facetwise.app.jobs.tasks", "facetwise.engine.step", "facetwise.engine.reports.definition_check")
 
 
-def _end_with(parent: int) -> None:
-    # A closed pipe ends an idle process. This ends one that is deep in a solve.
-    while os.getppid() == parent:
-        time.sleep(1)
-    os._exit(1)
+def _receive(pipe: IO[bytes], calls: SimpleQueue[Any]) -> None:
+    """Every system closes the pipe when the parent dies. That ends this process, even in the middle of a solve."""
+    try:
+        while True:
+            calls.put(pickle.load(pipe))
+    finally:
+        os._exit(0)
 
 
 def main(log_level: str) -> None:
     # Whatever a library prints must not get into the replies.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    # On Windows, loading a library can hang while a thread waits on standard input.
+    pipe = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     configure_logs(log_level)
     collect_less_often()
-    threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
+    calls: SimpleQueue[Any] = SimpleQueue()
+    threading.Thread(target=_receive, args=(pipe, calls), daemon=True).start()
     for module in ENGINE_MODULES:
         importlib.import_module(module)
     from facetwise.engine.errors import FacetwiseError
@@ -43,9 +50,9 @@ def main(log_level: str) -> None:
         try:
             pickle.dump(reply, replies)
             replies.flush()
-            function, arguments = pickle.load(sys.stdin.buffer)
-        except (EOFError, OSError, pickle.UnpicklingError):
+        except OSError:
             os._exit(0)
+        function, arguments = calls.get()
         try:
             reply = ("done", function(*arguments))
         except FacetwiseError as error:

@@ -1,6 +1,7 @@
 """The pool of solver processes."""
 
 import os
+import pickle
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -59,3 +60,14 @@ def test_a_solver_gives_way_to_requests_and_is_spared_ctrl_c(solvers):
     assert solvers.run(os.nice, 0, timeout=PATIENCE) == min(os.nice(0) + 10, 19)
     assert solvers.run(os.getsid, 0, timeout=PATIENCE) == os.getsid(0)
     assert solvers.run(os.getpgid, 0, timeout=PATIENCE) != os.getpgid(0)
+
+
+def test_a_busy_solver_ends_with_its_pipe_though_its_parents_id_stays_as_on_windows():
+    process = pool_module._Process("info")
+    try:
+        process.exchange(None, PATIENCE)
+        pickle.dump((time.sleep, (600,)), process.popen.stdin)
+        process.popen.stdin.close()
+        assert process.popen.wait(PATIENCE) == 0
+    finally:
+        process.reap()
