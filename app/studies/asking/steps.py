@@ -1,6 +1,6 @@
 """The jobs: compute what a study is owed, and work ahead on its likely answers.
 
-Each reads a snapshot, solves outside any transaction, and stores the outcome only if the study has not moved.
+Each reads a snapshot, solves outside any transaction, and stores the outcome only if it is still sound.
 """
 
 import logging
@@ -16,14 +16,14 @@ from facetwise.app.jobs.queue import Jobs
 from facetwise.app.jobs.solvers import SolverFailed
 from facetwise.app.jobs.tasks import Outcome, Rows
 from facetwise.app.service import Seat, Service
-from facetwise.app.storage.tables import PlanRow, StudyRow
-from facetwise.app.studies.asking.questions import add_question, engine_question
+from facetwise.app.storage.tables import EntryRow, PlanRow, StudyRow
+from facetwise.app.studies.asking.questions import add_question, engine_question, said_in
 from facetwise.app.studies.records.candidates import digest
 from facetwise.app.studies.records.record import Record, editing, reading
 from facetwise.app.studies.records.snapshots import load_rows
 from facetwise.engine.errors import FacetwiseError
 from facetwise.engine.feedback.codec import encode
-from facetwise.engine.history import Answer, Said
+from facetwise.engine.history import Answer, Ranked, Said
 
 logger = logging.getLogger(__name__)
 
@@ -56,7 +56,7 @@ def _advance_once(seat: Seat) -> bool:
         if not record.study.owed:
             return False
         study, rows = record.study, load_rows(record)
-        revision, with_best = study.revision, study.best_evidence != study.evidence
+        revision, last_entry, with_best = study.revision, study.last_entry, study.best_evidence != study.evidence
         count = min(study.wanted, record.remaining, study.open + QUESTIONS_A_CALL) if record.state == "thinking" else 0
     began = time.monotonic()
     outcome = _solve(seat, rows, count, with_best)
@@ -68,7 +68,29 @@ def _advance_once(seat: Seat) -> bool:
                 _store(record, outcome, count if record.state == "thinking" else 0)
                 logger.debug("Study %s: a step took %.2f s", seat.study_id, time.monotonic() - began)
             record.settle()
+        elif isinstance(outcome, Outcome) and _is_still_sound(record, revision, last_entry):
+            # Handed out at once, or the next of those answers would withdraw it unseen.
+            for candidates, repeat in outcome.proposals[: record.remaining - record.study.open]:
+                add_question(record, candidates, origin="engine", repeat=repeat, handed_out=True)
+            record.settle()
         return record.study.owed
+
+
+def _is_still_sound(record: Record, revision: int, last_entry: int) -> bool:
+    """Whether people wait for a step, and nothing but further answers has come since it began.
+
+    Those only add to what it knew. Starting again for each would keep everyone waiting until the last had answered.
+    """
+    study = record.study
+    if record.state != "thinking" or study.revision - revision != study.last_entry - last_entry:
+        return False
+    since = record.session.exec(select(EntryRow).where(EntryRow.study_id == study.id, EntryRow.id > last_entry))
+    return all(entry.kind == "answer" and not entry.imported and not _rules_out(said_in(entry)) for entry in since)
+
+
+def _rules_out(said: Said) -> bool:
+    """The step may have chosen to serve the very sample that this answer calls unusable."""
+    return isinstance(said, Ranked) and bool(said.unusable)
 
 
 def _solve(seat: Seat, rows: Rows, count: int, with_best: bool) -> Outcome | str:

@@ -58,6 +58,22 @@ def test_what_follows_a_correction_or_a_second_judge_does_not_depend_on_timing(n
         assert following[0] == following[1]
 
 
+@pytest.mark.parametrize(("choice", "taken"), [("b", 1), ("a_failed", 2)])
+def test_a_step_outlasts_further_answers_unless_one_calls_a_sample_unusable(new_service, solvers, choice, taken):
+    meddling = Meddling(solvers)
+    service = new_service(jobs=False, solvers=meddling)
+    seat = start(service, preference(budget=30))
+    bo, cy = (service.seat(seat.study_id, Person(name, name, "judge")) for name in ("Bo", "Cy"))
+    steps.advance(service, seat.study_id)
+    (question,) = studies.ask(seat).questions
+    studies.answer(seat, question.id, Reply(choice="a"))
+    meddling.steps, meddling.before_step = 0, lambda: studies.answer(bo, question.id, Reply(choice=choice))
+    steps.advance(service, seat.study_id)
+    assert (meddling.steps, studies.get_study(seat).open) == (taken, 1)
+    if taken == 1:
+        assert studies.answer(cy, question.id, Reply(choice="a")).state == "asking"
+
+
 def test_a_batch_made_in_parts_is_the_batch_made_at_once(new_service, solvers, monkeypatch):
     meddling = Meddling(solvers)
     service, batches = new_service(jobs=False, solvers=meddling), []
