@@ -1,12 +1,13 @@
 """What an `Optimizer` has asked and been told, and the JSON in which it is saved. That format may only gain keys."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, get_args
 
+from facetwise.engine.amendments.amendment import Amendment, Former, removed_by, still_weighs
+from facetwise.engine.amendments.stored import checked_amendment, checked_former, checked_said, checked_settings
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import InputError, Problem, quoted
-from facetwise.engine.feedback import feedback_of
 from facetwise.engine.feedback.codec import decode, encode
 from facetwise.engine.history import (
     Answer,
@@ -20,7 +21,7 @@ from facetwise.engine.history import (
     Weighed,
     values_key,
 )
-from facetwise.engine.space.validation import check_number, check_values
+from facetwise.engine.space.validation import check_number
 
 FORMAT, VERSION = "facetwise-optimizer", 1
 
@@ -29,7 +30,7 @@ FORMAT, VERSION = "facetwise-optimizer", 1
 class Ledger:
     """Ids count up from 1 and are never used twice. A trade-off's id is its place in `offers`."""
 
-    candidates: dict[Hashable, Candidate] = field(default_factory=dict)
+    candidates: list[Candidate] = field(default_factory=list)
     questions: dict[int, Question] = field(default_factory=dict)
     last_question: int = 0
     # By question and judge. A corrected answer keeps its place.
@@ -38,9 +39,20 @@ class Ledger:
     closed: set[int] = field(default_factory=set)
     offers: list[tuple[Readings, Readings]] = field(default_factory=list)
     choices: dict[int, TradeOffChoice] = field(default_factory=dict)
+    amendments: list[Amendment] = field(default_factory=list)
+    # What amendments have removed: by candidate id, by an answer's key, and by trade-off id and option.
+    former_settings: dict[int, Values] = field(default_factory=dict)
+    former_answers: dict[tuple[int, str], Former] = field(default_factory=dict)
+    former_offers: dict[int, list[Mapping[str, float]]] = field(default_factory=dict)
+    # The candidate that given settings stand for from now on.
+    _current: dict[Hashable, Candidate] = field(default_factory=dict)
 
     def history(self, definition: Definition) -> History:
-        weighed = [Weighed(self.offers[number - 1], choice) for number, choice in self.choices.items()]
+        weighed = [
+            Weighed(self.offers[number - 1], choice)
+            for number, choice in self.choices.items()
+            if number not in self.former_offers or still_weighs(self.former_offers[number])
+        ]
         questions, answers = list(self.questions.values()), list(self.answers.values())
         return History(questions, answers, weighed, definition.panel, frozenset(self.closed))
 
@@ -67,6 +79,9 @@ class Ledger:
 
     def answer(self, question: int, judge: str, said: Said) -> None:
         self.answers[question, judge] = Answer(question, said, judge, question in self.imported)
+        planned = self.former_settings.get(self.questions[question].candidates[0].id, {})
+        if former := self.former_answers.pop((question, judge), Former()).beside(said, planned):
+            self.former_answers[question, judge] = former
 
     def withdraw(self, question: int, judge: str | None) -> None:
         """Without a judge, everyone's answers."""
@@ -75,6 +90,7 @@ class Ledger:
             raise InputError(Problem("question_id", f"question {question} has no such answer to withdraw"))
         for key in taken:
             del self.answers[key]
+            self.former_answers.pop(key, None)
         if all(key[0] != question for key in self.answers):
             self.closed.discard(question)
         self.drop_unanswered(lambda each: each.id in self.imported)
@@ -87,12 +103,43 @@ class Ledger:
         """Questions that a panel has answered in full stay closed, whatever its size becomes."""
         self.closed |= self.questions.keys() - {question.id for question in self.history(definition).open}
 
+    def amend(self, amendment: Amendment) -> None:
+        """Restate everything in the new names. Ids stay, even where two candidates now have the same settings."""
+        self.amendments.append(amendment)
+        restated = [amendment.settings(each.values, self.former_settings.get(each.id, {})) for each in self.candidates]
+        self.candidates, self.former_settings, self._current = [], {}, {}
+        for values, former in restated:
+            self._append(values, former)
+        for id_, question in self.questions.items():
+            candidates = tuple(self.candidates[each.id - 1] for each in question.candidates)
+            self.questions[id_] = replace(question, candidates=candidates)
+        for key, answer in self.answers.items():
+            said, self.former_answers[key] = amendment.said(answer.said, self.former_answers.get(key, Former()))
+            self.answers[key] = replace(answer, said=said)
+        for number, options in enumerate(self.offers, 1):
+            self.offers[number - 1], self.former_offers[number] = amendment.options(
+                options, self.former_offers.get(number)
+            )
+        if self.offers and amendment.removed_outcomes:
+            self.choices.setdefault(len(self.offers), "skip")
+
     def to_dict(self, definition: Definition) -> dict[str, Any]:
+        return self._always_saved(definition) | (self._saved_if_amended() if self.amendments else {})
+
+    def _saved_if_amended(self) -> dict[str, Any]:
+        former = {
+            "candidates": [[id_, dict(values)] for id_, values in self.former_settings.items()],
+            "answers": [[*key, each.to_dict()] for key in self.answers if (each := self.former_answers.get(key))],
+            "trade_offs": [[number, list(map(dict, each))] for number, each in self.former_offers.items() if any(each)],
+        }
+        return {"amendments": [each.to_dict() for each in self.amendments], "former": former}
+
+    def _always_saved(self, definition: Definition) -> dict[str, Any]:
         return {
             "format": FORMAT,
             "version": VERSION,
             "definition": definition.to_dict(),
-            "candidates": [dict(candidate.values) for candidate in self.candidates.values()],
+            "candidates": [dict(candidate.values) for candidate in self.candidates],
             "last_question": self.last_question,
             "questions": [
                 {
@@ -130,8 +177,13 @@ class Ledger:
         return definition, ledger
 
     def _restore(self, definition: Definition, data: Mapping[str, Any]) -> None:
-        named = (self._named(check_values(definition, values, known=values)) for values in data["candidates"])
-        known = dict(enumerate(named, start=1))
+        self.amendments = [checked_amendment(each) for each in data.get("amendments", ())]
+        is_amended, removed, former = bool(self.amendments), removed_by(self.amendments), data.get("former", {})
+        settings = dict(former.get("candidates", ()))
+        for id_, values in enumerate(data["candidates"], start=1):
+            its = checked_former({"settings": settings.get(id_, {})}, removed).settings
+            self._append(checked_settings(definition, values, is_amended), its)
+        known = dict(enumerate(self.candidates, start=1))
         for each in data["questions"]:
             number = int(each["id"])
             self.questions[number] = Question(
@@ -140,10 +192,13 @@ class Ledger:
             self.imported |= {number} if each["imported"] else set()
             self.closed |= {number} if each["closed"] else set()
         self.last_question = max(int(data["last_question"]), *self.questions, 0)
-        feedback = feedback_of(definition)
+        self.former_answers = {(id_, who): checked_former(its, removed) for id_, who, its in former.get("answers", ())}
         for each in data["answers"]:
             question = self.question(each["question"])
-            self.answer(question.id, str(each["judge"]), feedback.check(question, decode(each["said"])))
+            said = checked_said(definition, question, decode(each["said"]), is_amended)
+            self.answer(question.id, str(each["judge"]), said)
+        for number, (a, b) in former.get("trade_offs", ()):
+            self.former_offers[number] = [checked_former({"readings": each}, removed).readings for each in (a, b)]
         self.offers = [(_readings(a), _readings(b)) for a, b in data["trade_offs"]]
         for number, choice in data["choices"]:
             if choice not in get_args(TradeOffChoice) or number not in range(1, len(self.offers) + 1):
@@ -151,7 +206,16 @@ class Ledger:
             self.choices[int(number)] = choice
 
     def _named(self, values: Values) -> Candidate:
-        return self.candidates.setdefault(values_key(values), Candidate(len(self.candidates) + 1, dict(values)))
+        return self._current.get(values_key(values)) or self._append(values, {})
+
+    def _append(self, values: Values, former: Values) -> Candidate:
+        self.candidates.append(candidate := Candidate(len(self.candidates) + 1, dict(values)))
+        if former:
+            # A new run with these settings must not inherit a value of a variable that has been removed.
+            self.former_settings[candidate.id] = former
+        else:
+            self._current.setdefault(values_key(values), candidate)
+        return candidate
 
 
 def _readings(option: Sequence[object]) -> Readings:

@@ -5,8 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self, get_args
 
+from facetwise.engine.amendments.amendment import Former, unknown_in
+from facetwise.engine.amendments.review import misfits, review
+from facetwise.engine.amendments.rules import amend
 from facetwise.engine.definition import Definition
-from facetwise.engine.definition.changes import change_warnings, check_change, with_context
+from facetwise.engine.definition.changes import with_context
 from facetwise.engine.definition.notes import warnings as definition_warnings
 from facetwise.engine.errors import InputError, Problem, quoted
 from facetwise.engine.feedback import feedback_of
@@ -17,7 +20,7 @@ from facetwise.engine.reports.findings import Findings, Lead
 from facetwise.engine.reports.outlook import Outlook
 from facetwise.engine.reports.predictions import Prediction
 from facetwise.engine.reports.recommendation import Best, Standing
-from facetwise.engine.space.validation import check_values, violations
+from facetwise.engine.space.validation import check_values
 from facetwise.engine.tuning import DEFAULT, Tuning
 
 
@@ -131,19 +134,33 @@ class Optimizer:
             raise InputError(Problem("question_id", "only a panel's question can be closed: answer or skip this one"))
         self._ledger.closed.add(self._ledger.question(question_id).id)
 
-    def update(self, definition: Definition | Mapping[str, Any]) -> None:
-        """Change a running study. Its seed stays unless one is given, and running experiments stay open."""
-        old = self._definition
-        if isinstance(definition, Mapping) and definition.get("seed") is None:
-            definition = {**definition, "seed": old.seed}
-        new = Definition.parse(definition)
-        check_change(old, new)
-        self._definition = _accepted(new, running=True)
+    def update(
+        self,
+        definition: Definition | Mapping[str, Any],
+        *,
+        earlier: Values | None = None,
+        renamed: Mapping[str, str] | None = None,
+        relabelled: Mapping[str, Mapping[str, str]] | None = None,
+    ) -> None:
+        """Change a running study. Its seed stays unless one is given, and running experiments can still be told.
+
+        `earlier` gives each added variable's value so far, or None if nobody knows it. `renamed` gives variables and
+        outcomes new names, and `relabelled` a variable's labels: `{"solvent": {"DFM": "DMF"}}`.
+        """
+        old, ledger = self._definition, self._ledger
+        amendment = amend(old, definition, ledger.amendments, earlier=earlier, renamed=renamed, relabelled=relabelled)
+        former = [ledger.former_answers.get(key, Former()) for key in ledger.answers]
+        found = review(amendment, ledger.history(old), former, guessed=renamed is None)
+        self._definition = new = _accepted(amendment.after, running=True)
+        if amendment.alters_names:
+            ledger.amend(amendment)
         if new.panel != old.panel:
-            self._ledger.close_settled(old)
+            ledger.close_settled(old)
         if not feedback_of(new).is_costly:
-            self._ledger.drop_unanswered(self._misfits)
-        _warn(change_warnings(old, new) if self._ledger.answers else [])
+            ledger.drop_unanswered(self._misfits)
+        # Nobody can be asked to make settings that are not known, though a result for them is still taken.
+        ledger.closed |= {each.id for each in ledger.history(new).open if unknown_in(new, each.candidates[0].values)}
+        _warn(found.warnings)
 
     def set_context(self, context: Values) -> None:
         """Say which conditions hold now."""
@@ -217,7 +234,7 @@ class Optimizer:
         return self._found[1]
 
     def _misfits(self, question: Question) -> bool:
-        return any(violations(self._definition, candidate.values) for candidate in question.candidates)
+        return bool(misfits(self._definition, question))
 
 
 def _accepted(stated: Definition | Mapping[str, Any], running: bool = False) -> Definition:

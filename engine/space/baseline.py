@@ -11,8 +11,9 @@ def baseline_of(definition: Definition) -> Values | None:
     if definition.baseline is None:
         return None
     context = {each.name: now for each in definition.variables if (now := getattr(each, "context", None)) is not None}
+    known = {each.name: definition.baseline.get(each.name) for each in definition.variables}
     try:
-        return check_values(definition, {**definition.baseline, **context}, known=definition.baseline)
+        return check_values(definition, {**definition.baseline, **context}, known=known)
     except InputError as error:
         raise _blamed(error.problems) from None
 

@@ -62,7 +62,7 @@ class Grid:
         """(m, size)"""
         points = np.empty((len(candidates), self.size))
         for index, variable in enumerate(self.variables):
-            points[:, index] = self.coordinates(index, [values[variable.name] for values in candidates])
+            points[:, index] = self.coordinates(index, [values.get(variable.name) for values in candidates])
         return points
 
     def coordinates(self, index: int, column: Sequence[Value]) -> Floats:

@@ -20,8 +20,8 @@ _QUOTED = 200  # characters of a constraint
 def check_values(definition: Definition, values: Mapping[str, Any], known: Values | None = None) -> dict[str, Value]:
     """A value of the right kind for every variable. Numbers may lie outside the bounds, as a real run's can.
 
-    A label must be one of the definition's, or the one in `known`, which may predate a change. Context that is left
-    out is today's. A variable that does not apply becomes None, whatever was given.
+    A label must be one of the definition's, or the one in `known`, which may predate a change. A variable that `known`
+    lacks may stay unknown. Context that is left out is today's. One that does not apply is None, whatever was given.
     """
     if not isinstance(values, Mapping):
         raise InputError(Problem("values", "must give a value for each variable, by name"))
@@ -31,14 +31,16 @@ def check_values(definition: Definition, values: Mapping[str, Any], known: Value
     checked: dict[str, Value] = {}
     faults: dict[str, Sequence[Problem]] = {}
     for variable in definition.variables:
+        if known is not None and variable.name not in known and values.get(variable.name) is None:
+            continue
         given = variable.context if values.get(variable.name) is None else values[variable.name]
         try:
-            checked[variable.name] = _value(variable, given, (known or {}).get(variable.name))
+            checked[variable.name] = check_value(variable, given, (known or {}).get(variable.name))
         except InputError as error:
             checked[variable.name], faults[variable.name] = None, error.problems
     # A stored candidate stays as it was, even if a condition has changed since.
     is_stored = known is not None and checked == known == values
-    absent = [name for name in names if checked[name] is None] if is_stored else absent_in(definition, checked)
+    absent = [name for name in checked if checked[name] is None] if is_stored else absent_in(definition, checked)
     for name in absent:
         checked[name], faults[name] = None, ()
     problems += [problem for found in faults.values() for problem in found]
@@ -59,6 +61,8 @@ def absent_in(definition: Definition, values: Values) -> list[str]:
 def violations(definition: Definition, values: Values, any_context: bool = False) -> list[Problem]:
     """Why a candidate is not feasible as shown. Empty when it is. With `any_context`, it need not be today's."""
     space = space_of(definition).whole if any_context else space_of(definition)
+    if unknown := [variable.name for variable in definition.variables if variable.name not in values]:
+        return [Problem(name, "needs a value, and nobody knows what it was here") for name in unknown]
     point = space.points([values])
     problems = []
     for index in np.flatnonzero(~(space.in_bounds(point) & space.on_steps(point))).tolist():
@@ -103,7 +107,7 @@ def check_number(field: str, value: Any) -> int | float:
         raise InputError(Problem(field, str(error))) from None
 
 
-def _value(variable: Variable, value: Any, known: Value | None) -> Value:
+def check_value(variable: Variable, value: Any, known: Value = None) -> Value:
     if value is None:
         raise InputError(Problem(variable.name, "needs a value"))
     if isinstance(variable, Categorical):

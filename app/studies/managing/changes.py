@@ -17,10 +17,13 @@ from facetwise.app.studies.asking.questions import engine_question, misfits, wit
 from facetwise.app.studies.managing.lifecycle import require_still_feasible
 from facetwise.app.studies.records.definitions import parse_definition, stored_form
 from facetwise.app.studies.records.record import Record, editing, reading
+from facetwise.app.studies.records.snapshots import load_rows
 from facetwise.app.studies.views import Change, StudyView
+from facetwise.engine.amendments.review import review
+from facetwise.engine.amendments.rules import amend
 from facetwise.engine.definition import Definition, notes
 from facetwise.engine.definition import changes as rules
-from facetwise.engine.errors import Problem
+from facetwise.engine.errors import Problem, quoted
 from facetwise.engine.history import Values
 
 
@@ -83,10 +86,17 @@ def set_context(seat: Seat, values: Values, remake: bool = False) -> StudyView:
 def _reviewed(seat: Seat, data: Mapping[str, Any]) -> tuple[Stored, Definition, list[Problem]]:
     """Today's definition, the one that `data` would make it, and what that would do to the results."""
     with reading(seat) as record:
-        old, has_results = record.stored, record.study.spent + record.study.imported > 0
-    new = parse_definition(seat.service, {**data, "seed": old.definition.seed} if data.get("seed") is None else data)
-    rules.check_change(old.definition, new)
-    return old, new, rules.change_warnings(old.definition, new) if has_results else []
+        old, rows = record.stored, load_rows(record)
+    amendment = amend(
+        old.definition,
+        parse_definition(seat.service, {**data, "seed": old.definition.seed} if data.get("seed") is None else data),
+    )
+    if gone := [*amendment.removed_variables, *amendment.removed_outcomes]:
+        raise invalid("definition", f"{quoted(gone[0].name)} cannot be removed")
+    names = [outcome.name for outcome in amendment.after.outcomes]
+    if [amendment.new_name(each.name) for each in old.definition.outcomes] != names[: len(old.definition.outcomes)]:
+        raise invalid("outcomes", "must keep their places")
+    return old, amendment.after, list(review(amendment, rows.history(), guessed=True).warnings)
 
 
 def change_warnings(seat: Seat, data: Mapping[str, Any]) -> list[Problem]:

@@ -7,8 +7,9 @@ import pytest
 
 from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine import Definition, limits
+from facetwise.engine.amendments.rules import amend
 from facetwise.engine.definition import Categorical, Continuous, Integer, Ordinal, Outcome
-from facetwise.engine.definition.changes import check_change, with_context
+from facetwise.engine.definition.changes import with_context
 from facetwise.engine.errors import InputError
 from facetwise.engine.space.validation import check_values, violations
 from tests.support.engine import defined
@@ -120,7 +121,7 @@ def test_a_formula_is_checked_at_its_place():
 def test_context_changes_by_name_and_keeps_to_no_step():
     before = defined([X, HUMIDITY])
     after = with_context(before, {"humidity": 62.3})
-    check_change(before, after)
+    amend(before, after)
     assert check_values(after, {"x": 1}) == {"x": 1, "humidity": 62.3}
     assert not violations(after, {"x": 1, "humidity": 62.3})
     assert "context that holds now" in str(violations(after, {"x": 1, "humidity": 0})[0])
@@ -132,9 +133,9 @@ def test_context_changes_by_name_and_keeps_to_no_step():
 
 def test_a_period_cannot_change_under_earlier_values():
     before = defined([continuous("angle", 0, 360, periodic=True)])
-    check_change(before, defined([continuous("angle", -180, 180, periodic=True)]))
+    amend(before, defined([continuous("angle", -180, 180, periodic=True)]))
     with pytest.raises(InputError, match="another period"):
-        check_change(before, defined([continuous("angle", 0, 90, periodic=True)]))
+        amend(before, defined([continuous("angle", 0, 90, periodic=True)]))
 
 
 def test_values_lose_what_does_not_apply_and_need_what_does():

@@ -8,7 +8,6 @@ import pytest
 
 from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine import Definition, FacetwiseError, limits
-from facetwise.engine.definition.changes import check_change
 from facetwise.engine.errors import InputError
 from tests.support.engine import defined, stated
 
@@ -88,15 +87,6 @@ def test_definitions_and_refusals_cross_between_processes():
     with pytest.raises(InputError) as caught:
         defined([X], ["y <= 1"])
     assert pickle.loads(pickle.dumps(caught.value)).problems == caught.value.problems
-
-
-def test_a_running_study_may_change_ranges_but_not_its_variables():
-    old = defined([X, categorical("c", "a")])
-    check_change(old, defined([categorical("c", "b", "a"), integer("x", 0, 9)], ["x >= 2"], budget=99))
-    with pytest.raises(InputError) as caught:
-        check_change(old, defined([categorical("x", "a"), integer("n", 0, 1)], feedback="preference"))
-    fields = [problem.field for problem in caught.value.problems]
-    assert fields == ["feedback", "variables[0].type", "variables[1].name", "variables"]
 
 
 def test_the_engine_loads_no_web_or_database_package():

@@ -160,8 +160,8 @@ def test_an_outcome_joins_a_running_study_and_a_bare_value_stays_the_objectives(
     assert optimizer.best().id == before.id
     optimizer.tell(optimizer.ask().id, value=99)
     assert optimizer.best().outcomes == {"yield": 99, "cost": None}
-    with pytest.raises(FacetwiseError, match="must keep its place"):
-        optimizer.update({**stated_before, "objective": None, "outcomes": [COST, YIELD]})
+    optimizer.update({**stated_before, "objective": None, "outcomes": [COST, YIELD]})
+    assert optimizer.best().outcomes == {"yield": 99, "cost": None}
 
 
 @pytest.mark.parametrize(

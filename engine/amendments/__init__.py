@@ -1,0 +1,1 @@
+"""Amendments: the changes that a running study can take, and what each does to its history."""
