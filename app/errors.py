@@ -34,6 +34,10 @@ class Conflict(AppError):
     status = 409
 
 
+class NameTaken(Conflict):
+    """Each name in a study stands for one person."""
+
+
 class TooLarge(AppError):
     status = 413
 

@@ -17,6 +17,7 @@ MAX_OPEN_QUESTIONS = 200
 MAX_TRADE_OFFS = 1_000
 MAX_WAIT_SECONDS = 300
 MAX_FAILED_SIGN_INS_A_MINUTE = 20
+MAX_PENDING_SIGN_INS = 3  # for one judge's seat
 
 # A file travels with its form's other fields and separators.
 MAX_IMPORT_BODY_BYTES = MAX_IMPORT_BYTES + MB

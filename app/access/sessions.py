@@ -108,10 +108,20 @@ def _forget(request: Request, sent: list[Cookie]) -> None:
 def sign_in(request: Request, token: str) -> Holder:
     """Sign the browser in, in place of whoever it was at the same study."""
     holder = holder_of(request, token)
-    secret = sign_ins.begin(request.app.state.service, holder, token)
-    _forget(request, [each for each in cookies.received(request) if each.study_id == holder.study_id])
-    cookies.changes(request)[cookies.own_name(request, holder.study_id)] = secret
+    keep_secret(request, holder.study_id, sign_ins.begin(request.app.state.service, holder, token))
     return holder
+
+
+def keep_secret(request: Request, study_id: str | None, secret: str) -> None:
+    """Give the browser the cookie of a sign-in, and end the one that it had at the same study."""
+    _forget(request, [each for each in cookies.received(request) if each.study_id == study_id])
+    cookies.changes(request)[cookies.own_name(request, study_id)] = secret
+
+
+def waiting_code(request: Request, study_id: str) -> str | None:
+    """None unless this browser waits for the admin to let it into the study."""
+    secret = request.cookies.get(cookies.own_name(request, study_id))
+    return sign_ins.waiting_code(request.app.state.service, secret) if secret else None
 
 
 def sign_out(request: Request, study_id: str | None = None) -> None:

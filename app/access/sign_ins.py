@@ -38,11 +38,30 @@ def begin(service: Service, holder: Holder, token: str) -> str:
     return secret
 
 
-def find(service: Service, secret: str) -> SignIn | None:
-    """None if it is unknown or has ended. That of a revoked invitation raises."""
+def pending_row(invitation: InvitationRow) -> tuple[str, SignInRow]:
+    """The secret and the row of a sign-in that was asked for without the token. The admin has to let it in."""
+    secret = new_token()
+    seal = _seal(secret, invitation.token_hash)
+    return secret, SignInRow(id=token_hash(secret), invitation_id=invitation.id, seal=seal, pending=True)
+
+
+def pending_code(sign_in_id: str) -> str:
+    """Four digits, by which the admin tells one waiting browser from another."""
+    return f"{int(sign_in_id, 16) % 10_000:04d}"
+
+
+def waiting_code(service: Service, secret: str) -> str | None:
+    """None unless this sign-in is pending."""
     with service.database.read() as session:
         row = session.get(SignInRow, token_hash(secret))
-        if row is None or row.created_at < now() - LIFETIME:
+        return pending_code(row.id) if row and row.pending else None
+
+
+def find(service: Service, secret: str) -> SignIn | None:
+    """None if it is unknown, pending or has ended. That of a revoked invitation raises."""
+    with service.database.read() as session:
+        row = session.get(SignInRow, token_hash(secret))
+        if row is None or row.pending or row.created_at < now() - LIFETIME:
             return None
         invitation = session.get_one(InvitationRow, row.invitation_id) if row.invitation_id else None
         current = invitation.token_hash if invitation else admin_token_hash(service, session)

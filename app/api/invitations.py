@@ -54,6 +54,7 @@ def with_key(request: Request, invitation: studies.InvitationView) -> NewInvitat
 
 @router.post("/studies/{study_id}/invitations", status_code=201)
 def invite(request: Request, seat: Managing, guest: Guest) -> NewInvitation:
+    """A name that is taken gets a number, as in "Ann (2)". A judge for a full panel adds a seat to it."""
     return with_key(request, studies.invite(seat, guest.name, guest.role))
 
 

@@ -137,7 +137,9 @@ class QuestionRow(Table, table=True):
     after_entry: int = 0
     # Its samples have been marked ready.
     prepared: bool = False
-    # It waits for no more of the panel.
+    # Its number as a panel's round. It is printed and spoken, so once handed out it never changes or is used again.
+    round: int | None = None
+    # It waits for no more of the panel, even if an answer is taken back.
     closed: bool = False
     # Its part of the study's `spent`.
     spent: int = 0
@@ -337,4 +339,6 @@ class SignInRow(Table, table=True):
     invitation_id: str | None = Field(default=None, foreign_key="invitation.id", ondelete="CASCADE", index=True)
     # The hash of the secret together with the token's hash, so that the sign-in ends with the token.
     seal: str
+    # Asked for through a panel's link. It opens nothing until the admin lets it in.
+    pending: bool = False
     created_at: datetime = Field(default_factory=now, index=True)

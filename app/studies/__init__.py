@@ -36,6 +36,8 @@ from facetwise.app.studies.importing.undoing import imports, undo_import
 from facetwise.app.studies.importing.uploads import Upload, hold_upload, read_upload
 from facetwise.app.studies.managing.changes import change_definition, change_warnings, changes, extend, set_context
 from facetwise.app.studies.managing.invitations import (
+    ask_to_return,
+    decide_return,
     invitations,
     invite,
     join_panel,
@@ -127,6 +129,7 @@ __all__ = [
     "answer_trade_off",
     "ask",
     "ask_and_wait",
+    "ask_to_return",
     "ask_trade_off",
     "attach_file",
     "attach_note",
@@ -141,6 +144,7 @@ __all__ = [
     "close_question",
     "correct_entry",
     "create_study",
+    "decide_return",
     "delete_study",
     "dump_study",
     "duplicate",

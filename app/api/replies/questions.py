@@ -35,6 +35,7 @@ class QuestionView(Sent):
     status: str
     ready: bool = Field(description="False while it is held for its media or its samples.")
     answers: int = Field(description="How many of the panel have answered.")
+    round: int | None = Field(description="Its number as a panel's round, which never changes once it is handed out.")
 
 
 class Asked(Sent):

@@ -81,6 +81,7 @@ class Restoration:
         self.weighings = _each("weighings", dump["weighings"], self._weighing)
         self.changes = _each("changes", dump["changes"], self._change)
         self._tally()
+        self._number_rounds()
 
     def _packed(self, digest: str) -> bytes:
         reference, packed = pack_list(self._lists[digest])
@@ -169,7 +170,22 @@ class Restoration:
         for answer in self.in_force.values():
             answers[answer.question].append(answer)
         for index, row in enumerate(self.questions):
+            judges, panel = {answer.judge for answer in answers[row["id"]]}, self.definition.panel
+            # Before version 3, a round closed on its count of judges.
+            is_open = row.pop("open", len(judges) < (panel or 0))
             if row["status"] != "withdrawn":
-                row["status"], row["spent"] = standing(self.definition, answers[row["id"]], row["closed"])
+                closed = row["closed"] or bool(panel and not is_open)
+                row["status"], row["spent"] = standing(self.definition, answers[row["id"]], closed)
             elif answers[row["id"]]:
                 raise invalid(f"questions[{index}]", "is withdrawn but has an answer")
+
+    def _number_rounds(self) -> None:
+        """Before version 3, the sheet counted the rounds that were paid for, and then the open ones."""
+        if self.definition.panel and all("round" not in row for row in self.questions):
+            asked = [row for row in self.questions if row["origin"] != "import"]
+            counted = [row for row in asked if row["spent"]] + [row for row in asked if row["status"] == "open"]
+            for number, row in enumerate(counted, 1):
+                row["round"] = number
+        numbers = [row["round"] for row in self.questions if row.setdefault("round", None)]
+        if len(set(numbers)) < len(numbers):
+            raise invalid("questions", "gives two rounds the same number")

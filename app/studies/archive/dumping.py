@@ -35,7 +35,7 @@ def dump_study(seat: Seat) -> dict[str, Any]:
     """One consistent snapshot, shaped as `format.Dump`."""
     with reading(seat) as record:
         study = record.study
-        questions = _table(record, tables.QuestionRow, form.DumpedQuestion, withdrawn="status")
+        questions = _table(record, tables.QuestionRow, form.DumpedQuestion, withdrawn="status", open="status")
         lists = select(tables.CandidateListRow).where(tables.CandidateListRow.study_id == study.id)
         return {
             "version": form.ARCHIVE_VERSION,
@@ -48,7 +48,7 @@ def dump_study(seat: Seat) -> dict[str, Any]:
                 "created_at": study.created_at.isoformat(),
             },
             "candidates": _table(record, tables.CandidateRow, form.DumpedCandidate, values="settings"),
-            "questions": [row | {"withdrawn": row["withdrawn"] == "withdrawn"} for row in questions],
+            "questions": [row | {key: row[key] == key for key in ("withdrawn", "open")} for row in questions],
             "log": _table(record, tables.EntryRow, form.DumpedEntry),
             "trade_offs": _table(record, tables.TradeOffRow, form.DumpedTradeOff),
             "weighings": _table(record, tables.WeighingRow, form.DumpedWeighing),

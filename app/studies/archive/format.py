@@ -1,4 +1,4 @@
-"""The shape of a dumped study, version 2. Archives are made of it, so a later release may only add optional keys.
+"""The shape of a dumped study, version 3. Archives are made of it, so a later release may only add optional keys.
 
 A question is open until the log holds enough answers in force for it, or it is closed or withdrawn. An entry is in
 force unless it is a withdrawal or a later entry supersedes it. `owner` tells people apart, and is no token. Readings
@@ -16,7 +16,7 @@ from facetwise.engine.definition.study import MAX_COMPARED
 from facetwise.engine.limits import MAX_BATCH
 
 # Raised whenever a release writes something that earlier ones would lose or misread.
-ARCHIVE_VERSION = 2
+ARCHIVE_VERSION = 3
 
 STRICT = ConfigDict(strict=True)
 WITHOUT_NUL = r"^[^\x00]*$"
@@ -49,7 +49,11 @@ class DumpedCandidate(TypedDict):
 
 @with_config(STRICT)
 class DumpedQuestion(TypedDict):
-    """`candidates` is in the engine's order, and `shown` in the order drawn for people."""
+    """`candidates` is in the engine's order, and `shown` in the order drawn for people.
+
+    Since version 3, a panel's question has the number of its `round`, and says whether it is `open`: the seats that it
+    waits for are not in an archive.
+    """
 
     id: Number
     candidates: Ids
@@ -61,6 +65,8 @@ class DumpedQuestion(TypedDict):
     handed_out: bool
     prepared: bool
     closed: bool
+    round: NotRequired[Number | None]
+    open: NotRequired[bool]
     after_entry: Count
 
 

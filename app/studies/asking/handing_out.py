@@ -6,12 +6,19 @@ import time
 from collections.abc import Sequence
 
 from anyio import to_thread
+from sqlmodel import col, select
 
 from facetwise.app.errors import Forbidden, invalid
 from facetwise.app.limits import MAX_WAIT_SECONDS
 from facetwise.app.service import Seat
-from facetwise.app.storage.tables import QuestionRow
-from facetwise.app.studies.asking.questions import answers_by_question, find_question, question_views, set_aside_rows
+from facetwise.app.storage.tables import EntryRow, QuestionRow
+from facetwise.app.studies.asking.questions import (
+    answers_by_question,
+    find_question,
+    misfits,
+    question_views,
+    set_aside_rows,
+)
 from facetwise.app.studies.records.record import Record, editing, reading
 from facetwise.app.studies.views import Asked, QuestionView
 from facetwise.engine.limits import MAX_BATCH
@@ -24,8 +31,29 @@ def _offered(record: Record) -> list[QuestionRow]:
     return [] if record.state in ("paused", "finished") or not record.study.open else record.open_rows()
 
 
+def _taken_back(record: Record) -> list[QuestionRow]:
+    """The closed rounds whose answer from this person was withdrawn. They stay open to that person alone."""
+    study = record.study
+    if not record.definition.panel or study.paused or study.finished_early:
+        return []
+    own = (EntryRow.study_id == study.id, EntryRow.owner == record.seat.person.id)
+    withdrawn = select(EntryRow.question).where(*own, EntryRow.kind == "withdrawal")
+    closed = (QuestionRow.study_id == study.id, QuestionRow.status == "answered", QuestionRow.origin != "import")
+    query = select(QuestionRow).where(*closed, col(QuestionRow.id).in_(withdrawn)).order_by(col(QuestionRow.id))
+    rows = record.session.exec(query).all()
+    answers = answers_by_question(record, [row.id for row in rows]) if rows else {}
+    return [
+        row
+        for row in rows
+        if all(entry.owner != record.seat.person.id for entry in answers[row.id])
+        # A round that nobody else has answered is yet to be paid for.
+        and (row.spent or record.remaining > 0)
+        and not misfits(record, row)
+    ]
+
+
 def _asked(record: Record, rows: Sequence[QuestionRow]) -> Asked:
-    person = record.seat.person
+    person, rows = record.seat.person, [*_taken_back(record), *rows]
     answers = answers_by_question(record, [row.id for row in rows]) if record.definition.panel else {}
     unanswered = [row for row in rows if all(entry.owner != person.id for entry in answers.get(row.id, ()))]
     given = [view for view in question_views(record, unanswered) if view.ready or person.role != "judge"]

@@ -4,24 +4,20 @@ from collections.abc import Sequence
 
 from sqlmodel import col, select
 
+from facetwise.app.access.sign_ins import pending_code
 from facetwise.app.errors import Conflict
 from facetwise.app.service import Seat
-from facetwise.app.storage.tables import EntryRow, InvitationRow, PanelLinkRow, QuestionRow
-from facetwise.app.studies.asking.questions import answers_by_question, order_at, question_views, tally
+from facetwise.app.storage.tables import EntryRow, InvitationRow, PanelLinkRow, QuestionRow, SignInRow
+from facetwise.app.studies.asking.questions import answers_by_question, latest_round, order_at, question_views, tally
+from facetwise.app.studies.asking.seats import Seats, seats_of
 from facetwise.app.studies.records.record import Record, editing, reading
-from facetwise.app.studies.views import Panelist, PanelView, QuestionView, Round, Serving
+from facetwise.app.studies.views import PanelView, QuestionView, Returning, Round, Serving
 
 
 def panel_size(record: Record) -> int:
     if not record.definition.panel:
         raise Conflict('This study has no panel. Give its definition a "panel" first.')
     return record.definition.panel
-
-
-def panelists(record: Record) -> list[Panelist]:
-    seated = (InvitationRow.study_id == record.study.id, col(InvitationRow.seat).is_not(None))
-    rows = record.session.exec(select(InvitationRow).where(*seated).order_by(col(InvitationRow.seat)))
-    return [Panelist(row.id, row.name, row.seat or 0) for row in rows]
 
 
 def _standing_question(record: Record, question_id: int) -> QuestionRow:
@@ -54,35 +50,44 @@ def close_question(seat: Seat, question_id: int) -> QuestionView:
 
 
 def recount(record: Record) -> None:
-    """After the panel's size has changed. What had all its answers stays closed."""
-    asked = (QuestionRow.study_id == record.study.id, QuestionRow.status != "withdrawn", QuestionRow.origin != "import")
-    for row in record.session.exec(select(QuestionRow).where(*asked)).all():
-        row.closed |= row.status == "answered"
+    """After the panel's size or a seat's holder has changed. A finished round stays so, and waits for no newcomer."""
+    asked = (QuestionRow.study_id == record.study.id, QuestionRow.origin != "import", ~col(QuestionRow.closed))
+    for row in record.session.exec(select(QuestionRow).where(*asked, QuestionRow.status == "answered")).all():
+        row.closed = True
+    for row in record.open_rows():
         tally(record, row)
+        if row.status != "open":
+            record.moved(evidence=True)
 
 
-def _round(
-    row: QuestionRow, view: QuestionView, answers: Sequence[EntryRow], judges: Sequence[Panelist], size: int
-) -> Round:
+def _round(row: QuestionRow, view: QuestionView, answers: Sequence[EntryRow], seats: Seats) -> Round:
     codes = {candidate.id: candidate.code for candidate in view.candidates}
-    done, seated = {entry.owner for entry in answers}, {judge.seat: judge for judge in judges}
-    empty = [seat for seat in range(size) if seat not in seated][: max(size - len(judges), 0)]
+    done, seated = {entry.owner for entry in answers}, {judge.seat: judge for judge in seats.judges}
+    empty = [seat for seat in range(seats.size) if seat not in seated][: seats.free]
     servings = []
     for seat in sorted([*seated, *empty]):
         judge, order = seated.get(seat), [codes[id_] for id_ in order_at(row, seat)]
         servings.append(Serving(seat, judge.name if judge else None, order, judge is not None and judge.id in done))
-    missing = [judge.name for judge in judges if judge.id not in done]
-    return Round(view, servings, missing, empty_seats=len(empty), portions=len(servings))
+    missing = [judge.name for judge in seats.missing(done)]
+    return Round(view, servings, missing, seats.free, portions=len(servings), awaited=seats.awaited(done))
+
+
+def _returning(record: Record) -> list[Returning]:
+    asking = select(SignInRow, InvitationRow).join(InvitationRow).order_by(col(SignInRow.created_at))
+    rows = record.session.exec(asking.where(InvitationRow.study_id == record.study.id, col(SignInRow.pending)))
+    return [Returning(row.id, judge.id, judge.name, pending_code(row.id)) for row, judge in rows]
 
 
 def panel(seat: Seat) -> PanelView | None:
     with reading(seat) as record:
-        if not (size := record.definition.panel):
+        if not record.definition.panel:
             return None
-        judges, rows = panelists(record), record.open_rows()
+        seats, rows = seats_of(record), record.open_rows()
         answers = answers_by_question(record, [row.id for row in rows])
         rounds = [
-            _round(row, view, answers[row.id], judges, size)
+            _round(row, view, answers[row.id], seats)
             for row, view in zip(rows, question_views(record, rows), strict=True)
         ]
-        return PanelView(size, judges, record.session.get(PanelLinkRow, seat.study_id) is not None, rounds)
+        has_link = record.session.get(PanelLinkRow, seat.study_id) is not None
+        last_round = latest_round(record) + max(record.remaining - len(rows), 0)
+        return PanelView(seats.size, seats.judges, has_link, rounds, last_round, _returning(record))

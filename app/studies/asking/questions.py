@@ -4,10 +4,12 @@ import json
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 
-from sqlmodel import col, select
+from sqlmodel import col, func, select
 
 from facetwise.app.errors import NotFound
+from facetwise.app.jobs.tasks import uncounted
 from facetwise.app.storage.tables import EntryRow, InvitationRow, QuestionRow
+from facetwise.app.studies.asking.seats import seats_of
 from facetwise.app.studies.records.candidates import (
     candidate_views,
     digest,
@@ -85,7 +87,7 @@ def question_views(record: Record, rows: Sequence[QuestionRow]) -> list[Question
         candidates = tuple(known[id_] for id_ in own_order(record, row, its))
         lacks_media = settings.hold_for_media and not all(candidate.media for candidate in candidates)
         ready = row.prepared or not (settings.hold_until_ready or lacks_media)
-        views.append(QuestionView(row.id, candidates, row.rematch, row.origin, row.status, ready, len(its)))
+        views.append(QuestionView(row.id, candidates, row.rematch, row.origin, row.status, ready, len(its), row.round))
     return views
 
 
@@ -105,6 +107,11 @@ def _have_met(record: Record, ids: Sequence[int]) -> bool:
     judged = (col(QuestionRow.spent) > 0) | (col(QuestionRow.origin) == "import")
     lists = record.session.exec(select(QuestionRow.shown).where(*answered, judged))
     return any(set(json.loads(shown)) == set(ids) for shown in lists)
+
+
+def latest_round(record: Record) -> int:
+    highest = select(func.max(QuestionRow.round)).where(QuestionRow.study_id == record.study.id)
+    return record.session.exec(highest).one() or 0
 
 
 def add_question(
@@ -127,6 +134,7 @@ def add_question(
         origin=origin,
         handed_out=handed_out,
         after_entry=study.last_entry,
+        round=latest_round(record) + 1 if record.definition.panel else None,
     )
     record.session.add(row)
     record.moved()
@@ -136,22 +144,29 @@ def add_question(
 def set_status(record: Record, row: QuestionRow, status: str) -> None:
     record.study.open += (status == "open") - (row.status == "open")
     row.status = status
+    if status == "withdrawn" and not row.handed_out:
+        # Nobody has seen its number, so the next round can have it.
+        row.round = None
 
 
 def standing(definition: Definition, answers: Sequence[Answer], closed: bool) -> tuple[str, int]:
     """By the engine's rules, the status of a question with these answers, and what it has cost."""
     id_ = answers[0].question if answers else 0
-    alone = History([Question(id_, ())], answers, panel=definition.panel, closed=frozenset([id_] if closed else []))
+    alone = History(
+        [Question(id_, ())], answers, panel=uncounted(definition), closed=frozenset([id_] if closed else [])
+    )
     return "open" if alone.open else "answered", alone.spent
 
 
 def tally(record: Record, row: QuestionRow) -> None:
     """Bring a question's status and the study's counts into line with its answers."""
+    entries = answers_to(record, row.id)
     answers = [
         Answer(row.id, said_in(entry), judge_key(entry.owner, entry.judge, entry.imported), entry.imported)
-        for entry in answers_to(record, row.id)
+        for entry in entries
     ]
-    status, spent = standing(record.definition, answers, row.closed)
+    is_full = bool(record.definition.panel) and not seats_of(record).awaited([entry.owner for entry in entries])
+    status, spent = standing(record.definition, answers, row.closed or is_full)
     record.study.spent += spent - row.spent
     row.spent = spent
     set_status(record, row, status)

@@ -73,7 +73,8 @@ def load_rows(record: Record, latest: int | None = None) -> Rows:
     """The whole history, or only that of the `latest` questions."""
     study = record.study
     since = 0 if latest is None else study.last_question - latest
-    asked = columns(QuestionRow, "id candidates repeat closed").order_by(col(QuestionRow.id))
+    closed = col(QuestionRow.status) == "answered" if record.definition.panel else col(QuestionRow.closed)
+    asked = columns(QuestionRow, "id candidates repeat").add_columns(closed).order_by(col(QuestionRow.id))
     asked = asked.where(col(QuestionRow.study_id) == study.id, col(QuestionRow.status) != "withdrawn")
     questions = fetch(record, asked.where(col(QuestionRow.id) > since))
     candidates = columns(CandidateRow, "id settings").where(col(CandidateRow.study_id) == study.id)

@@ -10,7 +10,15 @@ from facetwise.app.studies.views.answers import (
     Receipt,
     TradeOffAnswer,
 )
-from facetwise.app.studies.views.people import InvitationView, PanelInvitation, Panelist, PanelView, Round, Serving
+from facetwise.app.studies.views.people import (
+    InvitationView,
+    PanelInvitation,
+    Panelist,
+    PanelView,
+    Returning,
+    Round,
+    Serving,
+)
 from facetwise.app.studies.views.questions import Asked, CandidateView, MediaView, QuestionView, TradeOffView
 from facetwise.app.studies.views.results import BestView, Ranked, Results
 from facetwise.app.studies.views.study import Change, State, StudySettings, StudyView
@@ -35,6 +43,7 @@ __all__ = [
     "Ranked",
     "Receipt",
     "Results",
+    "Returning",
     "Round",
     "Serving",
     "State",

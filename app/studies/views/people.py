@@ -49,18 +49,33 @@ class Serving:
 
 @dataclass(frozen=True)
 class Round:
-    """An open question at the table. `portions` is how many of each sample to make."""
+    """An open question at the table. It waits for `awaited` seats. `portions` is how many of each sample to make."""
 
     question: QuestionView
     servings: list[Serving]
     missing: list[str]
     empty_seats: int
     portions: int
+    awaited: int
+
+
+@dataclass(frozen=True)
+class Returning:
+    """A browser that asks for the seat of the judge `name`. It shows the same `code`, for the admin to compare."""
+
+    id: str
+    invitation_id: str
+    name: str
+    code: str
 
 
 @dataclass(frozen=True)
 class PanelView:
+    """`last_round` is the number of the round that will spend the budget, if none is dropped from now on."""
+
     size: int
     judges: list[Panelist]
     link: bool
     rounds: list[Round]
+    last_round: int
+    returning: list[Returning]

@@ -29,7 +29,7 @@ class CandidateView:
 
 @dataclass(frozen=True)
 class QuestionView:
-    """`ready` is false while it is held for its media or its samples. `answers` counts a panel's."""
+    """`ready` is false while it is held for its media or its samples. `answers` and `round` are a panel's."""
 
     id: int
     candidates: tuple[CandidateView, ...]
@@ -38,6 +38,7 @@ class QuestionView:
     status: str
     ready: bool
     answers: int = 0
+    round: int | None = None
 
 
 @dataclass(frozen=True)

@@ -114,6 +114,10 @@ def test_the_table_goes_on_without_a_judge_whose_late_answer_is_free(client, tab
     last = rank(bo, study)["question"]
     assert close(last) == 2
     assert answer(cy, study, last, choice="a")["state"] == "finished"
+    # Taken back, a closed round is open to that judge alone.
+    ok(bo.post(f"/api/studies/{study}/undo"))
+    assert [[each["id"] for each in ask_now(judge, study)["questions"]] for judge in (ann, bo)] == [[], [last]]
+    assert (rank(bo, study)["answered"], ask_now(bo, study)["questions"]) == (2, [])
     assert read(client, restored_copy(client, study))["open"] == 0
 
 
@@ -138,6 +142,62 @@ def test_a_change_keeps_the_answers_that_part_of_the_panel_has_given(client, tab
     rank(ann, study)
     assert ok(client.put(route, json=definition | {"constraints": [f"sugar <= {sweetest - 0.5}"]}))["answered"] == 2
     assert read(client, restored_copy(client, study), "/history")["total"] == 3
+
+
+def seat_of(client, study, name):
+    """The route of this person's invitation."""
+    (id_,) = [each["id"] for each in read(client, study, "/invitations") if each["name"] == name]
+    return f"/api/studies/{study}/invitations/{id_}"
+
+
+def test_a_round_waits_for_every_seat_whoever_else_has_answered(client, client_for, table):
+    study, (ann, bo, cy) = table(3)
+    first = rank(ann, study)["question"]
+    ok(client.delete(seat_of(client, study, "Ann")))
+    assert [rank(judge, study)["answered"] for judge in (bo, cy)] == [0, 0]
+    gil = client_for(invite(client, study, "judge", "Gil"))
+    assert rank(client, study)["answered"] == 0
+    (round_,) = read(client, study, "/panel")["rounds"]
+    assert (round_["missing"], round_["question"]["answers"]) == (["Gil"], 4)
+    assert [question["id"] for question in read(client, restored_copy(client, study), "/questions")] == [first]
+    # The engine too takes the round as open, and so adds one question to make two.
+    assert [question["round"] for question in ask(gil, study, 2)] == [1, 2]
+    assert rank(gil, study)["answered"] == 1
+
+    # A finished round waits for no newcomer, also when one of its answers is corrected.
+    ok(client.delete(seat_of(client, study, "Bo")))
+    invite(client, study, "judge", "Hal")
+    assert answer(cy, study, first, choice="tie", replace=True)["answered"] == 1
+
+
+def test_the_admin_stands_in_at_an_empty_seat(client, client_for):
+    study = create(client, preference(panel=2))
+    ann = client_for(invite(client, study, "judge", "Ann"))
+    assert [rank(person, study)["answered"] for person in (client, ann)] == [0, 1]
+
+
+def test_a_full_panel_grows_by_a_seat_for_another_judge_and_a_name_is_used_once(client, client_for, table):
+    study, (ann, bo) = table(2)
+    ok(client.delete(seat_of(client, study, "Bo")))
+    others = [client_for(invite(client, study, "judge", name)) for name in ("bo", " ANN")]
+    bo = client_for(ok(client.post(seat_of(client, study, "Bo") + "/rotate"))["token"])
+    panel = read(client, study, "/panel")
+    assert (panel["size"], [judge["name"] for judge in panel["judges"]]) == (4, ["Ann", "bo (2)", "ANN (2)", "Bo"])
+    assert [rank(judge, study)["answered"] for judge in (ann, *others, bo)] == [0, 0, 0, 1]
+
+
+def test_a_round_keeps_its_number_whichever_is_served_first_or_dropped(client, table):
+    study, (ann,) = table(1)
+
+    def numbers(study):
+        return {question["id"]: question["round"] for question in read(client, study, "/questions")}
+
+    first, second, third = (question["id"] for question in ask(client, study, 3))
+    answer(ann, study, second, choice="a")
+    assert numbers(study) == {first: 1, third: 3}
+    ok(client.post(f"/api/studies/{study}/questions/{first}/close"))
+    assert [question["round"] for question in ask(client, study, 2)] == [3, 4]
+    assert numbers(restored_copy(client, study)) == numbers(study)
 
 
 @pytest.mark.both_databases

@@ -42,6 +42,12 @@ def assert_whole_and_running(admin, person, study, expected):
     definition, best = expected["study"]["definition"], read(admin, study)["best"]
     assert best["values"].keys() == {variable["name"] for variable in definition["variables"]}
     assert best["value"] == 85 or "objective" not in definition
+    if "panel" in definition:
+        rounds, done = (
+            [question["round"] for question in read(admin, study, "/questions")],
+            expected["study"]["answered"],
+        )
+        assert rounds == list(range(done + 1, done + 1 + len(expected["open"]))) != []
     ok(admin.post(f"/api/studies/{study}/resume"))
     # Past the stored questions, so that the engine takes a step on the stored history.
     for _ in range(len(expected["open"]) + 1):
