@@ -2,6 +2,7 @@
 
 import json
 import mimetypes
+import re
 import zipfile
 from importlib.metadata import version
 from pathlib import PurePosixPath
@@ -20,6 +21,11 @@ FORMAT = "facetwise-study"
 
 _STUDY = "study.json"
 _MEDIA = "media"
+_ROW_OF_CELLS = re.compile(r"\s*+[^{\[,;\t]++[,;\t]|,")
+_A_TABLE = (
+    "This is a spreadsheet, and an archive is a .zip or .json export. For a new study from it, use “Start from a "
+    "spreadsheet”. To add its rows to a study, use Files → Import there."
+)
 
 
 def _archive(seat: Seat) -> dict[str, Any]:
@@ -54,6 +60,8 @@ def restore(service: Service, data: bytes) -> studies.StudyView:
     # Someone may have unpacked the zip and packed its folder again.
     paths = {PurePosixPath(name): name for name in packed.namelist()}
     found = [path for path in paths if path.name == _STUDY]
+    if "[Content_Types].xml" in paths.values() or "content.xml" in paths.values():
+        raise FileError(_A_TABLE)
     if len(found) != 1:
         raise FileError(f"This zip is not a study's archive: it has to hold one {_STUDY}.")
     archive = _read_archive(b"".join(unpack(packed, paths[found[0]])))
@@ -74,7 +82,10 @@ def _read_archive(data: bytes) -> dict[str, Any]:
             f"The archive holds more than {MAX_ARCHIVE_VALUES:,} values or {MAX_ARCHIVE_CONTAINERS:,} records, "
             "which is the limit."
         )
-    archive = parse_object(json_text(data))
+    text = json_text(data)
+    if _ROW_OF_CELLS.match(text):
+        raise FileError(_A_TABLE)
+    archive = parse_object(text)
     if archive.get("format") != FORMAT:
         hint = " It looks like a definition: create a new study from it." if "variables" in archive else ""
         raise FileError(f'format: this is not the archive of a Facetwise study, whose format is "{FORMAT}".{hint}')

@@ -21,3 +21,15 @@ def listed(items: list[str], most: int = 8) -> str:
     """The first few items, and how many more there are."""
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(items[:most]) + more
+
+
+def name_rows(rows: list[int]) -> str:
+    """Row numbers in words: rows 4–9, 12."""
+    runs: list[list[int]] = []
+    for row in rows:
+        if runs and runs[-1][1] == row - 1:
+            runs[-1][1] = row
+        else:
+            runs.append([row, row])
+    spans = [str(first) if first == last else f"{first}–{last}" for first, last in runs]
+    return f"{'row' if len(rows) == 1 else 'rows'} {listed(spans, 12)}"

@@ -24,7 +24,7 @@ class ImportChoices(Place):
     shown: str = ""
     skip_unreadable: bool = False
     # Which kind of rows is listed, and which page of them. One button sends both: "skipped:2".
-    listing: str = Field(":1", pattern=r"^(|unreadable|skipped|outside|answers|new):[1-9][0-9]{0,5}$")
+    listing: str = Field(":1", pattern=r"^(|unreadable|skipped|outside|answers|notes|new):[1-9][0-9]{0,5}$")
     # The import whose undoing is to be confirmed.
     undo: int | None = None
 

@@ -11,18 +11,13 @@ from facetwise.app.studies import CandidateView, Entry, QuestionView, TradeOffAn
 from facetwise.engine.definition import Definition
 
 
-def without_skips(entries: Iterable[Entry]) -> list[Entry]:
-    """The experiments that were run and the comparisons that were made."""
-    return [entry for entry in entries if not entry.skipped]
-
-
 def answer_lines(definition: Definition, entries: Iterable[Entry]) -> Iterator[Line]:
-    """One row an experiment or a comparison, in the form that imports read."""
-    kind = kind_of(definition, entries := without_skips(entries))
+    """One row an experiment or a comparison, under its number in the history, in the form that imports read."""
+    kind = kind_of(definition, entries := list(entries))
     # Our own column comes first, so that the byte-order mark never sticks to a variable's name.
     yield [kind.layout.free_name(kind.noun), *_answer_header(kind)]
-    for number, entry in enumerate(entries, 1):
-        yield [number, *_answer_cells(kind, entry)]
+    for entry in entries:
+        yield [entry.question, *_answer_cells(kind, entry)]
 
 
 def _answer_header(kind: AnswerKind) -> list[str]:

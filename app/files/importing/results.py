@@ -57,6 +57,11 @@ class Result(NamedTuple):
     # Settings that have no column, and are those of the experiment with this code.
     from_code: tuple[str, ...] = ()
 
+    @property
+    def is_note(self) -> bool:
+        """Whether the row has only a note about its experiment."""
+        return not (self.failed or self.choice or self.outcomes or self.ranking or self.unusable)
+
 
 class Fault(NamedTuple):
     """Why a row cannot be read. `field` is empty when no one cell is to blame."""

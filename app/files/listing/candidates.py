@@ -48,7 +48,7 @@ def read_candidates(data: bytes, variables: Sequence[Variable]) -> Listing:
         at = column_of[variable.name]
         reader = _reader(variable, [row.cell(at) for row in rows], habits, _unit(variable, table, units, at, remarks))
         values.append(_values(variable, reader, rows, at))
-        remarks += [f"The column {quoted(table.header[at])} {remark}." for remark in sorted(reader.remarks)[:3]]
+        remarks += [f"The column {quoted(table.header[at])} {remark}." for remark in reader.remarks]
     distinct = dict.fromkeys(zip(*values, strict=True))
     if not distinct:
         raise FileError("The file has no rows below its names.")

@@ -2,6 +2,8 @@
 
 import math
 import re
+from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from facetwise.app.files.errors import FileError, quoted
@@ -87,6 +89,12 @@ def _with_spread(text: str) -> Written | None:
 def write_number(value: float) -> str:
     """The shortest text that reads back as the same number."""
     return repr(value).removesuffix(".0")
+
+
+@lru_cache(maxsize=4096)
+def decimals_of(number: float) -> int:
+    """How many digits follow its decimal point."""
+    return max(0, -int(Decimal(repr(number)).as_tuple().exponent)) if number % 1 else 0
 
 
 def describe_doubt(text: str, written: Written) -> str:

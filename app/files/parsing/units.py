@@ -1,7 +1,7 @@
 """Units as people write them in headers and cells: recognised, compared and converted.
 
-Common spellings are known here, since most files need no more. pint takes half a second to load, and is asked only
-when two spellings differ.
+Only the units listed here are converted. pint does the arithmetic, but is no judge of what was meant: to it, "gr" is a
+grain and "hs" a hectosecond. It takes half a second to load, so it is asked only when two spellings differ.
 """
 
 import math
@@ -19,10 +19,13 @@ _SPELLINGS = {
     "K": "kelvin °k",
     "s": "sec secs second seconds sek sekunden secondes segundos сек 秒",
     "min": "mins minute minutes minuten minutos minuti мин 分 分钟",
-    "h": "hr hrs hour hours stunde stunden heure heures hora horas ore ч 小时 時間",
+    "h": "hs hr hrs hour hours stunde stunden heure heures hora horas ore ч 小时 時間",
     "d": "day days tage jours días",
     "week": "weeks",
-    "g": "gram grams gramm grammes gramos",
+    "ug": "mcg",
+    "t": "tonne tonnes",
+    "ha": "hectare hectares",
+    "g": "gr grs gram grams gramm grammes gramos",
     "L": "litre litres liter liters",
     "mL": "cc",
     "M": "molar",
@@ -38,9 +41,10 @@ _SPELLINGS = {
 }
 _BASES = "g L m s mol Pa bar V A W J Hz N Ω eV cal Wh Ah B"
 _PREFIXED = [prefix + base for base in _BASES.split() for prefix in ("", *"pnumck")]
-_OTHERS = "GPa GHz GB hPa dL rpm ppm ppb ppt psi atm torr mmHg oz in ft px dB phr tsp tbsp cP"
+_OTHERS = "GPa GHz GB hPa dL rpm ppm ppb ppt psi atm torr mmHg oz in ft px dB phr tsp tbsp cP Da kDa Å"
 # These differ from another unit by letter case alone: mM is not mm, nor MPa mPa.
-_CASED = ["M", "mM", "uM", "nM", "pM", "mS", "uS", "MPa", "MW", "MHz", "MJ", "MV", "MN", "MΩ", "MeV", "MB"]
+_CASED = ["M", "mM", "uM", "nM", "pM", "S", "mS", "uS", "T", "mT", "Mg"]
+_CASED += ["MPa", "MW", "MHz", "MJ", "MV", "MN", "MΩ", "MeV", "MB"]
 _PROPER = {*_PREFIXED, *_OTHERS.split(), *_CASED, *_SPELLINGS}
 _BY_LOWER_CASE = (
     {unit.casefold(): unit for unit in sorted(_PROPER.difference(_CASED))}
@@ -49,12 +53,18 @@ _BY_LOWER_CASE = (
 )
 # pint counts a revolution as 2π, and has no German hour.
 _FOR_PINT = {"rpm": "1/min", "°C": "degC", "°F": "degF", "°": "degree", "%": "percent", "Std": "h", "std": "h"}
+_FOR_PINT |= {"wt%": "percent", "vol%": "percent", "mol%": "percent"}
+# "ppt" may be per thousand or per trillion. The others have no fixed size, though pint has a picohour.
+_CONVERTIBLE = {*_PROPER, *_FOR_PINT} - {"ppt", "phr", "px", "eq", "dB"}
+# What each is a share of. A bare % or ppm may be a share of anything.
+_SHARES = {"wt%": "g", "vol%": "L", "mol%": "mol"}
 _SPLIT_WORDS = (
     (
         re.compile(r"(?:°|\bdeg(?:rees?|rés?)?\.?|\bgrados?|\bgrad)\s*(?:(c)(?:elsius)?|(f)(?:ahrenheit)?)\b", re.I),
         r"°\1\2",
     ),
     (re.compile(r"\b(mm|in)\s+hg\b", re.I), r"\1Hg"),
+    (re.compile(r"(?<![^\W_])([mck]?N)m\b"), r"\1·m"),
     (re.compile(r"\s+per\s+", re.I), "/"),
     (re.compile(r"^(?:u|rev|tr)/min$", re.I), "rpm"),
     (re.compile(r"^in\s+(?=\S)"), ""),
@@ -113,7 +123,9 @@ def is_any_unit(text: str) -> bool:
 def _registry() -> Any:
     import pint
 
-    return pint.UnitRegistry()
+    registry: Any = pint.UnitRegistry()
+    registry.define("ppb = 1e-9")
+    return registry
 
 
 @lru_cache(maxsize=256)
@@ -121,8 +133,10 @@ def _in_pint(factors: _Factors) -> Any:
     """pint is handed single symbols, never users' text: its parser evaluates arithmetic."""
     product = None
     for symbol, power in factors:
+        # In a rate such as °C/min, a degree is a difference and not a point on its scale.
+        is_difference = symbol in ("°C", "°F") and factors != ((symbol, 1),)
         try:
-            unit = _registry().parse_units(_FOR_PINT.get(symbol, symbol)) ** power
+            unit = _registry().parse_units("delta_" * is_difference + _FOR_PINT.get(symbol, symbol)) ** power
         except Exception:
             # pint refuses a word with any of several exceptions, its own and Python's.
             return None
@@ -146,29 +160,38 @@ def spelt_alike(written: str, expected: str) -> bool:
     )
 
 
+def _share_of(factors: _Factors) -> Any:
+    """Volume for mL/L, and mass for g/kg: neither has a dimension, but only a density turns one into the other."""
+    symbol = factors[0][0]
+    return _in_pint(((_SHARES.get(symbol, symbol), 1),)).dimensionality or None
+
+
 def _unchanged(value: float) -> float:
     return value
 
 
 @lru_cache(maxsize=256)
 def conversion(written: str, expected: str) -> Callable[[float], float] | None:
-    """From numbers in one unit to numbers in the other. None unless both are known and measure the same thing."""
+    """From numbers in one unit to numbers in the other. None unless both are usual and measure the same thing."""
     if spelt_alike(written, expected):
         return _unchanged
-    if not (_factors(written) and _factors(expected)):
+    given, wanted = _factors(written), _factors(expected)
+    symbols = {symbol for symbol, _ in (*given, *wanted)}
+    # Except beside tonnes or kilograms, Mg is more often a slip for mg than a megagram.
+    if not (given and wanted and symbols <= _CONVERTIBLE) or ("Mg" in symbols and symbols.isdisjoint(("t", "kg"))):
         return None
-    source, target = _in_pint(_factors(written)), _in_pint(_factors(expected))
+    source, target = _in_pint(given), _in_pint(wanted)
     if source is None or target is None:
+        return None
+    if source.dimensionless and len({_share_of(given), _share_of(wanted)} - {None}) > 1:
         return None
     try:
         # Root units keep an angle apart from a percentage, though neither has a dimension.
         if _registry().get_root_units(source)[1] != _registry().get_root_units(target)[1]:
             return None
-        zero, one, two = (float(_registry().Quantity(value, source).to(target).magnitude) for value in (0.0, 1.0, 2.0))
+        zero, one = (float(_registry().Quantity(value, source).to(target).magnitude) for value in (0.0, 1.0))
     except Exception:
         return None
-    if not math.isclose(two - one, one - zero):
-        return None  # decibels
     if zero == 0 and math.isclose(one, 1):
         return _unchanged
     # 104 °F is 40 °C, and not the 40.00000000000006 of floats.

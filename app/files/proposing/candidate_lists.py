@@ -1,7 +1,6 @@
 """A table's rows as the only candidates that the study may suggest."""
 
-from facetwise.app.files.errors import counted
-from facetwise.app.files.importing.storing.imports import name_rows
+from facetwise.app.files.errors import counted, name_rows
 from facetwise.app.files.parsing.tables.summaries import starts_with_caption
 from facetwise.app.files.parsing.units import conversion
 from facetwise.app.files.proposing import vocabulary

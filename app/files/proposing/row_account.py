@@ -3,9 +3,8 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from facetwise.app.files.errors import FileError
+from facetwise.app.files.errors import FileError, name_rows
 from facetwise.app.files.importing.results import Reading
-from facetwise.app.files.importing.storing.imports import name_rows
 from facetwise.app.files.proposing.proposal import Proposal
 from facetwise.engine.errors import InputError
 

@@ -7,7 +7,6 @@ from typing import IO
 
 from facetwise.app import plots, studies
 from facetwise.app.files.exporting.answer_kinds import kind_of, suggested_instead
-from facetwise.app.files.exporting.spreadsheets import without_skips
 from facetwise.app.pages.judging.embedding import embed
 from facetwise.app.pages.rendering import ROOT, templates
 from facetwise.app.pages.results.summary import Summary
@@ -61,7 +60,7 @@ def write_report(seat: Seat, output: IO[bytes]) -> None:
         definition=definition,
         summary=summary,
         kind_template=kind_of(definition).report_template,
-        entries=without_skips(studies.history(seat, limit=None).entries),
+        entries=[entry for entry in studies.history(seat, limit=None).entries if not entry.skipped],
         figures=figures,
         unplotted=unplotted,
         media=embed(seat, {each.id: each for each in pictured}.values()),

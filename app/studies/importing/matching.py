@@ -10,10 +10,11 @@ from sqlmodel import col, select
 
 from facetwise.app.errors import invalid
 from facetwise.app.jobs.tasks import json_column
-from facetwise.app.limits import MAX_NAME_LENGTH
-from facetwise.app.storage.tables import CandidateRow, EntryRow, ImportRecord, QuestionRow
+from facetwise.app.limits import MAX_NAME_LENGTH, MAX_NOTE_LENGTH
+from facetwise.app.storage.tables import CandidateRow, EntryRow, ImportRecord, MediaRow, QuestionRow
+from facetwise.app.studies.answering.log import statement_in
 from facetwise.app.studies.answering.statements import Statement, read_body
-from facetwise.app.studies.asking.questions import set_aside_rows
+from facetwise.app.studies.asking.questions import answers_to, set_aside_rows
 from facetwise.app.studies.records.record import Record
 from facetwise.app.studies.records.snapshots import columns, fetch
 from facetwise.app.studies.records.text import clean_text
@@ -36,6 +37,8 @@ class Row:
     who: str
     # Set in a panel, where two judges who agree state two facts.
     judge: str = ""
+    # Whether the row has a note and no answer.
+    is_note: bool = False
 
     @property
     def used(self) -> Values:
@@ -58,9 +61,10 @@ def checked_row(definition: Definition, row: ImportRow, importer: str = "") -> R
     if any(values in candidates[:place] for place, values in enumerate(candidates)):
         raise invalid("", "compares a candidate with itself")
     question = Question(0, tuple(Candidate(place, values) for place, values in enumerate(candidates)))
-    stated = read_body(definition, question, row.body)
+    is_note = [key for key, part in row.body.items() if part] == ["note"] and row.body.get("value") is None
+    stated = read_body(definition, question, {**row.body, "choice": "skip"} if is_note else row.body)
     who = clean_text(row.who, "who", MAX_NAME_LENGTH)
-    return Row(candidates, stated, row.question, who, (who or importer) if definition.panel else "")
+    return Row(candidates, stated, row.question, who, (who or importer) if definition.panel else "", is_note)
 
 
 def _actual(said: Said) -> Values | None:
@@ -169,6 +173,8 @@ class Sorted:
     outcomes: list[str] = field(default_factory=list)
     answering: dict[int, QuestionRow] = field(default_factory=dict)
     completing: dict[int, tuple[int, Statement]] = field(default_factory=dict)
+    # The experiment that has no result yet, and gets this row's note.
+    noting: dict[int, QuestionRow] = field(default_factory=dict)
 
 
 def _awaited(record: Record) -> tuple[dict[int, QuestionRow], dict[Hashable, int]]:
@@ -193,7 +199,9 @@ def sort_out(record: Record, rows: Sequence[Row], known: Known) -> Sorted:
         question, outcome = row.question, "answered"
         if question is None and by_settings and not known.facts[row.signature]:
             question = by_settings.get(settings_key(row.candidates[0]))
-        if question in waiting:
+        if row.is_note:
+            outcome = "duplicate"
+        elif question in waiting:
             found.answering[index] = waiting.pop(question)
         elif known.facts[row.signature]:
             known.facts[row.signature] -= 1
@@ -206,5 +214,27 @@ def sort_out(record: Record, rows: Sequence[Row], known: Known) -> Sorted:
             outcome = "duplicate"
         else:
             outcome = "conflict" if question in settled else "added"
+        if outcome == "duplicate" and row.question and row.stated.note and _takes_note(record, row, index, found):
+            outcome = "noted"
         found.outcomes.append(outcome)
     return found
+
+
+def _takes_note(record: Record, row: Row, index: int, found: Sorted) -> bool:
+    """A new note joins its experiment's result or, while that is awaited, is attached to the candidate."""
+    question = record.find(QuestionRow, row.question or 0, "question")
+    if entries := answers_to(record, question.id):
+        stored = statement_in(entries[-1])
+        if is_new := f"\n{row.stated.note}\n" not in f"\n{stored.note}\n":
+            note = clean_text(f"{stored.note}\n{row.stated.note}", "note", MAX_NOTE_LENGTH)
+            found.completing[index] = entries[-1].id, replace(stored, note=note)
+        return is_new
+    its = (MediaRow.study_id == record.study.id, MediaRow.candidate == json.loads(question.shown)[0])
+    if is_new := row.stated.note not in record.session.exec(select(MediaRow.text).where(*its)).all():
+        found.noting[index] = question
+    return is_new
+
+
+def note_name(import_id: int) -> str:
+    """Marks the notes that an import attached, so that undoing it finds them."""
+    return f"Import {import_id}"

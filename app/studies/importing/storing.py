@@ -11,7 +11,8 @@ from facetwise.app.storage.database import insert_many
 from facetwise.app.storage.tables import EntryRow, ImportRecord, QuestionRow, now
 from facetwise.app.studies.answering.log import log_addition, log_answer, stored_said
 from facetwise.app.studies.asking.questions import engine_question, withdraw_unseen
-from facetwise.app.studies.importing.matching import Known, Row, checked_row, settings_key, sort_out
+from facetwise.app.studies.attachments.media import store_media
+from facetwise.app.studies.importing.matching import Known, Row, checked_row, note_name, settings_key, sort_out
 from facetwise.app.studies.records.candidates import store_candidates
 from facetwise.app.studies.records.record import Record, editing, reading
 from facetwise.app.studies.records.text import clean_file_name
@@ -46,7 +47,7 @@ def store_import(seat: Seat, name: str, rows: Sequence[ImportRow], dry_run: bool
         found = sort_out(record, checked, known if record.study.evidence == evidence else Known(record))
         added = [row for row, outcome in zip(checked, found.outcomes, strict=True) if outcome == "added"]
         answered = found.outcomes.count("answered")
-        if dry_run or not (added or answered):
+        if dry_run or not (added or answered or "noted" in found.outcomes):
             return ImportResult(None, found.outcomes)
         unit = ImportRecord(
             study_id=seat.study_id,
@@ -62,6 +63,9 @@ def store_import(seat: Seat, name: str, rows: Sequence[ImportRow], dry_run: bool
         for index, (entry_id, whole) in found.completing.items():
             entry = log_addition(record, record.find(EntryRow, entry_id, "answer"), whole)
             entry.added_in, entry.who = unit.id, checked[index].who or entry.who
+        for index, question in found.noting.items():
+            question.handed_out = True
+            store_media(record, json.loads(question.shown)[0], None, note_name(unit.id), checked[index].stated.note)
         _add(record, added, unit.id)
         withdraw_unseen(record)
         record.moved(evidence=True)

@@ -2,14 +2,15 @@
 
 from dataclasses import replace
 
-from sqlmodel import col, select, update
+from sqlmodel import col, delete, select, update
 
 from facetwise.app.service import Seat
 from facetwise.app.storage.database import insert_many
-from facetwise.app.storage.tables import EntryRow, ImportRecord, QuestionRow, now
+from facetwise.app.storage.tables import EntryRow, ImportRecord, MediaRow, QuestionRow, now
 from facetwise.app.studies.answering.log import statement_in, supersede
 from facetwise.app.studies.answering.withdrawals import take_back, take_back_addition
 from facetwise.app.studies.asking.questions import answers_to, said_in, withdraw_open
+from facetwise.app.studies.importing.matching import note_name
 from facetwise.app.studies.records.record import Record, editing, reading
 from facetwise.app.studies.records.snapshots import columns, fetch, in_force
 from facetwise.app.studies.views import ImportView
@@ -40,6 +41,8 @@ def undo_import(seat: Seat, import_id: int) -> ImportView:
         for entry in record.session.exec(select(EntryRow).where(*its, ~col(EntryRow.imported))).all():
             take_back(record, entry)
         _withdraw_added(record, import_id)
+        notes = (col(MediaRow.kind) == "note", col(MediaRow.name) == note_name(import_id))
+        record.session.exec(delete(MediaRow).where(col(MediaRow.study_id) == seat.study_id, *notes))
         # An open comparison may hold a candidate that only the import knew.
         is_cheap = not (record.feedback.is_costly or record.definition.panel)
         withdraw_open(record, lambda row: not row.handed_out or (row.origin == "engine" and is_cheap))

@@ -14,7 +14,6 @@ from facetwise.app.files.parsing.text import fold
 from facetwise.app.files.parsing.units import conversion, is_any_unit, is_unit, same_unit, split_unit
 from facetwise.engine.definition import Categorical
 
-_REMARKS_A_COLUMN = 5
 # A bare number up to this, among percentages, may be a fraction that lost its format.
 _LARGEST_FRACTION = 1.5
 
@@ -70,9 +69,7 @@ class CellReader:
 
     def remarks(self) -> list[str]:
         return [
-            f"{self.describe(column)} {remark}."
-            for column, reader in self._opened.items()
-            for remark in sorted(reader.remarks)[:_REMARKS_A_COLUMN]
+            f"{self.describe(column)} {remark}." for column, reader in self._opened.items() for remark in reader.remarks
         ]
 
     def describe(self, column: int) -> str:
@@ -96,7 +93,7 @@ class CellReader:
             method = in_header and unit.isalpha() and unit.isupper() and len(unit) > 1
             if expected and conversion(unit, expected):
                 source = unit
-            elif expected and not method and (is_unit(unit) or (not in_header and is_any_unit(unit))):
+            elif expected and not method and is_any_unit(unit):
                 self._question_unit(wanted, place, unit, expected)
             elif is_unit(unit) and not method:
                 expected = unit
@@ -118,7 +115,7 @@ class CellReader:
         if self.reading.doubts.ask(f"unit {place}", f"{conflict} Which holds?", choices):
             self.reading.warnings.append(f"{conflict} The numbers were taken to be in {expected}.")
         else:
-            self.reading.obstacles.append(f"{conflict} One cannot be converted to the other.")
+            self.reading.obstacles.append(f"{conflict} It is not converted: say which holds, or convert it first.")
 
     def _question_bare_numbers(self, column: int, cells: Sequence[Cell], unit: str | None) -> None:
         """A number without the unit or format of those around it may have lost it, or may mean what it says."""

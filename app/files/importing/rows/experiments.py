@@ -2,7 +2,7 @@
 
 from itertools import zip_longest
 
-from facetwise.app.files.errors import listed, quoted
+from facetwise.app.files.errors import listed, name_rows, quoted
 from facetwise.app.files.importing.columns.matching import ColumnChoices, Columns, match_columns
 from facetwise.app.files.importing.columns.outcomes import find_outcome_columns
 from facetwise.app.files.importing.results import NO_RESULT, Result
@@ -37,6 +37,7 @@ _CENSORED_CHOICES = {
     "limit": "The limit: <5 is 5, and a word is 0",
     "failed": "Failed runs",
 }
+_NOTED_CHOICES = {"skip": "Not run yet", "failed": "Failed runs"}
 _SHARE_OF_LIMIT = {"zero": 0.0, "half": 0.5, "limit": 1.0}
 
 
@@ -55,6 +56,7 @@ class ExperimentRows(RowKind):
         for column, wanted in self.readings.items():
             cells.open(wanted, column)
         self.left_out: list[str] = []
+        self.perhaps_failed: set[int] = set()
         status = cells.columns.found.get(layout.status.name)
         self.status_name = "" if status is None else cells.table.header[status]
 
@@ -76,7 +78,7 @@ class ExperimentRows(RowKind):
         if state == "failed":
             return None
         if all(map(is_nothing, cells)):
-            return NO_RESULT
+            return None if self._failed_by_note(row) or self._notes_an_experiment(row) else NO_RESULT
         if state == "unfinished":
             return (
                 f"it is marked {quoted(text_of(self.cells.cell(row, self.layout.status)))}, so its result is not final"
@@ -87,6 +89,19 @@ class ExperimentRows(RowKind):
             return f"the result is the spreadsheet error {errors[0]}"
         return "its result is a limit or a word, and those are left out"
 
+    def _failed_by_note(self, row: Row) -> bool:
+        if not is_failure(note := self.cells.cell(row, self.layout.note)):
+            return False
+        question = f"Row {row.number} has no result, and the note {quoted(text_of(note))}. What are such rows?"
+        chosen = self.cells.reading.doubts.ask("failed notes", question, _NOTED_CHOICES, "skip")
+        self.perhaps_failed |= {row.number} if chosen == "skip" else set()
+        return chosen == "failed"
+
+    def _notes_an_experiment(self, row: Row) -> bool:
+        layout, cells = self.layout, self.cells
+        has_code = cells.code(row, layout.run_code) or cells.reading.settings_of(cells.code(row, layout.code))
+        return bool(has_code and not cells.reading.is_export and text_of(cells.cell(row, layout.note)).strip())
+
     def reason_for_gaps(self, row: Row) -> str | None:
         is_tools = self._state(row) == "failed" and is_bookkeeping(self.status_name)
         return "it failed before it had all its settings" if is_tools else None
@@ -96,6 +111,9 @@ class ExperimentRows(RowKind):
         remarks = [f"No column was found for {listed(lacking)}. A later file can add that."] if lacking else []
         if self.left_out:
             remarks.append(f"Left out as no reading, though the rest of the row is taken: {listed(self.left_out)}.")
+        if self.perhaps_failed:
+            rows = name_rows(sorted(self.perhaps_failed))
+            remarks.append(f"Not taken as failed runs, though the note says so: {rows}.")
         return remarks
 
     def read(self, row: Row, candidates: tuple[Values, ...]) -> list[Result]:
@@ -106,6 +124,8 @@ class ExperimentRows(RowKind):
             if valued and not is_bookkeeping(self.status_name):
                 raise self._contradiction("failed", valued[0])
             return [blank._replace(failed=True, note="; ".join(self._as_written(row, column) for column in valued))]
+        if not taken:
+            return [blank._replace(failed=self._failed_by_note(row))]
         runs = ([column for column in columns if column in taken] for columns in self.replicates)
         results = [self._result(row, columns, blank) for columns in runs if columns]
         self.left_out += [
@@ -125,6 +145,9 @@ class ExperimentRows(RowKind):
         if status == "":
             return None
         if is_failure(status) or (fold(self.status_name) == "failed" and fold(text_of(status)) in _YES):
+            return "failed"
+        # Optuna counts a trial that diverged as complete.
+        if is_bookkeeping(self.status_name) and any(row.cell(column) in ("inf", "-inf") for column in self.readings):
             return "failed"
         return trial_state(status)
 
@@ -149,7 +172,8 @@ class ExperimentRows(RowKind):
             failed = any(map(is_failure, words))
             if valued := [column for column in columns if not _is_verdict(row.cell(column))]:
                 raise self._contradiction("failed" if failed else "skipped", valued[0])
-            return blank._replace(failed=failed, choice=None if failed else "skip")
+            remarks = [text.strip() for text in map(text_of, words) if len(text.split()) > 1]
+            return blank._replace(failed=failed, choice=None if failed else "skip", note="; ".join(remarks))
         censored = [column for column in columns if is_censored(row.cell(column))]
         if censored and self._censored_as(row, censored[0]) == "failed":
             return blank._replace(failed=True, note="; ".join(self._as_written(row, column) for column in columns))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from facetwise.app import studies
-from facetwise.app.files.errors import counted, listed
+from facetwise.app.files.errors import counted, name_rows
 from facetwise.app.files.importing.reading import read_results
 from facetwise.app.files.importing.results import NO_RESULT, Options, Reading
 from facetwise.app.files.importing.storing.sample_codes import Experiments
@@ -18,6 +18,7 @@ from facetwise.engine.history import Values
 from facetwise.engine.space import validation as rules
 from facetwise.engine.space.points import space_of
 
+_STORED = ("added", "answered")
 _NOT_STORED = {
     "duplicate": "already in the study",
     "conflict": "its experiment already has another result, which can be corrected in the history",
@@ -36,6 +37,8 @@ class Import:
     added: set[int] = field(default_factory=set)
     # Rows that answer an open experiment.
     answered: set[int] = field(default_factory=set)
+    # Rows that only add a note to an experiment.
+    noted: set[int] = field(default_factory=set)
     skipped: dict[int, str] = field(default_factory=dict)
     # Rows that are stored although they lie outside the bounds or constraints.
     outside: set[int] = field(default_factory=set)
@@ -43,7 +46,7 @@ class Import:
 
     @property
     def imported(self) -> int:
-        return len(self.added) + len(self.answered)
+        return len(self.added) + len(self.answered) + len(self.noted)
 
     def skipped_by_reason(self) -> dict[str, list[int]]:
         rows = defaultdict(list)
@@ -87,7 +90,7 @@ def _store(
         stored = studies.store_import(seat, file_name(name), rows, dry_run=dry_run)
         outcome.id = stored.id
         _sort_rows(outcome, stored.outcomes)
-        new = [result for result, fate in zip(reading.results, stored.outcomes, strict=True) if fate not in _NOT_STORED]
+        new = [result for result, fate in zip(reading.results, stored.outcomes, strict=True) if fate in _STORED]
         outcome.warnings += warn_of_surprises(reading, earlier, new) if earlier else ()
     _warn_of_strange_codes(outcome, rows)
     _warn_of_outsiders(reading.layout.definition, outcome)
@@ -105,9 +108,11 @@ def _sort_rows(outcome: Import, fates: Sequence[str]) -> None:
     for result, fate in zip(outcome.reading.results, fates, strict=True):
         by_row[result.row].append(fate)
     for row, its in by_row.items():
-        stored = sum(fate not in _NOT_STORED for fate in its)
+        stored = sum(fate in _STORED for fate in its)
         outcome.stored += stored
-        if not stored:
+        if "noted" in its and not stored:
+            outcome.noted.add(row)
+        elif not stored:
             outcome.skipped[row] = _NOT_STORED[its[0]]
         else:
             (outcome.answered if "answered" in its else outcome.added).add(row)
@@ -119,6 +124,9 @@ def _import_rows(outcome: Import, experiments: Experiments) -> list[studies.Impo
     for result, (question, values) in zip(reading.results, experiments.find(reading.results), strict=True):
         if result.choice == "skip" and question not in experiments.awaited:
             continue
+        if result.is_note and not experiments.has(question):
+            outcome.skipped[result.row] = NO_RESULT
+            continue
         body = {
             key: getattr(result, key) for key in ("failed", "choice", "note", "outcomes", "ranking", "unusable", "hint")
         }
@@ -126,7 +134,7 @@ def _import_rows(outcome: Import, experiments: Experiments) -> list[studies.Impo
         who = result.who.strip()[:MAX_NAME_LENGTH]
         rows.append(studies.ImportRow((values, *result.candidates[1:]), body, question, who))
     dropped = {result.row for result in reading.results} - {result.row for result in kept}
-    outcome.skipped |= dict.fromkeys(dropped, "it says skip, and is no open experiment")
+    outcome.skipped |= dict.fromkeys(dropped - outcome.skipped.keys(), "it says skip, and is no open experiment")
     reading.results = kept
     return rows
 
@@ -173,18 +181,6 @@ def _warn_of_outsiders(definition: Definition, outcome: Import) -> None:
     if between_steps := {row: values for row, values in unfit if row not in outside}:
         example = causes(next(iter(between_steps.values())))
         outcome.warnings.append(f"Between steps, and kept as run: {name_rows(list(between_steps))} ({example}).")
-
-
-def name_rows(rows: list[int]) -> str:
-    """Row numbers in words: rows 4–9, 12."""
-    runs: list[list[int]] = []
-    for row in rows:
-        if runs and runs[-1][1] == row - 1:
-            runs[-1][1] = row
-        else:
-            runs.append([row, row])
-    spans = [str(first) if first == last else f"{first}–{last}" for first, last in runs]
-    return f"{'row' if len(rows) == 1 else 'rows'} {listed(spans, 12)}"
 
 
 def file_name(name: str | None) -> str:

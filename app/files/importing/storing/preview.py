@@ -39,6 +39,7 @@ def rows_by_kind(outcome: Import) -> dict[str, set[int]]:
         "skipped": outcome.skipped.keys() - unreadable,
         "outside": outcome.outside,
         "answers": outcome.answered - outcome.outside,
+        "notes": outcome.noted - outcome.outside,
         "new": outcome.added - outcome.outside,
     }
 

@@ -52,6 +52,13 @@ class Experiments:
             found[candidate.code].append(Experiment(question, candidate.values or {}, True))
         return dict(found)
 
+    def has(self, question: int | None) -> bool:
+        return question in self._questions
+
+    @cached_property
+    def _questions(self) -> set[int]:
+        return {each.question for replicates in self._by_code.values() for each in replicates}
+
     def settings(self, code: str) -> Values | None:
         return self._by_code[code][-1].values if code.isdigit() and code in self._by_code else None
 

@@ -11,7 +11,7 @@ from typing import Self
 from facetwise.app.files.errors import FileError, listed, quoted
 from facetwise.app.files.parsing.cells.contents import DecimalMark, is_date, is_spreadsheet_error
 from facetwise.app.files.parsing.cells.grid import Cell, Dated, Percent, Row, Unsaved, WithUnit, is_blank, text_of
-from facetwise.app.files.parsing.numbers import Written, describe_doubt, parse_number
+from facetwise.app.files.parsing.numbers import Written, describe_doubt, parse_number, write_number
 from facetwise.app.files.parsing.text import fold, tidy
 from facetwise.app.files.parsing.units import conversion, is_any_unit, is_unit, same_unit
 from facetwise.engine.definition import Categorical, Continuous, Integer, Ordinal
@@ -19,6 +19,7 @@ from facetwise.engine.limits import MAX_MAGNITUDE
 
 # Accounts write a negative number so, but a lab's brackets may as well mark an estimate.
 _LEDGER_NEGATIVE = re.compile(r"\([0-9.,]+\)|[0-9.,]+-")
+_MOST_REMARKS = 5
 
 
 @dataclass(frozen=True)
@@ -62,10 +63,7 @@ class Habits:
 
 
 class NumberColumn:
-    """`unit` is what the numbers are wanted in, and `stated` what the header says that they are in.
-
-    `remarks` gathers what the person should be told.
-    """
+    """`unit` is what the numbers are wanted in, and `stated` what the header says that they are in."""
 
     def __init__(
         self,
@@ -75,7 +73,7 @@ class NumberColumn:
         variable: Continuous | Integer | Ordinal | None = None,
         stated: str | None = None,
     ) -> None:
-        self.remarks: set[str] = set()
+        self._remarks: set[str] = set()
         self._cells = cells
         self._habits = habits
         self._unit = unit
@@ -83,6 +81,16 @@ class NumberColumn:
         self._variable = variable
         self._marks: Marks | None = None
         self._units: set[str] | None = None
+        self._examples: dict[str, tuple[float, float]] = {}
+
+    @property
+    def remarks(self) -> list[str]:
+        """What the person should be told: every conversion with an example, and how doubtful numbers were taken."""
+        return sorted(self._remarks) + [
+            f"has numbers in {unit}, which were converted to {self._unit}: "
+            f"{write_number(written)} {unit} is {converted:.6g} {self._unit}"
+            for unit, (written, converted) in self._examples.items()
+        ]
 
     def read(self, cell: Cell) -> float:
         written = _written(cell)
@@ -113,7 +121,7 @@ class NumberColumn:
                 return fitting[0]
         if mark == "." and "," not in habits.marks.decimal:
             if habits.separator == ";":
-                self.remarks.add("has numbers such as 1.250, whose point was read as a decimal point")
+                self._remarks.add("has numbers such as 1.250, whose point was read as a decimal point")
             return written.value
         raise FileError(f"{describe_doubt(text, written)}. Retype it, or say which decimal mark the file uses")
 
@@ -128,10 +136,11 @@ class NumberColumn:
     def _in_unit(self, cell: Cell, value: float, unit: str) -> float:
         text = text_of(cell)
         if self._unit and (convert := conversion(unit, self._unit)):
-            if not same_unit(unit, self._unit):
-                self.remarks.add(f"has numbers in {unit}, which were converted to {self._unit}")
             if not math.isfinite(converted := convert(value)):
                 raise FileError(f"{quoted(text)} is too large a number")
+            # "0 g is 0 kg" shows nothing, so a later number takes its place.
+            if not same_unit(unit, self._unit) and not self._examples.get(unit, (0,))[0]:
+                self._examples[unit] = value, converted
             return converted
         if not is_unit(unit) and not (isinstance(cell, WithUnit) or (self._unit and is_any_unit(unit))):
             raise FileError(f"{quoted(text)} is not a number")
@@ -143,9 +152,9 @@ class NumberColumn:
         if not all(same_unit(other, unit) for other in self._units if other or not isinstance(cell, WithUnit)):
             raise FileError(f"{quoted(text)} has a unit that other cells of its column do not have")
         if unit == "%" and self.holds_fractions():
-            self.remarks.add("has percentages, which were read as fractions (25% as 0.25) to fit the variable's range")
+            self._remarks.add("has percentages, which were read as fractions (25% as 0.25) to fit the variable's range")
             return float(f"{value / 100:.15g}")
-        self.remarks.add(f"is in {unit} and the study names no unit, so the numbers were taken as shown")
+        self._remarks.add(f"is in {unit} and the study names no unit, so the numbers were taken as shown")
         return value
 
     def holds_fractions(self) -> bool:
@@ -195,7 +204,7 @@ def _as_number(text: str) -> Hashable:
 
 class LabelColumn:
     def __init__(self, variable: Categorical) -> None:
-        self.remarks: set[str] = set()
+        self.remarks: list[str] = []
         self._labels = list(variable.values)
         self._hints = 0
         self._indexes: dict[Callable[[str], Hashable], dict[Hashable, list[str]]] = {}
@@ -218,8 +227,9 @@ class LabelColumn:
                 either = " or ".join(map(quoted, matches[:6]))
                 raise FileError(f"{quoted(text)} {cause}could be the label {either}. Retype it exactly, as text")
             if matches:
-                if key is _as_number and matches[0] != text.strip():
-                    self.remarks.add(f"has the number {text.strip()}, which was read as the label {quoted(matches[0])}")
+                if key is _as_number and matches[0] != text.strip() and len(self.remarks) < _MOST_REMARKS:
+                    label = quoted(matches[0])
+                    self.remarks.append(f"has the number {text.strip()}, which was read as the label {label}")
                 return matches[0]
         raise FileError(_obvious_cause(cell) or f"{quoted(text)} is not one of the labels. {self._hint(text)}")
 

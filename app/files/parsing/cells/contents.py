@@ -19,8 +19,10 @@ _DATE = re.compile(
 _NOTHING = frozenset(
     ("", "pending", "todo", "to do", "tbd", "tba", "planned", "running", "not run", "?", "-", "--", "–", "—")
 ) | frozenset(("n/a", "na", "n.a.", "nan", "none", "null", "*", ".", "•", "<na>", "nat"))
-_FAILURE = frozenset(
-    ["failed", "fail", "failure", "fehlgeschlagen", "échec", "échoué", "fallido", "fallito", "失败", "失敗"]
+# A remark may follow, as in "FAILED - boiled over". A "failure load" is none.
+_FAILURE = re.compile(
+    r"(?:fail(?:ed|ure)?|fehlgeschlagen|échec|échoué|fallido|fallito|失败|失敗)(?:\s*(?:[:;,.!(–—]|- ).*)?|failed\s.*",
+    re.DOTALL,
 )
 _LIMIT = re.compile(
     r"(?:(?P<below><=?|≤|⩽|less than|below|under|unter)|>=?|≥|⩾|more than|above|over|über) ?(?P<limit>.+)"
@@ -40,7 +42,7 @@ def is_nothing(cell: Cell) -> bool:
 
 
 def is_failure(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.strip().casefold() in _FAILURE
+    return isinstance(cell, str) and _FAILURE.fullmatch(cell.strip().casefold()) is not None
 
 
 def is_censored(cell: Cell) -> bool:

@@ -25,6 +25,7 @@ _MAX_ROW_BYTES = 4 * MB
 _ROW_END = re.compile(rb"</(?:\w{1,8}:)?row>")
 _CELL_START = re.compile(rb"<(?:\w{1,8}:)?c[ >]")
 _CELL_PLACE = re.compile(rb' r="([A-Z]{1,3})[0-9]')
+_CALCULATE_ON_LOAD = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 
 
 def _too_complex() -> FileError:
@@ -41,6 +42,8 @@ class GuardedZip:
         self.close = archive.close
         self.elements = 0
         self.loading = True
+        # Whether no spreadsheet program has worked out the formulas yet. XlsxWriter then stores 0 for each.
+        self.is_uncalculated = False
         self._tags = 0
         self._counted: dict[str, int] = {}
         self.latest: GuardedPart | None = None
@@ -52,6 +55,10 @@ class GuardedZip:
         self._tags += data.count(b"<")
         if self._tags > _MAX_PART_TAGS:
             raise _too_complex()
+        if name.endswith("workbook.xml"):
+            if b"purl.oclc.org/ooxml" in data:
+                raise FileError("This is a Strict Open XML workbook. Save it as a plain Excel workbook (.xlsx) or CSV.")
+            self.is_uncalculated = _CALCULATE_ON_LOAD.search(data) is not None
         return data
 
     def open(self, name: str) -> "GuardedPart":
@@ -144,8 +151,8 @@ class GuardedPart:
         self._held += 1 + len(attributes) // 4
         self._owner.elements += 1
 
-    def _value(self, _: str) -> None:
-        self._awaits_value = False
+    def _value(self, saved: str) -> None:
+        self._awaits_value = saved == "0" and self._owner.is_uncalculated
         self._parser.CharacterDataHandler = None
 
     def _end(self, name: str) -> None:

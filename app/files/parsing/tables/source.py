@@ -20,6 +20,7 @@ from facetwise.app.files.parsing.formats.delimited import SEPARATORS, Delimited
 from facetwise.app.files.parsing.formats.xls_and_ods import OtherWorkbook, kind_of_workbook
 from facetwise.app.files.parsing.formats.xlsx import Workbook
 from facetwise.app.files.parsing.formats.zips import is_zip
+from facetwise.app.files.parsing.tables.other_tools import refuse_changes
 from facetwise.app.files.parsing.text import decode, fold
 from facetwise.app.files.parsing.units import is_unit
 from facetwise.app.limits import MAX_IMPORT_BYTES, MAX_IMPORT_ROWS, MB
@@ -111,7 +112,9 @@ class Source:
         if not header_row:
             width = max(len(row.cells) for row in rows)
             return Table(sheet, 0, [f"column {column_letter(column)}" for column in range(width)], rows)
-        return Table(sheet, header_row, header_of(rows, at), rows[at + 1 :], rows[:at])
+        table = Table(sheet, header_row, header_of(rows, at), rows[at + 1 :], rows[:at])
+        refuse_changes(table.header, table.rows)
+        return table
 
     def first_sheet_with_data(self) -> str | None:
         """The first sheet that looks like a table of results, and not like a page of notes."""

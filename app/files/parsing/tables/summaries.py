@@ -1,21 +1,21 @@
 """Rows that sum up other rows: means, totals, extremes and spreads.
 
-They are told by their arithmetic, together with a break in the table's pattern, such as a missing run number. A centre
-point also has the mean of the settings, but it has a run number, or a result of its own.
+A centre point also has the mean of the settings. So arithmetic alone is not enough: the row must also be marked, by a
+caption or a missing run number, or else end a table that has no run numbers.
 """
 
+import math
 import re
-from collections.abc import Collection, Iterator, Sequence
+import statistics
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from enum import IntEnum
 from functools import lru_cache
 
-from facetwise.app.files.parsing.cells.contents import is_censored, is_date, is_failure, is_nothing, number_in
+from facetwise.app.files.parsing.cells.contents import is_censored, is_failure, is_nothing, number_in
 from facetwise.app.files.parsing.cells.grid import Cell, Row, text_of
-from facetwise.app.files.parsing.tables.summary_statistics import STATISTICS, agrees
+from facetwise.app.files.parsing.numbers import decimals_of
 from facetwise.app.files.parsing.text import fold
 
-# A word is never needed. It settles the rows whose arithmetic is out of date, or leaves an outlier out.
 _WORD = re.compile(
     r"(?<![^\W_])(?:(?:sub)?totals?|sum|mean|averages?|avg|median|min(?:imum)?|max(?:imum)?|r?sd|sem|std|st\.? ?dev"
     r"|deviation|variance|mittel(?:wert)?|durchschnitt|summe|gesamt|stabw|moyenne|écart[- ]type|promedio|m[eé]dia"
@@ -30,11 +30,41 @@ _STAMP_NAME = re.compile(r"pattern|(?:facetwise )*(?:run code|answered at \(utc\
 _STAMP = re.compile(r"[-−+0-9aA]+|R\d+-\w{6}|[-0-9]{10} [0-9:]{8}")
 # The most rows that a summary is tried against, besides its whole block and the whole table.
 _LARGEST_GROUP = 12
-# A longer table is a program's: only its last rows, and those with a word or a break in the first column, are tried.
-_LONGEST_BY_HAND = 1_000
-_MOST_SUMMARIES = 5
+# Of unmarked rows only so many at the table's end are tried, and of marked ones only the first so many.
+_LAST_ROWS = 5
 _MOST_TRIED = 1_000
 _MOST_COLUMNS = 60
+
+
+def _mean(values: Sequence[float]) -> float:
+    return sum(values) / len(values)
+
+
+def _variance(values: Sequence[float], lost: int = 1) -> float:
+    mean = _mean(values)
+    return sum((value - mean) * (value - mean) for value in values) / (len(values) - lost)
+
+
+_STATISTICS: tuple[tuple[str, Callable[[Sequence[float]], float]], ...] = (
+    ("mean", _mean),
+    ("total", sum),
+    ("maximum", max),
+    ("minimum", min),
+    ("median", statistics.median),
+    ("standard deviation", lambda values: math.sqrt(_variance(values))),
+    ("standard deviation", lambda values: math.sqrt(_variance(values, lost=0))),
+    ("standard error", lambda values: math.sqrt(_variance(values) / len(values))),
+    ("relative standard deviation", lambda values: 100 * math.sqrt(_variance(values)) / (_mean(values) or math.nan)),
+    ("variance", _variance),
+    ("range", lambda values: max(values) - min(values)),
+    ("count", len),
+)
+
+
+def _agrees(shown: float, exact: float) -> bool:
+    """Whether `shown` is `exact`, rounded to the digits that it has."""
+    # Nobody rounds a mean of 0.3 to 0.
+    return abs(shown - exact) <= min(0.5 * 10.0 ** -decimals_of(shown), abs(exact) / 3) + 1e-9 * max(1.0, abs(shown))
 
 
 @dataclass(frozen=True)
@@ -45,45 +75,25 @@ class Summary:
     likely: bool = True
 
 
-class _Break(IntEnum):
-    """How far a row departs from the pattern of those before it."""
-
-    NONE = 0
-    # A remark where the others have none, or a gap where they have something.
-    SLIGHT = 1
-    # No run number, or a word in a column of numbers, dates or codes.
-    CLEAR = 2
-
-
 def find_summaries(
     header: Sequence[str], rows: Sequence[Row], study_columns: Collection[int] = (), earlier: Sequence[Row] = ()
 ) -> dict[int, Summary]:
-    """By row number. The columns of a study's own values hold no run numbers, and their labels are no captions.
-
-    `earlier` are the experiments of the tables above, in this one's columns: a grand mean covers them too.
-    """
-    return _Search(header, rows, study_columns).run(earlier) if len(rows) > 1 else {}
+    """By row number. `earlier` are the experiments of the tables above, which a grand mean covers too."""
+    return _Search(header, rows, study_columns, earlier).run() if len(rows) > 1 else {}
 
 
 @lru_cache(maxsize=4096)
-def _shape(cell: Cell) -> str:
-    if is_nothing(cell):
-        return "empty"
-    if is_date(cell):
-        return "date"
-    if number_in(cell) is not None or is_censored(cell) or is_failure(cell):
-        return "number"
-    return "code" if isinstance(cell, str) and re.fullmatch(r"\S*\d\S*", cell.strip()) else "text"
-
-
-@lru_cache(maxsize=4096)
-def _is_caption(text: str) -> bool:
-    words = fold(text[:60])
+def _is_caption(cell: Cell) -> bool:
+    words = fold(cell[:60]) if isinstance(cell, str) and not cell[:1].isdigit() else ""
     return len(words.split()) <= 4 and _WORD.search(words) is not None and not re.search(r"\d ?min", words)
 
 
+def _is_word(cell: Cell) -> bool:
+    return isinstance(cell, str) and not is_nothing(cell) and number_in(cell) is None
+
+
 def starts_with_caption(row: Row) -> bool:
-    first = next((cell for cell in row.cells if _shape(cell) != "empty"), "")
+    first = next((cell for cell in row.cells if not is_nothing(cell)), "")
     return isinstance(first, str) and _WORD.fullmatch(fold(first).rstrip(":.")) is not None
 
 
@@ -92,19 +102,22 @@ def names_run_numbers(name: str) -> bool:
 
 
 class _Search:
-    def __init__(self, header: Sequence[str], rows: Sequence[Row], study_columns: Collection[int]) -> None:
-        self.rows = rows
-        self.study_columns = study_columns
-        width = max(len(row.cells) for row in rows)
-        self.columns = sorted({*range(min(width, _MOST_COLUMNS)), *study_columns})
-        self.counters = [at for at, name in enumerate(header[:_MOST_COLUMNS]) if self._counts_runs(at, name)]
+    def __init__(
+        self, header: Sequence[str], rows: Sequence[Row], study_columns: Collection[int], earlier: Sequence[Row]
+    ) -> None:
+        self.rows, self.study_columns, self.earlier = rows, study_columns, earlier
+        self.counter = next((at for at, name in enumerate(header[:_MOST_COLUMNS]) if self._counts(at, name)), None)
+        self.columns = study_columns or [at for at in range(min(len(header), _MOST_COLUMNS)) if at != self.counter]
         self.stamps = [at for at, name in enumerate(header) if _STAMP_NAME.fullmatch(fold(name))]
-        self.earlier: Sequence[Row] = ()
+        # A table that keeps its means in a column, as "intensity_mean", has no unmarked rows of them.
+        self.may_be_unmarked = self.counter is None and not any(
+            _is_caption(name) and not re.search("min|max|total", fold(name)) for name in header
+        )
         self.data: list[Row] = []
-        # Where in `data` the latest block starts: after a summary, a title or an empty row.
+        # Where in `data` each block starts: after a summary, a title or an empty row.
         self.starts = [0]
 
-    def _counts_runs(self, column: int, name: str) -> bool:
+    def _counts(self, column: int, name: str) -> bool:
         numbers = [n for row in self.rows[:200] if (n := number_in(row.cell(column))) is not None and n.is_integer()]
         if column in self.study_columns or len(numbers) < 2:
             return False
@@ -112,159 +125,100 @@ class _Search:
         distinct = len(set(numbers)) >= len(numbers) - max(1, len(numbers) // 5)
         return names_run_numbers(name) or (in_order and distinct)
 
-    def run(self, earlier: Sequence[Row]) -> dict[int, Summary]:
-        self.earlier = earlier
+    def run(self) -> dict[int, Summary]:
         found: dict[int, Summary] = {}
-        tried, by_hand = 0, len(self.rows) <= _LONGEST_BY_HAND
+        tried = 0
         for index, row in enumerate(self.rows):
+            if all(number_in(row.cell(column)) is None for column in self.columns):
+                continue
+            unnumbered = self._lacks_run_number(row)
+            captioned = self._has_caption(row, is_numbered=self.counter is not None and not unnumbered)
+            follows_data = bool(self.data) and self.data[-1].number == row.number - 1
             summary = None
-            last = index >= len(self.rows) - _LARGEST_GROUP
-            if by_hand or last or (tried < _MOST_TRIED and self._stands_out(row)):
-                if not any(_shape(row.cell(column)) == "number" for column in self.columns):
-                    self._end_block()
-                    continue
+            if (captioned or unnumbered) and tried < _MOST_TRIED:
                 tried += 1
-                summary = self._judge(
-                    index, whole_table=by_hand or row is self.rows[-1] or (last and self._stands_out(row))
-                )
-            if summary:
+                summary = self._marked(index, captioned, unnumbered)
+            elif self.may_be_unmarked and len(self.rows) - index <= (1 if follows_data else _LAST_ROWS):
+                summary = self._unmarked(row, after_summary=self.rows[index - 1].number in found)
+            if summary and not self._is_a_run(row):
                 found[row.number] = summary
-            if not (summary and summary.likely):
-                before = self.rows[index - 1].number
-                if index and (before in found or before < row.number - 1):
-                    self._end_block()
-                self.data.append(row)
+                if summary.likely:
+                    continue
+            if self.data and not follows_data:
+                self.starts.append(len(self.data))
+            self.data.append(row)
         return found
 
-    def _end_block(self) -> None:
-        if self.starts[-1] < len(self.data):
-            self.starts.append(len(self.data))
+    def _is_a_run(self, row: Row) -> bool:
+        is_stamped = any(_STAMP.fullmatch(text_of(row.cell(column)).strip()) for column in self.stamps)
+        return is_stamped or any(is_failure(cell) or is_censored(cell) for cell in row.cells)
 
-    def _stands_out(self, row: Row) -> bool:
-        if self.counters and _shape(row.cell(self.counters[0])) != "number":
-            return True
-        return any(isinstance(cell, str) and cell[:1].isalpha() and _is_caption(cell) for cell in row.cells)
-
-    def _judge(self, index: int, whole_table: bool) -> Summary | None:
-        row = self.rows[index]
-        if any(is_failure(cell) or is_censored(cell) for cell in row.cells):
-            return None
-        if any(_STAMP.fullmatch(text_of(row.cell(column)).strip()) for column in self.stamps):
-            return None
-        following = list(self.rows[index + 1 : index + 1 + _LONGEST_BY_HAND * (not self.data)])
-        neighbours = self.data[-3:] or following[-1:] + following[:1]
-        captioned, departure = self._has_caption(row, neighbours), self._departure(row, neighbours)
-        if self.counters and departure < _Break.CLEAR and not captioned:
-            return None
-        after = self.rows[index + 1] if index + 1 < len(self.rows) else None
-        at_end = after is None or after.number > row.number + 1 or self._departure(after, neighbours) > _Break.NONE
-        set_apart = index > 0 and self.rows[index - 1].number < row.number - 1 and len(self.data) > 1
-        near_end = index >= len(self.rows) - _MOST_SUMMARIES
-        marked = captioned or departure == _Break.CLEAR
-        doubtful = None
-        for group in self._groups(marked or departure == _Break.SLIGHT, whole_table, following if marked else []):
-            name, varying = self._statistic(row, group, only_mean=not (marked or near_end or at_end or departure))
-            reason = f"it holds the {name} of rows {group[0].number}–{group[-1].number}"
-            if name and marked and (varying or (captioned and not self.counters)):
-                return Summary(reason)
-            # With little else to go by, one column may agree by chance.
-            if not name or varying < 2:
+    def _has_caption(self, row: Row, is_numbered: bool) -> bool:
+        """A word such as "Mean", or "Monday overall" under "Monday". In a column of labels, "max" may be one."""
+        for column, cell in enumerate(row.cells[:_MOST_COLUMNS]):
+            if not _is_word(cell):
                 continue
-            # The last corner of a design has the largest settings, and may well repeat the best result.
-            telling = (
-                name == "mean" or (name == "total" and len(group) > 2) or self.rows[index - 1] is not self.data[-1]
-            )
-            if telling and (departure or at_end or (set_apart and near_end)) and not self._has_label(row, group):
-                return Summary(reason)
-            repeats = any(all(row.cell(at) == other.cell(at) for at in self.study_columns) for other in group)
-            # Among the many parts of a block, some have this row's numbers as their extremes by chance.
-            whole = len(self.data) - len(group) in self.starts
-            if whole and (departure or (telling and at_end) or (varying > 2 and (telling or not repeats))):
-                doubtful = doubtful or Summary(reason, likely=False)
-        if captioned and (departure == _Break.CLEAR or self._only_captions_follow(index)):
-            return Summary("it is headed as a total or an average")
-        if self.data and any(_shape(row.cell(column)) == "text" for column in self.counters[:1]):
-            return Summary("it has a word in place of a run number", likely=False)
-        return doubtful
-
-    def _has_label(self, row: Row, group: Sequence[Row]) -> bool:
-        """Whether the row has one of the labels that vary in the group, as no summary of them all would."""
-        for column in self.columns:
-            if _shape(cell := row.cell(column)) in ("text", "code"):
-                labels = {other.cell(column) for other in group}
-                if cell in labels and len(labels) > 1:
+            above = self.data[-1].cell(column) if self.data else ""
+            extends_label = cell != above and _is_word(above) and text_of(above).strip() in text_of(cell).split()
+            if extends_label and column not in self.study_columns:
+                return True
+            is_label = _is_word(above) and (column in self.study_columns or is_numbered)
+            if _is_caption(cell) and not is_label:
+                others = self.data[-_LARGEST_GROUP:] or self.rows[1:_LARGEST_GROUP]
+                if all(other.cell(column) != cell for other in others):
                     return True
         return False
 
-    def _has_caption(self, row: Row, neighbours: Sequence[Row]) -> bool:
-        """In a column of labels, "max" may be one of them."""
-        for column, cell in enumerate(row.cells):
-            if isinstance(cell, str) and _is_caption(cell) and _shape(cell) != "number":
-                if not any(_shape(other.cell(column)) in ("text", "code") for other in neighbours):
-                    return True
-                above = [text_of(other.cell(column)) for other in self.data[-_LARGEST_GROUP:]]
-                if above and column not in self.study_columns and not any(map(_is_caption, above)):
-                    return True
-        return False
-
-    def _only_captions_follow(self, index: int) -> bool:
-        """Whether the table ends in rows that each start with a caption, under rows that do not."""
-        rest = self.rows[index : index + _LARGEST_GROUP + 1]
-        above = self.data[-_LARGEST_GROUP:]
-        return bool(above) and all(map(starts_with_caption, rest)) and not any(map(starts_with_caption, above))
-
-    def _departure(self, row: Row, neighbours: Sequence[Row]) -> _Break:
-        departure = _Break.NONE
-        for column in self.columns:
-            shape, usual = _shape(row.cell(column)), {_shape(other.cell(column)) for other in neighbours}
-            if column in self.counters and "number" in usual and not self._is_run_number(row, column):
-                return _Break.CLEAR
-            if len(usual) == 1 and shape not in usual and (usual, shape) != ({"empty"}, "number"):
-                own = column in self.study_columns
-                if usual == {"number"} and shape == "text" and not own:
-                    return _Break.CLEAR
-                if column == 0 and usual <= {"code", "date"} and shape != "number" and not own:
-                    return _Break.CLEAR
-                departure = _Break.SLIGHT
-            elif usual == {"text"} and self._extends_label(row.cell(column), neighbours[-1].cell(column)):
-                departure = _Break.SLIGHT
-        return departure
-
-    @staticmethod
-    def _extends_label(cell: Cell, above: Cell) -> bool:
-        """As "Monday overall" does "Monday"."""
-        return cell != above and text_of(above).strip() in text_of(cell).split()
-
-    def _is_run_number(self, row: Row, column: int) -> bool:
-        number = number_in(cell := row.cell(column))
-        if number is None or not number.is_integer():
+    def _lacks_run_number(self, row: Row) -> bool:
+        if self.counter is None:
             return False
         # A formula dragged across the run numbers gives one again. Replicates may share theirs, and those stay.
-        earlier = [other.cell(column) for other in self.data[-_LARGEST_GROUP:]]
-        return cell not in earlier[:-1] or len(set(earlier)) < len(earlier)
+        number, before = number_in(cell := row.cell(self.counter)), self.data[-_LARGEST_GROUP:]
+        earlier = [other.cell(self.counter) for other in before]
+        return number is None or not number.is_integer() or (cell in earlier[:-1] and len(set(earlier)) == len(earlier))
 
-    def _groups(self, parts_too: bool, whole_table: bool, following: Sequence[Row]) -> Iterator[Sequence[Row]]:
-        """The runs of rows that a row might sum up, the likeliest first."""
-        count = len(self.data)
-        starts = [
-            *reversed(self.starts[-2:]),
-            0,
-            *(range(count - 2, count - _LARGEST_GROUP - 1, -1) if parts_too else ()),
-        ]
-        for start in dict.fromkeys(starts):
-            if 0 <= start < count - 1 and (whole_table or count - start <= _LONGEST_BY_HAND):
+    def _marked(self, index: int, captioned: bool, unnumbered: bool) -> Summary | None:
+        row = self.rows[index]
+        for group in self._groups(index):
+            name, varying = self._statistic(row, group)
+            if name and (varying or (captioned and self.counter is None)):
+                return Summary(f"it holds the {name} of rows {group[0].number}–{group[-1].number}")
+        # The arithmetic may be out of date, or leave an outlier out.
+        rest, above = self.rows[index : index + _LARGEST_GROUP], self.data[-_LARGEST_GROUP:]
+        ends_table = above and all(map(starts_with_caption, rest)) and not any(map(starts_with_caption, above))
+        if captioned and (unnumbered or ends_table):
+            return Summary("it is headed as a total or an average")
+        if self.data and _is_word(row.cell(self.counter)):
+            return Summary("it has a word in place of a run number", likely=False)
+        return None
+
+    def _unmarked(self, row: Row, after_summary: bool) -> Summary | None:
+        """One column may agree by chance, and a design's last corner may well have the largest of everything."""
+        for group in (self.data[self.starts[-1] :], self.data):
+            name, varying = self._statistic(row, group)
+            if varying > 1 and (name == "mean" or (name == "total" and len(group) > 2) or (name and after_summary)):
+                labels = ({other.cell(at) for other in group} for at in range(len(row.cells)))
+                is_labelled = any(_is_word(c) and {c} < its for c, its in zip(row.cells, labels, strict=True))
+                reason = f"it holds the {name} of rows {group[0].number}–{group[-1].number}"
+                return None if is_labelled else Summary(reason)
+        return None
+
+    def _groups(self, index: int) -> Iterator[Sequence[Row]]:
+        """The runs of rows that a marked row might sum up, the likeliest first."""
+        count, is_last = len(self.data), len(self.rows) - index <= _LARGEST_GROUP
+        for start in dict.fromkeys([self.starts[-1], 0, *range(count - 2, count - _LARGEST_GROUP - 1, -1)]):
+            if start >= 0 and (is_last or count - start <= _MOST_TRIED):
                 yield self.data[start:]
-        if self.earlier and parts_too and whole_table:
+        if self.earlier and is_last:
             yield [*self.earlier, *self.data]
-        if len(following) > 1:
-            yield following
+        if not self.data:
+            yield self.rows[index + 1 : index + 1 + _MOST_TRIED]
 
-    def _statistic(self, row: Row, group: Sequence[Row], only_mean: bool) -> tuple[str, int]:
+    def _statistic(self, row: Row, group: Sequence[Row]) -> tuple[str, int]:
         """The statistic that gives all of the row's numbers, if any, and in how many columns the group varies."""
-        possible, varying, compared = STATISTICS[:1] if only_mean else STATISTICS, 0, 0
+        possible, varying, compared = _STATISTICS, 0, 0
         for column in self.columns:
-            shown = number_in(row.cell(column))
-            if shown is None or column in self.counters or (self.study_columns and column not in self.study_columns):
+            if (shown := number_in(row.cell(column))) is None:
                 continue
             values = [number for other in group if (number := number_in(other.cell(column))) is not None]
             if len(values) < 2:
@@ -274,7 +228,7 @@ class _Search:
             varying += varies
             # The settings of replicates are often copied down beside their mean or spread.
             if varies or shown != values[0]:
-                possible = tuple((name, formula) for name, formula in possible if agrees(shown, formula(values)))
+                possible = tuple((name, formula) for name, formula in possible if _agrees(shown, formula(values)))
             if not possible:
                 break
         return (possible[0][0], varying) if possible and compared else ("", 0)

@@ -170,6 +170,7 @@ def test_bad_archives_are_refused_and_leave_nothing(client):
         (zipped({"other.json": "{}"}), "study.json"),
         (zipped({"study.json": "[" + "[]," * 3_000_000}), "which is the limit"),
         (b"", "empty"),
+        *((export(client, study, table), "Start from a spreadsheet") for table in ("csv", "xlsx")),
     ]:
         response = restore(client, data)
         assert (response.status_code, cause in response.json()["detail"]) == (422, True), response.text

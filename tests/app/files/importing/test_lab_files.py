@@ -1,15 +1,17 @@
 """What labs' own files hold: summaries, units, ditto marks, several tables, spreads and limits."""
 
+import io
 import random
 from pathlib import Path
 
 import pytest
+import xlsxwriter
 
 from facetwise.app.files.errors import FileError
 from facetwise.app.files.importing.reading import read_results
 from facetwise.app.files.importing.results import Options
 from facetwise.engine import Definition
-from tests.app.files.samples import REACTION, opendocument, read, stored, text, workbook
+from tests.app.files.samples import REACTION, opendocument, read, stored, text, unzipped, workbook, zipped
 
 RUNS = "run,temp,time,yield\n1,40,10,61\n2,60,20,71\n"
 TWO = [[40, 10, 61], [60, 20, 71]]
@@ -133,6 +135,8 @@ def test_an_old_excel_workbook_is_read_and_its_fractions_asked_about():
     [
         *(("mmHg", "mbar", 138.655), ("µL min-1", "mL/min", 0.104), ("°F", "°C", 40), ("K", "°C", -169.15)),
         *(("Stunden", "min", 6240), ("mPa", "MPa", 1.04e-7), ("psi", "bar", 7.1705), ("uM", "mmol/L", 0.104)),
+        *(("ppb", "ppm", 0.104), ("Nm", "mN·m", 104_000), ("S/m", "mS/cm", 1040), ("°F/min", "K/min", 57.7778)),
+        *(("Mg/ha", "kg/ha", 104_000), ("g/kg", "wt%", 10.4), ("gr", "kg", 0.104), ("hs", "min", 6240)),
     ],
 )
 def test_another_unit_is_converted_and_said_wherever_it_stands(written, unit, value):
@@ -144,7 +148,7 @@ def test_another_unit_is_converted_and_said_wherever_it_stands(written, unit, va
     ):
         reading = read(data, measuring(unit))
         assert stored(reading) == [[pytest.approx(value, rel=1e-4), 5]]
-        assert f"in {written}, which were converted to {unit}" in reading.warnings[0]
+        assert f"in {written}, which were converted to {unit}: 104 {written} is {value:g}"[:-1] in reading.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -153,6 +157,7 @@ def test_another_unit_is_converted_and_said_wherever_it_stands(written, unit, va
         *(("ml min⁻¹", "mL/min"), ("mL·min-1", "mL/min"), ("ML/MIN", "mL/min"), ("cm3/min", "mL/min"), ("hPa", "mbar")),
         *(("mmol/L", "mM"), ("mmol L-1", "mM"), ("℃", "°C"), ("deg C", "°C"), ("Grad Celsius", "°C"), ("1/min", "rpm")),
         *(("Minuten", "min"), ("mol %", "mol%"), ("% w/w", "wt%"), ("scoops", "Scoops"), ("mPa s", "cP")),
+        *(("gr", "g"), ("hs", "h"), ("Mg/ha", "t/ha"), ("°C/min", "K/min"), ("Nm", "N m"), ("mg/kg", "ppm")),
     ],
 )
 def test_another_spelling_of_the_unit_passes(written, unit):
@@ -161,12 +166,41 @@ def test_another_spelling_of_the_unit_passes(written, unit):
         assert (stored(reading), reading.warnings) == ([[104, 5]], [])
 
 
-@pytest.mark.parametrize(("written", "unit"), [("mm", "mM"), ("wt%", "mol%"), ("°", "%"), ("g", "mL")])
-def test_a_unit_of_something_else_is_refused_until_the_person_overrules_it(written, unit):
+@pytest.mark.parametrize(
+    ("written", "unit"),
+    [
+        *(("mm", "mM"), ("wt%", "mol%"), ("°", "%"), ("g", "mL"), ("mL/L", "g/kg"), ("vol%", "g/kg"), ("Nm", "nm")),
+        *(("Mg/ha", "mg/ha"), ("grain", "g"), ("ppt", "ppm"), ("phr", "h"), ("S/m", "s/m")),
+    ],
+)
+def test_a_unit_that_is_unusual_or_of_something_else_is_refused_until_the_person_overrules_it(written, unit):
     data = f"x ({written}),yield\n104,5"
     with pytest.raises(FileError, match=f"Cell A1 gives “x” in {written}, and the study has it in {unit}"):
         read(data, measuring(unit))
     assert stored(read(data, measuring(unit), settle={"unit A1": "ignore"})) == [[104, 5]]
+
+
+def test_formulas_that_no_spreadsheet_program_has_worked_out_are_refused_and_saved_ones_read():
+    def book(**saved):
+        with xlsxwriter.Workbook(output := io.BytesIO()) as written:
+            sheet = written.add_worksheet()
+            sheet.write_row(0, 0, ["temp", "time", "yield"])
+            sheet.write_row(1, 0, [40, 0])
+            sheet.write_formula(1, 2, "=A2+21", **saved)
+        return output.getvalue()
+
+    with pytest.raises(FileError, match=r"Cell C2 .*formula has no saved value"):
+        read(book(), REACTION)
+    assert stored(read(book(value=61), REACTION)) == [[40, 0, 61]]
+    opened = {name: part.replace(b' fullCalcOnLoad="1"', b"") for name, part in unzipped(book()).items()}
+    assert stored(read(zipped(opened), REACTION)) == [[40, 0, 0]]
+
+
+def test_a_strict_workbook_is_refused_by_name():
+    usual, strict = b"schemas.openxmlformats.org/spreadsheetml/2006", b"purl.oclc.org/ooxml/spreadsheetml"
+    parts = {name: part.replace(usual, strict) for name, part in unzipped(workbook(FRACTIONS)).items()}
+    with pytest.raises(FileError, match="Strict Open XML"):
+        read(zipped(parts), REACTION)
 
 
 @pytest.mark.parametrize("separator", "\t,;")
@@ -224,6 +258,15 @@ def test_limits_and_traces_are_asked_about_once(choice, values):
     reading = read(data, REACTION, settle={"censored": choice})
     assert ([result.value for result in reading.results], len(list(reading.doubts))) == (values, 1)
     assert all(result.note.startswith("yield: ") for result in reading.results)
+
+
+def test_a_failure_with_a_remark_is_a_failed_run_and_one_in_a_note_is_offered():
+    data = "temp,time,yield,note\n40,10,FAILED - boiled over,\n50,15,n/a,failed - flask broke\n60,20,,to do"
+    reading = read(data, REACTION)
+    assert [(result.failed, result.note) for result in reading.results] == [(True, "FAILED - boiled over")]
+    assert reading.warnings == ["Not taken as failed runs, though the note says so: row 3."]
+    reading = read(data, REACTION, settle={"failed notes": "failed"})
+    assert ([result.failed for result in reading.results], list(reading.skipped)) == ([True, True], [4])
 
 
 def test_an_extra_column_that_varies_is_named():

@@ -14,8 +14,8 @@ def meaning(service, study):
     said = []
     for entry in studies.history(service.seat(study), limit=None).entries:
         temp = {shown.id: shown.values["temp"] for shown in entry.candidates}
-        tiers = [{temp[id_] for id_ in tier} for tier in (*entry.ranking, entry.unusable)]
-        said.append((entry.question, entry.judge, list(temp.values()), tiers, entry.hint))
+        tiers = [{temp[id_] for id_ in tier} for tier in (*entry.said.tiers, entry.said.unusable)]
+        said.append((entry.question, entry.judge, list(temp.values()), tiers, entry.said.hint))
     return said
 
 
@@ -56,7 +56,9 @@ def test_an_export_of_the_first_release_imports(client):
     old = "comparison,A: temp,B: temp,choice,note,answered by,answered at (UTC)\n1,21,22,b,,Ann,2025-01-02 10:00:00"
     assert upload(client, study, old).json()["warnings"] == []
     (row,) = records(export(client, study, "csv"))
-    assert list(row.items())[:6] == list(records(old.encode())[0].items())[:6]
+    (entry,) = client.get(f"/api/studies/{study}/history").json()["entries"]
+    numbered = records(old.encode())[0] | {"comparison": str(entry["question"])}
+    assert list(row.items())[:6] == list(numbered.items())[:6]
 
 
 def test_rankings_are_typed_with_letters_and_may_be_shorter():

@@ -49,11 +49,36 @@ def test_a_sample_has_one_code_and_the_code_alone_finds_its_experiment(client):
         (codes[1], "33.25", "7"),
         (codes[0], rows[0]["temp (°C)"], "5"),
         (codes[2], rows[2]["temp (°C)"], ""),
+        (codes[3], rows[3]["temp (°C)"], ""),
+    ]
+    assert exported(client, study, "experiment", "status") == [
+        ("2", "done"),
+        ("1", "done"),
+        ("3", "failed"),
+        ("4", "skipped"),
     ]
     again = upload(client, study, short.replace(",5\n", ",6\n")).json()
     assert (again["imported"], again["skipped"]) == (0, 3)
     assert "row 2: its experiment already has another result" in " ".join(again["warnings"])
     assert "Cell A5 (row 5, “code”): no experiment" in upload(client, study, short + "1234,8").json()["detail"]
+
+
+def test_a_new_note_is_kept_once_beside_an_unchanged_result_or_none_and_is_undone(client, service):
+    study = create(client, REACTION)
+    ask(client, study, count=3)
+    first, second, third = sheet(client, study)
+    send(client, study, [first | {"yield (%)": 5, "note": "dry"}, second | {"yield (%)": 6}])
+    noted = [first | {"yield (%)": 5, "note": "cloudy"}, second | {"note": "late"}, third | {"note": "in the oven"}]
+
+    def notes():
+        (waiting,) = studies.open_questions(service.seat(study))
+        return exported(client, study, "yield", "note"), [note.text for note in waiting.candidates[0].media]
+
+    reply = send(client, study, noted)
+    assert (reply["imported"], reply["results"], send(client, study, noted)["imported"]) == (3, 0, 0)
+    assert notes() == ([("5", "dry\ncloudy"), ("6", "late")], ["in the oven"])
+    client.delete(f"/api/studies/{study}/imports/{reply['id']}")
+    assert notes() == ([("5", "dry"), ("6", "")], [])
 
 
 def test_a_labs_own_numbers_answer_nothing(client):

@@ -145,12 +145,12 @@ def test_comparisons_import_in_the_form_that_the_export_writes(client):
     for choice in ("a", "b", "skip", "tie", "b_failed"):
         (question,) = ask(client, study)
         answer(client, study, question["id"], choice=choice)
-        pairs += [] if choice == "skip" else [[candidate["values"]["coffee"] for candidate in question["candidates"]]]
+        pairs.append([candidate["values"]["coffee"] for candidate in question["candidates"]])
     exported = export(client, study, "csv")
     assert [[float(row["A: coffee"]), float(row["B: coffee"])] for row in records(exported)] == pairs
-    assert counts(upload(client, copy, exported)) == (4, 0)
+    assert counts(upload(client, copy, exported)) == (4, 1)
     assert [row["choice"] for row in records(export(client, copy, "csv"))] == ["a", "b", "tie", "b_failed"]
-    assert counts(upload(client, study, exported)) == (0, 4)
+    assert counts(upload(client, study, exported)) == (0, 5)
     by_hand = "Coffee A;Roast A;Coffee B;Roast B;Winner\n50;dark;60;light;B\n50;dark;50;dark;A"
     assert (
         "row 3, “choice”): the row compares a candidate with itself" in upload(client, copy, by_hand).json()["detail"]
