@@ -4,14 +4,15 @@ from contextlib import suppress
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, Query
-from pydantic import Field, ValidationError
+from pydantic import Field
 
 from facetwise.app import studies
 from facetwise.app.access.rules import Admin, Managing, Member, Reading, Running
 from facetwise.app.api.definitions import TAKES_DEFINITION, DefinitionBody
-from facetwise.app.api.replies.studies import Change, Study
+from facetwise.app.api.replies.studies import Change, Review, Study
 from facetwise.app.api.shapes import Given, study_reply
-from facetwise.app.errors import NotFound, from_pydantic
+from facetwise.app.errors import NotFound, invalid
+from facetwise.app.limits import MAX_DEFINITION_BODY_BYTES
 
 router = APIRouter(prefix="/api", tags=["Studies"])
 
@@ -30,8 +31,31 @@ class Extension(Given):
     budget: int = Field(description="The new total.")
 
 
-class Copy(Given):
+class Names(Given):
+    earlier: dict[str, Any] | None = Field(
+        None, description="Each added variable's value so far. Null if nobody knows.", examples=[{"salt": 0}]
+    )
+    renamed: dict[str, str] | None = Field(
+        None, description="The new names of variables and outcomes.", examples=[{"sugr": "sugar"}]
+    )
+    relabelled: dict[str, dict[str, str]] | None = Field(
+        None, description="The new names of labels, by variable.", examples=[{"solvent": {"DFM": "DMF"}}]
+    )
+
+    def edit(self, definition: dict[str, Any]) -> studies.Edit:
+        return studies.Edit(definition, self.earlier, self.renamed, self.relabelled)
+
+
+class Amendment(Names):
+    definition: dict[str, Any]
+
+
+class Copy(Names):
+    """The keys beside `name` and `results` change the copy as `POST /changes` would. They need `results`."""
+
     name: str | None = None
+    results: bool = Field(False, description="Start from this study's results, which cost none of the new budget.")
+    definition: dict[str, Any] | None = None
 
 
 @router.post("/studies", status_code=201, **TAKES_DEFINITION)
@@ -87,11 +111,7 @@ def set_context(
 
 @router.patch("/studies/{study_id}/settings")
 def change_settings(seat: Managing, change: SettingsChange) -> Study:
-    merged = studies.get_study(seat).settings.model_dump() | change.model_dump(exclude_none=True)
-    try:
-        studies.change_settings(seat, studies.StudySettings(**merged))
-    except ValidationError as error:
-        raise from_pydantic(error.errors()) from None
+    studies.change_settings(seat, change.model_dump(exclude_none=True))
     return study_reply(seat)
 
 
@@ -127,13 +147,33 @@ def extend_budget(seat: Managing, extension: Extension) -> Study:
     return study_reply(seat)
 
 
-@router.post("/studies/{study_id}/duplicate", status_code=201)
+@router.post("/studies/{study_id}/duplicate", status_code=201, max_body_size=MAX_DEFINITION_BODY_BYTES)
 def duplicate_study(seat: Managing, copy: Copy | None = None) -> Study:
-    """A new study with the same definition and settings, a new seed and no history."""
-    return study_reply(seat.service.seat(studies.duplicate(seat, copy.name if copy else None).id))
+    """A new study with the same settings and a new seed. It has no history, or this one's results as an import."""
+    copy = copy or Copy.model_validate({})
+    if copy.results:
+        given = copy.definition or studies.as_copy(studies.get_study(seat).document)
+        study = studies.start_from_results(seat, copy.edit(given | ({"name": copy.name} if copy.name else {})))
+    elif stated := copy.model_dump(exclude_none=True, exclude={"name", "results"}):
+        raise invalid(next(iter(stated)), 'needs "results": true. For a study without them, use POST /api/studies')
+    else:
+        study = studies.duplicate(seat, copy.name)
+    return study_reply(seat.service.seat(study.id), study.warnings)
+
+
+@router.post("/studies/{study_id}/changes", max_body_size=MAX_DEFINITION_BODY_BYTES)
+def amend_study(seat: Managing, amendment: Amendment) -> Study:
+    """Change the definition, and with it add, remove or rename variables, outcomes and labels. Results follow."""
+    return study_reply(seat, studies.amend_study(seat, amendment.edit(amendment.definition)).warnings)
+
+
+@router.post("/studies/{study_id}/changes/check", max_body_size=MAX_DEFINITION_BODY_BYTES)
+def check_amendment(seat: Managing, amendment: Amendment) -> Review:
+    """Say what `POST /changes` would do to the results, without changing anything."""
+    return Review.of(studies.review_edit(seat, amendment.edit(amendment.definition)).review)
 
 
 @router.get("/studies/{study_id}/changes")
 def list_changes(seat: Reading) -> list[Change]:
     """Who created, changed, paused or finished the study, and when."""
-    return [Change.of(each) for each in studies.changes(seat)]
+    return [Change.of(vars(each) | (vars(each.amendment) if each.amendment else {})) for each in studies.changes(seat)]

@@ -18,4 +18,4 @@ class Points:
         self.losses = view.losses(self.results)
 
     def places(self, scale: Scale) -> Floats:
-        return scale.places([each.values[scale.variable.name] for each in self._tried])
+        return scale.places([each.values.get(scale.variable.name) for each in self._tried])

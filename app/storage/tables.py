@@ -195,6 +195,8 @@ class TradeOffRow(Table, table=True):
     study_id: str = _study_id(primary_key=True)
     id: int = Field(primary_key=True)
     options: str
+    # For each option, its readings of the outcomes that have been removed since.
+    former: str | None = None
     withdrawn: bool = False
 
 
@@ -234,7 +236,7 @@ class ChangeRow(Table, table=True):
     who: str
     kind: str
     definition: str | None = None
-    # Where variables, labels or outcomes changed: how to read the entries and trade-offs that were stored before.
+    # Where variables, labels or outcomes changed: how to read the entries that were logged before.
     amendment: str | None = None
 
 

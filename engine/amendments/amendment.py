@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any, Self
 
 from facetwise.engine.definition import Definition, Outcome, Variable
-from facetwise.engine.definition.constraints import parse_conditions
-from facetwise.engine.definition.formula import variables_in
+from facetwise.engine.definition.constraints import parse_conditions, parse_formula
+from facetwise.engine.definition.formula import Row, variables_in
 from facetwise.engine.history import Failed, Measured, Ranked, Readings, Said, Value, Values
 from facetwise.engine.space.validation import absent_in
 
@@ -168,6 +168,12 @@ def removed_by(amendments: Iterable[Amendment]) -> Removed:
 def unknown_in(definition: Definition, values: Values) -> list[str]:
     """The variables that were added after these settings, and whose value nobody knows."""
     return [variable.name for variable in definition.variables if variable.name not in values]
+
+
+def needed_by(definition: Definition, formula: str) -> set[str]:
+    """The variables without which a formula has no value."""
+    row = Row(parse_formula(definition.variables, formula), "<=")
+    return {definition.variables[index].name for index in variables_in(row)}
 
 
 def still_weighs(former: Iterable[Mapping[str, float]]) -> bool:

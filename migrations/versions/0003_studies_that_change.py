@@ -22,6 +22,7 @@ def _changing_studies() -> None:
     op.create_index("ix_study_submission", "study", ["submission"], unique=True)
     op.add_column("study", sa.Column("last_amendment", sa.Integer(), nullable=False, server_default="0"))
     op.add_column("candidate", sa.Column("former", sa.String()))
+    op.add_column("trade_off", sa.Column("former", sa.String()))
     op.add_column("change", sa.Column("amendment", sa.String()))
     op.create_table(
         "server", sa.Column("url", sa.String(), nullable=False), sa.PrimaryKeyConstraint("url", name="pk_server")

@@ -41,3 +41,15 @@ class Change(Sent):
     who: str
     kind: str
     definition: dict[str, Any] | None
+    earlier: dict[str, int | float | str | None] = Field(
+        {}, description="The variables that it added, as they were so far."
+    )
+    renamed: dict[str, str] = Field({}, description="The new names of variables and outcomes.")
+    relabelled: dict[str, dict[str, str]] = Field({}, description="The new names of labels, by variable.")
+
+
+class Review(Sent):
+    results: int = Field(description="The answers in force, without skips.")
+    learnt_from: int = Field(description="Those that would still be learnt from.")
+    ruled_out: int = Field(description="Those whose settings could no longer be recommended.")
+    warnings: list[Problem]

@@ -14,10 +14,12 @@ from facetwise.app.service import Seat
 from facetwise.app.storage.tables import MAX_NUMBER, EntryRow, QuestionRow
 from facetwise.app.studies.answering.log import own_latest, own_steps
 from facetwise.app.studies.answering.statements import blinded
+from facetwise.app.studies.records.amendments import former_in
 from facetwise.app.studies.records.candidates import FEW, candidate_views
 from facetwise.app.studies.records.record import Record, reading
 from facetwise.app.studies.records.snapshots import columns, fetch, in_force
 from facetwise.app.studies.views import Entry, HistoryPage, Owed
+from facetwise.engine.amendments.amendment import needed_by
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import quoted
 from facetwise.engine.feedback.codec import decode
@@ -41,8 +43,9 @@ def _outcomes(definition: Definition, results: Sequence[tuple[Measured, Values |
     for outcome in definition.outcomes:
         if outcome.formula and used:
             numbers = evaluator(definition, outcome.formula)(space_of(definition).points(used))
-            for readings, number in zip(found, numbers.tolist(), strict=True):
-                readings[outcome.name] = number if math.isfinite(number) else None
+            needs = needed_by(definition, outcome.formula)
+            for readings, values, number in zip(found, used, numbers.tolist(), strict=True):
+                readings[outcome.name] = number if math.isfinite(number) and needs <= values.keys() else None
     return found
 
 
@@ -63,7 +66,7 @@ def entries(record: Record, query: Query) -> list[Entry]:
     found, feedback, seen = [], record.feedback, blinded if record.blind else lambda said: said
     told = [seen(decode(data)) if data else None for data in json_column(rows, -1)]
     results = [
-        (said, known[ids[0]].values) for said, ids in zip(told, orders, strict=True) if isinstance(said, Measured)
+        (said, known[ids[0]].known) for said, ids in zip(told, orders, strict=True) if isinstance(said, Measured)
     ]
     outcomes = iter(_outcomes(feedback.definition, results))
     for row, order, said in zip(rows, orders, told, strict=True):
@@ -79,6 +82,7 @@ def entries(record: Record, query: Query) -> list[Entry]:
             in_force=said is not None and stored["id"] not in superseded,
             swapped=len(order) == 2 and row[-2] != engine_order,
             repeat=rematch,
+            former=former_in(row[-1] if not record.blind else None),
         )
         found.append(entry)
     return found

@@ -10,15 +10,10 @@ from sqlmodel import col, select
 from facetwise.app.storage.tables import EntryRow, QuestionRow
 from facetwise.app.studies.answering.statements import Statement
 from facetwise.app.studies.asking.questions import said_in, tally, withdraw_unseen
+from facetwise.app.studies.records.amendments import said_to_log
 from facetwise.app.studies.records.record import Record
 from facetwise.app.studies.records.snapshots import in_force
 from facetwise.app.studies.views import Receipt
-from facetwise.engine.feedback.codec import encode
-from facetwise.engine.history import Said
-
-
-def stored_said(said: Said) -> str:
-    return json.dumps(encode(said))
 
 
 def statement_in(entry: EntryRow) -> Statement:
@@ -33,7 +28,7 @@ def _append(record: Record, question: QuestionRow, stated: Statement | None, **f
         question=question.id,
         who=record.seat.person.name,
         at=record.at,
-        said=stored_said(stated.said) if stated else None,
+        said=said_to_log(record, question, stated.said, facts.get("supersedes")) if stated else None,
         note=stated.note if stated else "",
         **facts,
     )

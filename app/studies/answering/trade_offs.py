@@ -20,8 +20,8 @@ from facetwise.engine.history import TradeOffChoice
 def _options(record: Record, row: TradeOffRow) -> tuple[dict[str, float], ...]:
     names = [outcome.name for outcome in record.definition.outcomes]
     return tuple(
-        {name: reading for name, reading in zip(names, readings, strict=False) if reading is not None}
-        for readings in json.loads(row.options)
+        {name: reading for name, reading in zip(names, readings, strict=False) if reading is not None} | former
+        for readings, former in zip(json.loads(row.options), json.loads(row.former or "[{}, {}]"), strict=True)
     )
 
 

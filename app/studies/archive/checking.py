@@ -4,26 +4,26 @@ import json
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 from pydantic import ValidationError
 
 from facetwise.app.errors import from_pydantic, invalid, within
-from facetwise.app.studies.answering.log import stored_said
 from facetwise.app.studies.archive import format as form
 from facetwise.app.studies.asking.questions import standing
 from facetwise.app.studies.importing.matching import require_size
+from facetwise.app.studies.records.amendments import stored_amendment, stored_said
 from facetwise.app.studies.records.candidates import fingerprint
 from facetwise.app.studies.records.definitions import digest_in, pack_list, stored_form
 from facetwise.app.studies.records.snapshots import judge_key
 from facetwise.app.studies.views import StudySettings
+from facetwise.engine.amendments.amendment import Amendment, removed_by
+from facetwise.engine.amendments.stored import checked_amendment, checked_former, checked_said, checked_settings
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import InputError
-from facetwise.engine.feedback import feedback_of
 from facetwise.engine.feedback.codec import decode
-from facetwise.engine.history import Answer, Candidate, Failed, Measured, Question, Said
-from facetwise.engine.space.validation import check_values
+from facetwise.engine.history import Answer, Candidate, Question
+from facetwise.engine.limits import MAX_AMENDMENTS
 
 Row = dict[str, Any]
 
@@ -64,7 +64,9 @@ class Restoration:
             self.definition = self._parsed(dump["definition"])
         with at("settings"):
             self.settings = StudySettings.model_validate(dump["settings"])
-        self._feedback = feedback_of(self.definition)
+        self._amendments: list[Amendment] = []
+        self.changes = _each("changes", dump["changes"], self._change)
+        self._removed = removed_by(self._amendments)
         self._candidates: dict[int, Candidate] = {}
         self._questions: dict[int, Question] = {}
         self._entries: dict[int, Row] = {}
@@ -72,14 +74,13 @@ class Restoration:
         self.imports = _each("imports", dump["imports"])
         self._imports = {row["id"]: row for row in self.imports}
         self.candidates = _each("candidates", dump["candidates"], self._candidate)
-        if len({row["fingerprint"] for row in self.candidates}) < len(self.candidates):
+        if not self._amendments and len({row["fingerprint"] for row in self.candidates}) < len(self.candidates):
             raise invalid("candidates", "lists the same settings twice")
         self.questions = _each("questions", dump["questions"], self._question)
         self.log = _each("log", dump["log"], self._entry)
         self.trade_offs = _each("trade_offs", dump["trade_offs"], self._trade_off)
         self._trade_offs = {row["id"]: row for row in self.trade_offs}
         self.weighings = _each("weighings", dump["weighings"], self._weighing)
-        self.changes = _each("changes", dump["changes"], self._change)
         self._tally()
         self._number_rounds()
 
@@ -94,10 +95,11 @@ class Restoration:
         return Definition.parse(document | {"candidates": self._lists[digest]} if digest in self._lists else document)
 
     def _candidate(self, row: Row) -> Row:
-        # A label may have been dropped from the definition since.
-        values = check_values(self.definition, row["values"], known=row.pop("values"))
+        values = checked_settings(self.definition, row.pop("values"), bool(self._amendments))
+        former = checked_former({"settings": row.get("former") or {}}, self._removed).settings
         self._candidates[row["id"]] = Candidate(row["id"], values)
-        return row | {"settings": json.dumps(dict(values)), "fingerprint": fingerprint(values)}
+        stored = {"settings": json.dumps(dict(values)), "former": json.dumps(former) if former else None}
+        return row | stored | {"fingerprint": fingerprint({**values, **former})}
 
     def _question(self, row: Row) -> Row:
         ids = row["candidates"]
@@ -130,31 +132,33 @@ class Restoration:
             raise invalid("said", "must be null in a withdrawal, and only there")
         if row["said"]:
             with at("said"):
-                said = self._said(self._questions[row["question"]], decode(row["said"]))
+                question, is_amended = self._questions[row["question"]], bool(self._amendments)
+                said = checked_said(self.definition, question, decode(row["said"]), is_amended)
+                former = checked_former(row["said"].get("former", {}), self._removed)
             judge = judge_key(row["owner"], row["judge"], row["imported"])
             self.in_force[row["id"]] = Answer(row["question"], said, judge, row["imported"])
-            row["said"] = stored_said(said)
+            row["said"] = stored_said(said, former)
         self._entries[row["id"]] = row
         return row
 
-    def _said(self, question: Question, said: Said) -> Said:
-        if not (isinstance(said, Measured | Failed) and said.actual):
-            return self._feedback.check(question, said)
-        # The settings really used may hold a label that has been dropped since.
-        self._feedback.check(question, replace(said, actual=None))
-        return replace(said, actual=check_values(self.definition, said.actual, known=said.actual))
-
     def _trade_off(self, row: Row) -> Row:
         a, b = ([reading is not None for reading in readings] for readings in row["options"])
-        if a != b or len(a) > len(self.definition.outcomes) or not any(a):
+        former = [checked_former({"readings": each}, self._removed).readings for each in row.get("former") or ()]
+        if a != b or len(a) > len(self.definition.outcomes) or not (any(a) or any(former)):
             raise invalid("options", "must give the same ones of the study's outcomes twice")
-        return row | {"options": json.dumps(row["options"])}
+        return row | {"options": json.dumps(row["options"]), "former": json.dumps(former) if former else None}
 
     def _weighing(self, row: Row) -> Row:
         _require(row, "trade_off", self._trade_offs, "trade-offs")
         return row
 
     def _change(self, row: Row) -> Row:
+        if row.setdefault("amendment", None) is not None:
+            if len(self._amendments) >= MAX_AMENDMENTS:
+                raise invalid("amendment", f"is one more than the limit of {MAX_AMENDMENTS}")
+            with at("amendment"):
+                self._amendments.append(checked_amendment(row["amendment"]))
+            row["amendment"] = stored_amendment(self._amendments[-1])
         if (stated := row["definition"]) is None:
             return row
         with at("definition"):

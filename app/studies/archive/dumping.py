@@ -14,7 +14,7 @@ from facetwise.app.studies.records.snapshots import columns, fetch
 Row = dict[str, Any]
 
 # The keys whose columns hold JSON as text.
-AS_JSON = {"values", "candidates", "shown", "said", "options", "definition"}
+AS_JSON = {"values", "candidates", "shown", "said", "options", "definition", "former", "amendment"}
 
 
 def _table(record: Record, model: Any, shape: type, order: str = "id", **column_of: str) -> list[Row]:
@@ -36,6 +36,9 @@ def dump_study(seat: Seat) -> dict[str, Any]:
     with reading(seat) as record:
         study = record.study
         questions = _table(record, tables.QuestionRow, form.DumpedQuestion, withdrawn="status", open="status")
+        changes = _table(record, tables.ChangeRow, form.DumpedChange)
+        for amendment in filter(None, (row["amendment"] for row in changes)):
+            del amendment["after_entry"]  # the log is written out under today's names
         lists = select(tables.CandidateListRow).where(tables.CandidateListRow.study_id == study.id)
         return {
             "version": form.ARCHIVE_VERSION,
@@ -53,7 +56,7 @@ def dump_study(seat: Seat) -> dict[str, Any]:
             "trade_offs": _table(record, tables.TradeOffRow, form.DumpedTradeOff),
             "weighings": _table(record, tables.WeighingRow, form.DumpedWeighing),
             "imports": _table(record, tables.ImportRecord, form.DumpedImport),
-            "changes": _table(record, tables.ChangeRow, form.DumpedChange),
+            "changes": changes,
             "media": _table(record, tables.MediaRow, form.DumpedMedia, order="at"),
             "lists": {row.digest: unpack_list(row.data) for row in record.session.exec(lists)},
         }

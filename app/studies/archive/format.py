@@ -2,7 +2,8 @@
 
 A question is open until the log holds enough answers in force for it, or it is closed or withdrawn. An entry is in
 force unless it is a withdrawal or a later entry supersedes it. `owner` tells people apart, and is no token. Readings
-are in the order of the definition's outcomes.
+are in the order of the definition's outcomes. Everything is under the names that the definition has now. Since version
+3, `former` holds what was recorded of variables and outcomes that a change has removed.
 """
 
 from datetime import UTC, datetime
@@ -42,9 +43,12 @@ class Status(TypedDict):
 
 @with_config(STRICT)
 class DumpedCandidate(TypedDict):
+    """`values` lacks a variable that was added later, if nobody knows what it was."""
+
     id: Number
     code: Name
     values: dict[str, Any]
+    former: NotRequired[dict[str, Any] | None]
 
 
 @with_config(STRICT)
@@ -71,6 +75,12 @@ class DumpedQuestion(TypedDict):
 
 
 @with_config(STRICT)
+class Former(TypedDict):
+    settings: NotRequired[dict[str, Any]]
+    readings: NotRequired[dict[str, FiniteFloat]]
+
+
+@with_config(STRICT)
 class Said(TypedDict):
     """A tagged value, as `engine.feedback.codec` describes it."""
 
@@ -80,6 +90,7 @@ class Said(TypedDict):
     tiers: NotRequired[list[Ids]]
     unusable: NotRequired[Ids]
     hint: NotRequired[dict[str, Literal["more", "less"]]]
+    former: NotRequired[Former]
 
 
 @with_config(STRICT)
@@ -111,6 +122,7 @@ class DumpedEntry(TypedDict):
 class DumpedTradeOff(TypedDict):
     id: Number
     options: Annotated[list[Readings], Field(min_length=2, max_length=2)]
+    former: NotRequired[Annotated[list[dict[str, FiniteFloat]], Field(min_length=2, max_length=2)] | None]
     withdrawn: bool
 
 
@@ -140,11 +152,14 @@ class DumpedImport(TypedDict):
 
 @with_config(STRICT)
 class DumpedChange(TypedDict):
+    """An `amendment` has the definition `before` and `after`, with `earlier`, `renamed` and `relabelled`."""
+
     id: Number
     at: Time
     who: Name
     kind: Name
     definition: dict[str, Any] | None
+    amendment: NotRequired[dict[str, Any] | None]
 
 
 @with_config(STRICT)

@@ -49,7 +49,7 @@ def restore_study(
         study.sqlmodel_update(dict(checked["status"]) | _counts(rows))
         _restore_media(record, checked["media"], read_file)
         withdraw_open(record, lambda row: bool(misfits(record, row)))
-        record.note("restored")
+        record.note("restored", stored.text)
         record.moved(evidence=True)
         record.settle()
         return record.view()
@@ -62,6 +62,7 @@ def _counts(rows: Restoration) -> dict[str, int]:
         "open": sum(row["status"] == "open" for row in rows.questions),
         "last_candidate": rows.candidates[-1]["id"] if rows.candidates else 0,
         "last_question": rows.questions[-1]["id"] if rows.questions else 0,
+        "last_amendment": max((row["id"] for row in rows.changes if row["amendment"]), default=0),
         "last_entry": rows.log[-1]["id"] if rows.log else 0,
     }
 

@@ -10,6 +10,7 @@ from facetwise.app.errors import NotFound
 from facetwise.app.jobs.tasks import uncounted
 from facetwise.app.storage.tables import EntryRow, InvitationRow, QuestionRow
 from facetwise.app.studies.asking.seats import seats_of
+from facetwise.app.studies.records.amendments import said_today
 from facetwise.app.studies.records.candidates import (
     candidate_views,
     digest,
@@ -20,12 +21,12 @@ from facetwise.app.studies.records.candidates import (
 from facetwise.app.studies.records.record import Record
 from facetwise.app.studies.records.snapshots import judge_key
 from facetwise.app.studies.views import QuestionView
+from facetwise.engine.amendments import review
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import Problem
 from facetwise.engine.feedback.codec import decode
 from facetwise.engine.feedback.preference.serving import serving_order
 from facetwise.engine.history import Answer, Candidate, History, Question, Said, Values
-from facetwise.engine.space.validation import violations
 
 
 def find_question(record: Record, question_id: int) -> QuestionRow:
@@ -43,7 +44,7 @@ def engine_question(record: Record, row: QuestionRow, order: Sequence[int] | Non
 
 
 def said_in(entry: EntryRow) -> Said:
-    return decode(json.loads(entry.said or "null"))
+    return decode(json.loads(said_today(entry) or "null"))
 
 
 def answers_by_question(record: Record, questions: Collection[int]) -> dict[int, list[EntryRow]]:
@@ -201,5 +202,4 @@ def set_aside_rows(record: Record) -> list[QuestionRow]:
 
 def misfits(record: Record, row: QuestionRow) -> list[Problem]:
     """Why the question does not fit today's definition. That the context has moved on since is no reason."""
-    candidates = engine_question(record, row).candidates
-    return [problem for each in candidates for problem in violations(record.definition, each.values, any_context=True)]
+    return review.misfits(record.definition, engine_question(record, row), any_context=True)

@@ -9,10 +9,11 @@ from facetwise.app.limits import MAX_IMPORT_ROWS, MAX_NAME_LENGTH
 from facetwise.app.service import Seat
 from facetwise.app.storage.database import insert_many
 from facetwise.app.storage.tables import EntryRow, ImportRecord, QuestionRow, now
-from facetwise.app.studies.answering.log import log_addition, log_answer, stored_said
+from facetwise.app.studies.answering.log import log_addition, log_answer
 from facetwise.app.studies.asking.questions import engine_question, withdraw_unseen
 from facetwise.app.studies.attachments.media import store_media
 from facetwise.app.studies.importing.matching import Known, Row, checked_row, note_name, settings_key, sort_out
+from facetwise.app.studies.records.amendments import stored_said
 from facetwise.app.studies.records.candidates import store_candidates
 from facetwise.app.studies.records.record import Record, editing, reading
 from facetwise.app.studies.records.text import clean_file_name

@@ -1,4 +1,4 @@
-"""A study's life: checked, created, paused, finished, copied and deleted."""
+"""A study's life: checked, created, paused, finished and deleted."""
 
 import logging
 import threading
@@ -7,9 +7,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from pydantic import ValidationError
+from sqlalchemy.exc import IntegrityError
 from sqlmodel import col, select
 
-from facetwise.app.errors import Unavailable, invalid
+from facetwise.app.errors import Conflict, Unavailable, from_pydantic, invalid
 from facetwise.app.jobs import tasks
 from facetwise.app.jobs.solvers import SolverFailed, SolverTimedOut
 from facetwise.app.jobs.tasks import Stored
@@ -18,8 +20,7 @@ from facetwise.app.storage.tables import StudyRow
 from facetwise.app.studies.records.definitions import parse_definition, stored_form
 from facetwise.app.studies.records.record import Record, editing, reading
 from facetwise.app.studies.views import StudySettings, StudyView
-from facetwise.engine.definition import notes
-from facetwise.engine.limits import MAX_NAME_LENGTH
+from facetwise.engine.definition import Definition, notes
 
 logger = logging.getLogger(__name__)
 
@@ -48,18 +49,20 @@ def require_still_feasible(service: Service, stored: Stored) -> None:
     examine(service, tasks.require_feasible, stored, True)
 
 
-def check_definition(service: Service, data: Mapping[str, Any]) -> tasks.Check:
-    stored = stored_form(parse_definition(service, data))
+def check_definition(service: Service, data: Mapping[str, Any] | Definition) -> tasks.Check:
+    stored = stored_form(data if isinstance(data, Definition) else parse_definition(service, data))
     with _one_draft:
         return examine(service, tasks.check_definition, stored)
 
 
 @contextmanager
-def founding(service: Service, stored: Stored, settings: StudySettings) -> Iterator[Record]:
+def founding(
+    service: Service, stored: Stored, settings: StudySettings, submission: str | None = None
+) -> Iterator[Record]:
     """A new study in a transaction of its own. The block ends with `settle`."""
     # Parsed before the transaction, which a long list of candidates would hold up.
     _ = stored.definition
-    study = StudyRow(definition=stored.text, settings=settings.model_dump_json())
+    study = StudyRow(definition=stored.text, settings=settings.model_dump_json(), submission=submission)
     with service.database.write() as session:
         session.add(study)
         session.flush()
@@ -69,23 +72,38 @@ def founding(service: Service, stored: Stored, settings: StudySettings) -> Itera
     logger.info("Study %s: created", study.id)
 
 
-def create_study(service: Service, data: Mapping[str, Any], settings: StudySettings | None = None) -> StudyView:
-    definition = parse_definition(service, data)
-    stored = stored_form(definition)
-    examine(service, tasks.require_feasible, stored)
-    with founding(service, stored, settings or StudySettings()) as record:
-        record.note("created", stored.text)
-        record.settle()
-        return replace(record.view(), warnings=tuple(notes.warnings(definition)))
+def created_once(service: Service, submission: str | None, create: Callable[[], StudyView]) -> StudyView:
+    """The study that this submission of a form has created, now or before. `create` must store the submission."""
+
+    def earlier() -> StudyView | None:
+        with service.database.read() as session:
+            row = session.exec(select(StudyRow).where(StudyRow.submission == submission)).first()
+            return Record(service.seat(row.id), session, row).view() if row else None
+
+    if submission is None:
+        return create()
+    try:
+        return earlier() or create()
+    except IntegrityError:
+        # The two came at once.
+        if study := earlier():
+            return study
+        raise
 
 
-def duplicate(seat: Seat, name: str | None = None) -> StudyView:
-    """A new study with the same definition and settings, a seed of its own, and no history or invitations."""
-    study = get_study(seat)
-    data = {key: value for key, value in study.document.items() if key != "seed"}
-    suffix = " (copy)"
-    data["name"] = name or study.name[: MAX_NAME_LENGTH - len(suffix)] + suffix
-    return create_study(seat.service, data, study.settings)
+def create_study(
+    service: Service, data: Mapping[str, Any], settings: StudySettings | None = None, submission: str | None = None
+) -> StudyView:
+    def create() -> StudyView:
+        definition = parse_definition(service, data)
+        stored = stored_form(definition)
+        examine(service, tasks.require_feasible, stored)
+        with founding(service, stored, settings or StudySettings(), submission) as record:
+            record.note("created", stored.text)
+            record.settle()
+            return replace(record.view(), warnings=tuple(notes.warnings(definition)))
+
+    return created_once(service, submission, create)
 
 
 def get_study(seat: Seat) -> StudyView:
@@ -135,8 +153,18 @@ def retry(seat: Seat) -> StudyView:
     return _set_flags(seat, "retried", error=None)
 
 
-def change_settings(seat: Seat, settings: StudySettings) -> StudyView:
+def change_settings(
+    seat: Seat, changes: StudySettings | Mapping[str, Any], seen: Mapping[str, Any] | None = None
+) -> StudyView:
+    """Set only these. One that is no longer as it was `seen` is a Conflict."""
     with editing(seat) as record:
+        now = record.settings.model_dump()
+        if seen and any(now[name] not in (seen[name], value) for name, value in dict(changes).items()):
+            raise Conflict("Someone else changed these settings meanwhile.")
+        try:
+            settings = StudySettings(**now | dict(changes))
+        except ValidationError as error:
+            raise from_pydantic(error.errors()) from None
         if settings != record.settings:
             record.settings = settings
             record.study.settings = settings.model_dump_json()

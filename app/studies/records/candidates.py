@@ -27,6 +27,7 @@ def digest(*facts: object) -> str:
 
 
 def fingerprint(values: Values) -> str:
+    """A stored candidate's takes in its values of removed variables, so that no new run inherits those."""
     return digest(values_key(values))
 
 
@@ -53,7 +54,8 @@ def store_candidates(record: Record, many: Sequence[Values]) -> list[int]:
     query = select(CandidateRow.fingerprint, CandidateRow.id).where(CandidateRow.study_id == study.id)
     if len(prints) <= FEW:
         query = query.where(col(CandidateRow.fingerprint).in_(prints))
-    known = dict(record.session.exec(query).all())
+    # Of two whose labels were merged, the earlier stands for both.
+    known = dict(sorted(record.session.exec(query), key=lambda row: -row[1]))
     new, number = [], study.last_candidate
     for values, print_ in zip(many, prints, strict=True):
         if print_ not in known:
@@ -75,7 +77,7 @@ def candidate_views(record: Record, ids: Collection[int], *, with_media: bool = 
     """Every candidate that leaves the service passes through here, where a blind judge's settings are dropped."""
     if not ids:
         return {}
-    rows = select(CandidateRow.id, CandidateRow.code, CandidateRow.settings)
+    rows = select(CandidateRow.id, CandidateRow.code, CandidateRow.settings, CandidateRow.former)
     rows = rows.where(CandidateRow.study_id == record.study.id)
     files = select(MediaRow).where(MediaRow.study_id == record.study.id).order_by(col(MediaRow.at), col(MediaRow.id))
     if len(ids) <= FEW:
@@ -83,12 +85,16 @@ def candidate_views(record: Record, ids: Collection[int], *, with_media: bool = 
     media = defaultdict(list)
     for file in record.session.exec(files) if with_media else ():
         media[file.candidate].append(media_view(record, file))
-    blind = record.blind
-    return {
-        id_: CandidateView(id_, code, None if blind else json.loads(settings), tuple(media.get(id_, ())))
-        for id_, code, settings in record.session.exec(rows)
-        if id_ in ids
-    }
+    blind, views = record.blind, {}
+    blank = dict.fromkeys(each.name for each in record.definition.variables) if record.study.last_amendment else {}
+    for id_, code, settings, former in record.session.exec(rows):
+        if id_ in ids and blind:
+            views[id_] = CandidateView(id_, code, None, tuple(media.get(id_, ())))
+        elif id_ in ids:
+            values, removed = json.loads(settings), json.loads(former) if former else {}
+            unknown = tuple(name for name in blank if name not in values)
+            views[id_] = CandidateView(id_, code, blank | values, tuple(media.get(id_, ())), unknown, removed)
+    return views
 
 
 def _in_questions(record: Record, *which: Any) -> set[int]:

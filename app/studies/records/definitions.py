@@ -93,10 +93,14 @@ def hold_list(service: Service, rows: Sequence[Mapping[str, Any]]) -> dict[str, 
     return reference
 
 
-def parse_definition(service: Service, data: Mapping[str, Any]) -> Definition:
-    """The definition that `data` states, with the list that it refers to."""
+def with_list(service: Service, data: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A definition's data, with the list of candidates that it refers to."""
     if digest := digest_in(data):
         with service.database.read() as session:
             packed = load_list(session, digest)
-        data = {**data, "candidates": candidate_list(packed)}
-    return Definition.parse(data)
+        return {**data, "candidates": candidate_list(packed)}
+    return data
+
+
+def parse_definition(service: Service, data: Mapping[str, Any]) -> Definition:
+    return Definition.parse(with_list(service, data))

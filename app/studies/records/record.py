@@ -129,10 +129,12 @@ class Record:
         rows = self.session.exec(select(QuestionRow).where(col(QuestionRow.study_id) == self.study.id, IS_OPEN))
         return sorted(rows, key=lambda row: (row.origin != "idea", row.id))
 
-    def note(self, kind: str, definition: str | None = None) -> None:
+    def note(self, kind: str, definition: str | None = None) -> ChangeRow:
         """Add to the study's list of changes."""
         number, who = self.next_number(ChangeRow), self.seat.person.name
-        self.session.add(ChangeRow(study_id=self.study.id, id=number, who=who, kind=kind, definition=definition))
+        change = ChangeRow(study_id=self.study.id, id=number, who=who, kind=kind, definition=definition)
+        self.session.add(change)
+        return change
 
     def moved(self, *, evidence: bool = False) -> None:
         """Say that what a step depends on has changed; with `evidence`, what the best depends on as well."""

@@ -12,7 +12,9 @@ from facetwise.app.jobs.solvers import SolverFailed
 from facetwise.app.jobs.tasks import Rows, json_column
 from facetwise.app.service import Seat, Service
 from facetwise.app.storage.tables import CandidateRow, EntryRow, QuestionRow, TradeOffRow, WeighingRow
+from facetwise.app.studies.records.amendments import amendments_of, restated
 from facetwise.app.studies.records.record import Record, reading
+from facetwise.engine.amendments.amendment import still_weighs
 from facetwise.engine.definition import Definition
 from facetwise.engine.history import History, TradeOffChoice, Weighed
 
@@ -36,8 +38,13 @@ def columns(model: Any, names: str) -> sa.Select[*tuple[Any, ...]]:
 
 
 def fetch(record: Record, query: sa.Select[*tuple[Any, ...]]) -> list[Any]:
+    """The rows as tuples. An entry's `said` comes under today's names."""
     record.session.flush()
-    return [tuple(row) for row in record.session.connection().execute(query).all()]
+    connection, names = record.session.connection(), query.selected_columns.keys()
+    if "said" not in names or not (amendments := amendments_of(record.session, record.study)):
+        return [tuple(row) for row in connection.execute(query).all()]
+    at, rows = names.index("said"), connection.execute(query.add_columns(col(EntryRow.id).label("entry_id")))
+    return [(*row[:at], restated(amendments, row[-1], row[at]), *row[at + 1 : -1]) for row in rows]
 
 
 def judge_key(owner: str, name: str, imported: bool) -> str:
@@ -63,6 +70,8 @@ def _weighed(record: Record) -> list[Weighed]:
         return []
     found = []
     for weighing, trade_off in weighings(record):
+        if trade_off.former and not still_weighs(json.loads(trade_off.former)):
+            continue
         # An outcome that was added since was not weighed.
         a, b = ((*readings, *[None] * (size - len(readings))) for readings in json.loads(trade_off.options))
         found.append(Weighed((a, b), cast(TradeOffChoice, weighing.choice)))

@@ -1,11 +1,13 @@
 """Answers, as people give them and as the log lists them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
+from string import ascii_uppercase
 
 from facetwise.app.studies.views.questions import CandidateView
 from facetwise.app.studies.views.study import State
+from facetwise.engine.amendments.amendment import Former
 from facetwise.engine.errors import Problem
 from facetwise.engine.feedback.kind import Body
 from facetwise.engine.history import Failed, Measured, Said, Skipped, Values
@@ -36,6 +38,7 @@ class Entry:
     said: Said | None
     body: Body
     outcomes: Mapping[str, float | None] | None
+    former: Former = field(default_factory=Former)
 
     @property
     def failed(self) -> bool:
@@ -53,7 +56,16 @@ class Entry:
     @property
     def values(self) -> Values | None:
         """The settings really used in an experiment."""
-        return self.actual or self.candidates[0].values
+        planned = self.candidates[0]
+        return planned.values if self.actual is None else {**dict.fromkeys(planned.unknown), **self.actual}
+
+    @property
+    def removed(self) -> Values:
+        """What it holds of variables and outcomes that the study no longer has, by the heading of a column."""
+        if len(self.candidates) == 1:
+            return {**self.former.readings, **self.candidates[0].former, **self.former.settings}
+        sides = zip(ascii_uppercase, self.candidates, strict=False)
+        return {f"{side}: {name}": value for side, each in sides for name, value in each.former.items()}
 
 
 @dataclass(frozen=True)

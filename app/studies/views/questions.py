@@ -1,6 +1,6 @@
 """Candidates, and the questions that show them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from facetwise.app.studies.views.study import State
 from facetwise.engine.history import Values
@@ -19,12 +19,24 @@ class MediaView:
 
 @dataclass(frozen=True)
 class CandidateView:
-    """`values` is None for a judge of a blind study."""
+    """`values` is None for a judge of a blind study.
+
+    The `unknown` variables were added later, and are None in `values`. `former` has those that were removed later.
+    """
 
     id: int
     code: str
     values: Values | None
     media: tuple[MediaView, ...] = ()
+    unknown: tuple[str, ...] = ()
+    former: Values = field(default_factory=dict)
+
+    @property
+    def known(self) -> Values | None:
+        """The values as the engine takes them, without the unknown ones."""
+        if self.values is None or not self.unknown:
+            return self.values
+        return {name: value for name, value in self.values.items() if name not in self.unknown}
 
 
 @dataclass(frozen=True)

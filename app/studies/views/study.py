@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from facetwise.app.jobs.tasks import Stored
 from facetwise.app.limits import MAX_PREVIEW_LENGTH
+from facetwise.engine.amendments.amendment import Amendment
 from facetwise.engine.definition import Definition, Outcome
 from facetwise.engine.errors import Problem
 
@@ -108,3 +109,4 @@ class Change:
     who: str
     kind: str
     definition: dict[str, Any] | None
+    amendment: Amendment | None = None
