@@ -1,14 +1,20 @@
 """The admin's hold on a study: pause, resume, finish, extend, present, duplicate and delete."""
 
+import json
+from collections.abc import Mapping
+from typing import Any
+
 from fastapi import APIRouter, Request, Response
 
 from facetwise.app import studies
 from facetwise.app.access.rules import Managing
+from facetwise.app.errors import Conflict
 from facetwise.app.pages import wording
-from facetwise.app.pages.admin.presentation import read_presentation
+from facetwise.app.pages.admin.presentation import controls_for, typed_settings
 from facetwise.app.pages.forms import Fields, Typed
 from facetwise.app.pages.frame import render_study
 from facetwise.app.pages.rendering import redirect
+from facetwise.app.pages.submissions import form_key, submission_of
 from facetwise.app.service import Seat
 from facetwise.engine.errors import InputError
 from facetwise.engine.limits import MAX_BUDGET
@@ -27,24 +33,45 @@ def settings(request: Request, seat: Managing) -> Response:
 
 @router.post("/studies/{study_id}/settings")
 def present(request: Request, seat: Managing, fields: Fields) -> Response:
-    typed = Typed({"preview": ""} | fields)
+    """Only what this person has changed is saved, so that a colleague's other changes stay."""
+    stated, seen = typed_settings(fields), _seen(fields)
+    changes = stated if seen is None else {name: stated[name] for name in seen if stated[name] != _as_typed(seen[name])}
     try:
-        studies.change_settings(seat, read_presentation(fields))
+        studies.change_settings(seat, changes, seen)
+    except Conflict:
+        theirs = studies.get_study(seat).settings.preview
+        return _page(request, seat, Typed(), changes, status=409, their_preview=theirs)
     except InputError as error:
-        typed.refuse(error)
-        return _page(request, seat, typed)
-    return redirect(
-        request, "/studies", seat.study_id, "settings", notice="Saved. Judges see it from their next question."
-    )
+        return _page(request, seat, Typed(errors={"preview": wording.sentence(error.problems[0].message)}), changes)
+    return redirect(request, "/studies", seat.study_id, "settings", notice="Saved. It applies from the next question.")
+
+
+def _seen(fields: Mapping[str, str]) -> dict[str, Any] | None:
+    """The settings that the form showed, as they were then."""
+    try:
+        seen = json.loads(fields.get("seen", ""))
+        return {name: seen[name] for name in studies.StudySettings.model_fields if name in seen}
+    except (ValueError, TypeError, RecursionError):
+        return None
+
+
+def _as_typed(value: object) -> object:
+    return value.replace("\r\n", "\n").strip() if isinstance(value, str) else value
 
 
 @router.post("/studies/{study_id}/budget")
 def extend(request: Request, seat: Managing, fields: Fields) -> Response:
-    typed = Typed(fields)
+    typed, seen = Typed(fields), Typed(fields).whole("seen", 1, MAX_BUDGET)
     if budget := typed.whole("budget", 1, MAX_BUDGET):
         try:
-            studies.extend(seat, budget)
+            if budget == seen:
+                return _done(request, seat, "Nothing was changed.")
+            studies.extend(seat, budget, seen)
             return _done(request, seat, f"The study now runs to {wording.count(budget, 'answer')}.")
+        except studies.ChangedMeanwhile:
+            now = studies.get_study(seat).budget
+            typed.errors["budget"] = f"Someone else has set it to {now:,} meanwhile. Press Set again to replace that."
+            return _page(request, seat, typed, status=409)
         except InputError as error:
             typed.refuse(error)
     return _page(request, seat, typed)
@@ -75,9 +102,19 @@ def retry(request: Request, seat: Managing) -> Response:
 
 
 @router.post("/studies/{study_id}/duplicate")
-def duplicate(request: Request, seat: Managing) -> Response:
-    copy = studies.duplicate(seat)
-    return redirect(request, "/studies", copy.id, notice="This is the copy. It has no answers or invitations yet.")
+def duplicate(request: Request, seat: Managing, fields: Fields) -> Response:
+    submission = submission_of(fields, seat.study_id)
+    if fields.get("with_results"):
+        edit = studies.Edit(studies.as_copy(studies.get_study(seat).document))
+        copy = studies.start_from_results(seat, edit, submission=submission)
+        notice = (
+            f"This is the copy. It starts from {wording.count(copy.imported, 'result')}, and has no invitations yet."
+        )
+    else:
+        copy = studies.duplicate(seat, submission=submission)
+        notice = "This is the copy. It has no answers or invitations yet."
+    remarks = [wording.sentence(each.message) for each in copy.warnings if each.field == "baseline"]
+    return redirect(request, "/studies", copy.id, notice=" ".join([notice, *remarks]))
 
 
 @router.get("/studies/{study_id}/delete")
@@ -92,18 +129,30 @@ def delete(request: Request, seat: Managing) -> Response:
     return redirect(request, "/", notice=f"“{name[:200]}” was deleted.")
 
 
-def _page(request: Request, seat: Seat, typed: Typed) -> Response:
-    study = studies.get_study(seat)
-    waiting = studies.open_questions(seat)
+def _page(
+    request: Request,
+    seat: Seat,
+    typed: Typed,
+    unsaved: Mapping[str, object] | None = None,
+    status: int = 422,
+    their_preview: str | None = None,
+) -> Response:
+    study, waiting = studies.get_study(seat), studies.open_questions(seat)
+    has_judges = any(each.role == "judge" and not each.revoked for each in studies.invitations(seat))
+    controls, saved = controls_for(study, has_judges), study.settings.model_dump()
     return render_study(
         request,
         seat,
         "admin/settings.html",
         tab="settings",
-        status=422 if typed.errors else 200,
+        status=status if typed.errors or their_preview is not None else 200,
         study=study,
         typed=typed,
-        fields=typed.fields if "preview" in typed.fields else study.settings.model_dump(),
+        controls=controls,
+        seen=json.dumps({name: saved[name] for name in controls}),
+        fields=saved | dict(unsaved or {}),
+        their_preview=their_preview,
+        form_key=form_key(),
         candidate=waiting[0].candidates[0] if waiting else studies.best(seat),
         changes=studies.changes(seat),
     )

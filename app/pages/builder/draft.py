@@ -6,7 +6,7 @@ Fields carry the names by which the engine reports problems, such as `variables[
 import json
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -17,18 +17,19 @@ from facetwise.engine.definition import Options
 from facetwise.engine.definition.grammar import write_name
 
 # `role` is "", "per_batch" or "context". `baseline` is this variable's part of the study's baseline.
+# `was` is its name in the study that the draft was drawn from. One that is added to it has `earlier` or `unknown`.
 ROW = (
     {"type": "continuous"}
     | dict.fromkeys(("name", "low", "high", "step", "unit", "values", "baseline"), "")
-    | dict.fromkeys(("log", "periodic", "when", "role", "context", "descriptors"), "")
+    | dict.fromkeys(("log", "periodic", "when", "role", "context", "descriptors", "was", "earlier", "unknown"), "")
 )
 OUTCOME = {"goal": "maximize"} | dict.fromkeys(
-    ("name", "unit", "target", "at_least", "at_most", "low", "high", "formula"), ""
+    ("name", "unit", "target", "at_least", "at_most", "low", "high", "formula", "was"), ""
 )
 DEFAULTS = {
     "name": "",
     "description": "",
-    "feedback": "preference",
+    "feedback": "",
     "compare": "2",
     "panel": "",
     # The server holds a list of candidates. The form only says which.
@@ -72,17 +73,25 @@ class Draft:
         outcomes = definition.get("outcomes") or filter(None, [definition.get("objective")])
         outcome_rows = [{key: shown(outcome.get(key)) for key in OUTCOME} for outcome in outcomes]
         draft = cls(fields, rows or [ROW.copy()], [], outcome_rows or [OUTCOME.copy()])
-        addable, sums_left = draft.addable(), _MOST_BOXES // len(draft.variables)
-        for text in definition.get("constraints") or [""]:
+        draft.constrain(definition.get("constraints") or [])
+        return draft
+
+    def constrain(self, texts: Sequence[str]) -> None:
+        """Set the constraints. Each plain sum is shown as one."""
+        addable, sums_left = self.addable(), _MOST_BOXES // max(len(self.variables), 1)
+        self.constraints = []
+        for text in texts or [""]:
             as_sum = read_sum(text, addable) if sums_left else None
             sums_left -= as_sum is not None
-            draft.constraints.append(as_sum or text)
-        return draft
+            self.constraints.append(as_sum or text)
 
     def addable(self) -> dict[str, int]:
         """The rows of the variables that can be part of a sum, by name."""
         rows = enumerate(self.variables)
         return {typed(row["name"]): at for at, row in rows if row["type"] != "categorical" and row["name"].strip()}
+
+    def has_options(self) -> bool:
+        return any(text for name, text in self.fields.items() if name.startswith("options."))
 
     def conditions(self) -> list[str]:
         """Some ready answers to "Only when"."""
@@ -105,7 +114,7 @@ class Draft:
         return ""
 
     def rearrange(self, command: str, index: int) -> str:
-        """Add or remove a row. Returns the field to put the cursor in, if any."""
+        """Add or remove a row, or give one a step. Returns the field to put the cursor in, if any."""
         match command:
             case "add-variable":
                 self.variables.append(ROW.copy())
@@ -127,6 +136,9 @@ class Draft:
                 del self.constraints[index : index + 1]
             case "remove-candidates":
                 self.fields |= {"candidates.list": "", "candidates.count": ""}
+            case _ if command.startswith("use-step-") and 0 <= index < len(self.variables):
+                self.variables[index]["step"] = command.removeprefix("use-step-")
+                return f"variables[{index}].step"
         return ""
 
     def _remove_variable(self, index: int) -> None:
@@ -141,7 +153,8 @@ class Draft:
 
 def is_filled(row: Mapping[str, str]) -> bool:
     """Whether anything was typed in a variable's or an outcome's row. Boxes and menus do not count."""
-    return any(text.strip() for key, text in row.items() if key not in ("type", "log", "periodic", "role", "goal"))
+    untyped = ("type", "log", "periodic", "role", "goal", "was", "unknown")
+    return any(text.strip() for key, text in row.items() if key not in untyped)
 
 
 def variable_row(variable: Mapping[str, Any], baseline: Mapping[str, Any]) -> dict[str, str]:

@@ -1,12 +1,11 @@
-"""The study builder, for a new study and for changing a running one.
+"""The study builder, for a new study, for changing a running one, and for adapting a copy.
 
 The whole form is posted for everything, with `do` saying what for, so it also works without script.
 """
 
-import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
@@ -15,22 +14,25 @@ from fastapi.responses import HTMLResponse
 from facetwise.app import studies
 from facetwise.app.access.rules import Admin, Managing
 from facetwise.app.errors import NotFound
+from facetwise.app.pages import wording
 from facetwise.app.pages.admin.presentation import read_presentation
 from facetwise.app.pages.builder import examples
 from facetwise.app.pages.builder.draft import Draft
+from facetwise.app.pages.builder.field_text import shown
 from facetwise.app.pages.builder.outlook import Outlook, effort_of, look_ahead, problems_of
 from facetwise.app.pages.builder.reading import Reading
 from facetwise.app.pages.builder.remarks import PLACES, TITLES
+from facetwise.app.pages.builder.source import Source, consequences, digest, learnt_from
 from facetwise.app.pages.builder.sums import RELATIONS
 from facetwise.app.pages.builder.tables import Form, Posted, draft_of, take_files
 from facetwise.app.pages.frame import render_study
-from facetwise.app.pages.rendering import redirect, render
+from facetwise.app.pages.rendering import redirect, render, url
+from facetwise.app.pages.submissions import form_key, submission_of
 from facetwise.app.pages.uploads import TAKES_TABLE
-from facetwise.app.service import Seat, Service
+from facetwise.app.service import Service
 from facetwise.engine.definition import Options
 from facetwise.engine.definition.outcomes import MAX_OUTCOMES
-from facetwise.engine.errors import FacetwiseError, Problem
-from facetwise.engine.limits import MAX_NAME_LENGTH
+from facetwise.engine.errors import FacetwiseError
 
 router = APIRouter()
 
@@ -58,33 +60,62 @@ def build(request: Request, service: Admin, form: Posted, do: str = "save", row:
 
 @router.get("/studies/{study_id}/adapt")
 def start_copy(request: Request, seat: Managing) -> Response:
-    study = studies.get_study(seat)
-    draft = draft_of(seat.service, _as_copy(study.document))
-    fields = study.settings.model_dump(exclude={"judge_batches"})
-    if study.settings.hold_until_ready == ("panel" in study.document):
+    source = Source(seat, as_copy=True)
+    fields = source.study.settings.model_dump() | {"with_results": "on" * source.has_results}
+    if source.study.settings.hold_until_ready == bool(source.study.panel):
         del fields["hold_until_ready"]  # nobody chose it, so it follows the copy's panel
-    return Builder(request, seat.service, draft, fields).page()
+    return _drawn(request, source, fields)
+
+
+@router.post("/studies/{study_id}/adapt", **TAKES_TABLE)
+def copy(request: Request, seat: Managing, form: Posted, do: str = "save", row: int = 0) -> Response:
+    source = Source(seat, as_copy=True)
+    return Builder(request, seat.service, Draft.from_form(form.fields), form.fields, source).handle(form, do, row)
 
 
 @router.get("/studies/{study_id}/edit")
 def start_change(request: Request, seat: Managing) -> Response:
-    return Builder(request, seat.service, draft_of(seat.service, studies.get_study(seat).document), {}, seat).page()
+    return _drawn(request, Source(seat), {})
 
 
 @router.post("/studies/{study_id}/edit", **TAKES_TABLE)
 def change(request: Request, seat: Managing, form: Posted, do: str = "save", row: int = 0) -> Response:
-    return Builder(request, seat.service, Draft.from_form(form.fields), form.fields, seat).handle(form, do, row)
+    source, draft, fields = Source(seat), Draft.from_form(form.fields), form.fields
+    if "drawn_from" not in fields:
+        # A page that was opened before an upgrade could rename nothing but an outcome.
+        fields = fields | {"drawn_from": str(studies.version(seat).number)}
+        for variable in draft.variables:
+            variable["was"] = variable["name"]
+        for outcome, stored in zip(draft.outcomes, source.study.outcomes, strict=False):
+            outcome["was"] = shown(stored.name)
+    return Builder(request, seat.service, draft, fields, source).handle(form, do, row)
+
+
+def _drawn(request: Request, source: Source, fields: dict[str, Any]) -> Response:
+    now = studies.version(source.seat)
+    fields |= {"drawn_from": str(now.number)}
+    return Builder(request, source.seat.service, source.draft(now.document), fields, source).page()
 
 
 @dataclass(frozen=True)
 class Builder:
-    """One request's builder. It has a `seat` when it changes a running study."""
+    """One request's builder. It has a `source` when the draft was drawn from a study."""
 
     request: Request
     service: Service
     draft: Draft
     fields: Mapping[str, str]
-    seat: Seat | None = None
+    source: Source | None = None
+
+    @property
+    def kept(self) -> Source | None:
+        """The study whose results come along."""
+        return self.source if self.source and (not self.source.as_copy or self.fields.get("with_results")) else None
+
+    @property
+    def drawn_from(self) -> int:
+        number = self.fields.get("drawn_from", "")
+        return int(number) if number.isdecimal() and len(number) < 10 else 0
 
     def handle(self, form: Form, do: str, row: int) -> Response:
         if do == "watch":
@@ -93,24 +124,20 @@ class Builder:
             # Whatever was pressed, what a file turned into is shown before anything is saved.
             taken = take_files(self.service, self.draft, form.files)
             return self.page(files=Outlook(problems=taken.problems, notes=taken.notes))
-        if do.startswith(("add-", "remove-")):
+        if do.startswith(("add-", "remove-", "use-step-")):
             return self.page(focus=self.draft.rearrange(do, row))
         if do == "check":
             return self.page(self._look_ahead())
-        if do not in ("save", "confirm", "copy", "download"):
+        if do not in ("save", "review", "confirm", "copy", "download"):
             raise NotFound("The builder has no such command.")
-        reading = Reading(self.draft)
-        problems = reading.problems
-        try:
-            if not problems:
-                return self._finish(reading, do)
-        except FacetwiseError as error:
-            problems = reading.place(problems_of(error))
-        return self.page(Outlook(problems=problems), status=422)
+        return self._submit(do, submission_of(self.fields, self.request.url.path))
 
     def page(self, outlook: Outlook | None = None, *, status: int = 200, **extra: object) -> HTMLResponse:
-        context: dict[str, Any] = self._shown(outlook or Outlook()) | {
+        context: dict[str, Any] = self._shown(outlook or Outlook(steps=Reading(self.draft).steps())) | {
             "fields": self.fields,
+            "form_key": form_key(self.fields),
+            "source": self.source,
+            "changing": bool(self.source and not self.source.as_copy),
             "refused": status == 422,
             "defaults": Options().model_dump(),
             "titles": TITLES,
@@ -118,54 +145,99 @@ class Builder:
             "constraint_forms": examples.CONSTRAINT_FORMS,
             "most_outcomes": MAX_OUTCOMES,
         }
-        context |= {"focus": "", "advice": (), "doubts": (), "files": Outlook()} | extra
-        if self.seat:
-            return render_study(
-                self.request, self.seat, "builder/change.html", tab="settings", status=status, **context
-            )
+        context |= dict.fromkeys(("advice", "clashes", "dropped", "consequences"), ())
+        context |= {"focus": "", "learnt_from": "", "files": Outlook()} | extra
+        if self.source and not self.source.as_copy:
+            seat = self.source.seat
+            return render_study(self.request, seat, "builder/change.html", tab="settings", status=status, **context)
         return render(self.request, "builder/new.html", status=status, **context)
 
     def _look_ahead(self) -> Outlook:
-        return look_ahead(self.service, self.seat, self.draft)
+        if not self.kept or self.drawn_from == studies.version(self.kept.seat).number:
+            return look_ahead(self.service, self.kept, self.draft, self.fields)
+        own, outlook = self.draft, Outlook()
+        merged = replace(self.kept.caught_up(own, self.drawn_from)[0], constraints=own.constraints)
+        # Remarks are placed by row, so they can be shown only while the page has the same rows.
+        if (len(merged.variables), len(merged.outcomes)) == (len(own.variables), len(own.outcomes)):
+            outlook = look_ahead(self.service, self.kept, merged, self.fields)
+        meanwhile = "Someone else has changed the study since you opened it. Saving keeps their changes."
+        return replace(outlook, results=f"{meanwhile} {outlook.results}")
 
     def _shown(self, outlook: Outlook) -> dict[str, Any]:
-        return {"draft": self.draft, "outlook": outlook, "effort": effort_of(self.draft), "places": PLACES}
+        parts: tuple[str, ...] = ("/builder",)
+        if self.source:
+            parts = ("/studies", self.source.seat.study_id, "adapt" if self.source.as_copy else "edit")
+        context = {"draft": self.draft, "outlook": outlook, "effort": effort_of(self.draft), "places": PLACES}
+        return context | {"address": url(self.request, *parts)}
 
-    def _finish(self, reading: Reading, do: str) -> Response:
-        if do == "download":
-            listed = studies.parse_definition(self.service, reading.data).candidates
-            return definition_file(reading.data | ({"candidates": list(listed)} if listed else {}))
-        if self.seat:
-            return self._copy(self.seat, reading) if do == "copy" else self._change(self.seat, reading, do == "confirm")
+    def _submit(self, do: str, submission: str | None) -> Response:
+        reading = Reading(self.draft, with_results=bool(self.kept and self.kept.has_results and do != "download"))
+        problems = reading.problems
+        try:
+            if not problems and do == "download":
+                listed = studies.parse_definition(self.service, reading.data).candidates
+                return definition_file(reading.data | ({"candidates": list(listed)} if listed else {}))
+            if not problems:
+                return (
+                    self._keep(self.kept, reading, do, submission) if self.kept else self._create(reading, submission)
+                )
+        except FacetwiseError as error:
+            problems = reading.place(problems_of(error))
+        dropped = self.kept.dropped_labels(self.draft) if self.kept else []
+        return self.page(
+            Outlook(problems=problems), status=422, dropped=[each for each in dropped if each.field in self.fields]
+        )
+
+    def _create(self, reading: Reading, submission: str | None) -> Response:
         settings = read_presentation(self.fields, panel="panel" in reading.data)
-        study = studies.create_study(self.service, reading.data, settings)
+        study = studies.create_study(self.service, reading.data, settings, submission)
         if upload := self.fields.get("upload"):
             return redirect(self.request, "/studies", study.id, "import", upload=upload)
         return redirect(self.request, "/studies", study.id)
 
-    def _change(self, seat: Seat, reading: Reading, confirmed: bool) -> Response:
-        doubts = studies.change_warnings(seat, reading.data)
+    def _keep(self, source: Source, reading: Reading, do: str, submission: str | None) -> Response:
+        """Save a draft whose study's results come along, once the person has seen what becomes of them."""
+        draft, clashes, number = source.caught_up(self.draft, self.drawn_from)
+        if number != self.drawn_from:
+            merged = replace(
+                self, draft=draft, fields={**self.fields, "drawn_from": str(number)}, source=replace(source)
+            )
+            return merged.page(status=409, clashes=clashes) if clashes else merged._submit(do, submission)
+        dropped = source.dropped_labels(self.draft)
+        if not all(self.fields.get(each.field) for each in dropped):
+            return self.page(status=200 if do == "review" else 409, dropped=dropped)
+        edit = source.edit(reading, dropped, self.fields)
+        found = studies.review_edit(source.seat, edit, as_copy=source.as_copy or do == "copy")
+        if do == "copy":
+            return self._copy_without_results(source, found, submission)
+        lines = consequences(found)
         # A yes counts only for what was asked: the form may have been changed again since.
-        if doubts and not (confirmed and self.fields.get("asked") == _fingerprint(doubts)):
-            return self.page(status=409, doubts=doubts, asked=_fingerprint(doubts))
-        studies.change_definition(seat, reading.data)
-        return redirect(self.request, "/studies", seat.study_id, notice="The study is changed. Its history is kept.")
+        asked = digest(lines)
+        if do == "review" or (lines and not (do == "confirm" and self.fields.get("asked") == asked)):
+            card: dict[str, Any] = {
+                "dropped": dropped,
+                "consequences": lines,
+                "learnt_from": learnt_from(found),
+                "asked": asked,
+            }
+            return self.page(status=200 if do == "review" else 409, **card)
+        if source.as_copy:
+            settings = read_presentation(self.fields, panel="panel" in reading.data)
+            study = studies.start_from_results(source.seat, edit, settings, submission)
+            notice = f"This is the new study. It starts from {wording.count(study.imported, 'result')}."
+            return redirect(self.request, "/studies", study.id, notice=notice)
+        try:
+            studies.amend_study(source.seat, edit, number)
+        except studies.ChangedMeanwhile:
+            return replace(self, source=replace(source))._submit(do, submission)
+        return redirect(self.request, "/studies", source.seat.study_id, notice="The study is changed.")
 
-    def _copy(self, seat: Seat, reading: Reading) -> Response:
-        original = studies.get_study(seat)
-        data = _as_copy(reading.data) if reading.data["name"] == original.name else reading.data | {"seed": None}
-        study = studies.create_study(self.service, data, original.settings)
+    def _copy_without_results(self, source: Source, found: studies.Reviewed, submission: str | None) -> Response:
+        data = found.amendment.after.to_dict()
+        name = None if data["name"] == found.amendment.before.name else data["name"]
+        study = studies.start_afresh(source.seat, studies.as_copy(data, name), submission)
         notice = "This is a new study with your changes, and no results yet. The original is as it was."
         return redirect(self.request, "/studies", study.id, notice=notice)
-
-
-def _as_copy(data: Mapping[str, Any]) -> dict[str, Any]:
-    suffix = " (copy)"
-    return {**data, "name": data["name"][: MAX_NAME_LENGTH - len(suffix)] + suffix, "seed": None}
-
-
-def _fingerprint(doubts: Sequence[Problem]) -> str:
-    return hashlib.sha256("\n".join(map(str, doubts)).encode()).hexdigest()[:16]
 
 
 def definition_file(data: dict[str, object]) -> Response:

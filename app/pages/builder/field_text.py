@@ -8,6 +8,8 @@ from contextlib import suppress
 from facetwise.app.pages import wording
 
 _LONGEST_LINE_OF_LABELS = 36
+# The comma of "green,blue", but not that of "cis,trans-diene".
+_BETWEEN_WORDS = r"|(?<=[^\W\d]{2}),(?=[^\W\d]\w++(?!-))"
 
 
 def shown(value: object) -> str:
@@ -42,4 +44,6 @@ def shown_labels(values: Iterable[object]) -> str:
 def typed_labels(text: str) -> list[str]:
     """One label a line, or one line of them. Beside other separators, the comma of "1,4-dioxane" is not one."""
     separator = next((each for each in ("\n", r";|,\s") if re.search(each, text)), ",")
+    if separator != "\n" and ";" not in text:
+        separator += _BETWEEN_WORDS
     return [typed(item) for item in re.split(separator, text) if item.strip()]

@@ -1,16 +1,18 @@
 """What the builder has to say about a draft: its faults, each in its place, or some candidates that it allows."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from facetwise.app import studies
 from facetwise.app.pages.builder.draft import Draft
+from facetwise.app.pages.builder.field_text import shown
 from facetwise.app.pages.builder.reading import Gap, Reading
 from facetwise.app.pages.builder.remarks import PLACES, Remark, place_of
-from facetwise.app.pages.frame import full_definition
-from facetwise.app.service import Seat, Service
+from facetwise.app.pages.builder.source import SAME, Source, learnt_from
+from facetwise.app.service import Service
 from facetwise.app.studies import Check
+from facetwise.engine.amendments.amendment import Amendment
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import FacetwiseError, InputError, Problem
 from facetwise.engine.feedback.preference.serving import samples_needed
@@ -25,6 +27,9 @@ class Outlook:
     notes: Sequence[Problem] = ()
     # Fields that are merely empty so far. While someone is typing, those are not mistakes.
     missing: Sequence[Problem] = ()
+    steps: Mapping[str, list[float]] = field(default_factory=dict)
+    # What saving would do to the results of the study that the draft was drawn from.
+    results: str = ""
     remarks: dict[str, list[Remark]] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -52,7 +57,10 @@ class Outlook:
         section, _, row = place_of(gap).partition("-")
         if gap.field.endswith(".context"):
             return f"Give {draft.variables[int(row)]['name'].strip()} its value now"
+        if gap.field.endswith(".earlier"):
+            return f"Say what {draft.variables[int(row)]['name'].strip()} was so far"
         return {
+            "feedback": "Choose how a candidate is judged",
             "outcomes": "Give the outcome its target" if gap.field.endswith(".target") else "Name each outcome",
             "constraints": "Tick at least two variables to add up, give their total",
             "baseline": "Fill in the rest of what you use today",
@@ -60,31 +68,51 @@ class Outlook:
         }.get(section, "Give each variable a name and its range or list")
 
 
-def look_ahead(service: Service, seat: Seat | None, draft: Draft) -> Outlook:
+def look_ahead(service: Service, source: Source | None, draft: Draft, answers: Mapping[str, str]) -> Outlook:
+    """With a `source`, its results come along. `answers` are the form's fields."""
     # The names are not needed to find candidates, so the preview does not wait for them.
     first, *others = draft.outcomes
     outcomes = [first | {"name": first["name"].strip() or "(outcome)"}, *others]
-    fields = draft.fields | {"name": draft.fields["name"].strip() or "(name)"}
-    reading = Reading(replace(draft, fields=fields, outcomes=outcomes))
+    # One seed keeps the candidates from changing at every key.
+    fields = draft.fields | {"name": draft.fields["name"].strip() or "(name)", "seed": draft.fields["seed"] or "0"}
+    reading = Reading(replace(draft, fields=fields, outcomes=outcomes), bool(source and source.has_results))
+    so_far = Outlook(notes=reading.notes, steps=reading.steps())
     if reading.problems:
         missing = [problem for problem in reading.problems if isinstance(problem, Gap)]
-        problems = [problem for problem in reading.problems if not isinstance(problem, Gap)]
-        return Outlook(problems=problems, notes=reading.notes, missing=missing)
-    # One seed keeps the candidates from changing at every key.
-    data = {"seed": 0} | reading.data
+        return replace(so_far, problems=[each for each in reading.problems if each not in missing], missing=missing)
     try:
-        doubts = studies.change_warnings(seat, data) if seat else []
-        if seat and _same_baseline(full_definition(seat), reading.data.get("baseline") or {}):
-            # It has been tried, so narrower ranges may leave it behind.
-            data.pop("baseline", None)
-        check = studies.check_definition(service, data)
+        if source:
+            return _with_results(source, draft, reading, answers, so_far)
+        check = studies.check_definition(service, reading.data)
     except FacetwiseError as error:
-        return Outlook(problems=reading.place(problems_of(error)), notes=reading.notes)
-    return Outlook(check, notes=[*reading.notes, *reading.place([*doubts, *check.notes])])
+        return replace(so_far, problems=reading.place(problems_of(error)))
+    return replace(so_far, check=check, notes=[*reading.notes, *reading.place(check.notes)])
 
 
-def _same_baseline(definition: Definition, baseline: dict[str, object]) -> bool:
-    return baseline == {name: value for name, value in (definition.baseline or {}).items() if value is not None}
+def _with_results(
+    source: Source, draft: Draft, reading: Reading, answers: Mapping[str, str], so_far: Outlook
+) -> Outlook:
+    dropped = source.dropped_labels(draft)
+    # Until saving asks, the likeliest answer stands in, so that what still names the old label is no mistake.
+    unasked = {each.field: SAME + shown(each.labels[0]) for each in dropped if not answers.get(each.field)}
+    found = studies.review_edit(source.seat, source.edit(reading, dropped, {**answers, **unasked}), source.as_copy)
+    after = found.amendment.after
+    if _keeps_baseline(found.amendment):
+        # It has been tried, so narrower ranges may leave it behind.
+        after = after.model_copy(update={"baseline": None})
+    check = studies.check_definition(source.seat.service, after)
+    warnings = [each for each in found.review.warnings if not each.field.endswith(".values")]
+    results = learnt_from(found) if found.review.results else ""
+    if unasked:
+        results = f"Saving asks what became of {', '.join(f'“{each.label}”' for each in dropped[:5])}."
+    return replace(
+        so_far, check=check, notes=[*reading.notes, *reading.place([*warnings, *check.notes])], results=results
+    )
+
+
+def _keeps_baseline(amendment: Amendment) -> bool:
+    before, _ = amendment.settings(amendment.before.baseline or {}, {})
+    return all(before.get(name) == value for name, value in (amendment.after.baseline or {}).items())
 
 
 def problems_of(error: FacetwiseError) -> Sequence[Problem]:

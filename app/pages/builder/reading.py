@@ -11,9 +11,10 @@ from facetwise.app.files.parsing.numbers import read_number
 from facetwise.app.pages import wording
 from facetwise.app.pages.builder.draft import Draft, is_filled
 from facetwise.app.pages.builder.field_text import typed, typed_labels
+from facetwise.app.pages.builder.steps import offered_steps
 from facetwise.app.pages.builder.sums import Sum, read_sum, write_sum
 from facetwise.engine.definition import Options
-from facetwise.engine.errors import FacetwiseError, Problem
+from facetwise.engine.errors import FacetwiseError, Problem, quoted
 
 REQUIRED = "is required"
 
@@ -26,9 +27,10 @@ class Reading:
     """The definition's `data`, the `problems` of fields that could not be read, and `notes` on those that could.
 
     Empty rows are left out, so the engine's row numbers differ from the form's: `place` translates them.
+    `renamed` and `earlier` are for a draft of a study that exists. Only `with_results` must it say what was earlier.
     """
 
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: Draft, with_results: bool = False) -> None:
         self.problems: list[Problem] = []
         self.notes: list[Problem] = []
         self._draft = draft
@@ -38,6 +40,16 @@ class Reading:
             "constraints": [i for i, row in enumerate(draft.constraints) if isinstance(row, Sum) or row.strip()],
             "outcomes": [i for i, row in enumerate(draft.outcomes) if is_filled(row)] or [0],
         }
+        if not fields["feedback"]:
+            self.problems.append(Gap("feedback", "choose how a candidate is judged"))
+        rows = {f"variables[{i}]": draft.variables[i] for i in self._rows["variables"]}
+        self.earlier = {
+            typed(row["name"]): self._setting(place, row, "earlier") if with_results and not row["unknown"] else None
+            for place, row in rows.items()
+            if not row["was"]
+        }
+        named = (row for row in (*rows.values(), *draft.outcomes) if row["was"] and is_filled(row))
+        self.renamed = {typed(row["was"]): typed(row["name"]) for row in named}
         data: dict[str, Any] = {
             "name": self._name("name", fields["name"]),
             "description": fields["description"].strip(),
@@ -61,10 +73,18 @@ class Reading:
         """The engine's problems under the form's names and row numbers."""
         return [replace(each, field=self._field(each.field)) for each in problems]
 
+    def steps(self) -> dict[str, list[float]]:
+        """The steps to offer, by the place of each row that has none."""
+        stated = zip(self._rows["variables"], self.data["variables"], strict=True)
+        offered = {f"variables-{row}": offered_steps(variable) for row, variable in stated}
+        return {} if "candidates" in self.data else {place: steps for place, steps in offered.items() if steps}
+
     def _field(self, name: str) -> str:
         for row in self._rows["variables"]:
             if name == f"baseline.{typed(self._draft.variables[row]['name'])}":
                 return f"variables[{row}].baseline"
+            if name == f"earlier.{typed(self._draft.variables[row]['name'])}":
+                return f"variables[{row}].earlier"
         return re.sub(
             r"^(variables|constraints|outcomes)\[(\d+)]",
             lambda match: f"{match[1]}[{self._rows[match[1]][int(match[2])]}]",
@@ -128,6 +148,11 @@ class Reading:
             variable["values"] = self._numbers(f"{place}.values", row["values"], unit)
         elif kind == "categorical":
             variable["values"] = typed_labels(row["values"])
+            if not re.search(r"[;\n]", row["values"]) and (
+                joined := [each for each in variable["values"] if "," in each]
+            ):
+                message = f"{quoted(joined[0])} is read as one label. If it is two, put a space after its comma"
+                self.notes.append(Problem(f"{place}.values", message))
             variable["descriptors"] = self._descriptors(f"{place}.descriptors", row["descriptors"], variable["values"])
         else:
             for key in ("low", "high", "step"):
@@ -170,11 +195,13 @@ class Reading:
         rows = {f"variables[{i}]": self._draft.variables[i] for i in self._rows["variables"]}
         if not any(row["baseline"].strip() for row in rows.values() if row["role"] != "context"):
             return {}
-        # Context is today's anyway, and a conditional variable may be absent.
+        # Context is today's anyway, a conditional variable may be absent, and an added one is as it was so far.
+        so_far = {name for name, value in self.earlier.items() if value is not None}
         return {
             typed(row["name"]): self._setting(place, row, "baseline")
             for place, row in rows.items()
-            if row["baseline"].strip() or not (row["role"] == "context" or row["when"].strip())
+            if row["baseline"].strip()
+            or not (row["role"] == "context" or row["when"].strip() or typed(row["name"]) in so_far)
         }
 
     def _candidates(self) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from facetwise.engine.errors import Problem
 # The places that are not rows, with the words that lead to each.
 PLACES = {
     "general": "The study",
+    "feedback": "How a candidate is judged",
     "name": "Name",
     "description": "Description",
     "outcomes": "Outcomes",
@@ -38,7 +39,10 @@ TITLES = {
     "descriptors": "Descriptors",
     "context": "Value now",
     "per_batch": "One value for a batch",
+    "role": "How it is set",
+    "earlier": "Value so far",
     "baseline": "The baseline",
+    "method": "Method",
     "total": "Total",
     "goal": "A goal",
     "target": "Target",
@@ -62,7 +66,7 @@ TITLES = {
     "margin": "Margin",
     "regularization": "Regularization",
 }
-_OUTCOME_TITLES = TITLES | {"low": "Lowest possible", "high": "Highest possible"}
+OUTCOME_TITLES = TITLES | {"low": "Lowest possible", "high": "Highest possible"}
 
 
 def place_of(problem: Problem) -> str:
@@ -92,7 +96,7 @@ class Remark:
             return wording.sentence(f"The paper’s settings {message}")
         titles = TITLES
         if field.startswith("outcomes["):
-            titles = _OUTCOME_TITLES
+            titles = OUTCOME_TITLES
             # The engine names the field that it compared with by its key.
             message = re.sub(r"\b(at_least|at_most|low|target)(?= \()", lambda key: f"“{titles[key[0]]}”", message)
         key = re.split(r"[.\[]", re.sub(r"^\w+\[\d+]\.?|^options\.", "", field))[0]

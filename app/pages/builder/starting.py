@@ -12,7 +12,9 @@ from facetwise.app.pages import wording
 from facetwise.app.pages.admin.presentation import read_presentation
 from facetwise.app.pages.builder import examples
 from facetwise.app.pages.builder.editing import open_builder
+from facetwise.app.pages.forms import Fields
 from facetwise.app.pages.rendering import redirect, render
+from facetwise.app.pages.submissions import form_key, submission_of
 from facetwise.engine.errors import FacetwiseError, InputError
 
 router = APIRouter()
@@ -20,7 +22,7 @@ router = APIRouter()
 
 @router.get("/new")
 def new(request: Request, service: Admin) -> Response:
-    return render(request, "builder/start.html", examples=examples.EXAMPLES, text="", errors=[])
+    return render(request, "builder/start.html", examples=examples.EXAMPLES, text="", errors=[], form_key=form_key())
 
 
 @router.post("/new", max_body_size=MAX_DEFINITION_BODY_BYTES, form_limits={"max_part_size": MAX_DEFINITION_BYTES})
@@ -30,6 +32,7 @@ def from_json(
     definition: Annotated[str, Form()] = "",
     file: UploadFile | None = None,
     then: Annotated[str, Form()] = "create",
+    key: Annotated[str, Form(alias="form_key")] = "",
 ) -> Response:
     content = file.file.read() if file else b""
     try:
@@ -38,20 +41,24 @@ def from_json(
         stated = studies.parse_definition(service, data)
         if then == "builder":
             return open_builder(request, stated.to_dict() | {"seed": data.get("seed")})
-        study = studies.create_study(service, data, read_presentation({}, panel=stated.panel is not None))
+        settings, submission = (
+            read_presentation({}, stated.panel is not None),
+            submission_of({"form_key": key}, str(data)),
+        )
+        study = studies.create_study(service, data, settings, submission)
         return redirect(request, "/studies", study.id, notice=" ".join(map(wording.sentence, study.warnings)))
     except FacetwiseError as error:
         errors = error.problems if isinstance(error, InputError) else [error]
-        return render(
-            request, "builder/start.html", status=422, examples=examples.EXAMPLES, text=definition, errors=errors
-        )
+        shown = {"examples": examples.EXAMPLES, "text": definition, "errors": errors, "form_key": form_key()}
+        return render(request, "builder/start.html", status=422, **shown)
 
 
 @router.post("/examples/{key}")
-def from_example(request: Request, service: Admin, key: str) -> Response:
+def from_example(request: Request, service: Admin, key: str, fields: Fields) -> Response:
     example = examples.find(key)
     has_panel = "panel" in example.definition
-    study = studies.create_study(service, example.definition, read_presentation(example.presentation, has_panel))
+    settings = read_presentation(example.presentation, has_panel)
+    study = studies.create_study(service, example.definition, settings, submission_of(fields, key))
     if has_panel:
         return redirect(request, "/studies", study.id, "people", notice="Seat the panel, then make the first samples.")
     return redirect(request, "/studies", study.id, "answer")

@@ -2,9 +2,9 @@
 
 import json
 
-from tests.app.pages.reading import answered_study, text
+from tests.app.pages.reading import answered_study, tags, text
 from tests.support.servers import ADMIN_TOKEN
-from tests.support.studies import ask, create, invite, measurement, ok, preference
+from tests.support.studies import ask, create, invite, measurement, ok, preference, read
 
 
 def test_a_deleted_studys_tab_cannot_answer_a_new_study_of_the_same_name(client):
@@ -51,7 +51,7 @@ def test_only_a_study_made_through_the_api_lets_judges_open_batches_until_the_ad
 
     row = {"variables[0].name": "x", "variables[0].low": "0", "variables[0].high": "9"}
     for address, form in (
-        ("/builder", {"name": "Tea"} | row),
+        ("/builder", {"name": "Tea", "feedback": "preference"} | row),
         ("/examples/cold-brew", {}),
         ("/new", {"definition": json.dumps(preference())}),
     ):
@@ -67,3 +67,48 @@ def test_only_a_study_made_through_the_api_lets_judges_open_batches_until_the_ad
     assert asks(study) == 200
     ok(client.patch(f"/api/studies/{study}/settings", json={"judge_batches": False}))
     assert asks(study) == 403
+
+
+def hidden(page, name):
+    return [each["value"] for tag, each in tags(page.text) if tag == "input" and each.get("name") == name]
+
+
+def test_two_people_who_save_the_settings_keep_each_others_changes_and_are_shown_a_clash(client):
+    study = create(client, preference())
+    address = f"/studies/{study}/settings"
+    form = {"seen": hidden(client.get(address), "seen")[-1], "hold_until_ready": "False"}
+    ok(client.patch(f"/api/studies/{study}/settings", json={"hold_for_media": True}))
+    client.post(address, data=form | {"preview": "<b>hers</b>"})
+    clash = client.post(address, data=form | {"preview": "<b>his</b>", "hold_until_ready": "True"})
+    assert (clash.status_code, "<b>hers</b>" in text(clash), "<b>his</b>" in text(clash)) == (409, True, True)
+    again = {"seen": hidden(clash, "seen")[-1], "preview": "<b>his</b>", "hold_until_ready": "True"}
+    client.post(address, data=again | {"hold_for_media": "on"})
+    switched_on = dict.fromkeys(("hold_for_media", "hold_until_ready", "judge_batches"), True)
+    assert read(client, study)["settings"] == switched_on | {"blind": False, "preview": "<b>his</b>"}
+
+
+def test_a_budget_is_raised_once_and_never_set_back_unasked(client):
+    study = create(client, measurement())
+    address = f"/studies/{study}/budget"
+    assert [client.post(address, data={"seen": "6", "budget": "40"}).status_code for _ in range(2)] == [200, 200]
+    client.post(address, data={"seen": "6", "budget": "6"})
+    clash = client.post(address, data={"seen": "6", "budget": "16"})
+    assert ("set it to 40 meanwhile" in text(clash), hidden(clash, "budget")) == (True, ["16"])
+    assert [each["definition"]["budget"] for each in read(client, study, "/changes")] == [6, 40]
+
+
+def test_a_measured_study_has_no_controls_for_judges_until_it_has_a_judge(client):
+    study = create(client, measurement())
+    assert "judge" not in text(client.get(f"/studies/{study}/settings")).lower()
+    invite(client, study, "judge")
+    assert "Judges may ask for batches" in text(client.get(f"/studies/{study}/settings"))
+
+
+def test_a_study_that_has_left_its_baseline_behind_can_be_duplicated(client):
+    definition = measurement(baseline={"temperature": 70, "solvent": "water"})
+    study = create(client, definition)
+    definition["variables"][0]["high"] = 60
+    ok(client.put(f"/api/studies/{study}/definition", json=definition))
+    assert "This is the copy. It has no answers or invitations yet. The baseline is left out" in text(
+        client.post(f"/studies/{study}/duplicate")
+    )

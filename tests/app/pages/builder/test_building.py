@@ -1,5 +1,8 @@
 """Starting and building a study, as plain HTTP."""
 
+import json
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from facetwise.app.pages.builder.examples import CONSTRAINT_FORMS, EXAMPLES
@@ -38,7 +41,9 @@ def definition_of(client, study):
 
 
 def builder_form(rows, *constraints):
-    form = {"name": "Blend", "budget": "5"} | {f"constraints[{i}]": each for i, each in enumerate(constraints)}
+    form = {"name": "Blend", "budget": "5", "feedback": "preference"} | {
+        f"constraints[{i}]": each for i, each in enumerate(constraints)
+    }
     for i in range(rows):
         fields = {"name": f"x{i}", "type": "integer", "low": "0", "high": "9", "step": "", "unit": "", "values": ""}
         form |= {f"variables[{i}].{key}": value for key, value in fields.items()}
@@ -84,12 +89,12 @@ def test_a_new_unit_is_asked_about_and_can_go_to_a_copy(client):
     study = answered_study(client, measurement(), value=61)
     before, address = definition_of(client, study), f"/studies/{study}/edit"
     asked = client.post(address, data=form_in(client.get(address)) | {"variables[0].unit": "K"})
-    assert "Do the old numbers still hold?" in text(asked)
+    assert "Before you save The result will still be learnt from" in text(asked)
     assert "now count as K" in text(asked)
 
     # The yes was for the unit alone.
     asked = client.post(f"{address}?do=confirm", data=form_in(asked) | {"outcomes[0].name": "cost"})
-    assert 'now count as "cost"' in text(asked)
+    assert "“yield” is now called “cost”" in text(asked)
     copy = study_at(client.post(f"{address}?do=copy", data=form_in(asked)))
     assert definition_of(client, copy)["objective"]["name"] == "cost"
     assert ok(client.get(f"/api/studies/{copy}"))["answered"] == 0
@@ -124,6 +129,11 @@ MEASURED = {"feedback": "measurement", "outcomes[0].name": "yield"}
     ("typed", "place", "said"),
     [
         ({"options.partitions": "4"}, "options", "The paper’s settings are ignored"),
+        (
+            {"variables[1].type": "categorical", "variables[1].values": "THF, 1,4-dioxane"},
+            "variables-1",
+            '"1,4-dioxane" is read as one label',
+        ),
         ({"panel": "500"}, "judging", "Judges on the panel: must be at most 200."),
         ({"compare": "5", "method": "pwas"}, "judging", "Samples at a time: has no meaning in the paper's method"),
         ({"variables[1].when": "x9 > 2"}, "variables-1", 'Only when: there is no variable "x9"'),
@@ -166,6 +176,37 @@ def test_what_is_not_filled_in_yet_is_asked_for_and_is_no_mistake(client, typed,
     assert client.post("/builder", data=builder_form(2) | typed).status_code == 422
 
 
+def test_nothing_says_how_candidates_are_judged_until_the_person_does(client):
+    assert "feedback" not in form_in(client.get("/builder"))
+    form = {name: typed for name, typed in builder_form(2).items() if name != "feedback"}
+    assert remarks_in(client.post("/builder", data=form)) == {"feedback": "Choose how a candidate is judged."}
+
+
+def test_a_number_without_a_step_is_offered_round_ones(client):
+    oven = {"type": "continuous", "low": "150", "high": "250", "unit": "°C"}
+    form = builder_form(2) | {f"variables[1].{key}": typed for key, typed in oven.items()}
+    assert "Use steps of 5 °C Use steps of 1 °C" in text(client.post("/builder?do=watch", data=form))
+    form = form_in(client.post("/builder?do=use-step-5&row=1", data=form))
+    assert "Use steps of" not in text(client.post("/builder?do=watch", data=form))
+    assert definition_of(client, study_at(client.post("/builder", data=form)))["variables"][1]["step"] == 5
+
+
+def test_a_form_that_is_sent_twice_creates_one_study(client):
+    def sent_twice(address, form):
+        with ThreadPoolExecutor() as threads:
+            (study,) = set(threads.map(lambda _: study_at(client.post(address, data=form)), range(2)))
+        assert study_at(client.post(address, data=form)) == study
+        return study
+
+    key = {"form_key": form_in(client.get("/builder"))["form_key"]}
+    study = sent_twice("/builder", builder_form(2) | key)
+    sent_twice(f"/studies/{study}/duplicate", key)
+    sent_twice("/examples/cold-brew", key)
+    sent_twice("/new", key | {"definition": json.dumps(preference())})
+    assert study_at(client.post("/builder", data=builder_form(2) | key | {"name": "Another"})) != study
+    assert len(ok(client.get("/api/studies"))) == 5
+
+
 def test_a_panel_waits_for_its_samples_unless_told_otherwise(client):
     for typed, waits in [({}, False), ({"panel": "6"}, True), ({"panel": "6", "hold_until_ready": "False"}, False)]:
         study = study_at(client.post("/builder", data=builder_form(2) | typed))
@@ -198,7 +239,9 @@ def test_a_list_of_candidates_stays_on_the_server(client):
 
 def test_a_list_of_candidates_gives_an_empty_builder_its_variables(client):
     content = "id,solvent,temp (°C)\n" + "".join(f"{n},{('water', 'THF')[n % 2]},{20 + 7 * n}\n" for n in range(1, 13))
-    page = client.post("/builder", data={"name": "Shelf"}, files={"candidates.file": ("shelf.csv", content)})
+    page = client.post(
+        "/builder", data={"name": "Shelf", "feedback": "preference"}, files={"candidates.file": ("shelf.csv", content)}
+    )
     stated = definition_of(client, study_at(client.post("/builder", data=form_in(page))))
     assert [variable["name"] for variable in stated["variables"]] == ["solvent", "temp"]
     assert stated["candidates"][0] == {"solvent": "THF", "temp": 27}

@@ -23,7 +23,7 @@ def through_the_form(data):
 
 
 def one_variable(**row):
-    return Reading(Draft(Draft().fields | {"name": "Study"}, [ROW | {"name": "x"} | row], []))
+    return Reading(Draft(Draft().fields | {"name": "Study", "feedback": "preference"}, [ROW | {"name": "x"} | row], []))
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.key)
@@ -62,6 +62,7 @@ def test_any_name_and_labels_pass_through_unchanged(name, labels):
         ("categorical", "THF; 1,4-dioxane", ["THF", "1,4-dioxane"]),
         ("categorical", "salt, fine\nsalt, coarse\n", ["salt, fine", "salt, coarse"]),
         ("categorical", "DMF, N,N-dimethylacetamide", ["DMF", "N,N-dimethylacetamide"]),
+        ("categorical", "red, green,blue, cis,trans-diene", ["red", "green", "blue", "cis,trans-diene"]),
         ("ordinal", "600,800,1200", [600, 800, 1200]),
         ("ordinal", "0,5; 1,5", [0.5, 1.5]),
         ("ordinal", "1 2.5 −4", [1, 2.5, -4]),
@@ -79,7 +80,13 @@ def test_a_doubtful_or_missing_number_is_a_problem_at_its_field():
 
 def test_empty_rows_are_left_out_and_problems_keep_the_forms_row_numbers():
     row = ROW | {"name": "x", "low": "0", "high": "1"}
-    reading = Reading(Draft(Draft().fields | {"name": "Study"}, [ROW.copy(), row], ["", "x <= 1", " ", "y <= 1"]))
+    reading = Reading(
+        Draft(
+            Draft().fields | {"name": "Study", "feedback": "preference"},
+            [ROW.copy(), row],
+            ["", "x <= 1", " ", "y <= 1"],
+        )
+    )
     with pytest.raises(InputError) as refusal:
         Definition.parse(reading.data)
     assert [problem.field for problem in reading.place(refusal.value.problems)] == ["constraints[3]"]
