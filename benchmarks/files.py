@@ -139,7 +139,7 @@ def suggestions(folder: Path, definition: dict[str, Any], rows: int) -> dict[str
             studies.change_definition(seat, definition | {"seed": 2 * turn})
             parsed, history = studies.engine_history(seat)
             began = time.process_time()
-            assert step(parsed, history).proposals
+            assert step(parsed, history).suggestions
             alone.append(time.process_time() - began)
             del history
             studies.change_definition(seat, definition | {"seed": 2 * turn + 1})

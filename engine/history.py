@@ -130,3 +130,8 @@ def values_key(values: Values) -> Hashable:
 
 def _comparable(value: Value) -> Value:
     return value if value is None or isinstance(value, str) else float(value) + 0.0
+
+
+def reading(said: Said, outcome: int) -> float | None:
+    """What an answer gives for the outcome at this place in the definition."""
+    return said.readings[outcome] if isinstance(said, Measured) and outcome < len(said.readings) else None

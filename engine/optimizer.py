@@ -56,10 +56,10 @@ class Optimizer:
         # The solver loads on first use, so that a process that only reads studies stays small.
         from facetwise.engine.step import step
 
-        for proposal in step(
+        for suggestion in step(
             self._definition, self._ledger.history(self._definition), count, tuning=self._tuning
-        ).proposals:
-            self._ledger.put(proposal.candidates, proposal.repeat)
+        ).suggestions:
+            self._ledger.put(suggestion.candidates, suggestion.repeat)
         # Copies, so that a caller's edits cannot rewrite the history.
         return [
             replace(question, candidates=tuple(Candidate(each.id, dict(each.values)) for each in question.candidates))
@@ -123,7 +123,7 @@ class Optimizer:
         """Take back a question's answers, or one judge's. The question is open again if it still fits."""
         question = self._ledger.question(question_id)
         self._ledger.withdraw(question.id, None if judge is None else _judge(judge))
-        if not feedback_of(self._definition).is_costly:
+        if self._definition.compared:
             # The comparisons that followed from this answer go with it. An experiment may already be running.
             self._ledger.drop_unanswered(lambda each: each.id > question.id)
         self._ledger.drop_unanswered(lambda each: each.id == question.id and self._misfits(each))
@@ -156,7 +156,7 @@ class Optimizer:
             ledger.amend(amendment)
         if new.panel != old.panel:
             ledger.close_settled(old)
-        if not feedback_of(new).is_costly:
+        if new.compared:
             ledger.drop_unanswered(self._misfits)
         # Nobody can be asked to make settings that are not known, though a result for them is still taken.
         ledger.closed |= {each.id for each in ledger.history(new).open if unknown_in(new, each.candidates[0].values)}

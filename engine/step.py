@@ -3,7 +3,8 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
+from itertools import pairwise, permutations
 from typing import Literal
 
 import numpy as np
@@ -13,12 +14,12 @@ from facetwise.engine import limits
 from facetwise.engine.arrays import Floats
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import InputError, Problem
-from facetwise.engine.feedback import evidence_of
-from facetwise.engine.feedback.evidence import Evidence
+from facetwise.engine.evidence import Evidence
 from facetwise.engine.history import Candidate, History, Question, Values, values_key
 from facetwise.engine.methods import auto, pwas
 from facetwise.engine.methods.method import Method, Pick, just
 from facetwise.engine.methods.space_filling import unexplored
+from facetwise.engine.per_batch import batches
 from facetwise.engine.space.baseline import baseline_of
 from facetwise.engine.space.validation import check_values, violations
 from facetwise.engine.tuning import DEFAULT, Tuning
@@ -29,7 +30,7 @@ METHODS: dict[str, Method] = {"auto": auto.propose, "pwas": pwas.propose}
 
 
 @dataclass(frozen=True)
-class Proposal:
+class Suggestion:
     """A question without ids. The candidates that were tried before come first, the best leading."""
 
     candidates: tuple[Values, ...]
@@ -38,7 +39,7 @@ class Proposal:
 
 @dataclass(frozen=True)
 class Step:
-    proposals: tuple[Proposal, ...]
+    suggestions: tuple[Suggestion, ...]
     ended: Literal["finished", "exhausted"] | None = None
 
 
@@ -47,7 +48,7 @@ def step(
 ) -> Step:
     """Fill the open questions up to `count`, within the budget.
 
-    A `cautious` step fits no model: it is the way on after a solver crashed or hung.
+    A `cautious` step runs no search: it is the way on after a solver crashed or hung.
     """
     if not 1 <= count <= limits.MAX_BATCH:
         raise InputError(Problem("count", f"must be between 1 and {limits.MAX_BATCH}"))
@@ -55,63 +56,51 @@ def step(
     if left <= 0:
         return Step((), "finished")
     method = _fill_space if cautious else METHODS[definition.method]
-    proposals: list[Proposal] = []
+    found: list[Suggestion] = []
     # One thread: these matrices are small, and a sum split across threads is not repeatable.
     with _thread_pools().limit(limits=1):
-        while (wanted := min(count, left) - already_open - len(proposals)) > 0:
-            evidence = evidence_of(definition, _with_open(history, proposals), tuning)
-            filled = [_filled(evidence, pick, method) for pick in _of_one_batch(evidence, wanted, method)]
-            if not any(filled):
+        while (wanted := min(count, left) - already_open - len(found)) > 0:
+            evidence = Evidence(definition, _with_open(history, found), tuning)
+            if not (more := _with_new_candidates(evidence, wanted, method) or _undecided(evidence)):
                 break
-            proposals += filter(None, filled)
-    return Step(tuple(proposals), None if proposals or already_open else "exhausted")
+            found += more
+    return Step(tuple(found), None if found or already_open else "exhausted")
 
 
-def own_idea(definition: Definition, history: History, values: Values) -> Proposal:
+def own_idea(definition: Definition, history: History, values: Values) -> Suggestion:
     """A person's own candidate as a question. In a comparison it meets the best so far."""
     idea = check_values(definition, values)
     if problems := violations(definition, idea):
         raise InputError(*problems)
-    evidence = evidence_of(definition, history)
+    evidence = Evidence(definition, history)
     point = evidence.space.points([idea])
-    proposal = _filled(evidence, Pick((point[0],)), _fill_space)
-    if proposal is None:
+    shared = {variable.name: idea[variable.name] for variable in definition.variables if variable.per_batch}
+    suggestion = _filled(evidence.holding(shared), Pick((point[0],)), _fill_space)
+    if suggestion is None:
         raise InputError(Problem("values", "there is no other candidate to compare this with"))
-    others = [each for each in proposal.candidates if values_key(each) != values_key(idea)]
-    if len(others) < len(proposal.candidates) - 1:
+    others = [each for each in suggestion.candidates if values_key(each) != values_key(idea)]
+    if len(others) < len(suggestion.candidates) - 1:
         raise InputError(Problem("values", "this is already the best so far"))
-    return Proposal((*others, idea), repeat=not evidence.untried(point)[0])
+    return Suggestion((*others, idea), repeat=not evidence.untried(point)[0])
 
 
-def _of_one_batch(evidence: Evidence, count: int, method: Method) -> Sequence[Pick]:
-    """Picks whose new samples agree in each `per_batch` variable with each other and with those being made.
-
-    A sample that a judge has had before exists already. Were it held to the batch, no answer could weigh that variable.
-    """
-    shared = [variable.name for variable in evidence.definition.variables if variable.per_batch]
-    if not shared:
-        return _picks(evidence, count, method)
-    is_made = ~evidence.answered | evidence.feedback.is_costly
-    made = [evidence.candidate(index)[1] for question in evidence.open for index in question if is_made[index]]
-    held = {name: values[name] for values in made for name in shared if values[name] is not None}
-    if len(held) < len(shared) and (typical := _typical(evidence.holding(held), shared, method)):
-        held = {name: typical[name] for name in shared if typical[name] is not None}
-    # While a shared variable is absent, the next pick may be the one that gives it a value.
-    return _picks(evidence.holding(held), count if len(held) == len(shared) else 1, method)
+def _with_new_candidates(evidence: Evidence, count: int, method: Method) -> list[Suggestion]:
+    for batch in batches(evidence, partial(_picks, method=method)):
+        if filled := [each for pick in _picks(batch, count, method) if (each := _filled(batch, pick, method))]:
+            return filled
+    return []
 
 
-def _typical(evidence: Evidence, shared: Sequence[str], method: Method) -> Values | None:
-    """The member of a free trial batch whose `shared` variables lie most in the middle of the others'.
-
-    The best single candidate is often a long shot, which is worth one experiment but not a whole batch.
-    """
-    picks = _picks(evidence, max(1, evidence.tuning.search.trial_batch // evidence.feedback.size), method)
-    made = [point for pick in picks for point in pick.new]
-    if not made:
-        return None
-    is_shared = [variable.name in shared for variable in evidence.definition.variables]
-    places = np.where(is_shared, made, made[0])
-    return evidence.space.values(made[int(evidence.space.distances(places, places).sum(axis=1).argmin())])
+def _undecided(evidence: Evidence) -> list[Suggestion]:
+    """With nothing new left, the best two neighbours in the order that have never been put side by side."""
+    size = evidence.definition.question_size
+    order = evidence.showable.tolist() if size > 1 else []
+    met = {pair for points in evidence.asked_about.values() for pair in permutations(points, 2)}
+    for place, pair in enumerate(pairwise(order)):
+        if pair not in met:
+            shown = order[max(0, min(place, len(order) - size)) :][:size]
+            return [Suggestion(tuple(evidence.candidate(index)[1] for index in shown), repeat=True)]
+    return []
 
 
 def _picks(evidence: Evidence, count: int, method: Method) -> Sequence[Pick]:
@@ -122,9 +111,13 @@ def _picks(evidence: Evidence, count: int, method: Method) -> Sequence[Pick]:
         name = evidence.definition.method
         try:
             picks = method(evidence, count)
-            if picks and _are_sound(evidence, picks):
+            new = [point for pick in picks for point in pick.new]
+            if not all(evidence.space.feasible(point[None])[0] and evidence.is_new(point) for point in new):
+                logger.warning("%s picked an infeasible or tried candidate; falling back to an unexplored one", name)
+            elif picks:
                 return picks
-            logger.info("%s found no new candidate; looking for any unexplored one", name)
+            else:
+                logger.info("%s found no new candidate; looking for any unexplored one", name)
         except Exception:
             logger.warning("%s failed; falling back to an unexplored candidate", name, exc_info=True)
     return _fill_space(evidence, count)
@@ -142,38 +135,34 @@ def _fill_space(evidence: Evidence, count: int) -> Sequence[Pick]:
     return just(unexplored(evidence, evidence.generator()))
 
 
-def _are_sound(evidence: Evidence, picks: Sequence[Pick]) -> bool:
-    new = [point for pick in picks for point in pick.new]
-    return all(evidence.space.feasible(point[None])[0] and evidence.is_new(point) for point in new)
-
-
-def _filled(evidence: Evidence, pick: Pick, method: Method) -> Proposal | None:
+def _filled(evidence: Evidence, pick: Pick, method: Method) -> Suggestion | None:
     """A whole question: a pick that is short gains the best so far, then more new candidates, then any tried one."""
-    size, again = evidence.feedback.size, list(pick.again)
+    size, again = evidence.definition.question_size, list(pick.again)
     new: list[Values] = [evidence.space.values(point) for point in pick.new]
-    if len(new) < size and not again and (best := evidence.incumbent()) is not None:
-        again.append(best)
+    if len(new) < size and not again:
+        again += evidence.showable[:1].tolist()
     while len(again) + len(new) < size:
-        later = evidence.feedback.evidence(_with_open(evidence.history, [Proposal(tuple(new))]), evidence.tuning)
-        more = [point for each in _of_one_batch(later, 1, method) for point in each.new]
-        if not more:
+        later = Evidence(evidence.definition, _with_open(evidence.history, [Suggestion(tuple(new))]), evidence.tuning)
+        later.space = evidence.space
+        if not (more := [point for each in _picks(later, 1, method) for point in each.new]):
             break
         new.append(evidence.space.values(more[0]))
     if missing := size - len(again) - len(new):
-        # The last new candidate meets one whose own question was skipped.
-        usable = np.flatnonzero(~evidence.failed & evidence.space.feasible(evidence.points)).tolist()
-        again += [index for index in reversed(usable) if index not in again][:missing]
+        # The last new candidate meets one whose own question was skipped, or failing that an unusable one.
+        tried = np.flatnonzero(evidence.allowed)[::-1].tolist()
+        sound = [index for index in tried if not evidence.failed[index] and index not in again]
+        again += sound[:missing] or tried[: len(again) + len(new) == 1]
     candidates = (*(evidence.candidate(index)[1] for index in again), *new)
-    return Proposal(candidates, repeat=not new) if len(candidates) >= min(size, 2) else None
+    return Suggestion(candidates, repeat=not new) if len(candidates) >= min(size, 2) else None
 
 
-def _with_open(history: History, proposals: list[Proposal]) -> History:
-    if not proposals:
+def _with_open(history: History, suggestions: list[Suggestion]) -> History:
+    if not suggestions:
         return history
     first = max((question.id for question in history.questions), default=0) + 1
     asked = [
-        Question(first + offset, tuple(Candidate(0, values) for values in proposal.candidates), proposal.repeat)
-        for offset, proposal in enumerate(proposals)
+        Question(first + offset, tuple(Candidate(0, values) for values in each.candidates), each.repeat)
+        for offset, each in enumerate(suggestions)
     ]
     return replace(history, questions=[*history.questions, *asked])
 

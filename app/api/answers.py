@@ -12,7 +12,7 @@ from facetwise.app.api.replies.questions import Asked, QuestionView
 from facetwise.app.api.shapes import Given
 from facetwise.app.errors import invalid
 from facetwise.app.limits import MAX_OPEN_QUESTIONS, MAX_WAIT_SECONDS
-from facetwise.engine.feedback.kind import Body
+from facetwise.engine.feedback import Body
 from facetwise.engine.history import Choice
 from facetwise.engine.limits import MAX_BATCH
 

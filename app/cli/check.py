@@ -12,7 +12,7 @@ from facetwise.app.limits import MAX_DEFINITION_BYTES
 from facetwise.app.simulation.wording import amount, listing, printable, recipe
 from facetwise.engine.definition import Continuous, Definition, Integer, Outcome, Variable
 from facetwise.engine.errors import InputError, Problem
-from facetwise.engine.feedback.preference.serving import samples_needed
+from facetwise.engine.feedback.serving import samples_needed
 from facetwise.engine.reports.definition_check import Allowed, Survey, survey
 
 EXCERPT = 50  # characters of a constraint on either side of a fault

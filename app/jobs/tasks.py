@@ -137,7 +137,7 @@ def take_step(
     from facetwise.engine.step import step
 
     definition, history = rows.stored.definition, rows.history(*supposed)
-    proposals = step(definition, history, count, cautious=cautious).proposals
+    proposals = step(definition, history, count, cautious=cautious).suggestions
     plain = [([dict(values) for values in each.candidates], each.repeat) for each in proposals]
     return Outcome(plain, _best(definition, history) if with_best else None)
 

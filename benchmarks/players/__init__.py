@@ -19,9 +19,7 @@ PEERS = {
     "baybe": "BayBE ParetoObjective",
 }
 ABLATIONS: dict[str, Overrides] = {
-    "no-milp": {"milp.enabled": False},
-    "no-gp": {"search.use_gp": False},
-    "no-rematches": {"play_off.enabled": False},
+    "no-milp": {"search.milp": False},
 }
 METHODS = ("auto", "pwas", "workaround", "shuffled", *ABLATIONS, *PEERS)
 

@@ -79,8 +79,10 @@ class LongStudy(Timed):
 
     def advance(self) -> None:
         started = time.process_time()
-        proposals = step(self._definition, History(tuple(self._questions), tuple(self._answers)), self._batch).proposals
+        taken = step(self._definition, History(tuple(self._questions), tuple(self._answers)), self._batch)
         self.seconds.append(time.process_time() - started)
+        # The other side may be a release, which calls them proposals.
+        proposals = getattr(taken, "proposals", None) or taken.suggestions
         assert len(proposals) == self._batch
         self._answer(proposals[0].candidates)
 

@@ -8,6 +8,9 @@ from facetwise.engine.arrays import Flags, Floats
 from facetwise.engine.solver.feasible_set import FeasibleSet
 from facetwise.engine.solver.milp import Affine, dot, total
 
+# The paper's δ (section 5).
+PWAS_DELTA, PWASP_DELTA = 0.05, 1.0
+
 
 class Acquisition(FeasibleSet):
     """The feasible set with the paper's encoded variables X̄ as `features`."""

@@ -16,6 +16,7 @@ class Outcome(Frozen):
     """`low` and `high` say what a reading can be. `at_least` and `at_most` are limits that a recommendation meets."""
 
     name: Name
+    kind: Literal["measured", "compared"] = "measured"
     goal: Literal["minimize", "maximize", "target"] | None = None
     unit: ShortText | None = None
     target: Number | None = None
@@ -56,6 +57,10 @@ class Outcome(Frozen):
             if least is not None and most is not None and least > most:
                 raise FieldError(upper, f"must be at least {lower} ({least}), not {most}")
         return self
+
+
+# What `"feedback": "preference"` is the short form of. A prediction of it has this name.
+PREFERENCE = Outcome(name="chance", kind="compared", goal="maximize")
 
 
 def leading(outcomes: Sequence[Outcome]) -> Outcome:

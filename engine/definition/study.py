@@ -12,7 +12,7 @@ from facetwise.engine.definition.candidates import Candidates, check_candidates
 from facetwise.engine.definition.constraints import parse_conditions, parse_constraints, parse_formula
 from facetwise.engine.definition.fields import FieldError, Frozen, Name, Text, Whole, as_number
 from facetwise.engine.definition.formula import variables_in
-from facetwise.engine.definition.outcomes import MAX_OUTCOMES, Outcome, check_outcomes, field_of, leading
+from facetwise.engine.definition.outcomes import MAX_OUTCOMES, PREFERENCE, Outcome, check_outcomes, field_of, leading
 from facetwise.engine.definition.problems import problems_of
 from facetwise.engine.definition.variables import Categorical, Ordinal, Variable
 from facetwise.engine.errors import InputError, Problem, quoted
@@ -102,6 +102,21 @@ class Definition(Frozen):
         if not isinstance(data, Mapping):
             raise InputError(Problem("definition", "must be a JSON object with a name, variables and a budget"))
         return cls(**{str(key): value for key, value in data.items()})
+
+    @property
+    def modelled(self) -> tuple[Outcome, ...]:
+        """The outcomes, with the one that a plain study of preferences leaves unsaid."""
+        return self.outcomes or (PREFERENCE,)
+
+    @property
+    def compared(self) -> Outcome | None:
+        """The outcome that judges compare candidates on. With one, a question shows several candidates."""
+        return next((outcome for outcome in self.modelled if outcome.kind == "compared"), None)
+
+    @property
+    def question_size(self) -> int:
+        """How many candidates a question shows."""
+        return self.compare if self.compared else 1
 
     def to_dict(self) -> dict[str, Any]:
         """The definition as JSON data, seed included."""

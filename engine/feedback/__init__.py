@@ -1,22 +1,60 @@
-"""Kinds of answer: which are valid, and what they tell the model. Each kind has a folder.
+"""Which answers are valid. A question of one sample takes `readings`, and a question of several takes `comparisons`."""
 
-`kind.Feedback` is the seam. Ask `feedback_of(definition)`, and never which kind a study has.
-"""
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from facetwise.engine.definition import Definition
-from facetwise.engine.feedback.evidence import Evidence
-from facetwise.engine.feedback.kind import Feedback
-from facetwise.engine.feedback.measurement.validation import Measurement
-from facetwise.engine.feedback.preference.validation import Preference
-from facetwise.engine.history import History
-from facetwise.engine.tuning import DEFAULT, Tuning
+from facetwise.engine.feedback import comparisons, readings
+from facetwise.engine.history import Measured, Question, Said, Values
+from facetwise.engine.space.points import space_of
+from facetwise.engine.space.validation import recommendable
 
-KINDS: dict[str, type[Feedback]] = {"measurement": Measurement, "preference": Preference}
+# An answer as people and programs give it: the HTTP body, and the keywords of `Optimizer.tell`.
+Body = Mapping[str, Any]
+
+
+class Feedback:
+    def __init__(self, definition: Definition) -> None:
+        self.definition, self.size = definition, definition.question_size
+
+    @property
+    def hintable(self) -> list[str]:
+        return comparisons.hintable(self.definition)
+
+    def read(self, question: Question, body: Body) -> Said:
+        """The answer that a body states, or an InputError. "a" and "b" follow the order of `question`."""
+        return (comparisons.read if self._compares(question) else readings.read)(self.definition, question, body)
+
+    def write(self, question: Question, said: Said) -> dict[str, Any]:
+        """The inverse of `read`."""
+        return comparisons.write(question, said) if self._compares(question) else readings.write(self.definition, said)
+
+    def check(self, question: Question, said: Said) -> Said:
+        """A decoded answer in its normal form, or an InputError."""
+        return (comparisons.check if self._compares(question) else readings.check)(self.definition, question, said)
+
+    def merged(self, old: Said, new: Said) -> Said | None:
+        """`old` with what `new` adds to it, or None where the two conflict."""
+        if isinstance(old, Measured) and isinstance(new, Measured):
+            return readings.merged(old, new)
+        return old if old == new else None
+
+    def corrected(self, question: Question, old: Said, body: Body) -> Said:
+        """The answer that replaces `old`."""
+        return self.read(question, readings.amended(self.definition, old, body) if isinstance(old, Measured) else body)
+
+    def likely_answers(self, question: Question) -> list[Said]:
+        """The answers worth computing the next question for in advance. Only a lone judge's pair has few enough."""
+        known = comparisons.choices(question)
+        return [known["a"], known["b"], known["tie"]] if "a" in known and not self.definition.panel else []
+
+    def recommendable(self, candidates: Sequence[Values]) -> list[bool]:
+        return [bool(each) for each in recommendable(self.definition, space_of(self.definition).points(candidates))]
+
+    def _compares(self, question: Question) -> bool:
+        """Beside a compared outcome, the readings of a candidate go to a question that shows only that one."""
+        return self.size > 1 and (len(question.candidates) != 1 or len(self.definition.modelled) == 1)
 
 
 def feedback_of(definition: Definition) -> Feedback:
-    return KINDS[definition.feedback](definition)
-
-
-def evidence_of(definition: Definition, history: History, tuning: Tuning = DEFAULT) -> Evidence:
-    return feedback_of(definition).evidence(history, tuning)
+    return Feedback(definition)

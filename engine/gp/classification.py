@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import lapack
 
-from facetwise.engine.arrays import Floats
-from facetwise.engine.gp.expectation_propagation import Normal, Observations, Propagation, log_likelihood
+from facetwise.engine.arrays import Flags, Floats, Ints
+from facetwise.engine.gp.expectation_propagation import Judgements, Normal, Propagation, log_likelihood
 from facetwise.engine.gp.hyperparameters import most_probable
 from facetwise.engine.gp.kernel import Inputs, Kernel
 from facetwise.engine.gp.posterior import Posterior
 from facetwise.engine.gp.reliability import Reliability, expected_reliability, fit_reliability
-from facetwise.engine.tuning.preference import JudgeTuning
+from facetwise.engine.tuning import JudgeTuning
 
 # Limits on work: rounds of propagation at the start, and after each fit of the kernel or the noise.
 _FIRST_ROUNDS, _LATER_ROUNDS = 4, 3
@@ -21,23 +21,23 @@ _NEGLIGIBLE = 1e-10
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Classifier:
     posterior: Posterior
     reliability: Reliability
     propagation: Propagation
 
-    def lower_tail(self, firmness: float) -> Posterior:
-        """The posterior, narrowed to fit its good side by counting every answer `firmness` times in the doubt.
+    def tempered(self, times: float) -> Posterior:
+        """The posterior, narrowed to fit its good side by counting every answer this many `times` in the variance.
 
         The true posterior is skewed: a loser may be far worse than the winner, but hardly better. A Gaussian lends it
         both tails alike, and would send the search back to known losers. The judges' noise stays as it is, so the
         narrowing fades as they get noisier, and so does the skew.
         """
-        explained = self.propagation.at_points(firmness).solve(self.propagation.prior)[1]
+        explained = self.propagation.at_points(times).solve(self.propagation.prior)[1]
         return replace(self.posterior, root=_root(explained))
 
 
-def fit_answers(kernel: Kernel, inputs: Inputs, seen: Observations, tuning: JudgeTuning) -> Verdict:
+def fit_judgements(kernel: Kernel, inputs: Inputs, seen: Judgements, tuning: JudgeTuning) -> Classifier:
     """The noise is fitted before the kernel, so that a random judge cannot bend it, and again after."""
     judges = int(seen.judges.max(initial=0)) + 1
 
@@ -45,7 +45,7 @@ def fit_answers(kernel: Kernel, inputs: Inputs, seen: Observations, tuning: Judg
         return Normal(kernel.mean(inputs), kernel(scores, inputs, inputs))
 
     def refit_noise() -> None:
-        propagation.reliability = fit_reliability(propagation.foresight(), judges, tuning)
+        propagation.reliability = fit_reliability(propagation.leave_one_out(), judges, seen.looks_compared, tuning)
         propagation.settle(_LATER_ROUNDS)
 
     propagation = Propagation(prior(np.zeros(kernel.size)), seen, expected_reliability(judges, tuning), tuning)
@@ -59,17 +59,16 @@ def fit_answers(kernel: Kernel, inputs: Inputs, seen: Observations, tuning: Judg
 
     sites, reliability = propagation.at_points(), propagation.reliability
     weights, explained, _ = sites.solve(propagation.prior)
-    noise = tuning.blur**2 + 2 * float(np.median(reliability.noises)) ** 2
+    noise = tuning.blur**2 + seen.looks_compared * float(np.median(reliability.noises)) ** 2
     posterior = Posterior(kernel, scores, inputs, weights, _root(explained), noise)
-    return Verdict(posterior, reliability, propagation)
+    return Classifier(posterior, reliability, propagation)
 
 
-def classify(kernel: Kernel, inputs: Inputs, signs: Floats, blur: float) -> Posterior:
-    """What follows from each input's latent value having been seen to have this sign, with no judge's noise."""
-    every, first = np.ones((len(signs), 1), dtype=bool), np.zeros(len(signs), dtype=int)
-    looks = np.arange(len(signs))[:, None]
-    seen = Observations(looks, np.ones((1, 1)), signs[:, None], ~every, every, np.zeros(every.shape), first)
-    return fit_answers(kernel, inputs, seen, JudgeTuning.exact(blur)).posterior
+def classify(kernel: Kernel, inputs: Inputs, places: Ints, positive: Flags, tuning: JudgeTuning) -> Posterior:
+    """The posterior after seeing, with noise, whether the latent value is `positive` at these `places` in `inputs`."""
+    every, signs = np.ones((len(places), 1), dtype=bool), np.where(positive, 1.0, -1.0)[:, None]
+    seen = Judgements(places[:, None], np.ones((1, 1)), signs, ~every, every, np.zeros(every.shape), places * 0)
+    return fit_judgements(kernel, inputs, seen, tuning).posterior
 
 
 def _root(matrix: Floats) -> Floats:

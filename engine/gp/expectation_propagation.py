@@ -18,8 +18,8 @@ from scipy.special import ndtr
 from facetwise.engine.arrays import Flags, Floats, Ints
 from facetwise.engine.gp.kernel import Inputs, Kernel
 from facetwise.engine.gp.posterior import density
-from facetwise.engine.gp.reliability import Foresight, Reliability
-from facetwise.engine.tuning.preference import JudgeTuning
+from facetwise.engine.gp.reliability import LeaveOneOut, Reliability
+from facetwise.engine.tuning import JudgeTuning
 
 # Sites that are all updated at once overshoot, so each goes only this share of the way.
 _DAMPING = 0.7
@@ -28,7 +28,7 @@ _SMALLEST_VARIANCE, _SMALLEST_PRECISION, _NARROWEST = 1e-12, 1e-6, 1e-6
 
 
 @dataclass(frozen=True)
-class Observations:
+class Judgements:
     """For a answers of k looks and w contrasts each."""
 
     looks: Ints  # (a, k): places among the inputs
@@ -38,6 +38,11 @@ class Observations:
     direct: Flags  # (a, w): the ties, and the signs that do not follow from others. Only these get a site
     margins: Floats  # (a, 1): how far beyond zero a stated sign puts its contrast
     judges: Ints  # (a,), from 0
+
+    @property
+    def looks_compared(self) -> int:
+        """How many looks a contrast takes in: two for a preference, and one for a yes or no."""
+        return int(np.count_nonzero(self.contrasts[0]))
 
     def moments(self, means: Floats, covariances: Floats) -> tuple[Floats, Floats]:
         """The contrasts' means and variances, from the looks' (a, k) means and (a, k, k) covariances."""
@@ -78,7 +83,7 @@ class Sites:
 class Propagation:
     """The sites of the contrasts, (a, w), as they settle. Change `prior` or `reliability`, and `settle` again."""
 
-    def __init__(self, prior: Normal, seen: Observations, reliability: Reliability, tuning: JudgeTuning) -> None:
+    def __init__(self, prior: Normal, seen: Judgements, reliability: Reliability, tuning: JudgeTuning) -> None:
         self.prior, self.reliability, self._seen, self._tuning = prior, reliability, seen, tuning
         self._sites = Sites(np.zeros(seen.signs.shape), np.zeros(seen.signs.shape))
         self._identity = np.eye(seen.looks.shape[1])
@@ -92,11 +97,11 @@ class Propagation:
             )
             self._sites = Sites(_damped(self._sites.precisions, precisions), _damped(self._sites.shifts, shifts))
 
-    def at_points(self, firmness: float = 1.0) -> Sites:
-        """The answers' messages together. `firmness` multiplies the contrasts' precisions, but not the judges'."""
-        return self._summed(self._messages(firmness)[0])
+    def at_points(self, tempering: float = 1.0) -> Sites:
+        """The answers' messages together. `tempering` multiplies the contrasts' precisions, but not the judges'."""
+        return self._summed(self._messages(tempering)[0])
 
-    def foresight(self) -> Foresight:
+    def leave_one_out(self) -> LeaveOneOut:
         """Each stated sign as the other answers see it: the posterior at an answer's points, less its message."""
         seen, (messages, _) = self._seen, self._messages()
         means, covariances = self._summed(messages).posterior(self.prior).at(seen.looks)
@@ -107,12 +112,14 @@ class Propagation:
         answers, _ = stated = np.nonzero(seen.signs)
         # The k(k - 1)/2 pairs of a ranking count as much as the k - 1 that they follow from.
         weights = (seen.direct & ~seen.tied).sum(axis=1)[answers] / np.bincount(answers)[answers]
-        return Foresight((leads * seen.signs - seen.margins)[stated], variances[stated], weights, seen.judges[answers])
+        return LeaveOneOut(
+            (leads * seen.signs - seen.margins)[stated], variances[stated], weights, seen.judges[answers]
+        )
 
-    def _messages(self, firmness: float = 1.0) -> tuple[Sites, Floats]:
+    def _messages(self, tempering: float = 1.0) -> tuple[Sites, Floats]:
         """With Λ and h an answer's sites over its looks, and G = (I + s²Λ)⁻¹: its message (GΛ, Gh) to f, and G."""
         contrasts = self._seen.contrasts
-        precisions = firmness * contrasts.T * self._sites.precisions[:, None, :] @ contrasts
+        precisions = tempering * contrasts.T * self._sites.precisions[:, None, :] @ contrasts
         passed = np.linalg.inv(self._identity + self._variances() * precisions)
         return Sites(passed @ precisions, passed @ (self._sites.shifts @ contrasts)[:, :, None]), passed
 
@@ -136,7 +143,7 @@ class Propagation:
         slope, curvature = _tilt_by_sign(centre * seen.signs - seen.margins, variance, tuning.blur, lapse)
         if not seen.tied.any():
             return slope * seen.signs, curvature
-        of_ties = _tilt_by_tie(centre, variance, tuning.tie_width * tuning.blur, tuning.tie_lapse * lapse)
+        of_ties = _tilt_by_tie(centre, variance, tuning.noise, lapse)
         return np.where(seen.tied, of_ties[0], slope * seen.signs), np.where(seen.tied, of_ties[1], curvature)
 
     def _variances(self) -> Floats:

@@ -17,12 +17,14 @@ from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.definition.variables import Categorical
 from facetwise.engine.gp.bands import bands_of
 from facetwise.engine.space.points import Space
-from facetwise.engine.tuning.space import KernelTuning
+from facetwise.engine.tuning import KernelTuning
 
 # A number from far outside its range counts as this far from the middle, in half ranges, or its cube would swamp all.
 _FURTHEST = 1.5
 # The same for the square of a standardised descriptor.
 _FURTHEST_BEND = 6
+# Values of a fixed setting within this share of it were weighed a little off, and are no new level.
+_WEIGHING = 0.05
 # A limit on work, since each descriptor has a hyperparameter.
 _MOST_DESCRIPTORS = 10
 
@@ -55,14 +57,16 @@ class Features:
 
     def __init__(self, space: Space, tried: Floats, tuning: KernelTuning) -> None:
         self._space, self._tuning = (space := space.whole), tuning
-        modelled = space.varies | ((tried != space.low) & (tried != space.absent)).any(axis=0) | space.conditional
+        # A value that nobody knows is modelled like one that does not apply.
+        has_gaps = space.conditional | (tried == space.absent).any(axis=0)
+        modelled = space.varies | ((tried != space.low) & (tried != space.absent)).any(axis=0) | has_gaps
         self._numeric, self._bands = np.flatnonzero(modelled & ~space.categorical), bands_of(space)
         self.numbers = np.arange(len(self._numeric) + len(self._bands))
         self.categories = np.flatnonzero(modelled & space.categorical)
-        self._origin, self._extent = _scale(space, tried, tuning)
+        self._origin, self._extent = _scale(space, tried)
         self._bowl = tuning.bowl * self._with_bands(space.graded, True) / max(len(self.numbers), 2)
         self._circle, self._turn = self._with_bands(space.periodic, False), self._with_bands(space.lasting_turn, np.inf)
-        self._bent = self._circle | self._with_bands(space.conditional, False)
+        self._bent = self._circle | self._with_bands(has_gaps, False)
         # Every label has a mark, and so has one that was tried and has since been dropped.
         marks = [
             np.union1d(space.choices(index), tried[tried[:, index] < space.absent[index], index])
@@ -97,7 +101,7 @@ class Features:
             rows = table[np.maximum(labels, 0)] * known
             bends = np.minimum((rows / spreads) ** 2, _FURTHEST_BEND) - 1
             places.append((rows / math.sqrt(2), parts))
-            effects += [(rows, parts), (self._tuning.descriptor_bend * spreads * bends * known, parts)]
+            effects += [(rows, parts), (self._tuning.curvature * spreads * bends * known, parts)]
             first += table.shape[1]
         return places, effects, bowl
 
@@ -108,27 +112,28 @@ class Features:
         present = np.ones(unit.shape, dtype=bool)
         present[:, : len(numeric)] = points[:, numeric] != space.absent[numeric]
         centred = np.clip(2 * unit - 1, -_FURTHEST, _FURTHEST)
-        linear, quadratic, cubic = tuning.polynomials  # Legendre's, so that each adds what the last lacks
-        polynomials = [linear * centred, quadratic * (3 * centred**2 - 1), cubic * (5 * centred**2 - 3) * centred]
+        polynomials = [centred, tuning.curvature * (3 * centred**2 - 1)]  # Legendre's, which are uncorrelated
         parts, circle, bent = self.numbers, self._circle, self._bent
         places = [(unit[:, ~bent], parts[~bent])]
         effects = [((each * present)[:, ~circle], parts[~circle]) for each in polynomials]
         if bent.any():
-            angles = np.where(circle, 2 * np.pi * unit / self._turn, tuning.arc * centred / 2)
-            radii = np.where(circle, tuning.radius, 1 / tuning.arc) * present
+            # The arc, and half of the circle, are as long as a range. Absence is half a range from every value.
+            angles = np.where(circle, 2 * np.pi * unit / self._turn, centred)
+            radii = np.where(circle, 1 / np.pi, 1 / 2) * present
             for wave in (np.cos, np.sin):
                 places.append(((radii * wave(angles))[:, bent], parts[bent]))
-                for turns, weight in enumerate(tuning.harmonics, 1):
-                    effects.append(((weight * wave(turns * angles) * present)[:, circle], parts[circle]))
+                for turns, weight in enumerate((1, tuning.curvature), 1):
+                    harmonic = weight / math.sqrt(3) * wave(turns * angles)  # with the variance of a slope
+                    effects.append(((harmonic * present)[:, circle], parts[circle]))
         # People set a range around what they expect to work, so its ends are seldom best. The squares average 1/3.
         return places, effects, ((np.minimum(centred**2, 1) - 1 / 3) * present) @ self._bowl
 
 
-def _scale(space: Space, tried: Floats, tuning: KernelTuning) -> tuple[Floats, Floats]:
+def _scale(space: Space, tried: Floats) -> tuple[Floats, Floats]:
     """The space's lasting scale, but a number that is declared with one value spans the values that it has had."""
     known = space.position(np.vstack([np.where(tried == space.absent, space.low, tried), space.low]))
     single = space.lowest == space.highest
-    least = tuning.least_spread * space.lasting_extent
+    least = _WEIGHING * space.lasting_extent
     extent = np.where(single, np.maximum(np.ptp(known, axis=0), least), space.lasting_extent)
     return np.where(single, (known.min(axis=0) + known.max(axis=0) - extent) / 2, space.lasting_origin), extent
 

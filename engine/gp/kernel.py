@@ -4,7 +4,7 @@ Notation, for two points x and y and a part v, which is a variable or a descript
 
     d_v = the squared distance between their places: (x_v - y_v)² for a number, and 1 where two labels differ
     r²  = Σ_v a_v d_v                    a_v = 1/ℓ_v², where ℓ_v is the part's length scale
-    K   = s·M(r²) + Σ_e w_e φ_e(x) φ_e(y) + offset
+    K   = s·M(r²) + Σ_e w_e φ_e(x) φ_e(y) + 1
 
 M is the Matérn 5/2 and s its variance. Each effect φ_e belongs to one part, and has that part's variance w_v: the main
 effects' variance m, shared among the variables and divided by ℓ_v over its prior's median (for a descriptor,
@@ -19,7 +19,7 @@ import numpy as np
 from facetwise.engine.arrays import Floats
 from facetwise.engine.gp.features import Features, Inputs
 from facetwise.engine.space.points import Space
-from facetwise.engine.tuning.space import KernelTuning
+from facetwise.engine.tuning import KernelTuning
 
 __all__ = ["Inputs", "Kernel"]
 
@@ -32,11 +32,10 @@ class Kernel:
     """
 
     def __init__(self, space: Space, tried: Floats, tuning: KernelTuning) -> None:
-        self._offset = tuning.offset
         self.inputs = features = Features(space, tried, tuning)
         self._part_of_place, self._part_of_effect = features.part_of_place, features.part_of_effect
         # Distances grow with the root of the dimension, so length scales must too.
-        growth = math.sqrt(max(1, _dimension(tried[: tuning.typical]) / tuning.plain_dimension))
+        growth = math.sqrt(max(1, _dimension(tried) / tuning.plain_dimension))
         self._medians, self._slopes = _medians(features, growth, tuning), _slopes(features, tuning)
         self.size = self._slopes.shape[1]
 
@@ -50,7 +49,7 @@ class Kernel:
 
     def variance(self, scores: Floats, inputs: Inputs) -> Floats:
         _, effects, smooth = self._weights(scores)
-        return np.asarray(smooth + inputs.effects**2 @ effects[self._part_of_effect] + self._offset)
+        return np.asarray(smooth + inputs.effects**2 @ effects[self._part_of_effect] + 1)
 
     def with_gradient(self, scores: Floats, inputs: Inputs) -> tuple[Floats, Callable[[Floats], Floats]]:
         """K (n, n), and a function from a symmetric G to the gradient of L = Σ G∘K in `scores`.
@@ -89,7 +88,7 @@ class Kernel:
         squares = (first.places**2 @ of_places)[:, None] + second.places**2 @ of_places
         squares -= (2 * first.places * of_places) @ second.places.T
         matern, slope = _matern(squares)
-        return smooth * matern + (first.effects * of_effects) @ second.effects.T + self._offset, matern, slope
+        return smooth * matern + (first.effects * of_effects) @ second.effects.T + 1, matern, slope
 
 
 def _sides(features: Features) -> Floats:
@@ -99,9 +98,9 @@ def _sides(features: Features) -> Floats:
 
 
 def _medians(features: Features, growth: float, tuning: KernelTuning) -> Floats:
-    """Each log a_v, each log w_v, and log s, where all scores are 0. Labels and their descriptors share one weight."""
+    """Each log a_v, each log w_v, and log s, where all scores are 0. Descriptors share their labels' weight."""
     sides, variables = _sides(features), len(features.numbers) + len(features.categories)
-    shares = np.select([sides > 0, sides < 0], [tuning.trust, 1 - tuning.trust], 1.0)
+    shares = np.where(sides, 0.5, 1.0)
     is_number = np.arange(len(sides)) < len(features.numbers)
     scales = growth * np.where(is_number, tuning.number_scale, tuning.label_scale)
     effects = tuning.main_effects * np.where(is_number, 1, tuning.label_effects) / max(variables, 1)
@@ -117,12 +116,12 @@ def _slopes(features: Features, tuning: KernelTuning) -> Floats:
     names = list(dict.fromkeys(features.descriptors))
     score_of = [*range(variables), *(variables + names.index(name) for name in features.descriptors)]
     log_scales = np.eye(variables + len(names))[score_of]
-    log_scales *= np.where(sides > 0, tuning.relevance_spread, tuning.scale_spread)[:, None]
+    log_scales *= np.where(sides > 0, tuning.descriptor_spread, tuning.spread)[:, None]
     by_scale = -np.vstack([2 * log_scales, np.where(sides > 0, 2, 1)[:, None] * log_scales])
-    by_trust = [tuning.trust_spread * np.tile(sides, 2)] if names else []
+    by_trust = [tuning.descriptor_spread * np.tile(sides, 2)] if names else []
     of_parts = np.column_stack([by_scale, *by_trust])
     slopes = np.pad(of_parts, ((0, 1), (0, 2)))
-    slopes[-1, -2] = slopes[len(sides) : -1, -1] = tuning.variance_spread
+    slopes[-1, -2] = slopes[len(sides) : -1, -1] = tuning.spread
     return slopes
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import lapack
+from scipy.special import ndtri
 
 from facetwise.engine.arrays import Floats
 from facetwise.engine.gp.kernel import Inputs, Kernel
@@ -37,21 +38,31 @@ class Posterior:
         explained = self.kernel(self.scores, inputs, self.seen) @ self.root.T
         return self.kernel(self.scores, inputs, inputs) - explained @ explained.T
 
-    def predict(self, inputs: Inputs, versus: int | None = None) -> tuple[Floats, Floats]:
-        """Mean and standard deviation of each value, or of its difference from that of `seen[versus]`."""
-        cross = self.kernel(self.scores, inputs, self.seen)
+    def predict(self, inputs: Inputs, versus: Inputs | None = None) -> tuple[Floats, Floats]:
+        """Mean and standard deviation of each value, or of its difference from that of the one point `versus`."""
         mean, variance = self.kernel.mean(inputs), self.kernel.variance(self.scores, inputs)
-        if versus is not None:
-            other = self.seen[versus : versus + 1]
-            reference = self.kernel(self.scores, other, self.seen)[0]
-            mean, variance = mean - self.kernel.mean(other), variance + reference[versus] - 2 * cross[:, versus]
-            cross = cross - reference
+        if versus is None:
+            cross = self.kernel(self.scores, inputs, self.seen)
+        else:
+            both = self.kernel(self.scores, inputs.followed_by(versus), self.seen.followed_by(versus))
+            mean, variance = mean - self.kernel.mean(versus), variance + both[-1, -1] - 2 * both[:-1, -1]
+            cross = both[:-1, :-1] - both[-1, :-1]
         explained = cross @ self.root.T
         variance = variance - np.einsum("mk,mk->m", explained, explained)
         return mean + cross @ self.weights, np.sqrt(np.maximum(variance, _SMALLEST_VARIANCE))
 
+    def draws(self, inputs: Inputs, count: int, seed: int | None, widening: float = 1, noise: float = 0) -> Floats:
+        """(count, m): joint draws, or with no `seed` each point's own quantiles. `noise` adds to each variance."""
+        if seed is None:
+            mean, deviation = self.predict(inputs)
+            normals = ndtri((np.arange(count) + 0.5) / count)
+            return np.asarray(mean + np.outer(normals, widening * np.sqrt(deviation**2 + noise)))
+        covariance = widening**2 * (self.covariance(inputs) + noise * np.eye(len(inputs)))
+        rng = np.random.default_rng(seed)
+        return rng.multivariate_normal(self.mean(inputs), covariance, count, method="eigh", check_valid="ignore")
+
     def expecting(self, inputs: Inputs) -> "Posterior":
-        """As if these points had turned out just as predicted: the mean stays, and the doubt near them goes."""
+        """As if these points had turned out just as predicted: the mean stays, and the variance near them goes."""
         own = inverse_root(self.covariance(inputs) + (self.noise + _EXPECTED_NOISE) * np.eye(len(inputs)))
         link = -own @ self.kernel(self.scores, inputs, self.seen) @ self.root.T @ self.root
         root = np.block([[self.root, np.zeros((len(self.root), len(inputs)))], [link, own]])

@@ -28,7 +28,7 @@ _STRAIGHT = 1e-4
 
 @dataclass(frozen=True)
 class Priors:
-    """The normal priors of the logarithms of the noise's variance, and of κ less its `floor`, which is from -1 to 0."""
+    """The normal prior of the log of the noise's variance, and the log-normal one of κ above its `floor`, -1 or 0."""
 
     noise: float
     noise_spread: float
@@ -40,7 +40,7 @@ class Priors:
         return math.exp(self.noise + self.noise_spread * score)
 
     def bend_at(self, score: float) -> float:
-        bend = self.floor + math.exp(self.bend + self.bend_spread * score)
+        bend = self.floor + (self.bend - self.floor) * math.exp(self.bend_spread * score)
         return math.copysign(max(abs(bend), _STRAIGHT), bend)
 
 
@@ -79,11 +79,13 @@ class Fit:
     posterior: Posterior
     warp: Warp
     scores: Floats
+    losses: Floats
+    priors: Priors
 
-    def left_out(self, losses: Floats) -> tuple[Floats, Floats]:
+    def left_out(self) -> tuple[Floats, Floats]:
         """Each target's mean and standard deviation, given all the others (Rasmussen and Williams, eq. 5.12)."""
         precisions = (self.posterior.root**2).sum(axis=0)
-        return self.warp(losses) - self.posterior.weights / precisions, precisions**-0.5
+        return self.warp(self.losses) - self.posterior.weights / precisions, precisions**-0.5
 
 
 def regress(kernel: Kernel, inputs: Inputs, losses: Floats, priors: Priors) -> Fit:
@@ -92,9 +94,9 @@ def regress(kernel: Kernel, inputs: Inputs, losses: Floats, priors: Priors) -> F
     return _fit_at(kernel, inputs, losses, priors, scores)
 
 
-def plausible_fits(fit: Fit, losses: Floats, priors: Priors, count: int) -> list[Fit]:
+def plausible_fits(fit: Fit, count: int) -> list[Fit]:
     """Fits at other hyperparameters that the results allow. Taking the most probable ones as known is too sure."""
-    kernel, inputs = fit.posterior.kernel, fit.posterior.seen
+    kernel, inputs, losses, priors = fit.posterior.kernel, fit.posterior.seen, fit.losses, fit.priors
     drawn = plausible(_thinned_likelihood(kernel, inputs, losses, priors), fit.scores, count)
     return [_fit_at(kernel, inputs, losses, priors, scores) for scores in drawn]
 
@@ -129,7 +131,7 @@ def _fit_at(kernel: Kernel, inputs: Inputs, losses: Floats, priors: Priors, scor
     noise, warp = priors.noise_at(scores[-2]) + _JITTER, Warp.over(losses, priors.bend_at(scores[-1]))
     root = inverse_root(kernel(scores[:-2], inputs, inputs) + noise * np.eye(len(losses)))
     weights = root.T @ (root @ (warp(losses) - kernel.mean(inputs)))
-    return Fit(Posterior(kernel, scores[:-2], inputs, weights, root, noise), warp, scores)
+    return Fit(Posterior(kernel, scores[:-2], inputs, weights, root, noise), warp, scores, losses, priors)
 
 
 def _warped(losses: Floats, bend: float) -> tuple[Floats, float, Floats, float]:

@@ -1,4 +1,4 @@
-"""How noisy each judge is, and how often a click is wrong, from how well the other answers foresee each answer.
+"""How noisy each judge is, and how often a click is wrong, from how well the other answers predict each answer.
 
 Most judges share one typical noise. A few are odd, with a noise of their own that may be as large as answering at
 random. Noise and lapse rate are summed over a grid, so no optimiser is needed.
@@ -11,10 +11,10 @@ from scipy.sparse import csr_array
 from scipy.special import ndtr
 
 from facetwise.engine.arrays import Floats, Ints
-from facetwise.engine.tuning.preference import JudgeTuning
+from facetwise.engine.tuning import JudgeTuning
 
-# From a judge who is exact to one who answers at random, against a spread of worth of about 1.
-_NOISES = np.geomspace(0.01, 5, 12)
+# The grids: from a judge who is exact to one who answers at random, against a spread of worth of about 1.
+_NOISES, _LAPSES = np.geomspace(0.01, 5, 12), np.geomspace(0.003, 0.25, 7)
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Reliability:
 
 
 @dataclass(frozen=True)
-class Foresight:
+class LeaveOneOut:
     """For each stated preference, the winner's lead as all other answers have it, and how much it counts."""
 
     leads: Floats
@@ -36,18 +36,19 @@ class Foresight:
 
 
 def expected_reliability(judges: int, tuning: JudgeTuning) -> Reliability:
-    return Reliability(np.full(judges, tuning.noise), tuning.first_lapse)
+    return Reliability(np.full(judges, tuning.noise), tuning.lapse)
 
 
-def fit_reliability(foresight: Foresight, judges: int, tuning: JudgeTuning) -> Reliability:
+def fit_reliability(left_out: LeaveOneOut, judges: int, looks: int, tuning: JudgeTuning) -> Reliability:
     """Posterior means, of the logarithm for a noise. Arrays are (judges, noises, lapses), or broadcast to that."""
-    likelihoods, lapses = _likelihoods(foresight, judges, tuning), np.array(tuning.lapses)
+    likelihoods, lapses = _likelihoods(left_out, judges, looks, tuning), _LAPSES
     as_typical = (1 - tuning.odd_share) * likelihoods
-    as_odd = tuning.odd_share * _log_normal(tuning.odd_noise, tuning.odd_spread)[:, None] * likelihoods
+    as_odd = tuning.odd_share * _log_normal(_NOISES, 1, tuning.spread)[:, None] * likelihoods
     either = as_typical + as_odd.sum(axis=1, keepdims=True) + np.finfo(float).tiny
 
+    priors = _log_normal(_NOISES, tuning.noise, tuning.spread), _log_normal(lapses, tuning.lapse, tuning.spread)
     logs = np.log(either).sum(axis=0)
-    shared = np.exp(logs - logs.max()) * np.outer(_log_normal(tuning.noise, tuning.noise_spread), tuning.lapse_weights)
+    shared = np.exp(logs - logs.max()) * np.outer(*priors)
     shared /= shared.sum()
 
     log_noises = np.log(_NOISES)[:, None]
@@ -56,16 +57,16 @@ def fit_reliability(foresight: Foresight, judges: int, tuning: JudgeTuning) -> R
     return Reliability(noises, float(shared.sum(axis=0) @ lapses))
 
 
-def _likelihoods(foresight: Foresight, judges: int, tuning: JudgeTuning) -> Floats:
+def _likelihoods(left_out: LeaveOneOut, judges: int, looks: int, tuning: JudgeTuning) -> Floats:
     """Of each judge's answers, as shares of that judge's largest."""
-    count, lapses = len(foresight.leads), np.array(tuning.lapses)
-    spreads = np.sqrt(foresight.variances[:, None] + tuning.blur**2 + 2 * _NOISES**2)
-    logs = np.log(lapses + (1 - 2 * lapses) * ndtr(foresight.leads[:, None] / spreads)[:, :, None])
-    by_judge = csr_array((foresight.weights, (foresight.judges, np.arange(count))), shape=(judges, count))
+    count, lapses = len(left_out.leads), _LAPSES
+    spreads = np.sqrt(left_out.variances[:, None] + tuning.blur**2 + looks * _NOISES**2)
+    logs = np.log(lapses + (1 - 2 * lapses) * ndtr(left_out.leads[:, None] / spreads)[:, :, None])
+    by_judge = csr_array((left_out.weights, (left_out.judges, np.arange(count))), shape=(judges, count))
     sums = by_judge @ logs.reshape(count, len(_NOISES) * len(lapses))
     return np.asarray(np.exp(sums - sums.max(axis=1, keepdims=True)).reshape(judges, len(_NOISES), len(lapses)))
 
 
-def _log_normal(median: float, spread: float) -> Floats:
-    weights = np.exp(-((np.log(_NOISES / median) / spread) ** 2) / 2)
+def _log_normal(grid: Floats, median: float, spread: float) -> Floats:
+    weights = np.exp(-((np.log(grid / median) / spread) ** 2) / 2)
     return np.asarray(weights / weights.sum())

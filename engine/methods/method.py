@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from facetwise.engine.arrays import Floats
-from facetwise.engine.feedback.evidence import Evidence
+from facetwise.engine.evidence import Evidence
 
 
 @dataclass(frozen=True)

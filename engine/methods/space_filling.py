@@ -7,7 +7,7 @@ import numpy as np
 from facetwise.engine.affine.initial_design import vertices
 from facetwise.engine.arrays import Floats
 from facetwise.engine.errors import SolverError
-from facetwise.engine.feedback.evidence import Evidence
+from facetwise.engine.evidence import Evidence
 from facetwise.engine.sampling.feasible_points import blends, every_point, sample, some_of
 from facetwise.engine.sampling.neighbours import neighbours
 from facetwise.engine.sampling.rounding import rounded
@@ -33,7 +33,7 @@ RESOLUTION = 1e-5
 def unexplored(evidence: Evidence, rng: np.random.Generator) -> Floats | None:
     """A new feasible point, or None when there is provably none, or under curves when none is found."""
     space, listed = evidence.space, every_point(evidence.space)
-    draws = evidence.tuning.spread.draws
+    draws = evidence.tuning.search.design_pool
     if listed is not None:
         left = listed[evidence.untried(listed)]
         return _furthest(evidence, some_of(space, rng, left, draws))
@@ -46,7 +46,7 @@ def unexplored(evidence: Evidence, rng: np.random.Generator) -> Floats | None:
         pool = [sample(space, rng, _HARDER * draws), landmarks(space), blends(space, rng, known, draws)]
         if space.region.curves and len(known):
             parents = known[rng.integers(len(known), size=_HARDER * draws)]
-            pool.append(neighbours(space, rng, parents, known, evidence.tuning.moves))
+            pool.append(neighbours(space, rng, parents, evidence.tuning.moves))
         point = _furthest(evidence, np.vstack(pool))
     try:
         return _by_solver(evidence) if point is None else point
@@ -71,7 +71,7 @@ def _furthest(evidence: Evidence, pool: Floats, at_least: int = 1) -> Floats | N
     space = evidence.space
     if len(pool) < at_least:
         return None
-    pool = pool[np.argsort(-novelty(evidence, pool), kind="stable")]
+    pool = pool[np.argsort(-_novelty(evidence, pool), kind="stable")]
     for digits in (DIGITS, _FINER):
         for point in pool[evidence.untried(pool)][:_MOST_ROUNDED]:
             if evidence.is_new(shown := rounded(space, point, digits)):
@@ -79,19 +79,18 @@ def _furthest(evidence: Evidence, pool: Floats, at_least: int = 1) -> Floats | N
     return None
 
 
-def novelty(evidence: Evidence, pool: Floats) -> Floats:
+def _novelty(evidence: Evidence, pool: Floats) -> Floats:
     """High for a point far from those tried, whose value in each variable alone is new too. The centre comes first."""
-    space, recent, tuning = evidence.space, evidence.points[-_RECENT:], evidence.tuning.spread
+    space, recent, tuning = evidence.space, evidence.points[-_RECENT:], evidence.tuning.search
     unit = space.unit(pool)
     if not len(recent) or not len(pool):
         return np.asarray(-((unit - 0.5) ** 2 * ~space.categorical).sum(axis=1))
-    weights = np.where(evidence.failed[-_RECENT:], tuning.failure_weight, 1)
-    distance = (space.distances(pool, recent) / weights).min(axis=1)
+    distance = space.distances(pool, recent).min(axis=1)
     # Distance alone would pile the points into the corners, so the ends of a range crowd a value as a tried one does.
-    reach = np.where(space.categorical, 1, 2 / min(len(recent) + 1, tuning.strata))
+    reach = np.where(space.categorical, 1, 2 / min(len(recent) + 1, tuning.most_initial))
     crowding = np.maximum(1 - 2 * np.minimum(unit, 1 - unit) / reach, 0) @ space.graded
-    for tried, weight in zip(space.unit(recent), weights, strict=True):
-        crowding += weight * np.maximum(1 - shorter_way(np.abs(unit - tried), space.turn) / reach, 0).sum(axis=1)
+    for tried in space.unit(recent):
+        crowding += np.maximum(1 - shorter_way(np.abs(unit - tried), space.turn) / reach, 0).sum(axis=1)
     return np.asarray(tuning.distance_weight * distance / (distance.max() or 1) - crowding / np.sqrt(space.size))
 
 

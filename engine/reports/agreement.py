@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from facetwise.engine.arrays import Flags, Floats, Ints
-from facetwise.engine.feedback.preference.evidence import Comparisons
-from facetwise.engine.feedback.preference.rankings import Rankings
+from facetwise.engine.evidence import Evidence
+from facetwise.engine.outcomes.compared.rankings import Rankings
 
 # How far two verdicts on a pair agree, for each of: the second won, a tie, the first won.
 _ALIKE = np.array([[1, 0.5, 0], [0.5, 1, 0.5], [0, 0.5, 1]])
@@ -49,15 +49,15 @@ class Agreement:
     groups: list[Group]
 
 
-def agreement(evidence: Comparisons) -> Agreement | None:
+def agreement(evidence: Evidence) -> Agreement | None:
     """None until two judges have compared the same pair."""
-    if not evidence.succeeded.any():
+    if (model := evidence.compared) is None or not model.is_known:
         return None
-    rankings = evidence.trusted
+    rankings = model.rankings
     agreed, shared = _with_the_rest(rankings)
     if not shared.any():
         return None
-    variances = evidence.belief.noises**2 + evidence.tuning.judge.blur**2
+    variances = model.noises**2 + evidence.tuning.judge.blur**2
     weights = np.minimum(np.quantile(variances, 0.5, method="lower") / variances, 1)
     answers = np.bincount(rankings.judges)
     judges = [
@@ -135,8 +135,8 @@ def _is_steady(affinities: Floats) -> bool:
     return lucky <= _LUCKY
 
 
-def _group(evidence: Comparisons, judges: list[str]) -> Group | None:
+def _group(evidence: Evidence, judges: list[str]) -> Group | None:
     theirs = [answer for answer in evidence.history.answers if answer.judge in judges]
-    alone = evidence.feedback.evidence(replace(evidence.history, answers=theirs), evidence.tuning)
+    alone = Evidence(evidence.definition, replace(evidence.history, answers=theirs), evidence.tuning)
     best = alone.incumbent()
     return None if best is None else Group(judges, alone.candidate(best)[0])

@@ -9,7 +9,7 @@ from facetwise.engine.definition import Definition
 from facetwise.engine.definition.notes import warnings
 from facetwise.engine.definition.variables import Categorical, Continuous, Integer, Ordinal, Variable
 from facetwise.engine.errors import Problem, SolverError, quoted
-from facetwise.engine.feedback import evidence_of, feedback_of
+from facetwise.engine.evidence import Evidence
 from facetwise.engine.history import Candidate, History, Question, Value, Values
 from facetwise.engine.methods.space_filling import unexplored
 from facetwise.engine.sampling.feasible_points import every_point
@@ -56,7 +56,7 @@ def survey(definition: Definition, samples: int = 4) -> Survey:
     reaches = list(enumerate(reach_of(space)))
     notes = [Problem(f"variables[{index}]", note) for index, reach in reaches for note in _notes(space, index, reach)]
     notes += [*_list_notes(definition, space), *_descriptor_notes(definition), *warnings(definition)]
-    needed = feedback_of(definition).evaluations
+    needed = definition.budget + definition.question_size - 1
     # Under another context every candidate can be run again.
     if size is not None and size < needed and not space.context.any():
         candidates = "is only 1 candidate" if size == 1 else f"are only {size:,} candidates"
@@ -68,7 +68,7 @@ def survey(definition: Definition, samples: int = 4) -> Survey:
 def _samples(definition: Definition, count: int) -> tuple[Values, ...]:
     questions: list[Question] = []
     for number in range(count):
-        evidence = evidence_of(definition, History(questions))
+        evidence = Evidence(definition, History(questions))
         try:
             point = unexplored(evidence, evidence.generator())
         except SolverError:

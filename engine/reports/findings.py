@@ -1,7 +1,7 @@
-"""All that a study has found, from one fit. Each kind of evidence adds what only it can say."""
+"""All that a study has found, from one fit."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,14 +9,14 @@ from scipy.optimize import isotonic_regression
 
 from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.errors import InputError, Problem
-from facetwise.engine.feedback.evidence import Evidence
-from facetwise.engine.history import Readings, Values
-from facetwise.engine.reports.agreement import Agreement
-from facetwise.engine.reports.cautions import Caution
+from facetwise.engine.evidence import Evidence
+from facetwise.engine.history import Measured, Readings, Values, reading
+from facetwise.engine.reports.agreement import Agreement, agreement
+from facetwise.engine.reports.cautions import Caution, cautions
 from facetwise.engine.reports.outlook import Outlook, outlook
-from facetwise.engine.reports.predictions import LeftOut, Prediction
-from facetwise.engine.reports.recommendation import Best, Standing, Sureness, best_for_context, sureness
-from facetwise.engine.reports.trade_offs import Taste
+from facetwise.engine.reports.predictions import LeftOut, Prediction, left_out, predicted
+from facetwise.engine.reports.recommendation import Best, Standing, Sureness, beats, best_for_context, sureness
+from facetwise.engine.reports.trade_offs import Taste, next_trade_off, taste
 from facetwise.engine.space.validation import check_values
 
 # Candidates further down have next to no chance of being the best.
@@ -51,14 +51,22 @@ class Findings:
         estimated = [each for part in parts for each in self._estimates(part)]
         for index, chance, estimates in zip(order.tolist(), chances, estimated, strict=False):
             identity, values = evidence.candidate(index)
-            record, outcomes = asdict(evidence.record(index)), self._outcomes(index)
+            wins, ties, losses = evidence.compared.tally(index) if evidence.compared else (0, 0, 0)
+            runs, failures = 0 if evidence.compared else int(evidence.successes[index]), int(evidence.failures[index])
+            value, outcomes = self._value(index), self._outcomes(index)
             found.append(
-                Standing(identity, dict(values), chance=chance, outcomes=outcomes, estimates=estimates, **record)
+                Standing(identity, dict(values), value, chance, runs, wins, ties, losses, failures, outcomes, estimates)
             )
         return found
 
     def sureness(self) -> Sureness | None:
-        return sureness(self._chances) if len(self._order) else None
+        """A lead that rests on a reading far from all the others is in doubt, whatever the model makes of it."""
+        if not len(self._order):
+            return None
+        suspects = {at for each in self.cautions() if each.kind == "outlier" for at in each.questions}
+        logged = zip(self.evidence.log, self.evidence.logged_points, strict=True)
+        in_doubt = any(answer.question in suspects and self._order[0] in points for answer, points in logged)
+        return "doubtful" if in_doubt else sureness(self._chances)
 
     def predict(self, values: Values) -> dict[str, Prediction]:
         """Context may be left out, and is then today's."""
@@ -66,7 +74,7 @@ class Findings:
         today = {each.name: each.context for each in evidence.definition.variables if each.context is not None}
         given = {**today, **values} if isinstance(values, Mapping) else values
         point = evidence.space.points([check_values(evidence.definition, given)])
-        if not (predictions := self._predicted(point)):
+        if not (predictions := predicted(evidence.models, point, self._recommended[1])[0]):
             raise InputError(Problem("values", "there is nothing to predict from yet: give the study a result first"))
         return predictions
 
@@ -91,37 +99,49 @@ class Findings:
     @property
     def is_noisy(self) -> bool:
         """Whether the model, and not the best reading, names the best."""
-        return False
+        return any(each.is_noisy for each in self.evidence.learnt if each is not self.evidence.compared)
 
     def nearest(self) -> Best | None:
         """While nothing meets the limits, the result that came nearest."""
-        return None
+        index = None if self.evidence.eligible.any() else self.evidence.nearest()
+        return None if index is None else self._described(index, self.evidence.points[index], estimates=True)
 
     def front(self) -> list[Best]:
-        return [best] if (best := self.best(estimates=False)) and best.tried else []
+        """From the best at the first goal to the worst."""
+        evidence = self.evidence
+        if len(evidence.utility.goals) == 1:
+            return [best] if (best := self.best(estimates=False)) and best.tried else []
+        front = evidence.front[np.argsort(-evidence.utility.gains(evidence.front)[:, :1].sum(axis=1), kind="stable")]
+        return [self._described(index, evidence.points[index], estimates=False) for index in front.tolist()]
 
     def owed(self) -> dict[int, list[str]]:
         """The outcomes that each partly answered question still lacks."""
-        return {}
+        lacking: dict[int, list[str]] = {}
+        typed = [(index, each.name) for index, each in enumerate(self.evidence.definition.outcomes) if not each.formula]
+        for answer in self.evidence.log:
+            if isinstance(answer.said, Measured):
+                missing = [name for index, name in typed if reading(answer.said, index) is None]
+                lacking[answer.question] = [name for name in lacking.get(answer.question, missing) if name in missing]
+        return {question: names for question, names in lacking.items() if names}
 
     def cautions(self) -> list[Caution]:
-        return []
+        return cautions(self.evidence)
 
     def left_out(self, outcome: str | None = None) -> list[LeftOut]:
-        return []
+        return left_out(self.evidence.model_named(outcome))
 
     def agreement(self) -> Agreement | None:
-        return None
+        return agreement(self.evidence)
 
     def next_trade_off(self) -> tuple[Readings, Readings] | None:
-        return None
+        return next_trade_off(self.evidence)
 
     def taste(self) -> Taste | None:
-        return None
+        return taste(self.evidence)
 
     @cached_property
     def _order(self) -> Ints:
-        return self.evidence.ranked() if self.evidence.eligible.any() else np.zeros(0, dtype=int)
+        return self.evidence.ranked
 
     @cached_property
     def _chances(self) -> Floats:
@@ -141,7 +161,7 @@ class Findings:
         if (untried := best_for_context(evidence)) is None:
             return index, tried
         stands = tried is not None and not evidence.is_new(untried)
-        if stands or not evidence.beats(untried, tried):
+        if stands or not beats(evidence, untried, tried):
             return index, tried
         return None, untried
 
@@ -151,22 +171,33 @@ class Findings:
             unread = dict.fromkeys(outcome.name for outcome in evidence.definition.outcomes)
             return Best(None, evidence.space.values(point), None, unread, predicted)
         identity, values = evidence.candidate(index)
-        return Best(identity, dict(values), evidence.record(index).value, self._outcomes(index), predicted)
+        return Best(identity, dict(values), self._value(index), self._outcomes(index), predicted)
 
     @property
     def _unit(self) -> float | None:
-        """What a worth of 1 comes to in the objective."""
-        return None
+        """What a utility of 1 comes to in the objective, where that is the only goal and has a unit."""
+        main, utility = self.evidence.main, self.evidence.utility
+        return utility.gain_width(main) if utility.goals == [main] and main is not self.evidence.compared else None
+
+    def _value(self, index: int) -> float | None:
+        return self._outcomes(index).get(self.evidence.main.outcome.name)
 
     def _outcomes(self, index: int) -> dict[str, float | None]:
-        return {}
+        """A liking has no unit, and so is no result."""
+        evidence = self.evidence
+        values = {each.outcome.name: each.values[index] for each in evidence.models if each is not evidence.compared}
+        return {name: None if np.isnan(value) else float(value) for name, value in values.items()}
 
     def _estimates(self, points: Floats) -> list[dict[str, Prediction]]:
-        return [{} for _ in points]
-
-    def _predicted(self, point: Floats) -> dict[str, Prediction]:
-        return self._estimates(point)[0]
+        stated = self.evidence.models[: len(self.evidence.definition.outcomes)]
+        return predicted(stated, points, self._recommended[1])
 
     def _gain(self, pair: Floats) -> Prediction | None:
         """How much better the first point's objective is than the second's."""
-        return None
+        main = self.evidence.main
+        if not main.outcome.goal or not main.observed.any() or main is self.evidence.compared:
+            return None
+        values = np.vstack(main.true_values(pair))
+        losses = main.sign * values if main.outcome.target is None else np.abs(values - main.outcome.target)
+        gains = losses[:, 1] - losses[:, 0]
+        return Prediction.of(float(gains[0]), gains[1:])

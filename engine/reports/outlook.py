@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from facetwise.engine.arrays import Floats, Ints
-from facetwise.engine.feedback.evidence import Evidence
+from facetwise.engine.evidence import Evidence
 from facetwise.engine.methods.auto import candidates
 
 Advice = Literal["continue", "little", "stop"]
@@ -31,7 +31,7 @@ class Outlook:
 
 
 def outlook(evidence: Evidence, order: Ints, unit: float | None) -> Outlook:
-    """`order` are the tried points, best first, and `unit` is what a worth of 1 comes to in the objective."""
+    """`order` are the tried points, best first, and `unit` is what a utility of 1 comes to in the objective."""
     leaders, early = evidence.points[order[:_LEADERS]], evidence.points[evidence.eligible][:_EARLY]
     worth = evidence.worth(np.vstack([leaders, early, _promising(evidence, leaders)]))
     known, typical, new = np.split(worth, [len(leaders), len(leaders) + len(early)], axis=1)
@@ -49,11 +49,11 @@ def outlook(evidence: Evidence, order: Ints, unit: float | None) -> Outlook:
 def _promising(evidence: Evidence, leaders: Floats) -> Floats:
     """Untried points that may well be good: every second one of the most hopeful, since many are near copies."""
     rng = np.random.default_rng(evidence.definition.seed)
-    pool = np.vstack([source(rng) for source in candidates.sources(evidence, evidence.space.snap(leaders))])
+    pool = candidates.around(evidence, evidence.space.snap(leaders), rng)
     pool = pool[evidence.unanswered(pool)]
     if len(pool) <= _NEW:
         return pool
-    hope = evidence.promise(pool) + 2 * evidence.belief.spread(pool)
+    hope = evidence.promise(pool, deviations=1.5)
     return pool[np.argsort(-hope, kind="stable")[: 2 * _NEW : 2]]
 
 

@@ -12,7 +12,7 @@ from facetwise.engine.errors import InputError, Problem, nearest, quoted
 from facetwise.engine.history import History, Value, Values
 from facetwise.engine.reports import findings_of
 from facetwise.engine.reports.findings import Findings
-from facetwise.engine.reports.plotted import plotted
+from facetwise.engine.reports.plotted import Plotted
 from facetwise.engine.reports.predictions import LeftOut
 from facetwise.engine.reports.recommendation import Best
 from facetwise.engine.reports.slices import Slice
@@ -66,7 +66,7 @@ class View:
         self._findings = findings or findings_of(definition, history)
         self._evidence = self._findings.evidence
         self._space = self._evidence.space
-        self._plotted = plotted(self._evidence, outcome)
+        self._plotted = Plotted(self._evidence, outcome)
         self.outcome, self.losses = self._plotted.outcome, self._plotted.losses
 
     @cached_property

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from facetwise.engine.arrays import Floats
-from facetwise.engine.feedback.evidence import Evidence
+from facetwise.engine.evidence import Evidence
 from facetwise.engine.history import Values
 from facetwise.engine.reports.predictions import Prediction
 from facetwise.engine.sampling.feasible_points import sample
@@ -22,6 +22,8 @@ Sureness = Literal["only", "clear", "likely", "ahead", "close", "doubtful"]
 _CLEAR, _LIKELY, _AHEAD = 0.8, 0.5, 2
 # Limits on the work of finding the best settings for a new context.
 _MOST_STARTS, _POOL, _ELITE, _ROUNDS = 300, 200, 8, 4
+# Untried settings are ranked as if each outcome turned out half a standard deviation worse than expected.
+_CAUTION = -0.5
 
 
 @dataclass(frozen=True)
@@ -75,9 +77,20 @@ def best_for_context(evidence: Evidence) -> Floats | None:
     moved, feasible = repair(space, evidence.points[evidence.succeeded][-_MOST_STARTS:])
     pool = distinct(np.vstack([moved[feasible], sample(space, rng, _POOL)]))
     for _ in range(_ROUNDS if len(pool) else 0):
-        top = pool[np.argsort(-evidence.promise(pool), kind="stable")[:_ELITE]]
+        top = pool[np.argsort(-evidence.promise(pool, _CAUTION), kind="stable")[:_ELITE]]
         parents = top[rng.integers(len(top), size=_POOL)]
-        pool = np.vstack([top, neighbours(space, rng, parents, top, evidence.tuning.moves)])
+        pool = np.vstack([top, neighbours(space, rng, parents, evidence.tuning.moves)])
     if not len(pool):
         return None
-    return rounded(space, pool[evidence.promise(pool).argmax()], keep_edges=evidence.keeps_edges)
+    return rounded(space, pool[evidence.promise(pool, _CAUTION).argmax()], keep_edges=evidence.keeps_edges)
+
+
+def beats(evidence: Evidence, untried: Floats, tried: Floats | None) -> bool:
+    """Whether to recommend untried settings over the best of those tried under today's context."""
+    limited = [each for each in evidence.models if each.outcome.has_limit]
+    if limited and not (all(each.is_known for each in limited) and evidence.promise(untried[None])[0] > 0):
+        return False
+    if tried is None:
+        return True
+    ours, theirs = evidence.worth(np.array([untried, tried])).T
+    return bool((ours > theirs).mean() > evidence.tuning.search.untried_chance)

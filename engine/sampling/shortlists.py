@@ -7,9 +7,10 @@ import numpy as np
 
 from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.space.points import Space, distinct, keys
-from facetwise.engine.tuning.space import MoveTuning
+from facetwise.engine.tuning import MoveTuning
 
 _CHECKING_CELLS = 2_000_000  # rows × (conditions + variables) at once
+_MOST_NEAR = 1000  # candidates that are sorted by their distance from a parent
 _TRACE = 1e-5  # of a squared distance
 
 
@@ -43,9 +44,8 @@ def listed_neighbours(space: Space, rng: np.random.Generator, parents: Floats, t
         times.setdefault(key, []).append(index)
     rows = [listed_rows(space)[:0]]
     for copies in times.values() if len(listed_rows(space)) else ():
-        weights = rng.lognormal(0, tuning.listed_spread, space.size)
-        weights[space.categorical] *= tuning.listed_label
-        near = _nearest(space, parents[copies[0]], weights, tuning.listed_reach)
+        weights = rng.exponential(np.where(space.categorical, tuning.listed_label, 1))
+        near = _nearest(space, parents[copies[0]], weights, _MOST_NEAR)
         ranks = np.exp(rng.uniform(0, math.log(len(near) + 1), len(copies))).astype(int) - 1
         # Draws that fall on one rank take the next ones.
         offsets = np.arange(len(copies))

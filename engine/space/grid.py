@@ -59,7 +59,7 @@ class Grid:
         self._stated_high = np.maximum(self.highest, stated)
 
     def points(self, candidates: Sequence[Values]) -> Floats:
-        """(m, size)"""
+        """(m, size). A value that nobody knows, and so is left out, has the coordinate of an absent one."""
         points = np.empty((len(candidates), self.size))
         for index, variable in enumerate(self.variables):
             points[:, index] = self.coordinates(index, [values.get(variable.name) for values in candidates])

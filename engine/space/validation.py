@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from facetwise.engine import limits
-from facetwise.engine.arrays import Floats
+from facetwise.engine.arrays import Flags, Floats
 from facetwise.engine.definition import Definition
 from facetwise.engine.definition.fields import as_number
 from facetwise.engine.definition.variables import Categorical, Integer, Ordinal, Variable, step_of, wrapped
@@ -98,6 +98,12 @@ def feasible(definition: Definition, candidates: Sequence[Values]) -> list[bool]
     """For each candidate, whether it has no violations."""
     space = space_of(definition)
     return [bool(verdict) for verdict in space.feasible(space.points(candidates))] if candidates else []
+
+
+def recommendable(definition: Definition, points: Floats) -> Flags:
+    """(m,): a real run may lie between two steps. A sample that judges are shown again must be on them."""
+    space = space_of(definition)
+    return (space.feasible if definition.compared else space.admissible)(points) if len(points) else np.zeros(0, bool)
 
 
 def check_number(field: str, value: Any) -> int | float:

@@ -13,7 +13,7 @@ from facetwise.app.plots.canvas import PALETTES
 from facetwise.app.simulation.paper import categorical, continuous, integer, study
 from facetwise.engine import Definition
 from facetwise.engine.errors import InputError
-from facetwise.engine.feedback.preference.validation import choices
+from facetwise.engine.feedback.comparisons import choices
 from facetwise.engine.history import Answer, Candidate, Failed, History, Measured, Question
 from tests.support.engine import Study
 

@@ -121,10 +121,10 @@ def test_two_tunings_are_compared_seed_for_seed(tmp_path, monkeypatch):
         fixed = ["run", "measured", "--problems", "hartmann", "--seeds", "1", "--output", str(tmp_path / name)]
         return CliRunner().invoke(quality.main, [*fixed, *flags])
 
-    assert "below 1000" in run("c", "--set", "search.use_gp=false").stderr
-    assert "use_gp" in run("c", "--first-seed", "0", "--set", "search.gp=false").stderr
+    assert "below 1000" in run("c", "--set", "search.refinements=0").stderr
+    assert "refinements" in run("c", "--first-seed", "0", "--set", "search.gp=false").stderr
     run("a", "--first-seed", "0")
-    run("b", "--first-seed", "0", "--set", "search.use_gp=false")
+    run("b", "--first-seed", "0", "--set", "search.refinements=0")
     (before,), (after,) = (runs.read([tmp_path / name]).values() for name in "ab")
     assert before.curve != after.curve
     compared = CliRunner().invoke(quality.main, ["compare", str(tmp_path / "a"), str(tmp_path / "b")]).stdout

@@ -3,7 +3,7 @@
 import pytest
 
 from facetwise.engine import Candidate, Definition, Question
-from facetwise.engine.feedback import KINDS, feedback_of
+from facetwise.engine.feedback import feedback_of
 from facetwise.engine.history import Answer, History, values_key
 from facetwise.engine.reports import findings_of
 from facetwise.engine.space.points import space_of
@@ -11,7 +11,7 @@ from facetwise.engine.step import METHODS as _METHODS
 from facetwise.engine.step import step
 
 METHODS = pytest.mark.parametrize("method", list(_METHODS))
-FEEDBACKS = pytest.mark.parametrize("feedback", list(KINDS))
+FEEDBACKS = pytest.mark.parametrize("feedback", ["measurement", "preference"])
 
 
 def stated(variables, constraints=(), **rest):
@@ -69,7 +69,7 @@ class Study:
         self.tell(self.put(*candidates), **answer)
 
     def ask(self):
-        proposals = step(self.definition, self.history).proposals
+        proposals = step(self.definition, self.history).suggestions
         return self.put(*proposals[0].candidates, repeat=proposals[0].repeat) if proposals else None
 
     def play(self, loss, rounds=1000):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from facetwise.app.simulation.paper import continuous
-from facetwise.engine.feedback import evidence_of
+from facetwise.engine.evidence import Evidence
 from facetwise.engine.history import History
 from facetwise.engine.step import step
 from tests.support.engine import Study
@@ -27,10 +27,10 @@ class Tasting(Study):
 
     @property
     def evidence(self):
-        return evidence_of(self.definition, self.history)
+        return Evidence(self.definition, self.history)
 
     def batch(self, count):
-        proposals = step(self.definition, self.history, count).proposals
+        proposals = step(self.definition, self.history, count).suggestions
         return [self.put(*proposal.candidates, repeat=proposal.repeat) for proposal in proposals]
 
     def rank(self, question, *judges):

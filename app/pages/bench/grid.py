@@ -20,7 +20,7 @@ from facetwise.app.pages.rendering import by_htmx, redirect
 from facetwise.app.service import Seat
 from facetwise.app.studies import QuestionView, StudyView
 from facetwise.engine.errors import InputError
-from facetwise.engine.feedback.kind import Body
+from facetwise.engine.feedback import Body
 
 router = APIRouter()
 

@@ -15,7 +15,7 @@ from facetwise.app.studies import Check
 from facetwise.engine.amendments.amendment import Amendment
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import FacetwiseError, InputError, Problem
-from facetwise.engine.feedback.preference.serving import samples_needed
+from facetwise.engine.feedback.serving import samples_needed
 
 
 @dataclass

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from facetwise.app.studies import CandidateView, StudyView
 from facetwise.engine.definition import Variable
-from facetwise.engine.feedback.preference.validation import Preference
+from facetwise.engine.feedback import Feedback
 
 LETTERS = "ABCDEF"
 # In a longer list, the settings that all cards share would bury those that differ.
@@ -40,5 +40,5 @@ def layout(study: StudyView, candidates: Sequence[CandidateView]) -> Layout:
         differing=differing,
         shared=shared,
         today=[each for each in variables if each.context is not None],
-        hintable=[name for name in Preference(study.definition).hintable if values[name] != {None}],
+        hintable=[name for name in Feedback(study.definition).hintable if values[name] != {None}],
     )

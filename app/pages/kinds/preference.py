@@ -7,7 +7,7 @@ from facetwise.app.pages.kinds.cards import Layout, layout
 from facetwise.app.service import Seat
 from facetwise.app.studies import Asked, Entry, QuestionView, StudyView
 from facetwise.engine.definition import Definition
-from facetwise.engine.feedback.kind import Body
+from facetwise.engine.feedback import Body
 from facetwise.engine.history import Ranked, Values
 
 UNUSABLE = "unusable"

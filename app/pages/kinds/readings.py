@@ -9,7 +9,7 @@ from facetwise.app.pages.forms import Typed, setting_fields
 from facetwise.app.studies import Entry, StudyView
 from facetwise.engine.definition import Outcome
 from facetwise.engine.errors import FacetwiseError, Problem
-from facetwise.engine.feedback.kind import Body
+from facetwise.engine.feedback import Body
 from facetwise.engine.history import Values
 
 # What a cell may say in place of a number, and the button that it stands for.

@@ -35,7 +35,7 @@ from facetwise.app.studies.records.record import Record, editing, reading
 from facetwise.app.studies.records.snapshots import load_rows
 from facetwise.app.studies.views import Receipt
 from facetwise.engine.errors import InputError, Problem
-from facetwise.engine.feedback.kind import Body
+from facetwise.engine.feedback import Body
 from facetwise.engine.history import Answer, Measured, Said
 from facetwise.engine.reports import cautions
 
@@ -147,7 +147,7 @@ def _store(record: Record, question_id: int, body: Body, replace: bool) -> tuple
 def _first_answer(record: Record, question: QuestionRow, stated: Statement, order: Sequence[int]) -> EntryRow:
     was_open, spent = question.status == "open", record.study.spent
     # An experiment that was handed out may have cost a day, so its result is taken in any state.
-    awaited = record.feedback.is_costly and question.handed_out and question.status != "answered"
+    awaited = not record.definition.compared and question.handed_out and question.status != "answered"
     late = bool(record.definition.panel) and question.status == "answered" and question.spent > 0
     if late:
         require_revisable(record)
@@ -174,7 +174,7 @@ def _correct(record: Record, old: EntryRow, body: Body) -> tuple[EntryRow, bool]
     require_revisable(record)
     spent = record.study.spent
     entry = supersede(record, old, "correction", stated)
-    if record.study.spent > spent and not record.feedback.is_costly:
+    if record.study.spent > spent and record.definition.compared:
         # The state is still that from before: a skip cannot become an answer that the budget has no room for.
         record.require_running()
     return entry, True
@@ -182,7 +182,7 @@ def _correct(record: Record, old: EntryRow, body: Body) -> tuple[EntryRow, bool]
 
 def revisable_entry(record: Record, entry_id: int) -> EntryRow:
     entry, person = record.find(EntryRow, entry_id, "answer"), record.seat.person
-    runs_the_lab = person.role == "experimenter" and record.feedback.is_costly
+    runs_the_lab = person.role == "experimenter" and not record.definition.compared
     if not (person.role == "admin" or runs_the_lab or entry.owner == person.id):
         raise Forbidden("Only the admin can change another person's choice.")
     if entry.id not in {each.id for each in answers_to(record, entry.question)}:

@@ -7,9 +7,8 @@ from facetwise.app.limits import MAX_NOTE_LENGTH
 from facetwise.app.studies.records.record import Record
 from facetwise.app.studies.records.text import clean_text
 from facetwise.engine.definition import Definition
-from facetwise.engine.feedback import feedback_of
+from facetwise.engine.feedback import Body, Feedback, feedback_of
 from facetwise.engine.feedback.codec import decode, encode
-from facetwise.engine.feedback.kind import Body, Feedback
 from facetwise.engine.history import Question, Said
 
 # The parts of an answer that a blind judge may neither give nor see.

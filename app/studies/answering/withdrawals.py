@@ -26,7 +26,7 @@ def take_back(record: Record, old: EntryRow) -> EntryRow:
             set_status(record, question, "withdrawn")
     elif question.status == "open" and misfits(record, question):
         withdraw_open(record, lambda row: row.id == question.id)
-    elif question.status == "open" and not (record.feedback.is_costly or record.definition.panel):
+    elif question.status == "open" and record.definition.compared and not record.definition.panel:
         # The question that followed from this answer goes with it, unless its samples are being made for others.
         withdraw_open(
             record, lambda row: row.origin == "engine" and row.after_entry >= old.first and row is not question

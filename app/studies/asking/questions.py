@@ -25,7 +25,7 @@ from facetwise.engine.amendments import review
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import Problem
 from facetwise.engine.feedback.codec import decode
-from facetwise.engine.feedback.preference.serving import serving_order
+from facetwise.engine.feedback.serving import serving_order
 from facetwise.engine.history import Answer, Candidate, History, Question, Said, Values
 
 
@@ -193,7 +193,7 @@ def withdraw_unseen(record: Record) -> None:
 
 def set_aside_rows(record: Record) -> list[QuestionRow]:
     """Experiments that were withdrawn after someone may have begun them. Their results are still taken."""
-    if not record.feedback.is_costly:
+    if record.definition.compared:
         return []
     begun = (QuestionRow.status == "withdrawn", col(QuestionRow.handed_out), QuestionRow.origin != "import")
     query = select(QuestionRow).where(QuestionRow.study_id == record.study.id, *begun)

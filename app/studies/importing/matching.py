@@ -179,7 +179,7 @@ class Sorted:
 
 def _awaited(record: Record) -> tuple[dict[int, QuestionRow], dict[Hashable, int]]:
     """The experiments whose results are awaited, and the id of each that was handed out by its settings."""
-    rows = [*record.open_rows(), *set_aside_rows(record)] if record.feedback.is_costly else []
+    rows = [*record.open_rows(), *set_aside_rows(record)] if not record.definition.compared else []
     by_settings: dict[Hashable, int] = {}
     for row in rows:
         if row.handed_out:

@@ -44,7 +44,7 @@ def undo_import(seat: Seat, import_id: int) -> ImportView:
         notes = (col(MediaRow.kind) == "note", col(MediaRow.name) == note_name(import_id))
         record.session.exec(delete(MediaRow).where(col(MediaRow.study_id) == seat.study_id, *notes))
         # An open comparison may hold a candidate that only the import knew.
-        is_cheap = not (record.feedback.is_costly or record.definition.panel)
+        is_cheap = record.definition.compared is not None and not record.definition.panel
         withdraw_open(record, lambda row: not row.handed_out or (row.origin == "engine" and is_cheap))
         record.moved(evidence=True)
         record.settle()

@@ -28,8 +28,7 @@ from facetwise.app.storage.tables import (
 from facetwise.app.studies.records.definitions import blind_document, digest_in, keep_list, load_list
 from facetwise.app.studies.views import State, StudySettings, StudyView
 from facetwise.engine.definition import Definition
-from facetwise.engine.feedback import feedback_of
-from facetwise.engine.feedback.kind import Feedback
+from facetwise.engine.feedback import Feedback, feedback_of
 from facetwise.engine.history import Value
 
 # The cause of a failed step may quote settings.

@@ -9,7 +9,7 @@ from facetwise.app.studies.views.questions import CandidateView
 from facetwise.app.studies.views.study import State
 from facetwise.engine.amendments.amendment import Former
 from facetwise.engine.errors import Problem
-from facetwise.engine.feedback.kind import Body
+from facetwise.engine.feedback import Body
 from facetwise.engine.history import Failed, Measured, Said, Skipped, Values
 
 

@@ -1,59 +1,151 @@
-"""What `auto` does for every kind of answer: gather a pool of candidates, and score it by expected improvement."""
+"""The one search. It picks new candidates one after the other, each for what it adds to those before it.
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+An experiment is one pick. A pair or a ranking shows the leaders again, beside as many picks as there is room for.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
-from facetwise.engine.affine.parc import PiecewiseAffine
-from facetwise.engine.arrays import Floats, Ints
-from facetwise.engine.feedback.evidence import Evidence
-from facetwise.engine.feedback.failures import Failures
-from facetwise.engine.gp.acquisition import log_improvement
-from facetwise.engine.gp.posterior import Posterior
+from facetwise.engine.arrays import Floats
+from facetwise.engine.evidence import Evidence
+from facetwise.engine.feedback.serving import fresh_samples
+from facetwise.engine.history import Skipped
 from facetwise.engine.methods.auto import candidates
-from facetwise.engine.methods.auto.milp_proposals import MilpProposals
+from facetwise.engine.methods.auto.acquisition import Score, acquisition_for
+from facetwise.engine.methods.auto.failures import Failures
+from facetwise.engine.methods.auto.milp_proposals import milp_proposals
+from facetwise.engine.methods.method import Pick
+from facetwise.engine.methods.space_filling import unexplored
 from facetwise.engine.sampling.feasible_points import every_point
 from facetwise.engine.sampling.rounding import rounded
 
-# Gives the log of what each point is expected to gain.
-Score = Callable[[Floats], Floats]
-
-# A log score that any other candidate beats.
-UNWANTED = -1e3
-# The latest points without a result that are kept clear of, and the best of a pool that are tried for rounding.
-MOST_WAITING = 100
-_MOST_ROUNDED = 20
+_POOL = 0
+# Below this log improvement differences no longer matter, and a score of `_UNWANTED` loses to any other.
+_HOPELESS, _UNWANTED = -10.0, -1e3
+# Limits on work: the latest points that are kept clear of, and the best of a pool that are tried for rounding.
+_MOST_NEAR, _MOST_ROUNDED = 300, 20
 # Points this near differ only by the noise of arithmetic.
 _TWINS = 1e-9
 
 
-def is_starting(evidence: Evidence) -> bool:
-    """Whether the next candidate belongs to the initial design."""
-    definition, tuning = evidence.definition, evidence.tuning.search
-    initial = definition.initial or min(tuning.most_initial, max(tuning.fewest_initial, definition.budget // 3))
-    return evidence.under_way < initial or not evidence.succeeded.any()
+def propose(evidence: Evidence, count: int) -> list[Pick]:
+    size, tuning = evidence.definition.question_size, evidence.tuning.search
+    fresh = fresh_samples(size, evidence.tuning)
+    initial = evidence.definition.initial or min(
+        tuning.most_initial, max(tuning.fewest_initial, evidence.definition.budget // 3)
+    )
+    if evidence.under_way < initial or not evidence.succeeded.any():
+        point = unexplored(evidence, evidence.generator())
+        return [] if point is None else [Pick((_onto_bounds(evidence, point),), _leaders(evidence, size - fresh))]
+    search, picks = _Search(evidence), list[Pick]()
+    while len(picks) < count:
+        if all(pick.new for pick in picks) and (again := search.repeat(len(picks))):
+            picks.append(Pick(again=again))
+        elif new := search.take(fresh, evidence.generator(len(picks))):
+            # When new candidates run short, more of the leaders fill the question.
+            picks.append(Pick(new, _leaders(evidence, size - len(new))))
+        else:
+            break
+    return picks
 
 
-def scouts(evidence: Evidence, best: Floats) -> bool:
-    """Whether this turn looks far from all that was tried."""
-    tuning = evidence.tuning.search
-    near = evidence.space.apart(evidence.points, best[None])[:, 0] < tuning.same_hill
-    stay = min(len(near) - int(near.argmax()), evidence.spent)
-    if stay < tuning.patience or evidence.left <= tuning.closing or every_point(evidence.space) is not None:
-        return False
-    return bool(evidence.asked % tuning.scouting_cycle)
+def _leaders(evidence: Evidence, count: int) -> tuple[int, ...]:
+    return tuple(evidence.showable[:count].tolist()) if count else ()
 
 
-def refined(
-    evidence: Evidence, pool: Floats, scores: Floats, score: Score, rng: np.random.Generator, rounds: int
-) -> tuple[Floats, Floats]:
-    """The pool and its scores, with neighbours of its best points added."""
-    for _ in range(rounds if len(pool) and every_point(evidence.space) is None else 0):
-        top = pool[np.argsort(-scores, kind="stable")[: evidence.tuning.search.elite]]
-        near = candidates.refinements(evidence, top)(rng)
-        pool, scores = np.vstack([pool, near]), np.append(scores, score(near))
-    return pool, scores
+class _Search:
+    """`_pending` are the points whose results are still to come."""
+
+    def __init__(self, evidence: Evidence) -> None:
+        self._evidence, self._space, self._tuning = evidence, evidence.space, evidence.tuning.search
+        self._acquisition = acquisition_for(evidence)
+        owed = np.flatnonzero((evidence.successes > 0) & ~evidence.succeeded & ~evidence.failed)[-_MOST_NEAR:].tolist()
+        self._pending = evidence.points[[*owed, *evidence.being_made]]
+        self._failures = Failures(evidence) if evidence.failing.any() else None
+        self._noticeable = max(each.just_noticeable for each in evidence.learnt)
+        self._tried = evidence.points[evidence.succeeded & (self._noticeable > 0)][-_MOST_NEAR:]
+
+    def repeat(self, pending: int) -> tuple[int, ...]:
+        """A replicate or a rematch, if some outcome wants one that makes a whole question."""
+        evidence = self._evidence
+        skipped = {
+            tuple(evidence.asked_about[each.question]) for each in evidence.history.answers if each.said == Skipped()
+        }
+        for model in evidence.learnt:
+            again = model.worth_repeating(self._acquisition.leaders, pending)
+            if len(again) == evidence.definition.question_size and again not in skipped:
+                points = evidence.points[list(again)]
+                if self._space.feasible(points).all() and not evidence.failed[list(again)].any():
+                    self._pending = np.vstack([self._pending, points[: len(again) == 1]])
+                    return again
+        return ()
+
+    def take(self, count: int, rng: np.random.Generator) -> tuple[Floats, ...]:
+        """Fewer when there are no more."""
+        taken: list[Floats] = []
+        while len(taken) < count and (point := self._next(rng)) is not None:
+            taken.append(point)
+            self._pending = np.vstack([self._pending, point])
+        return tuple(taken)
+
+    def _next(self, rng: np.random.Generator) -> Floats | None:
+        evidence, score = self._evidence, self._new_only(self._acquisition.beside(self._pending))
+        pool = self._pool[: self._tuning.pool + 2 * len(self._pending)]
+        scores = score(pool)
+        # The first pick is refined most. The others start from the same pool, which keeps a whole plate quick.
+        rounds = 1 if len(self._pending) else self._tuning.refinements
+        for _ in range(rounds if len(pool) and every_point(self._space) is None else 0):
+            near = candidates.near(evidence, pool[np.argsort(-scores, kind="stable")], rng)
+            pool, scores = np.vstack([pool, near]), np.append(scores, score(near))
+        found = by_score(evidence, pool, scores)
+        if self._noticeable:
+            found = (shown for point in found for shown in (_onto_bounds(evidence, point), point))
+        return next((point for point in found if self._apart(point[None], self._pending)[0] > 0), None)
+
+    @cached_property
+    def _pool(self) -> Floats:
+        """What every pick starts from, by its rough score."""
+        evidence, acquisition, rng = self._evidence, self._acquisition, self._evidence.shared_generator(_POOL)
+        good = self._space.snap(evidence.points[acquisition.leaders[: self._tuning.leaders]])
+        proposed = milp_proposals(evidence, acquisition.rows, acquisition.losses, good[0])
+        pool = np.vstack([proposed, candidates.around(evidence, good, rng)])
+        pool = pool[evidence.unanswered(pool)]
+        return pool[np.argsort(-self._penalised(acquisition.rough(pool), pool), kind="stable")]
+
+    def _new_only(self, gain: Score) -> Score:
+        def score(points: Floats) -> Floats:
+            apart = max(self._tuning.apart, self._noticeable)
+            scores = _clear_of(self._penalised(gain(points), points), self._apart(points, self._pending), apart)
+            return np.where(self._evidence.untried(points), scores, -np.inf)
+
+        return score
+
+    def _penalised(self, gains: Floats, points: Floats) -> Floats:
+        """Less the risk of failing, and next to nothing for a point that cannot be told from a tried one."""
+        # Among hopeless points, a difference in improvement must not outweigh that risk.
+        scores = np.maximum(gains, _HOPELESS) - np.log1p(np.maximum(_HOPELESS - gains, 0))
+        if self._failures is not None:
+            scores += self._tuning.caution * self._failures.log_success(points)
+        return _clear_of(scores, self._apart(points, self._tried), self._noticeable)
+
+    def _apart(self, points: Floats, others: Floats) -> Floats:
+        return (
+            np.asarray(self._space.apart(points, others).min(axis=1)) if len(others) else np.full(len(points), np.inf)
+        )
+
+
+def _onto_bounds(evidence: Evidence, point: Floats) -> Floats:
+    """A value too near a bound to be told from it goes onto it: else the bound could never be tried."""
+    space = evidence.space
+    unit = space.unit(point[None])[0]
+    near = (np.minimum(unit, 1 - unit) < evidence.tuning.search.apart) & space.graded & (point != space.absent)
+    moved = np.where(near, np.where(unit < 0.5, space.low, space.high), point)
+    if (moved == point).all() or not space.feasible(moved[None])[0]:
+        return point
+    moved = rounded(space, moved)
+    return moved if evidence.is_new(moved) else point
 
 
 def by_score(evidence: Evidence, pool: Floats, scores: Floats) -> Iterator[Floats]:
@@ -68,61 +160,7 @@ def by_score(evidence: Evidence, pool: Floats, scores: Floats) -> Iterator[Float
         left = left[1:][space.apart(left[1:], np.array([left[0], point])).min(axis=1) > _TWINS]
 
 
-def levelled(scores: Floats, hopeless: float) -> Floats:
-    """Log improvements whose differences all but vanish below `hopeless`, though their order stays."""
-    return np.asarray(np.maximum(scores, hopeless) - np.log1p(np.maximum(hopeless - scores, 0)))
-
-
-class Search(ABC):
-    """One step's search. `blank` are the points that have no result, though trying next to them would be a waste."""
-
-    def __init__(self, evidence: Evidence, posterior: Posterior, blank: Ints) -> None:
-        self.evidence, self.space, self.tuning = evidence, evidence.space, evidence.tuning.search
-        self.rng = evidence.generator()
-        self.belief = belief = evidence.belief
-        self.ranking = belief.ranking()
-        # Places in the belief's rows. With nothing to recommend yet, the search starts from what lies outside.
-        self.leaders = self.ranking if len(self.ranking) else np.argsort(belief.means, kind="stable")
-        self.good = self.space.snap(evidence.points[belief.rows[self.leaders[: self.tuning.parents]]])
-        self.best = self.good[0]
-        waiting = belief.kernel.inputs(evidence.points[blank[-MOST_WAITING:]])
-        self.posterior = posterior.expecting(waiting) if len(blank) else posterior
-        self.failures = Failures(evidence, belief.kernel) if evidence.failed.any() else None
-        # The lead over the best that counts as an improvement. With no best to beat, any good candidate will do.
-        self.handicap = 0.0 if len(self.ranking) else -float(np.ptp(belief.means))
-
-    @abstractmethod
-    def surrogate(self, features: Floats, centre: Floats) -> PiecewiseAffine:
-        """The paper's surrogate over the belief's rows, with values that span about 1."""
-
-    def scouts(self) -> bool:
-        return self.tuning.use_gp and scouts(self.evidence, self.best)
-
-    def pool(self) -> tuple[Floats, Floats]:
-        """Feasible candidates and their scores."""
-        evidence, belief = self.evidence, self.belief
-        if self.scouts():
-            far = candidates.far_from_tried(evidence)(self.rng)
-            if (scores := self.score(far)).max(initial=-np.inf) > UNWANTED:
-                return far, scores
-        proposed = MilpProposals(evidence, belief.rows, belief.rows[self.ranking], self.best, self.surrogate)(self.rng)
-        if not self.tuning.use_gp:
-            return proposed, -np.arange(len(proposed), dtype=float)
-        pool = np.vstack([proposed, *(source(self.rng) for source in candidates.sources(evidence, self.good))])
-        return refined(evidence, pool, self.score(pool), self.score, self.rng, self.tuning.refinements)
-
-    def highest(self, pool: Floats, scores: Floats) -> Floats | None:
-        """The best point of the pool that is still new once it is rounded."""
-        return next(by_score(self.evidence, pool, scores), None)
-
-    def versus_best(self, points: Floats) -> tuple[Floats, Floats]:
-        """The mean and standard deviation of each point's loss less the best's."""
-        return self.posterior.predict(self.belief.kernel.inputs(points), versus=int(self.leaders[0]))
-
-    def score(self, points: Floats) -> Floats:
-        """The log of the expected improvement on the best, less the risk that the run fails."""
-        mean, deviation = self.versus_best(points)
-        scores = levelled(log_improvement(mean + self.handicap, deviation), self.tuning.hopeless)
-        if self.failures is not None:
-            scores -= self.failures.penalty(points)
-        return np.where(self.evidence.untried(points), scores, -np.inf)
+def _clear_of(scores: Floats, distances: Floats, wanted: float) -> Floats:
+    """Points that come too near lose to all the others, and among themselves to the furthest."""
+    near = _UNWANTED + np.minimum(distances - wanted, 0)
+    return np.where(distances == 0, -np.inf, np.where(distances < wanted, np.minimum(scores, near), scores))

@@ -7,7 +7,7 @@ import numpy as np
 from facetwise.engine.affine.acquisition import Acquisition
 from facetwise.engine.arrays import Flags, Floats
 from facetwise.engine.definition.formula import variables_in
-from facetwise.engine.feedback.evidence import Evidence
+from facetwise.engine.evidence import Evidence
 from facetwise.engine.methods.pwas.surrogates import MOST_SAMPLES, fit
 from facetwise.engine.sampling.rounding import rounded
 from facetwise.engine.solver.milp import Effort, total
@@ -65,7 +65,7 @@ class AcquisitionSteps:
 
     def _best(self) -> Floats | None:
         evidence = self.evidence
-        best = evidence.paper_best()
+        best = evidence.main.face_value_best(evidence.eligible)
         if best is None:
             return None
         point = self.space.snap(evidence.points[best][None])

@@ -7,7 +7,7 @@ The Hamming term is worth a few hundredths of ΔF and cannot outweigh that guess
 import numpy as np
 
 from facetwise.engine.arrays import Flags, Floats
-from facetwise.engine.feedback.evidence import Evidence
+from facetwise.engine.evidence import Evidence
 from facetwise.engine.methods.pwas.acquisition_steps import AcquisitionSteps
 from facetwise.engine.methods.pwas.surrogates import MOST_SAMPLES
 from facetwise.engine.sampling.feasible_points import sample
@@ -26,7 +26,11 @@ _APART = 0.1
 def detour(steps: AcquisitionSteps) -> Floats | None:
     """On every other turn while the search is stuck, a candidate with the labels that most deserve another try."""
     evidence, fit, space = steps.evidence, steps.fit, steps.space
-    best, tried, labelled = evidence.paper_best(), evidence.points[-MOST_SAMPLES:], space.categorical & space.varies
+    best, tried, labelled = (
+        evidence.main.face_value_best(evidence.eligible),
+        evidence.points[-MOST_SAMPLES:],
+        space.categorical & space.varies,
+    )
     if best is None or not labelled.any() or not steps.explores_labels or not _is_due(evidence, best, labelled):
         return None
     leader = space.snap(evidence.points[[best]])

@@ -7,7 +7,7 @@ from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine.affine.acquisition import Acquisition
 from facetwise.engine.affine.encoding import Encoding
 from facetwise.engine.affine.parc import PiecewiseAffine
-from facetwise.engine.feedback import evidence_of
+from facetwise.engine.evidence import Evidence
 from facetwise.engine.methods.pwas import surrogates
 from facetwise.engine.sampling.feasible_points import every_point, sample
 from facetwise.engine.solver.milp import Effort
@@ -78,7 +78,7 @@ def test_the_one_step_acquisition_matches_brute_force(seed):
     options = {"acquisition": "one-step", "delta": deltas, "partitions": 3}
     study = Study(VARIABLES, CONSTRAINTS, method="pwas", initial=9, seed=seed, options=options)
     study.play(lambda at: abs(at["x"] - 1) + at["y"] * at["n"] / 4 + (at["k"] == "A"), rounds=9)
-    evidence = evidence_of(study.definition, study.history)
+    evidence = Evidence(study.definition, study.history)
     fit, points = surrogates.fit(evidence), every_point(evidence.space)
 
     def acquisition(at):
@@ -92,7 +92,7 @@ def test_the_one_step_acquisition_matches_brute_force(seed):
 def test_each_stage_of_the_multi_step_acquisition_matches_brute_force():
     study = Study(VARIABLES, method="pwas", initial=9, options={"delta": 0.5, "partitions": 3})
     study.play(lambda at: abs(at["x"] - 1) + at["y"] * at["n"] / 4 + (at["k"] == "A"), rounds=9)
-    evidence = evidence_of(study.definition, study.history)
+    evidence = Evidence(study.definition, study.history)
     fit, points = surrogates.fit(evidence), every_point(evidence.space)
     chosen = evidence.space.points([study.ask().candidates[0].values])[0]
     current = evidence.points[evidence.main.losses.argmin()]

@@ -7,7 +7,8 @@ import pytest
 
 from facetwise.app.simulation.paper import continuous
 from facetwise.engine import FacetwiseError
-from facetwise.engine.feedback import evidence_of, feedback_of
+from facetwise.engine.evidence import Evidence
+from facetwise.engine.feedback import feedback_of
 from facetwise.engine.feedback.codec import decode, encode
 from facetwise.engine.history import Measured, Ranked, Skipped
 from tests.support.engine import FEEDBACKS, Study
@@ -41,12 +42,12 @@ def test_a_stored_answer_that_does_not_fit_its_question_is_refused(study):
 
 
 @FEEDBACKS
-def test_the_belief_draws_what_its_mean_and_spread_say(study):
-    belief, points = evidence_of(study.definition, study.history).belief, np.array([[0.05], [0.6]])
-    draws = belief.draws(points)
-    assert belief.mean(points)[0] < belief.mean(points)[1]
-    assert draws.mean(axis=0) == pytest.approx(belief.mean(points), abs=0.1)
-    assert draws.std(axis=0) == pytest.approx(belief.spread(points), rel=0.1)
+def test_a_models_draws_centre_on_its_median_and_agree_with_its_quantiles(study):
+    model, points = Evidence(study.definition, study.history).main, np.array([[0.05], [0.6]])
+    draws = model.draws(points)
+    assert model.loss(points)[0] < model.loss(points)[1]
+    assert np.median(draws, axis=0) == pytest.approx(model.loss(points), abs=0.1)
+    assert draws.std(axis=0) == pytest.approx(model.draws(points, jointly=False).std(axis=0), rel=0.1)
 
 
 @pytest.mark.parametrize("data", [{}, {"kind": "guessed"}, {"kind": "ranked", "tiers": 3}, {"kind": "measured"}])

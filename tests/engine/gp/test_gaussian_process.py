@@ -40,7 +40,7 @@ def test_the_variance_is_the_covariance_of_a_point_with_itself():
 def test_the_likelihood_is_the_density_of_the_losses():
     def density(scores):
         def warp(losses):
-            bend = np.expm1(PRIORS.bend + PRIORS.bend_spread * scores[-1])
+            bend = (1 + PRIORS.bend) * np.exp(PRIORS.bend_spread * scores[-1]) - 1
             logs = np.log1p(bend * LOSSES)
             return (np.log1p(bend * losses) - logs.mean()) / logs.std() * np.sign(bend)
 
@@ -52,7 +52,7 @@ def test_the_likelihood_is_the_density_of_the_losses():
     assert value - other == pytest.approx(density(SCORES) - density(-SCORES), abs=1e-5)
 
 
-@pytest.mark.parametrize(("bend", "floor"), [(-2, -1), (1, -1), (1, 0)])
+@pytest.mark.parametrize(("bend", "floor"), [(-0.8, -1), (1, -1), (1, 0)])
 def test_the_regression_gradient_matches_finite_differences(bend, floor):
     priors = regression.Priors(-7, 2.5, bend, 0.5, floor)
 
@@ -71,12 +71,12 @@ def test_predictions_follow_the_textbook_formulas():
     mean, covariance = KERNEL.mean(everything) + gain @ (targets - KERNEL.mean(SEEN)), prior - gain @ prior[:12]
     assert posterior.predict(NEW)[0] == pytest.approx(mean[12:])
     assert posterior.covariance(NEW) == pytest.approx(covariance[12:, 12:], abs=1e-8)
-    lead, deviation = posterior.predict(NEW, versus=3)
+    lead, deviation = posterior.predict(NEW, versus=SEEN[3:4])
     assert lead == pytest.approx(mean[12:] - mean[3])
     assert deviation**2 == pytest.approx(covariance.diagonal()[12:] + covariance[3, 3] - 2 * covariance[3, 12:])
 
 
-def test_expecting_a_result_keeps_the_mean_and_removes_the_doubt():
+def test_expecting_a_result_keeps_the_mean_and_removes_the_variance():
     posterior = regression.regress(KERNEL, SEEN, LOSSES, PRIORS).posterior
     before = posterior.covariance(NEW)
     after = before - np.outer(before[0], before[0]) / (before[0, 0] + posterior.noise + 1e-4)

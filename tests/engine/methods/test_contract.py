@@ -51,7 +51,7 @@ def test_a_batch_asked_for_in_parts_fills_the_budget_with_different_questions(me
     study = Study([*LINE, integer("n", 0, 50)], method=method, feedback=feedback, initial=3, budget=10)
     study.play(lambda at: at["x"] + abs(at["n"] - 20) / 50, rounds=4)
     for count in (1, 3, 9):
-        for proposal in step(study.definition, study.history, count).proposals:
+        for proposal in step(study.definition, study.history, count).suggestions:
             study.put(*proposal.candidates, repeat=proposal.repeat)
     assert len({frozenset(each.id for each in question.candidates) for question in study.history.open}) == 6
 
@@ -63,10 +63,10 @@ def test_a_batch_asked_for_in_parts_fills_the_budget_with_different_questions(me
 def test_a_batch_equals_its_questions_asked_one_by_one(method, feedback):
     study = Study([*LINE, integer("n", 0, 50)], method=method, feedback=feedback, initial=3, budget=8)
     study.play(lambda at: at["x"] + abs(at["n"] - 20) / 50, rounds=4)
-    batch = step(study.definition, study.history, count=6).proposals
+    batch = step(study.definition, study.history, count=6).suggestions
     assert len(batch) == 4  # all that the budget has left
     for count, proposal in enumerate(batch, start=1):
-        assert step(study.definition, study.history, count).proposals == (proposal,)
+        assert step(study.definition, study.history, count).suggestions == (proposal,)
         study.put(*proposal.candidates, repeat=proposal.repeat)
     assert len({tuple(proposal.candidates[-1].values()) for proposal in batch}) == 4
 

@@ -97,7 +97,7 @@ def test_the_same_answers_give_the_same_questions(kind, seed):
 def test_a_batch_is_feasible_and_distinct(kind, seed):
     space = generated(kind, 2000 + seed)
     definition = Definition.parse({**posed(space, seed, budget=20), "feedback": "measurement"})
-    batch = [proposal.candidates[0] for proposal in step(definition, History(), count=8).proposals]
+    batch = [proposal.candidates[0] for proposal in step(definition, History(), count=8).suggestions]
     assert batch
     assert len(set(map(values_key, batch))) == len(batch)
     assert [space.faults(values) for values in batch] == [[]] * len(batch)

@@ -111,7 +111,7 @@ def test_the_model_distances_and_neighbours_go_round():
     assert covariance[0, 1] == pytest.approx(covariance[0, 2])
     for distances in (space.apart(points[:1], points)[0], space.distances(points[:1], points)[0]):
         assert distances[1] == pytest.approx(distances[2], rel=1e-6)
-    near = neighbours(space, np.random.default_rng(0), np.zeros((200, 1)), points, DEFAULT.moves)
+    near = neighbours(space, np.random.default_rng(0), np.zeros((200, 1)), DEFAULT.moves)
     assert 0.25 < (near > 300).mean() < 0.6
 
 

@@ -16,7 +16,7 @@ from facetwise.app.files.parsing.tables.column_names import Comparison, comparis
 from facetwise.app.files.parsing.tables.source import Table
 from facetwise.app.files.parsing.text import fold
 from facetwise.app.files.rankings import read_hint, read_ranking, read_samples
-from facetwise.engine.feedback.preference.validation import Preference
+from facetwise.engine.feedback import Feedback
 from facetwise.engine.history import Choice, Values
 
 Read = TypeVar("Read")
@@ -54,7 +54,7 @@ class ComparisonRows(RowKind):
         super().__init__(layout, cells)
         (self.verdict,) = layout.answers
         self.column = cells.columns.found.get(self.verdict.name)
-        self.hintable = Preference(layout.definition).hintable
+        self.hintable = Feedback(layout.definition).hintable
         numbers = {number_in(row.cell(self.column)) for row in cells.table.rows} - {None}
         # Beside a 0 there is no telling whether 1 means the first or the second.
         self.numbered: dict[str, Choice] = {"1": "a", "2": "b"} if numbers <= {1, 2} else {}

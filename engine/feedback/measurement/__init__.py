@@ -1,1 +1,0 @@
-"""Measurements: an experimenter runs a candidate and reads its outcomes."""

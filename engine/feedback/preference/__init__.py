@@ -1,1 +1,0 @@
-"""Preferences: a judge puts candidates in order."""

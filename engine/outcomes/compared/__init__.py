@@ -1,0 +1,1 @@
+"""A compared outcome: judges put candidates in order."""

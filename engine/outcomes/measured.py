@@ -1,0 +1,188 @@
+"""A measured outcome: an experimenter reads a number off each sample."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from facetwise.engine.arrays import Flags, Floats, Ints
+from facetwise.engine.definition import Outcome
+from facetwise.engine.errors import InputError, Problem, quoted
+from facetwise.engine.gp.posterior import Posterior
+from facetwise.engine.gp.regression import Fit, Priors, plausible_fits, regress
+from facetwise.engine.history import reading
+from facetwise.engine.observations import Observations, best_and_rest
+from facetwise.engine.outcomes.model import DRAWS, Learnt
+from facetwise.engine.outcomes.scale import SAME, Scale
+
+# What replicates say: they agree, there are none yet, or they disagree.
+Noise = Literal["exact", "unknown", "noisy"]
+
+# Replicates agree when they differ by less than this share of the span of all the readings.
+_NEGLIGIBLE = 1e-6
+# Limits on work: the runs that are modelled, and the sets of hyperparameters that draws are spread over.
+_MOST_RUNS, _FITS = 300, 12
+
+
+class Measured(Learnt):
+    """A run is one reading of one sample. `run_places` are the runs' places in the log."""
+
+    def __init__(self, observations: Observations, outcome: Outcome, index: int) -> None:
+        super().__init__(observations, outcome, index)
+        values = np.array([reading(answer.said, index) for answer in observations.log], dtype=float)
+        self.run_places: Ints = np.flatnonzero(~np.isnan(values))
+        self.run_points: Ints = np.array(
+            [observations.logged_points[at][0] for at in self.run_places.tolist()], dtype=int
+        )
+        self.run_values: Floats = values[self.run_places]
+        self.runs: Ints = np.bincount(self.run_points, minlength=len(observations.points))
+
+    @classmethod
+    def read(cls, outcome: Outcome, field: str, given: object) -> float:
+        number = super().read(outcome, field, given)
+        if outcome.low is not None and number < outcome.low:
+            raise InputError(Problem(field, f"{quoted(outcome.name)} must be at least {outcome.low:g}, not {number:g}"))
+        if outcome.high is not None and number > outcome.high:
+            raise InputError(Problem(field, f"{quoted(outcome.name)} can be at most {outcome.high:g}, not {number:g}"))
+        return number
+
+    @property
+    def observed(self) -> Flags:
+        return self.runs > 0
+
+    @cached_property
+    def values(self) -> Floats:
+        return self._mean(self.run_values)
+
+    @cached_property
+    def scale(self) -> Scale:
+        return Scale(self.run_values, self.sign)
+
+    @cached_property
+    def run_losses(self) -> Floats:
+        return np.clip(self.scale.losses(self.run_values), 0, 1)
+
+    @cached_property
+    def losses(self) -> Floats:
+        return self._mean(self.run_losses)
+
+    def results(self) -> Iterator[list[tuple[int, float]]]:
+        runs = dict(
+            zip(
+                self.run_places.tolist(),
+                zip(self.run_points.tolist(), self.run_values.tolist(), strict=True),
+                strict=True,
+            )
+        )
+        return ([runs[place]] if place in runs else [] for place in range(len(self.observations.log)))
+
+    @cached_property
+    def noise(self) -> Noise:
+        means = self.values[self.run_points]
+        unnoticed = np.maximum(SAME * np.abs(means), _NEGLIGIBLE * self.scale.width)
+        if (np.abs(self.run_values / 2 - means / 2) > unnoticed).any():
+            return "noisy"
+        replicates = len(self.run_points) - np.count_nonzero(self.runs)
+        gaps = np.diff(np.unique(self.values[self.observed] / 2))
+        is_coarse = len(gaps) + 1 < self.observed.sum() and (gaps >= self.tuning.readings.coarse * gaps.sum()).all()
+        return "exact" if replicates > is_coarse else "unknown"
+
+    @cached_property
+    def is_noisy(self) -> bool:
+        """Without a replicate, the fitted noise decides: whether it is nearer the high prior than the low one."""
+        if self.observations.definition.method == "pwas" or not self.is_known:
+            return False
+        between = (self.tuning.readings.low_noise + self.tuning.readings.high_noise) / 2
+        return self.noise == "noisy" or (self.noise == "unknown" and math.log(self.posterior.noise) > between)
+
+    @cached_property
+    def modelled(self) -> Ints:
+        """The runs that the Gaussian process sees."""
+        runs = np.arange(len(self.run_points))
+        if self.noise == "exact":
+            # An exact replicate would only tell the fit that the kernel follows every detail.
+            runs = np.sort(np.unique(self.run_points, return_index=True)[1])
+        # Runs that cannot be recommended yield their place among the best.
+        barred = ~self.observations.allowed[self.run_points[runs]]
+        return runs[best_and_rest(self.run_losses[runs] + barred, _MOST_RUNS)]
+
+    @cached_property
+    def fit(self) -> Fit:
+        return self._regress(self._priors(self.noise == "noisy"))
+
+    @property
+    def posterior(self) -> Posterior:
+        return self.fit.posterior
+
+    def link(self, latent: Floats) -> Floats:
+        return np.clip(self.fit.warp.undo(latent), *self._possible)
+
+    def believed(self, tried: Ints) -> Floats:
+        """A wild reading was pulled in for the model's sake, and must not pass for noise there."""
+        wildness = np.nan_to_num(self.scale.wildness(self.values[tried])) * self.is_noisy
+        return np.where(wildness, self.losses[tried] + wildness, super().believed(tried))
+
+    def worth_repeating(self, leaders: Ints, pending: int) -> tuple[int, ...]:
+        """A fit to a few dozen results cannot tell noise from detail, and one replicate can."""
+        observations = self.observations
+        is_due = self.observed.sum() >= self.tuning.readings.replicate_after
+        # With no run left after it, the answer would change nothing. One that was skipped or failed is not wanted.
+        is_last = observations.left - len(observations.open) - pending <= 1
+        was_asked = any(question.repeat for question in observations.history.questions)
+        return (int(leaders[0]),) if is_due and not is_last and not was_asked and self._may_be_noisy else ()
+
+    def draws(self, points: Floats, jointly: bool = True) -> Floats:
+        """Over plausible hyperparameters too, since taking the fitted ones as known is too sure."""
+        inputs, is_exact, parts = self.posterior.kernel.inputs(points), self.noise == "exact", []
+        for number, fit in enumerate(self._plausible):
+            # With exact readings, what the fit calls noise is detail of the truth.
+            seed, detail = self.index * _FITS + number if jointly else None, is_exact * fit.posterior.noise
+            latent = fit.posterior.draws(inputs, DRAWS // _FITS, seed, self.tuning.readings.widening, detail)
+            parts.append(fit.warp.undo(latent))
+        return self._where_read(points, np.clip(np.vstack(parts), *self._possible), self.losses)
+
+    def true_values(self, points: Floats, jointly: bool = True) -> tuple[Floats, Floats]:
+        medians, draws = super().true_values(points, jointly)
+        return self._where_read(points, medians, self.values), self._where_read(points, draws, self.values)
+
+    def _where_read(self, points: Floats, guesses: Floats, known: Floats) -> Floats:
+        """An exact reading replaces any guess at it."""
+        places = self.observations.places(points)
+        return np.where((places >= 0) & self.observed[places] & (self.noise == "exact"), known[places], guesses)
+
+    @property
+    def _may_be_noisy(self) -> bool:
+        """False for results so smooth that the fitted noise lies well below even the low prior."""
+        tuning = self.tuning.readings
+        return self.noise == "unknown" and math.log(self.posterior.noise) > tuning.low_noise - tuning.noise_spread
+
+    @cached_property
+    def _possible(self) -> tuple[float, float]:
+        return self.between(self.outcome.low, self.outcome.high)
+
+    @cached_property
+    def _plausible(self) -> list[Fit]:
+        """Until a run has been repeated, the fits assume noisy readings: a few dozen results seldom rule that out."""
+        fit = self._regress(self._priors(is_noisy=True)) if self._may_be_noisy else self.fit
+        return plausible_fits(fit, _FITS)
+
+    def _regress(self, priors: Priors) -> Fit:
+        kernel, runs = self.observations.kernel, self.modelled
+        return regress(
+            kernel, kernel.inputs(self.observations.points[self.run_points[runs]]), self.run_losses[runs], priors
+        )
+
+    def _priors(self, is_noisy: bool) -> Priors:
+        """Under noise the warp bends one way only, since small differences among poor results are then noise."""
+        tuning = self.tuning.readings
+        noise, floor = (tuning.high_noise, 0) if is_noisy else (tuning.low_noise, -1)
+        # A recorded outcome, or one with a target, has no good end to stretch.
+        warp = (tuning.warp, tuning.warp_spread, floor) if self.has_good_side else (0, 0, -1)
+        return Priors(noise, tuning.noise_spread, *warp)
+
+    def _mean(self, per_run: Floats) -> Floats:
+        # Dividing first keeps values near the largest float from overflowing.
+        sums = np.bincount(self.run_points, per_run / self.runs[self.run_points], minlength=len(self.runs))
+        return np.where(self.runs > 0, sums, np.nan)

@@ -1,0 +1,153 @@
+"""The seam between a kind of outcome and the rest of the engine.
+
+Each outcome has three scales. A *value* is in the outcome's own unit. A *loss* is 0 at the best result so far and 1 at
+the worst. The *latent* value is what the Gaussian process models, and rises with the loss.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from facetwise.engine.arrays import Flags, Floats, Ints
+from facetwise.engine.definition import Outcome
+from facetwise.engine.gp.posterior import Posterior
+from facetwise.engine.history import Failed
+from facetwise.engine.observations import Observations
+from facetwise.engine.outcomes.scale import Scale
+from facetwise.engine.space.validation import check_number
+
+# A stated chance is a share of this many draws, which leaves it within a point.
+DRAWS = 4000
+# The ends of an interval that holds the true value nine times in ten.
+ENDS = (0.05, 0.95)
+
+
+class Model(ABC):
+    """What is known of the outcome that has this `index` in the definition."""
+
+    def __init__(self, observations: Observations, outcome: Outcome, index: int) -> None:
+        self.observations, self.outcome, self.index, self.tuning = observations, outcome, index, observations.tuning
+        capped, floored = outcome.at_most is not None, outcome.at_least is not None
+        self.has_good_side = outcome.goal in ("minimize", "maximize") or (outcome.goal is None and capped != floored)
+        # The factor that makes lower the good side.
+        self.sign = -1.0 if outcome.goal == "maximize" or (outcome.goal is None and floored and not capped) else 1.0
+
+    @classmethod
+    def read(cls, outcome: Outcome, field: str, given: object) -> float:
+        """What a person gave for one sample, as a number, or an InputError at `field`."""
+        return float(check_number(field, given))
+
+    @property
+    @abstractmethod
+    def observed(self) -> Flags:
+        """(n,): the tried points that have a result for this outcome."""
+
+    @property
+    @abstractmethod
+    def values(self) -> Floats:
+        """(n,): each tried point's result, or NaN."""
+
+    @property
+    @abstractmethod
+    def scale(self) -> Scale:
+        """Between values and losses."""
+
+    @abstractmethod
+    def loss(self, points: Floats) -> Floats:
+        """(m,): the median of each point's true loss."""
+
+    @abstractmethod
+    def draws(self, points: Floats, jointly: bool = True) -> Floats:
+        """(draws, m): plausible true losses. The same points give the same draws.
+
+        Not `jointly`, each column is a point's quantiles, whichever other points are asked about.
+        """
+
+    def results(self) -> Iterator[list[tuple[int, float]]]:
+        """For each answer in the log, the points that it gave a result for, and those results."""
+        for answer, points in zip(self.observations.log, self.observations.logged_points, strict=True):
+            worked = [] if isinstance(answer.said, Failed) else points
+            yield [(point, float(self.values[point])) for point in worked if self.observed[point]]
+
+    @property
+    def is_known(self) -> bool:
+        """Whether there is anything to predict from."""
+        return bool(self.observed.any())
+
+    @property
+    def is_noisy(self) -> bool:
+        """Whether a point is judged by the model, and not by its own result."""
+        return False
+
+    @cached_property
+    def losses(self) -> Floats:
+        """(n,): each tried point's result as a loss, or NaN."""
+        return self.scale.losses(self.values)
+
+    def believed(self, tried: Ints) -> Floats:
+        """The losses that these tried points are ranked by: their results, or the model's where those are noisy."""
+        losses = self.losses[tried]
+        if (modelled := np.isnan(losses) | self.is_noisy).any():
+            losses[modelled] = self.loss(self.observations.points[tried[modelled]])
+        return losses
+
+    def face_value_best(self, among: Flags) -> int | None:
+        """The best of these points by the paper's rule, which takes every answer at its word."""
+        eligible = np.flatnonzero(among)
+        return int(eligible[self.losses[eligible].argmin()]) if len(eligible) else None
+
+    def estimate(self, points: Floats) -> Floats:
+        """(m,): values for a plot, within the range of the results so far."""
+        return self.scale.values(np.clip(self.loss(points), 0, 1))
+
+    def true_values(self, points: Floats, jointly: bool = True) -> tuple[Floats, Floats]:
+        """The points' values without noise: the median (m,), and draws (draws, m)."""
+        return self.values_of(self.loss(points)), self.values_of(self.draws(points, jointly))
+
+    def predict(self, points: Floats, best: Floats | None) -> Floats:
+        """(3, m): the true values and the ends of their 90% intervals. `best` is the recommended point."""
+        medians, draws = self.true_values(points, jointly=False)
+        return np.vstack([medians, np.quantile(draws, ENDS, axis=0, method="nearest")])
+
+    def values_of(self, losses: Floats) -> Floats:
+        return np.asarray(np.clip(self.scale.values(losses), self.outcome.low, self.outcome.high))
+
+    def between(self, low: float | None, high: float | None) -> tuple[float, float]:
+        """The least and the most loss from one value to another. None is no bound."""
+        values = np.array([-np.inf if low is None else low, np.inf if high is None else high])
+        least, most = sorted(self.scale.losses(values).tolist())
+        return least, most
+
+
+class Learnt(Model):
+    """An outcome with a Gaussian process."""
+
+    @property
+    @abstractmethod
+    def posterior(self) -> Posterior:
+        """Of the latent value, which has a standard deviation of about 1 over the results."""
+
+    @abstractmethod
+    def link(self, latent: Floats) -> Floats:
+        """The losses that latent values stand for."""
+
+    @property
+    def search_posterior(self) -> Posterior:
+        return self.posterior
+
+    @property
+    def just_noticeable(self) -> float:
+        """How far a new candidate must be from a tried one, in some variable, for its result to tell anything."""
+        return self.tuning.search.apart * self.is_noisy
+
+    def worth_repeating(self, leaders: Ints, pending: int) -> tuple[int, ...]:
+        """Tried points to ask about again in place of a new one. `pending` questions of this step come before it."""
+        return ()
+
+    def latent(self, points: Floats) -> Floats:
+        return self.posterior.mean(self.posterior.kernel.inputs(points))
+
+    def loss(self, points: Floats) -> Floats:
+        return self.link(self.latent(points))
