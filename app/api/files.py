@@ -32,14 +32,11 @@ _SETTLED = TypeAdapter(dict[str, StrictStr])
 Parsed = TypeVar("Parsed")
 
 
-class TableForm(BaseModel):
+class ImportForm(BaseModel):
     file: UploadFile = Field(description="CSV, TSV, XLSX, XLS or ODS. Pasted cells are a TSV file.")
     sheet: str | None = Field(None, description="A workbook's sheet. By default, the first that fits.")
     header_row: int | None = Field(None, ge=0, description="The row that holds the columns' names, or 0 for none.")
     decimal: DecimalMark | None = Field(None, description="Settles numbers such as 1,250 and 1.250.")
-
-
-class ImportForm(TableForm):
     mapping: str | None = Field(
         None,
         description='JSON from the study\'s names to columns, by name or by number: {"yield": "yld", "time": 3}. '
@@ -50,10 +47,16 @@ class ImportForm(TableForm):
         None, description='JSON from the key of each of the preview\'s `doubts` to a choice: {"censored": "zero"}'
     )
 
+    corrections: str | None = Field(
+        None,
+        description='JSON from a cell to what it means: {"B4": "22"}. Equal cells of that column are read the same.',
+    )
+
     def options(self) -> Options:
         mapping = parse_mapping(self.mapping)
         settle = from_json("settle", self.settle, _SETTLED, '{"censored": "zero"}')
-        return Options(self.sheet, self.header_row, mapping, self.decimal, self.skip_unreadable, settle)
+        corrections = from_json("corrections", self.corrections, _SETTLED, '{"B4": "22"}')
+        return Options(self.sheet, self.header_row, mapping, self.decimal, self.skip_unreadable, settle, corrections)
 
 
 class Imported(BaseModel):
@@ -141,7 +144,7 @@ def preview_import(seat: Running, form: Annotated[ImportForm, Form(media_type=MU
         header_row=reading.table.header_row,
         header=reading.table.header,
         mapping={name: column + 1 for name, column in reading.columns.found.items()},
-        rows=[PreviewedRow(**result._asdict()) for result in reading.results[:_PREVIEWED_ROWS]],
+        rows=[PreviewedRow(**result._asdict()) for result in reading.answers[:_PREVIEWED_ROWS]],
         skipped_rows=outcome.skipped_by_reason(),
         doubts=[PreviewedDoubt(**vars(doubt)) for doubt in reading.doubts],
     )

@@ -1,6 +1,5 @@
 """A study proposed from a spreadsheet, or created from it, over HTTP."""
 
-from dataclasses import replace
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Form
@@ -8,28 +7,28 @@ from pydantic import BaseModel, Field, StrictStr, TypeAdapter
 
 from facetwise.app import limits
 from facetwise.app.access.rules import Admin
-from facetwise.app.api.files import MULTIPART, Imported, ImportForm, TableForm, from_json, import_counts
+from facetwise.app.api.files import MULTIPART, Imported, ImportForm, PreviewedDoubt, from_json, import_counts
 from facetwise.app.api.replies.studies import Study
 from facetwise.app.api.shapes import study_reply
 from facetwise.app.files.importing.storing.imports import file_name
 from facetwise.app.files.proposing.creating import create_with_rows
-from facetwise.app.files.proposing.origins import Aim, Goal
+from facetwise.app.files.proposing.plans import Wishes
 from facetwise.app.files.proposing.proposal import Proposal, propose_study
-from facetwise.app.files.proposing.roles import Role
+from facetwise.app.files.proposing.roles import TITLES, GivenGoal, GivenRole, Goal, Role
 from facetwise.app.files.proposing.row_account import RowAccount, account_for_rows
 
 router = APIRouter(tags=["Files"])
 
-_ROLES = TypeAdapter(dict[int, Role])
-_GOALS = TypeAdapter(dict[int, Aim])
+_ROLES = TypeAdapter(dict[int, GivenRole])
+_GOALS = TypeAdapter(dict[int, GivenGoal])
 _NAMES = TypeAdapter(dict[int, StrictStr])
 
 
-class ProposalForm(TableForm):
+class ProposalForm(ImportForm):
     roles: str | None = Field(
         None,
-        description='JSON from a column\'s number to "number", "labels", "result", "replicate", "context" or "unused": '
-        '{"3": "labels"}',
+        description=f"JSON from a column's number to its role: {', '.join(TITLES)}. "
+        '"setting", "outcome" and "ignore" are taken too: {"3": "labels", "7": "outcome"}',
     )
     names: str | None = Field(None, description='JSON from a column\'s number to its name: {"1": "temp (°C)"}')
     goal: Goal | None = Field(None, description="Whether a higher or a lower result is better: the first, of several.")
@@ -40,30 +39,26 @@ class ProposalForm(TableForm):
         None, description="Whether the rows are the only candidates. By default, where there are many and no results."
     )
 
+    sums: bool = Field(True, description="Whether settings that have the same sum in every row must keep it.")
+
     def proposal(self) -> Proposal:
-        return propose_study(
-            self.file.file.read(),
-            file_name(self.file.filename),
-            sheet=self.sheet,
-            header_row=self.header_row,
-            decimal=self.decimal,
-            roles=from_json("roles", self.roles, _ROLES, '{"3": "labels", "7": "result"}'),
-            names=from_json("names", self.names, _NAMES, '{"1": "temp", "4": "yield"}'),
-            goal=self.goal,
-            goals=from_json("goals", self.goals, _GOALS, '{"7": "minimize"}'),
-            as_list=self.candidates,
+        wishes = Wishes(
+            from_json("roles", self.roles, _ROLES, '{"3": "labels", "7": "result"}') or {},
+            self.goal,
+            from_json("goals", self.goals, _GOALS, '{"7": "minimize"}') or {},
+            self.candidates,
+            self.sums,
         )
-
-
-class CreationForm(ProposalForm, ImportForm):
-    pass
+        names = from_json("names", self.names, _NAMES, '{"1": "temp", "4": "yield"}')
+        return propose_study(self.file.file.read(), file_name(self.file.filename), self.options(), wishes, names=names)
 
 
 class ProposedColumn(BaseModel):
     number: int
     header: str
     role: Role
-    reason: str = Field(description="Why the column is left out.")
+    reason: str = Field(description="What the guess rests on.")
+    sure: bool = Field(description="False for a guess that should be confirmed or changed in `roles`.")
 
 
 class ProposedRows(BaseModel):
@@ -86,6 +81,7 @@ class ProposedStudy(BaseModel):
     mapping: dict[str, int | list[int]] = Field(description="To send with the file's import.")
     rows: ProposedRows | None = Field(description="Null while the definition lacks something.")
     problems: list[str] = Field(description="Why the study or its import would be refused.")
+    doubts: list[PreviewedDoubt] = Field(description="What the file leaves open, for `settle`.")
 
 
 class CreatedStudy(BaseModel):
@@ -97,17 +93,18 @@ class CreatedStudy(BaseModel):
 def _reply(proposal: Proposal, account: RowAccount) -> ProposedStudy:
     return ProposedStudy(
         definition=proposal.definition,
-        warnings=proposal.remarks,
+        warnings=proposal.warnings,
         sheets=proposal.source.sheets,
         sheet=proposal.table.sheet,
         header_row=proposal.table.header_row,
         columns=[
-            ProposedColumn(number=c.profile.column + 1, header=c.profile.header, role=c.role, reason=c.reason)
+            ProposedColumn(number=c.number, header=c.profile.header, role=c.role, reason=c.reason, sure=c.sure)
             for c in proposal.columns
         ],
-        mapping=proposal.mapping,
+        mapping={name: columns for name, columns in proposal.mapping.items() if columns},
         rows=ProposedRows.model_validate(account, from_attributes=True) if account.total else None,
         problems=[*account.obstacles, *account.faults],
+        doubts=[PreviewedDoubt(**vars(doubt)) for doubt in account.doubts],
     )
 
 
@@ -119,12 +116,10 @@ def propose(_: Admin, form: Annotated[ProposalForm, Form(media_type=MULTIPART)])
 
 
 @router.post("/api/studies/from-file", status_code=201, max_body_size=limits.MAX_IMPORT_BODY_BYTES)
-def create_from_file(service: Admin, form: Annotated[CreationForm, Form(media_type=MULTIPART)]) -> CreatedStudy:
+def create_from_file(service: Admin, form: Annotated[ProposalForm, Form(media_type=MULTIPART)]) -> CreatedStudy:
     """Create the proposed study and import the file into it. If either is refused, nothing is kept."""
-    proposal, given = form.proposal(), form.options()
-    table, mapping = proposal.table, {**proposal.mapping, **(given.mapping or {})}
-    options = replace(given, sheet=table.sheet, header_row=table.header_row, mapping=mapping)
-    seat, outcome = create_with_rows(service, proposal, file_name(form.file.filename), options)
+    proposal = form.proposal()
+    seat, outcome = create_with_rows(service, proposal, file_name(form.file.filename))
     return CreatedStudy(
         study=study_reply(seat),
         proposal=_reply(proposal, account_for_rows(proposal, outcome.reading if outcome else None)),

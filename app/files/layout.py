@@ -3,7 +3,7 @@
 import copy
 import hashlib
 import re
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -13,6 +13,36 @@ from facetwise.engine.definition import Definition, Outcome, Variable
 
 # An exported workbook's sheets. Only the first is meant to be imported.
 EXPORT_SHEETS = ["Answers", "Definition", "Candidates", "Log"]
+# Heads each row of the sheet Definition that holds a piece of it for programs.
+AS_JSON = "as JSON"
+NOTE_NAMES = [
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "remark",
+    "remarks",
+    "bemerkung",
+    "kommentar",
+    "notiz",
+    "remarque",
+    "commentaire",
+    "nota",
+]
+WHO_NAMES = [
+    "judge",
+    "taster",
+    "panelist",
+    "panellist",
+    "assessor",
+    "consumer",
+    "observer",
+    "listener",
+    "rater",
+    "participant",
+    "subject",
+]
+WHO_NAMES += ["respondent", "operator", "analyst", "who", "bearbeiter"]
 # What a comparison's samples are called, in the order served.
 LETTERS = "ABCDEF"
 
@@ -31,48 +61,40 @@ class Field:
 
 
 class Layout:
-    def __init__(self, definition: Definition) -> None:
-        self.definition = definition
+    def __init__(self, definition: Definition, by_rank: bool = False) -> None:
+        """`by_rank` is for a table of rankings that has a row for each sample, and not for each ranking."""
+        self.definition, self.by_rank = definition, by_rank
         outcomes = definition.outcomes
-        letters = "" if outcomes else LETTERS
+        letters = "" if outcomes or by_rank else LETTERS
         # One list of settings for each candidate in a row. Only a ranking has the further ones.
         sides = [[_setting(variable, side) for variable in definition.variables] for side in letters or [""]]
         self.sides, self.further = sides[:2], sides[2:]
         names = [field.name for side in sides for field in side] + [outcome.name for outcome in outcomes]
-        self._taken = {fold(form) for name in names for form in (name, split_unit(name)[0])}
+        self._taken = _forms(names)
         verdicts = ("ranking", "choice") if definition.compare > 2 else ("choice", "ranking")
         # What people answer: each outcome that has no formula, or the judge's verdict.
         self.answers = [Field(each.name, each.unit, outcome=each) for each in outcomes if not each.formula] or [
-            self._own(*verdicts, "winner", "preferred", "preference")
+            self._own("rank") if by_rank else self._own(*verdicts, "winner", "preferred", "preference")
         ]
         self.status = self._own("status", "failed")
-        self.note = self._own(
-            "note",
-            "notes",
-            "comment",
-            "comments",
-            "remark",
-            "remarks",
-            "bemerkung",
-            "kommentar",
-            "notiz",
-            "remarque",
-            "commentaire",
-            "nota",
-        )
-        self.who = self._own("answered by")
+        self.note = self._own(*NOTE_NAMES)
+        self.who = self._own("answered by", *(WHO_NAMES if outcomes else ()))
+        self.sample = self._own("sample name")
+        self.round = self._own("round", "session")
         self.at = self._own("answered at (UTC)")
         self.code = self._own("code", "sample code", "experiment code", "experiment", "sample")
         self.run_code = self._own("run code")
-        self.judge = self._own("judge", "taster", "panelist", "panellist")
+        self.judge = self._own(*WHO_NAMES)
         self.unusable = self._own("unusable")
         self.hint = self._own("hint")
         self.codes = [self._own(f"{side}: code", f"code {side}", f"sample {side}") for side in letters]
-        self.optional = (
-            [self.status, self.note, self.who, self.run_code, self.code]
-            if outcomes
-            else [self.note, self.who, self.judge, self.unusable, self.hint, *self.codes]
-        )
+        self.optional = [self.note, self.who, self.sample]
+        if outcomes:
+            self.optional += [self.status, self.run_code, self.code]
+        else:
+            self.optional += (
+                [self.judge, self.round] if by_rank else [self.judge, self.unusable, self.hint, *self.codes]
+            )
         self.optional += [field for side in self.further for field in side]
 
     @property
@@ -92,15 +114,25 @@ class Layout:
         return reduced
 
     def free_name(self, name: str) -> str:
-        """A name for a column of ours. The study's own names come first: a variable may be called "note"."""
-        while fold(name) in self._taken:
-            name = f"facetwise {name}"
-        return name
+        return _free(name, self._taken)
 
     def _own(self, name: str, *other_names: str) -> Field:
         return Field(
             self.free_name(name), other_names=tuple(other for other in other_names if other not in self._taken)
         )
+
+
+def _forms(names: Iterable[str]) -> set[str]:
+    return {fold(form) for name in names for form in (name, split_unit(name)[0])}
+
+
+def _free(name: str, taken: Container[str]) -> str:
+    return _free(f"facetwise {name}", taken) if fold(name) in taken else name
+
+
+def free_name(name: str, own_names: Iterable[str]) -> str:
+    """A name for a column of ours. The study's own names come first: a variable may be called "note"."""
+    return _free(name, _forms(own_names))
 
 
 def is_export(sheets: Sequence[str]) -> bool:

@@ -20,8 +20,7 @@ from facetwise.app.files.parsing.tables.column_names import replicate_columns
 from facetwise.app.pages import wording
 from facetwise.app.pages.downloads import FormatName, export_download, run_sheet_download
 from facetwise.app.pages.frame import render_study
-from facetwise.app.pages.import_choices import ImportChoices, column_choice
-from facetwise.app.pages.proposals import place_from_builder
+from facetwise.app.pages.import_choices import HANDED_OVER, Handover, ImportChoices, column_choice
 from facetwise.app.pages.rendering import redirect, render
 from facetwise.app.pages.uploads import TAKES_TABLE, Sent, about_table
 from facetwise.app.service import Seat
@@ -61,11 +60,6 @@ def _upload_form(request: Request, seat: Seat, error: str = "", cells: str = "",
 def import_page(request: Request, seat: Running, choices: Annotated[ImportChoices, Query()]) -> Response:
     if not choices.upload:
         return _upload_form(request, seat, undo=choices.undo)
-    if "=" in choices.upload:
-        # The builder carried a whole Place in its one field.
-        place = place_from_builder(seat, choices.upload)
-        notice = "The study is created. Check how its earlier results are read, then import them."
-        return redirect(request, "/studies", seat.study_id, "import", notice=notice, **place)
     return _preview(request, seat, choices.applied())
 
 
@@ -77,6 +71,12 @@ def upload_results(request: Request, seat: Running, sent: Annotated[Sent, Form()
         return _upload_form(request, seat, str(error), sent.cells)
     upload = studies.hold_upload(seat.service, name, data, seat.study_id)
     return redirect(request, "/studies", seat.study_id, "import", upload=upload)
+
+
+@router.post("/studies/{study_id}/import/preview")
+def change_preview(request: Request, seat: Running, choices: Annotated[ImportChoices, Form()]) -> Response:
+    """Changes nothing. It is a POST because the choices for a wide table do not fit in an address."""
+    return _preview(request, seat, choices.applied())
 
 
 def _held(seat: Seat, upload: str) -> studies.Upload:
@@ -91,8 +91,10 @@ def _held(seat: Seat, upload: str) -> studies.Upload:
 
 def _preview(request: Request, seat: Seat, choices: ImportChoices, error: str = "") -> Response:
     try:
+        if is_new := choices.upload.startswith(HANDED_OVER) and seat.person.role == "admin":
+            choices = Handover.choices(seat.service, choices.upload, definition_of(seat))
         held = _held(seat, choices.upload)
-        outcome = preview_file(seat, held.data, choices.options(Layout(definition_of(seat))))
+        outcome = preview_file(seat, held.data, choices.options_for(definition_of(seat)))
     except (FileError, InputError, NotFound) as refusal:
         return _upload_form(request, seat, wording.sentence(refusal))
     reading = outcome.reading
@@ -104,6 +106,7 @@ def _preview(request: Request, seat: Seat, choices: ImportChoices, error: str = 
         tab="files",
         status=422 if error else 200,
         error=error,
+        is_new=is_new,
         name=held.name,
         choices=choices.as_read(reading),
         row_sum=preview.row_sum(outcome),
@@ -132,7 +135,7 @@ def confirm_import(request: Request, seat: Running, choices: Annotated[ImportCho
         return _preview(request, seat, choices.applied(), changed)
     try:
         held = _held(seat, choices.upload)
-        outcome = import_file(seat, held.name, held.data, choices.options(Layout(definition_of(seat))))
+        outcome = import_file(seat, held.name, held.data, choices.options_for(definition_of(seat)))
     except (FileError, InputError, NotFound) as refusal:
         return _preview(request, seat, choices, f"Nothing was imported. {wording.sentence(refusal)}")
     notice = f"Imported {wording.count(outcome.imported, 'row')} from {held.name}"

@@ -3,10 +3,12 @@
 from typing import Annotated, Any
 
 from fastapi import UploadFile
-from pydantic import BaseModel, BeforeValidator
+from pydantic import BaseModel, BeforeValidator, Field
 
 from facetwise.app import limits
 from facetwise.app.files.errors import FileError
+from facetwise.app.files.importing.columns.matching import parse_mapping
+from facetwise.app.files.importing.results import Options
 from facetwise.app.files.importing.storing.imports import file_name
 from facetwise.app.files.parsing.cells.contents import DecimalMark
 from facetwise.app.files.parsing.cells.grid import column_letter, text_of
@@ -39,7 +41,7 @@ class Sent(BaseModel):
 
 
 class Place(BaseModel):
-    """A held upload, and where its table is."""
+    """A held upload, where its table is, and what the person has said about its cells."""
 
     upload: str = ""
     sheet: Annotated[str | None, Blank] = None
@@ -47,6 +49,22 @@ class Place(BaseModel):
     decimal: Annotated[DecimalMark | None, Blank] = None
     # JSON from the study's names to columns, as the API takes it.
     mapping: Annotated[str | None, Blank] = None
+    # A doubt's key and the choice for it: "censored=zero".
+    settle: list[str] = Field(default_factory=list)
+    # Cells, and what the person typed for each.
+    cell: list[str] = Field(default_factory=list)
+    meant: list[str] = Field(default_factory=list)
+    skip_unreadable: bool = False
+
+    def corrections(self) -> dict[str, str]:
+        return {cell: text.strip() for cell, text in zip(self.cell, self.meant, strict=False) if text.strip()}
+
+    def options(self) -> Options:
+        settle = {key: choice for key, _, choice in (each.partition("=") for each in self.settle) if choice}
+        mapping = parse_mapping(self.mapping)
+        return Options(
+            self.sheet, self.header_row, mapping, self.decimal, self.skip_unreadable, settle, self.corrections()
+        )
 
 
 def about_table(source: Source, table: Table) -> dict[str, Any]:

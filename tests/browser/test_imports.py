@@ -67,7 +67,7 @@ def test_pasted_cells_become_a_study_with_their_results(site, admin):
     press(admin, "Propose a study")
     expect(admin.get_by_text("3 results and 4 variables were found")).to_be_visible()
     check_page(admin)
-    admin.get_by_label("steep time").select_option(label="Leave out")
+    admin.get_by_label("steep time").select_option(label="Ignore")
     press(admin, "Open in the builder")
     press(admin, "Create the study")
     press(admin, "Import 3 rows")

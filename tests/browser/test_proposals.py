@@ -6,6 +6,13 @@ from tests.browser.checks import check_page
 from tests.browser.steps import press
 
 
+def choose(page, label, option):
+    """Waits until the page has been drawn again."""
+    page.locator("#proposal").evaluate("shown => shown.classList.add('stale')")
+    page.get_by_label(label, exact=True).select_option(label=option)
+    expect(page.locator(".stale")).to_have_count(0)
+
+
 def test_a_file_without_a_header_is_named_and_renamed_and_loses_no_row(site, admin):
     admin.goto(f"{site.url}/from-spreadsheet")
     admin.get_by_label("Or paste cells").fill("40\t10\t61\n60\t20\t71\n45\t35\t52")
@@ -13,7 +20,8 @@ def test_a_file_without_a_header_is_named_and_renamed_and_loses_no_row(site, adm
     check_page(admin)
     for column, name in zip("ABC", ("temp (°C)", "time", "haze"), strict=True):
         admin.get_by_role("textbox", name=f"Column {column}").fill(name)
-    admin.get_by_label("Which is better").select_option(label="Lower")
+    press(admin, "Propose again with these names")
+    choose(admin, "Better haze is", "Lower is better")
     press(admin, "Open in the builder")
     admin.locator('[name="variables[1].name"]').fill("minutes")
     press(admin, "Create the study")
@@ -27,13 +35,16 @@ def test_a_file_without_a_header_is_named_and_renamed_and_loses_no_row(site, adm
 
 def test_several_results_become_outcomes_that_can_be_changed(site, admin):
     admin.goto(f"{site.url}/from-spreadsheet")
-    cells = "site,temp,time,yield,ee,haze\nnorth,40,10,61,80,3\nsouth,60,20,71,75,5\nsouth,45,35,52,92,4"
+    cells = "site,temp,time,yield,ee,haze\nnorth,40,10,61,80,3\nsouth,60,20,~71,75,5\nsouth,45,35,52,92,4"
     admin.get_by_label("Or paste cells").fill(cells)
     press(admin, "Propose a study")
-    for column, role in (("haze", "A result"), ("site", "Context: not chosen")):
-        with admin.expect_navigation():
-            admin.get_by_label(column, exact=True).select_option(label=role)
-    admin.get_by_label("Better haze is").select_option(label="Lower")
+    expect(admin.get_by_text("1 role is only a guess")).to_be_visible()
+    choose(admin, "haze", "Outcome")
+    choose(admin, "site", "Setting: not chosen")
+    choose(admin, "Better haze is", "Lower is better")
+    expect(admin.get_by_text("No role is in doubt")).to_be_visible()
+    admin.get_by_label("“~71” in D3 means").fill("71")
+    press(admin, "Use these values")
     check_page(admin)
     press(admin, "Create the study with its results")
     expect(admin.get_by_text("Imported 3 rows")).to_be_visible()
@@ -47,8 +58,8 @@ def test_a_file_of_recipes_becomes_the_list_of_candidates(site, admin):
     admin.goto(f"{site.url}/from-spreadsheet")
     admin.get_by_label("Or paste cells").fill("ligand,temp,time\nA,40,10\nB,60,20\nC,45,35")
     press(admin, "Propose a study")
-    with admin.expect_navigation():
-        admin.get_by_label("What may be suggested").select_option(label="Only the file’s rows")
+    choose(admin, "time", "Setting: numbers")
+    choose(admin, "What may be suggested", "Only the file’s rows")
     expect(admin.get_by_text("3 candidates and 3 variables were found")).to_be_visible()
     press(admin, "Open in the builder")
     press(admin, "Create the study")

@@ -83,7 +83,7 @@ def test_the_pages_show_or_refuse_any_table(client):
             for page in (f"/studies/{study}/import", "/from-spreadsheet")
         ]
         if replies[1].status_code == 200:
-            replies.append(client.get(replies[1].url.copy_with(path="/from-spreadsheet/builder")))
+            replies.append(client.post("/from-spreadsheet/builder", data=dict(replies[1].url.params)))
         assert {reply.status_code for reply in replies} <= {200, 422}
         read_results(MEASURED, data).require_readable()
 

@@ -1,11 +1,15 @@
-"""A study's definition as rows of cells, for people to read. The archive holds it for programs."""
+"""A study's definition as rows of cells, for people to read, and then as JSON for a new study from the file."""
 
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from facetwise.app.files.exporting.answer_kinds import Line
+from facetwise.app.files.layout import AS_JSON
 from facetwise.engine.definition import Definition
 
+# A cell holds up to 32,767 characters.
+_PIECE = 30_000
 _IN_THE_TABLE = ("type", "unit", "low", "high", "step")
 _OF_AN_OUTCOME = ("goal", "unit", "target", "low", "high", "at_least", "at_most", "formula")
 
@@ -32,6 +36,10 @@ def definition_lines(definition: Definition) -> Iterator[Line]:
     if outcomes := stated.get("outcomes"):
         yield from ([], ["outcome", *(key.replace("_", " ") for key in _OF_AN_OUTCOME)])
         yield from ([outcome["name"], *map(outcome.get, _OF_AN_OUTCOME)] for outcome in outcomes)
+    yield []
+    # Escapes keep each piece free of what a spreadsheet would trim or drop.
+    text = json.dumps(stated, separators=(",", ":")).replace(" ", "\\u0020")
+    yield from ([AS_JSON, text[start : start + _PIECE]] for start in range(0, len(text), _PIECE))
 
 
 def _how_variables_are_set(variables: Sequence[Mapping[str, Any]]) -> Iterator[Line]:

@@ -4,9 +4,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from facetwise.app.files.errors import FileError, listed, quoted
+from facetwise.app.files.parsing.cells.grid import column_letter
 
 # The preview asks about no more than these. Any further doubt that has a default keeps it.
 _MOST_ASKED = 100
+
+
+def gaps_key(column: int) -> str:
+    return f"gaps {column_letter(column)}"
 
 
 @dataclass(frozen=True)

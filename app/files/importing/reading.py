@@ -14,11 +14,16 @@ from facetwise.app.files.importing.rows.experiments import ExperimentRows
 from facetwise.app.files.importing.rows.implied_variables import complete, could_be_implied
 from facetwise.app.files.importing.rows.kind import RowKind
 from facetwise.app.files.importing.rows.missing_settings import excuse_missing_settings
+from facetwise.app.files.importing.rows.ranks import RankRows
 from facetwise.app.files.importing.rows.reader import RowReader
+from facetwise.app.files.importing.rows.rounded_sums import meet_sums
 from facetwise.app.files.layout import Field, Layout
 from facetwise.app.files.parsing.cells.contents import is_numeric
+from facetwise.app.files.parsing.cells.grid import HEAD_ROWS, text_of
+from facetwise.app.files.parsing.tables.column_names import comparison_columns
 from facetwise.app.files.parsing.tables.source import Source, Table
-from facetwise.app.files.parsing.tables.tidying import name_key, split_tables
+from facetwise.app.files.parsing.tables.tidying import corrected, name_key, split_tables
+from facetwise.app.files.parsing.text import fold
 from facetwise.engine.definition import Categorical, Definition
 from facetwise.engine.history import Values
 
@@ -33,13 +38,19 @@ def read_results(
 ) -> Reading:
     """Raises FileError only when the file holds no table at all. Lesser trouble is in the reading."""
     options = options or Options()
-    layout, kind = Layout(definition), ROW_KINDS[definition.feedback]
+    layout = Layout(definition)
     labels = [label for v in definition.variables if isinstance(v, Categorical) for label in v.values]
     source = Source(data, [*(f.name for f in layout.required), *(f.unit or "" for f in layout.required), *labels])
-    table = locate_table(source, layout, kind, options)
+    if not definition.outcomes and _is_by_rank(source, by_rank := Layout(definition, by_rank=True), options):
+        layout = by_rank
+    kind = _kind_of(layout)
+    table, held = corrected(locate_table(source, layout, kind, options), options.corrections or {})
     sections = _sections(table, layout, kind, options)
     reading = Reading(source, table, layout, sections, Doubts(options.settle), warnings=list(source.warnings))
     reading.settings_of = settings_of or reading.settings_of
+    reading.corrected = held
+    meant = options.corrections or {}
+    reading.warnings += [f"Cell {at}: {quoted(text)} was read as {quoted(meant[at])}." for at, text in held.items()]
     _take_rows_above(reading)
     for section in sections:
         reading.header_rows |= {section.table.header_row, *(row.number for row in section.table.above)} - {0}
@@ -48,7 +59,10 @@ def read_results(
                 reading.obstacles += problems
                 break
             reading.faults += [Fault(row.number, "", f"Row {row.number}: {problems[0]}") for row in section.table.rows]
+    meet_sums(reading)
+    kind.finish(reading)
     if reading.obstacles:
+        reading.rankings = None
         reading.results, reading.skipped, reading.faults = [], {}, []
     elif len(reading.header_rows) == reading.filled_rows:
         reading.warnings.append(f"There are no rows below the names in row {table.header_row}.")
@@ -56,6 +70,20 @@ def read_results(
         reading.warnings.append(f"No row has a result. {AS_A_LIST}")
     reading.warnings = list(dict.fromkeys(reading.warnings))
     return reading
+
+
+def _kind_of(layout: Layout) -> type[RowKind]:
+    return RankRows if layout.by_rank else ROW_KINDS[layout.definition.feedback]
+
+
+def _is_by_rank(source: Source, layout: Layout, options: Options) -> bool:
+    """Whether a column is chosen or named as the rank, and the settings do not come in sides."""
+    rank = layout.answers[0].name
+    if options.mapping and rank in options.mapping:
+        return True
+    sheet = source.sheet_named(options.sheet) if options.sheet else source.first_sheet_with_data()
+    headers = ([fold(text_of(cell)) for cell in row.cells] for row in source.rows(sheet, HEAD_ROWS))
+    return any(rank in names and not comparison_columns(names, names.index(rank)) for names in headers)
 
 
 def _is_only_recipes(reading: Reading) -> bool:
@@ -120,7 +148,7 @@ def _read_section(definition: Definition, reading: Reading, section: Section, op
     excuse_missing_settings(reading, section)
     missing = [wanted for wanted in reading.layout.required if not columns.mentions(wanted)]
     if not (problems or missing):
-        RowReader(reading, section, reading.layout, ROW_KINDS[definition.feedback], options.decimal).read_all()
+        RowReader(reading, section, reading.layout, _kind_of(reading.layout), options.decimal).read_all()
     elif missing and (problems or not _read_without(missing, definition, reading, section, options)):
         names = listed([quoted(wanted.name) for wanted in missing])
         problems.append(
@@ -144,7 +172,7 @@ def _read_without(
     if not could_be_implied(definition, names):
         return False
     trial = replace(reading, results=[], skipped={}, faults=[], obstacles=[], warnings=[])
-    RowReader(trial, section, layout, ROW_KINDS[definition.feedback], options.decimal).read_all()
+    RowReader(trial, section, layout, _kind_of(layout), options.decimal).read_all()
     partial = [values for result in trial.results for values in result.candidates]
     whole = complete(definition, names, partial) if partial else []
     if whole is None or not (whole or trial.faults):

@@ -20,6 +20,7 @@ AS_A_LIST = (
     "edit the study, or send the rows as `candidates` in its definition."
 )
 _SHOWN_PROBLEMS = 5
+_OFFERED_CELLS = 12
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class Options:
     skip_unreadable: bool = False
     # The choice for each doubt, by its key.
     settle: Mapping[str, str] | None = None
+    # What a cell means, by its place: {"B4": "22"}.
+    corrections: Mapping[str, str] | None = None
 
 
 class Result(NamedTuple):
@@ -56,6 +59,10 @@ class Result(NamedTuple):
     hint: Mapping[str, str] | None = None
     # Settings that have no column, and are those of the experiment with this code.
     from_code: tuple[str, ...] = ()
+    # For a row that holds one ranked sample, and for the ranking that several such rows make.
+    place: float | None = None
+    round: str = ""
+    further_rows: tuple[int, ...] = ()
 
     @property
     def is_note(self) -> bool:
@@ -69,6 +76,9 @@ class Fault(NamedTuple):
     row: int
     field: str
     message: str
+    # The place of the cell to blame, and what it holds.
+    cell: str = ""
+    text: str = ""
 
 
 class Section(NamedTuple):
@@ -101,8 +111,23 @@ class Reading:
     implied: list[str] = field(default_factory=list)
     # The value of each context variable that has no column.
     context: dict[str, Value] = field(default_factory=dict)
+    # Set where each of the results is one ranked sample.
+    rankings: list[Result] | None = None
+    # What each cell held that the person has corrected.
+    corrected: dict[str, str] = field(default_factory=dict)
     # The settings of the study's experiment that has a code.
     settings_of: Callable[[str], Values | None] = field(default=lambda _: None)
+
+    @property
+    def answers(self) -> list[Result]:
+        """What is to be stored."""
+        return self.results if self.rankings is None else self.rankings
+
+    @property
+    def to_correct(self) -> dict[str, str]:
+        """The text of each cell that is offered for retyping: one for each unreadable text, and those corrected."""
+        first = {(f.field, f.text or f.cell): (f.cell, f.text) for f in reversed(self.faults) if f.cell}
+        return dict(sorted(first.values())[:_OFFERED_CELLS]) | self.corrected
 
     @property
     def sides(self) -> list[list[Field]]:

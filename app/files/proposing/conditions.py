@@ -2,7 +2,7 @@
 
 import json
 
-from facetwise.app.files.proposing.column_profiles import Profile
+from facetwise.app.files.proposing.profiles import Profile
 from facetwise.engine.definition.grammar import write_name
 
 # With fewer gaps or fewer rows a label, forgotten cells could line up with a label by chance.

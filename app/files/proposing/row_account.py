@@ -1,9 +1,10 @@
 """What will become of each row of the file, told before the study is created."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from facetwise.app.files.errors import FileError, name_rows
+from facetwise.app.files.importing.doubts import Doubt
 from facetwise.app.files.importing.results import Reading
 from facetwise.app.files.proposing.proposal import Proposal
 from facetwise.engine.errors import InputError
@@ -27,8 +28,9 @@ class RowAccount:
     notes: list[str] = field(default_factory=list)
     # Why the unreadable rows are so.
     faults: list[str] = field(default_factory=list)
-    # Whether the person has something to decide in the import's preview.
-    needs_preview: bool = False
+    doubts: list[Doubt] = field(default_factory=list)
+    # The cells that the person may retype, and what each holds.
+    to_correct: dict[str, str] = field(default_factory=dict)
     # Why there can be no study or no import.
     obstacles: list[str] = field(default_factory=list)
 
@@ -45,7 +47,7 @@ def account_for_rows(proposal: Proposal, reading: Reading | None = None) -> RowA
         runs = len(proposal.table.rows)
         return RowAccount(reading.filled_rows, skipped=runs, header=reading.filled_rows - runs)
     if reading.obstacles:
-        return RowAccount(obstacles=reading.obstacles)
+        return RowAccount(obstacles=reading.obstacles, doubts=list(reading.doubts), to_correct=reading.to_correct)
     by_reason = defaultdict(list)
     for row, reason in sorted(reading.skipped.items()):
         by_reason[reason].append(row)
@@ -59,8 +61,14 @@ def account_for_rows(proposal: Proposal, reading: Reading | None = None) -> RowA
         skipped=len(reading.skipped),
         unreadable=len(reading.faults),
         header=len(reading.header_rows),
-        answers=len(reading.results),
+        answers=len(reading.answers),
         notes=notes,
         faults=[fault.message for fault in reading.faults[:_MOST_FAULTS]],
-        needs_preview=bool(reading.faults or list(reading.doubts)),
+        doubts=[_with_the_column(doubt) for doubt in reading.doubts],
+        to_correct=reading.to_correct,
     )
+
+
+def _with_the_column(doubt: Doubt) -> Doubt:
+    """Until the study exists, a setting with gaps can itself be left out."""
+    return replace(doubt, choices={**doubt.choices, "column": "The column"}) if doubt.key.startswith("gaps ") else doubt

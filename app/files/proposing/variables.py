@@ -10,7 +10,7 @@ from typing import Any
 from facetwise.app.files.errors import listed, quoted
 from facetwise.app.files.parsing.cells.contents import is_date, is_spreadsheet_error
 from facetwise.app.files.parsing.text import fold
-from facetwise.app.files.proposing.column_profiles import Profile
+from facetwise.app.files.proposing.profiles import Profile
 from facetwise.engine.limits import MAX_INTEGER
 
 # A few values, each used again and again, are a list that someone chose from.

@@ -90,7 +90,7 @@ def match_columns(layout: Layout, header: list[str], choices: ColumnChoices | No
         if name not in fields:
             raise FileError(f"mapping: this study has no {quoted(name)}. It has {listed(list(map(quoted, fields)))}.")
         chosen = [] if choice is None else [choice] if isinstance(choice, str | int) else choice
-        if len(chosen) > 1 and fields[name].outcome is None:
+        if len(chosen) > 1 and not (fields[name].outcome or fields[name] in (layout.note, layout.sample)):
             raise FileError(f"mapping: {quoted(name)} takes one column. Only a result can have replicates.")
         _choose(columns, name, list(dict.fromkeys(_column_of(each, header) for each in chosen)))
     for group in (layout.required, layout.optional):

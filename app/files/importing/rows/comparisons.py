@@ -12,7 +12,7 @@ from facetwise.app.files.importing.rows.kind import RowKind
 from facetwise.app.files.layout import LETTERS, Field, Layout
 from facetwise.app.files.parsing.cells.contents import is_nothing, is_spreadsheet_error, number_in
 from facetwise.app.files.parsing.cells.grid import Cell, Row, text_of
-from facetwise.app.files.parsing.tables.column_names import Comparison, comparison_columns
+from facetwise.app.files.parsing.tables.column_names import Comparison, comparison_columns, side_asked_about
 from facetwise.app.files.parsing.tables.source import Table
 from facetwise.app.files.parsing.text import fold
 from facetwise.app.files.rankings import read_hint, read_ranking, read_samples
@@ -58,6 +58,9 @@ class ComparisonRows(RowKind):
         numbers = {number_in(row.cell(self.column)) for row in cells.table.rows} - {None}
         # Beside a 0 there is no telling whether 1 means the first or the second.
         self.numbered: dict[str, Choice] = {"1": "a", "2": "b"} if numbers <= {1, 2} else {}
+        if self.column is not None and (side := side_asked_about(cells.table.header[self.column])):
+            self.numbered = dict.fromkeys(("1", "1.0", "true", "yes", "y"), side)
+            self.numbered |= dict.fromkeys(("0", "0.0", "false", "no", "n"), "a" if side == "b" else "b")
 
     @staticmethod
     def find_columns(layout: Layout, table: Table, choices: ColumnChoices | None = None) -> Columns:
@@ -66,7 +69,8 @@ class ComparisonRows(RowKind):
             renamed = match_columns(layout, _as_exported(layout, table.header, comparison), choices)
             if comparison.ranked and not renamed.mentions(layout.answers[0]):
                 renamed.needless[layout.answers[0].name] = "None: A is the winner"
-            columns = max(columns, renamed, key=lambda found: sum(map(found.mentions, layout.required)))
+            either = (renamed, columns) if comparison.ranked else (columns, renamed)
+            columns = max(either, key=lambda found: sum(map(found.mentions, layout.required)))
         _drop_partial_sides(layout, columns)
         return columns
 

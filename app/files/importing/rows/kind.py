@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from typing import ClassVar
 
 from facetwise.app.files.importing.columns.matching import ColumnChoices, Columns
-from facetwise.app.files.importing.results import Result
+from facetwise.app.files.importing.results import Reading, Result
 from facetwise.app.files.importing.rows.cells import CellReader
 from facetwise.app.files.layout import Layout
 from facetwise.app.files.parsing.cells.grid import Cell, Row
@@ -45,6 +45,10 @@ class RowKind(ABC):
     def remarks(self) -> list[str]:
         """What the person should know, once all rows are read."""
         return []
+
+    @staticmethod  # noqa: B027
+    def finish(reading: Reading) -> None:
+        """Joins rows that make one answer, once all tables are read."""
 
     @abstractmethod
     def read(self, row: Row, candidates: tuple[Values, ...]) -> list[Result]:

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from facetwise.app.files.errors import FileError, listed, quoted
 from facetwise.app.files.importing.columns.unused import warn_of_extra_columns
+from facetwise.app.files.importing.doubts import gaps_key
 from facetwise.app.files.importing.results import Fault, Reading, Result, Section
 from facetwise.app.files.importing.rows.cells import CellReader, Unreadable
 from facetwise.app.files.importing.rows.kind import RowKind
@@ -160,27 +161,36 @@ class RowReader:
         except Unreadable as error:
             if (error.wanted.variable or error.wanted is self.layout.code) and starts_with_caption(row):
                 self.reading.skipped[row.number] = "it is headed as a total or an average"
-            elif (
-                error.wanted.variable
-                and is_nothing(row.cell(error.column))
-                and (why := self.answers.reason_for_gaps(row))
-            ):
+            elif error.wanted.variable and is_nothing(row.cell(error.column)) and (why := self._gap(row, error)):
                 self.reading.skipped[row.number] = why
             else:
                 cell = f"{column_letter(error.column)}{row.number}"
                 message = f"Cell {cell} (row {row.number}, {quoted(error.wanted.name)}): {error.cause}."
-                self.reading.faults.append(Fault(row.number, error.wanted.name, message))
+                self.reading.faults.append(
+                    Fault(row.number, error.wanted.name, message, cell, text_of(row.cell(error.column)).strip())
+                )
             return False
         return True
+
+    def _gap(self, row: Row, error: Unreadable) -> str | None:
+        """Why a row that lacks a setting is skipped, if it is."""
+        if why := self.answers.reason_for_gaps(row):
+            return why
+        name = quoted(error.wanted.name)
+        question = f"{name} has no value in some rows, such as row {row.number}. What should be left out?"
+        chosen = self.reading.doubts.ask(gaps_key(error.column), question, {"rows": "Those rows"})
+        return f"it has no value for {name}" if chosen else None
 
     def _results(self, row: Row) -> list[Result]:
         results = self.answers.read(row, self.candidates.read(row))
         layout = self.layout
-        about = (layout.note, layout.who, layout.judge, layout.run_code)
-        note, who, judge, run_code = (text_of(self.cells.cell(row, wanted)) for wanted in about)
+        who, judge, run_code = (text_of(self.cells.cell(row, f)) for f in (layout.who, layout.judge, layout.run_code))
+        written = [text_of(row.cell(column)) for column in self.columns.all_of(layout.note)]
+        names = [(self.table.header[at], text_of(row.cell(at)).strip()) for at in self.columns.all_of(layout.sample)]
+        written += [f"{header.strip()}: {name}" for header, name in names if name]
         # An export's codes are those of the study that it came from.
         code = self.cells.code(row, layout.code) if self.reads_codes else ""
-        notes = ["; ".join(filter(None, (note, *self._spreads(row), result.note))) for result in results]
+        notes = ["; ".join(filter(None, (*written, *self._spreads(row), result.note))) for result in results]
         if max(map(len, notes)) > MAX_NOTE_LENGTH:
             column = self.columns.found.get(layout.note.name, self.own_columns[0])
             raise Unreadable(layout.note, column, f"a note may have up to {MAX_NOTE_LENGTH:,} characters")

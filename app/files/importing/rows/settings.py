@@ -8,6 +8,7 @@ from facetwise.app.files.importing.rows.cells import CellReader, Unreadable
 from facetwise.app.files.layout import Field, Layout
 from facetwise.app.files.parsing.cells.contents import is_nothing
 from facetwise.app.files.parsing.cells.grid import Cell, Row, column_letter, is_blank, text_of
+from facetwise.app.files.parsing.tables.other_tools import NO_CHOICE, is_parameter
 from facetwise.app.files.parsing.text import fold
 from facetwise.engine.definition import Categorical
 from facetwise.engine.history import Value, Values
@@ -60,6 +61,8 @@ class SettingReader:
         if (column := self.found.get(wanted.name)) is None:
             return self._without_column(row, wanted)
         cell = row.cell(column)
+        if is_blank(cell) and is_parameter(self.cells.table.header[column]) and _has_label(wanted, NO_CHOICE):
+            return NO_CHOICE
         return None if _is_absent(wanted, cell) else self.cells.read(wanted, column, cell)
 
     def _without_column(self, row: Row, wanted: Field) -> Value:
@@ -76,4 +79,8 @@ def _is_absent(wanted: Field, cell: Cell) -> bool:
     variable = wanted.variable
     if not (variable and variable.when and is_nothing(cell)):
         return False
-    return not (isinstance(variable, Categorical) and fold(text_of(cell)) in map(fold, variable.values))
+    return not _has_label(wanted, text_of(cell))
+
+
+def _has_label(wanted: Field, text: str) -> bool:
+    return isinstance(wanted.variable, Categorical) and fold(text) in map(fold, wanted.variable.values)

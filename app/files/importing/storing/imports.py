@@ -90,7 +90,7 @@ def _store(
         stored = studies.store_import(seat, file_name(name), rows, dry_run=dry_run)
         outcome.id = stored.id
         _sort_rows(outcome, stored.outcomes)
-        new = [result for result, fate in zip(reading.results, stored.outcomes, strict=True) if fate in _STORED]
+        new = [result for result, fate in zip(reading.answers, stored.outcomes, strict=True) if fate in _STORED]
         outcome.warnings += warn_of_surprises(reading, earlier, new) if earlier else ()
     _warn_of_strange_codes(outcome, rows)
     _warn_of_outsiders(reading.layout.definition, outcome)
@@ -105,11 +105,12 @@ def _store(
 def _sort_rows(outcome: Import, fates: Sequence[str]) -> None:
     """A row with replicates counts once: as imported, if any of them is."""
     by_row = defaultdict(list)
-    for result, fate in zip(outcome.reading.results, fates, strict=True):
-        by_row[result.row].append(fate)
+    for result, fate in zip(outcome.reading.answers, fates, strict=True):
+        outcome.stored += fate in _STORED
+        for row in (result.row, *result.further_rows):
+            by_row[row].append(fate)
     for row, its in by_row.items():
-        stored = sum(fate in _STORED for fate in its)
-        outcome.stored += stored
+        stored = any(fate in _STORED for fate in its)
         if "noted" in its and not stored:
             outcome.noted.add(row)
         elif not stored:
@@ -121,7 +122,7 @@ def _sort_rows(outcome: Import, fates: Sequence[str]) -> None:
 def _import_rows(outcome: Import, experiments: Experiments) -> list[studies.ImportRow]:
     """One for each of the reading's results, from which it drops the skips that have nothing to dismiss."""
     reading, kept, rows = outcome.reading, [], []
-    for result, (question, values) in zip(reading.results, experiments.find(reading.results), strict=True):
+    for result, (question, values) in zip(reading.answers, experiments.find(reading.answers), strict=True):
         if result.choice == "skip" and question not in experiments.awaited:
             continue
         if result.is_note and not experiments.has(question):
@@ -133,14 +134,14 @@ def _import_rows(outcome: Import, experiments: Experiments) -> list[studies.Impo
         kept.append(result)
         who = result.who.strip()[:MAX_NAME_LENGTH]
         rows.append(studies.ImportRow((values, *result.candidates[1:]), body, question, who))
-    dropped = {result.row for result in reading.results} - {result.row for result in kept}
+    dropped = {result.row for result in reading.answers} - {result.row for result in kept}
     outcome.skipped |= dict.fromkeys(dropped - outcome.skipped.keys(), "it says skip, and is no open experiment")
-    reading.results = kept
+    reading.answers[:] = kept
     return rows
 
 
 def _warn_of_strange_codes(outcome: Import, rows: Sequence[studies.ImportRow]) -> None:
-    pairs = list(zip(outcome.reading.results, rows, strict=True))
+    pairs = list(zip(outcome.reading.answers, rows, strict=True))
     answering = {result.row for result, row in pairs if row.question is not None}
     # A column of the lab's own codes is nothing to warn of.
     coded = {result.row for result, _ in pairs if result.run_code.strip() or (result.code and answering)}

@@ -82,6 +82,8 @@ def _written(value: str | float | None) -> str:
 
 
 def _answer(result: Result, field: Field) -> str:
+    if result.place is not None:
+        return _written(result.place)
     if result.outcomes or result.failed:
         return _written(result.outcomes.get(field.name)) if result.outcomes else "failed"
     ranking = write_ranking([LETTERS[place] for place in tier] for tier in result.ranking or ())

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count, takewhile
+from typing import Literal
 
 from facetwise.app.files.parsing.text import fold, tidy
 from facetwise.app.files.parsing.units import is_unit, split_unit
@@ -37,6 +38,10 @@ _CHOICE = re.compile(
     r"|pick(?:ed)?|ranking|favou?rite|verdict|vote|selected|bevorzugt|besser|gewinner|sieger|wahl|präferenz|choix|préférée?"
     r"|préférence|gagnant|preferid[oa]|preferencia|ganador|elección|preferito|scelta|voorkeur)"
     r"(?: (?:sample|option|one|side))?\??"
+)
+_YES_OR_NO = re.compile(
+    r"(?:is )?(a|b|left|right|first|second) (?:is )?(?:selected|chosen|preferred|better|wins|won)\??"
+    r"|(?:chose|prefers?|preferred|selected|picked) (a|b|left|right|first|second)\??"
 )
 _THING = r"(?:(?:option|sample|candidate|recipe|variant|probe)[ _-]?)?"
 
@@ -96,10 +101,14 @@ def _count_up(numbers: list[str]) -> bool:
     return len(places) > 1 and places[0] <= 1 and places == list(range(places[0], places[0] + len(places)))
 
 
-def comparison_columns(header: Sequence[str]) -> Comparison | None:
+def comparison_columns(header: Sequence[str], choice: int | None = None) -> Comparison | None:
     """None unless the columns come in pairs, and their names or another column say which of the two won."""
     names = [name[:_LONGEST_NAME] for name in header]
-    choices = [at for at, name in enumerate(names) if _CHOICE.fullmatch(fold(split_unit(name)[0]).replace("_", " "))]
+    plain = [fold(split_unit(name)[0]).replace("_", " ") for name in names]
+    # "preferred A" beside "preferred B" is a setting of each side.
+    asking = [at for at, name in enumerate(plain) if side_asked_about(name)]
+    named = [at for at, name in enumerate(plain) if _CHOICE.fullmatch(name) or [at] == asking]
+    choices = named if choice is None else [choice]
     for words in (*_RANKED_SIDES, *_SIDES):
         ranked = words in _RANKED_SIDES
         # "A: sugar" can hardly be anything else, whatever the choice's column is called.
@@ -116,6 +125,12 @@ def comparison_columns(header: Sequence[str]) -> Comparison | None:
             one, two, *more = ({first[key][0]: side[key][1] for key in keys} for side in (first, second, *further))
             return Comparison(one, two, choice, ranked, words, tuple(more))
     return None
+
+
+def side_asked_about(name: str) -> Literal["a", "b"] | None:
+    """The side that a yes means, in a column such as "is_A_selected" or "chose B"."""
+    match = _YES_OR_NO.fullmatch(fold(name[:_LONGEST_NAME]).replace("_", " "))
+    return None if match is None else "a" if (match[1] or match[2]) in ("a", "left", "first") else "b"
 
 
 def _side(header: Sequence[str], word: str) -> dict[str, tuple[str, int]]:

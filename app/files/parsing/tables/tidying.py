@@ -1,17 +1,22 @@
 """Several tables in one sheet, and a table reduced to its experiments."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from facetwise.app.files.errors import FileError
-from facetwise.app.files.limits import MAX_TABLES
-from facetwise.app.files.parsing.cells.contents import is_numeric
-from facetwise.app.files.parsing.cells.grid import Row, filled_cells, text_of
+from openpyxl.utils import column_index_from_string
+
+from facetwise.app.files.errors import FileError, quoted
+from facetwise.app.files.limits import MAX_CORRECTIONS, MAX_TABLES
+from facetwise.app.files.parsing.cells.contents import is_nothing, is_numeric
+from facetwise.app.files.parsing.cells.grid import Cell, Row, Unsaved, filled_cells, text_of
 from facetwise.app.files.parsing.tables.dittos import fill_dittos
 from facetwise.app.files.parsing.tables.source import Table
 from facetwise.app.files.parsing.tables.summaries import find_summaries
 from facetwise.app.files.parsing.text import fold
 from facetwise.app.files.parsing.units import split_unit
+
+_PLACE = re.compile(r"([A-Z]{1,3})([0-9]{1,7})")
 
 
 def name_key(name: str) -> str:
@@ -45,6 +50,28 @@ def split_tables(table: Table, is_header: Callable[[list[str]], bool | None] = l
 
 def _has_number(row: Row) -> bool:
     return any(map(is_numeric, row.cells))
+
+
+def corrected(table: Table, corrections: Mapping[str, str]) -> tuple[Table, dict[str, str]]:
+    """With what the person says that cells such as "B4" mean, and what each held. Equal cells of the column follow."""
+    rows, held = {row.number: row for row in table.rows}, {}
+    alike: dict[tuple[int, Cell], str] = {}
+    if len(corrections) > MAX_CORRECTIONS:
+        raise FileError(f"corrections: there are more than {MAX_CORRECTIONS}, which is the limit. Mend the file.")
+    for place, meant in corrections.items():
+        match = _PLACE.fullmatch(place)
+        column, number = (column_index_from_string(match[1]) - 1, int(match[2])) if match else (0, 0)
+        if number not in rows or column >= len(table.header):
+            raise FileError(f"corrections: {quoted(place)} is not a cell of the table, such as B4.")
+        held[place] = text_of(cell := rows[number].cell(column))
+        if not (is_nothing(cell) or isinstance(cell, Unsaved)):
+            alike[column, cell] = meant
+        rows[number] = Row(
+            number, [meant if at == column else rows[number].cell(at) for at in range(len(table.header))]
+        )
+    for number, row in rows.items() if alike else ():
+        rows[number] = Row(number, [alike.get(each, each[1]) for each in enumerate(row.cells)])
+    return table.with_rows(list(rows.values())), held
 
 
 def tidy_table(table: Table) -> Table:

@@ -1,6 +1,8 @@
 """Proposing a study from a table, and importing that table into it."""
 
 from facetwise.app.files.importing.reading import read_results
+from facetwise.app.files.importing.results import Options
+from facetwise.app.files.proposing.plans import Wishes
 from facetwise.app.files.proposing.proposal import propose_study
 from facetwise.engine import Definition
 
@@ -17,10 +19,22 @@ def _said(row):
     return "failed" if row.failed else row.choice or row.value
 
 
+def propose(data, *, names=None, sheet=None, settle=None, corrections=None, **wishes):
+    options = Options(sheet=sheet, settle=settle, corrections=corrections)
+    return propose_study(
+        data.encode() if isinstance(data, str) else data, "my_log.csv", options, Wishes(**wishes), names=names
+    )
+
+
+def roles(proposal):
+    """Each column's, with a question mark where it is only a guess."""
+    return " ".join(column.role + "?" * (not column.sure) for column in proposal.columns)
+
+
 def proposed(data, *, by_names=True, **options):
     """The proposal and its rows. With `by_names`, an import that is given no mapping must read the same."""
     data = data.encode() if isinstance(data, str) else data
-    proposal = propose_study(data, "my_log.csv", **options)
+    proposal = propose(data, **options)
     rows = stated(proposal.reading)
     if by_names:
         assert stated(read_results(Definition.parse(proposal.definition), data)) == rows

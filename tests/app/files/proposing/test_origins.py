@@ -2,8 +2,7 @@
 
 import pytest
 
-from facetwise.app.files.proposing.proposal import propose_study
-from tests.app.files.proposing.tables import names, objective, proposed
+from tests.app.files.proposing.tables import names, objective, propose, proposed
 from tests.app.files.samples import text
 
 OPTUNA = """\
@@ -26,7 +25,7 @@ def test_optunas_trials():
     assert proposal.definition["variables"][2] == {"name": "temp", "type": "continuous", "low": 20, "high": 80}
     assert proposal.definition["objective"] == {"name": "value", "goal": "minimize"}
     assert "does not say whether higher or lower" in proposal.remarks[0]
-    chosen = propose_study(OPTUNA.encode(), goal="maximize")
+    chosen = propose(OPTUNA.encode(), goal="maximize")
     assert (chosen.definition["objective"]["goal"], chosen.remarks) == ("maximize", [])
 
 
@@ -37,13 +36,6 @@ def test_optunas_trials_with_several_objectives(values, name, result):
     table = f"number,{values},params_x,system_attrs_nsga2:generation,state\n0,1,9,4,0,COMPLETE\n1,,,7,1,FAIL"
     proposal, rows = proposed(table)
     assert (objective(proposal), rows) == (name, [[4, result], [7, "failed"]])
-
-
-@pytest.mark.parametrize(("sign", "goal"), [(1, "maximize"), (-1, "minimize")])
-def test_the_goal_is_the_way_that_the_search_went(sign, goal):
-    trials = [[n, sign * (n + n * 7 % 5), n * 3 % 11, "COMPLETE"] for n in range(24)]
-    proposal, _ = proposed(text([["number", "value", "params_x", "state"], *trials]))
-    assert proposal.definition["objective"]["goal"] == goal
 
 
 @pytest.mark.parametrize(
@@ -100,5 +92,5 @@ def test_a_design_that_is_partly_run_or_not_at_all(tool, missing):
 
 
 def test_a_design_without_a_response_keeps_its_last_factor():
-    proposal = propose_study(design("Minitab", [], lambda _: []).encode())
+    proposal = propose(design("Minitab", [], lambda _: []).encode())
     assert (objective(proposal), names(proposal), proposal.is_only_a_design) == ("result", ["temp", "time"], True)

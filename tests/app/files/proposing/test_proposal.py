@@ -3,9 +3,8 @@
 import pytest
 
 from facetwise.app.files.errors import FileError
-from facetwise.app.files.proposing.proposal import propose_study
 from facetwise.app.files.proposing.row_account import account_for_rows
-from tests.app.files.proposing.tables import goals, names, objective, proposed, reasons
+from tests.app.files.proposing.tables import goals, names, objective, propose, proposed, reasons
 from tests.app.files.samples import text, workbook
 
 GROUPED = """\ufeff,,Conditions,,,Results,,Weighing
@@ -87,10 +86,10 @@ def test_a_whole_design_with_descriptors_and_few_results():
 def test_each_sheet_of_a_workbook_can_become_a_study():
     first = [["rate", "loss"], ["1/s", None], [0.0001, 3], [0.5, 2]]
     book = workbook({"About": [["Made in May"]], "First": first, "Second": [["lot", "score"], ["01", 1], ["02", 2]]})
-    definition = propose_study(book).definition
+    definition = propose(book).definition
     assert (definition["name"], definition["objective"]["goal"]) == ("First", "minimize")
     assert (definition["variables"][0]["log"], definition["variables"][0]["unit"]) == (True, "1/s")
-    assert propose_study(book, sheet="Second").definition["variables"][0]["values"] == ["01", "02"]
+    assert propose(book, sheet="Second").definition["variables"][0]["values"] == ["01", "02"]
 
 
 def test_the_person_overrules_the_guesses():
@@ -100,11 +99,12 @@ def test_the_person_overrules_the_guesses():
 
 
 def test_doubts_are_reported():
-    case, date, number, gap = propose_study(b'k,x,y\nXPhos,"1,250",1\nXphos,3,2\n02-Jan,n/a,2\nOctane 2,4,1').remarks
+    proposal = propose(b'k,x,y\nXPhos,"1,250",1\nXphos,3,2\n02-Jan,n/a,2\nOctane 2,4,1')
+    (case, date), (number, gap) = proposal.remarks, account_for_rows(proposal).faults
     assert "“XPhos” (cell A2), “Xphos” (cell A3) differ only in letter case" in case
     assert "Cell A4: “02-Jan” is a date" in date
-    assert "Cell B2: “1,250” could mean" in number
-    assert "“x” has no value in 1 row, which cannot be imported: see B4" in gap
+    assert "Cell B2 (row 2, “x”): “1,250” could mean" in number
+    assert (gap.startswith("Cell B4"), proposal.columns[1].reason) == (True, "it has no value in 1 row")
 
 
 def test_words_for_totals_can_be_labels_and_numbers_can_be_names():
@@ -117,13 +117,13 @@ def test_words_for_totals_can_be_labels_and_numbers_can_be_names():
 
 
 def test_a_unit_that_stays_in_a_name_is_not_stated_twice():
-    variables = propose_study(b"Base,Base eq.,yield\nKOH,1,5\nNaOH,2,7").definition["variables"]
+    variables = propose(b"Base,Base eq.,yield\nKOH,1,5\nNaOH,2,7").definition["variables"]
     assert variables[1] == {"name": "Base eq.", "type": "integer", "low": 1, "high": 2}
 
 
 @pytest.mark.parametrize("header", ["comparison,A: x (g),B: x (g),choice", "no., a:x , b: X,choice\n-,g,g,-"])
 def test_comparisons_become_a_preference_study(header):
-    proposal = propose_study(f"{header}\n1,2,9,a\n2,2,5,tie".encode())
+    proposal = propose(f"{header}\n1,2,9,a\n2,2,5,tie".encode())
     assert (proposal.definition["feedback"], len(proposal.reading.results)) == ("preference", 2)
     assert proposal.definition["variables"] == [{"name": "x", "type": "integer", "low": 2, "high": 9, "unit": "g"}]
 
@@ -136,7 +136,7 @@ def test_a_first_row_that_is_not_yet_run_is_no_row_of_units():
 
 def test_a_header_alone_is_refused():
     with pytest.raises(FileError, match="no rows below"):
-        propose_study(b"x,y\n")
+        propose(b"x,y\n")
 
 
 @pytest.mark.parametrize(
@@ -161,7 +161,7 @@ def test_a_file_without_a_header_loses_no_row_and_takes_the_persons_names(table)
 
 def test_a_name_for_a_column_that_is_not_there_is_refused():
     with pytest.raises(FileError, match="no column 3"):
-        propose_study(b"1,2\n3,4", names={3: "x"})
+        propose(b"1,2\n3,4", names={3: "x"})
 
 
 @pytest.mark.parametrize("cell", ["{} ± 1.3", "{}±2", "{} +/- 0.4"])
@@ -188,7 +188,7 @@ def test_a_column_that_differs_by_float_noise_is_a_constant(noisy):
 
 def test_float_noise_changes_neither_a_step_nor_a_scale_and_small_differences_are_kept():
     table = "salt,hertz,yield\n5.551115123125783e-17,10000001,1\n0.30000000000000004,10000002,2\n0.7,10000001,3"
-    assert propose_study(table.encode()).definition["variables"] == [
+    assert propose(table.encode()).definition["variables"] == [
         {"name": "salt", "type": "continuous", "low": 0, "high": 0.7, "step": 0.1},
         {"name": "hertz", "type": "integer", "low": 10000001, "high": 10000002},
     ]
@@ -211,7 +211,7 @@ def test_names_in_other_languages_and_spellings(header, result):
 @pytest.mark.parametrize("ids", [range(6), range(1, 7), [f"KL-{n:03}" for n in range(17, 23)]])
 def test_a_column_that_counts_the_rows_is_known_whatever_it_is_called(ids):
     log = zip(ids, (40, 60, 45, 52, 41, 70), (61, 71, 50, 44, 80, 12), strict=True)
-    assert reasons(proposed(text([["Koe", "lämpö", "saanto"], *log]))[0]) == {"Koe": "it counts the rows"}
+    assert names(proposed(text([["Koe", "lämpö", "saanto"], *log]))[0]) == ["lämpö"]
 
 
 def test_words_that_other_tools_keep_books_in_can_be_a_labs_own_settings():
@@ -220,7 +220,7 @@ def test_words_that_other_tools_keep_books_in_can_be_a_labs_own_settings():
 
 
 def test_a_named_result_stays_the_result_among_many_words():
-    proposal = propose_study(b"temp,time,yield (%)\n40,10,tar\n60,25,71\n45,30,tar")
+    proposal = propose(b"temp,time,yield (%)\n40,10,tar\n60,25,71\n45,30,tar")
     assert (objective(proposal), [fault.row for fault in proposal.reading.faults]) == ("yield", [2, 4])
 
 

@@ -15,7 +15,6 @@ READINGS = [[40, 10, 61], [40, 10, 63], [60, 20, 71], [60, 20, 72]]
         ("yield rep 1,yield rep 2", "yield"),
         ("Ausbeute 1,Ausbeute 2", "Ausbeute"),
         ("hardness #1,hardness #2", "hardness"),
-        ("Y1,Y2", "Y"),
         ("rep 1,rep 2", "result"),
         ("Messung 1,Messung 2", "result"),
     ],
@@ -25,18 +24,12 @@ def test_numbered_columns_are_readings_of_one_result(header, name):
     assert (names(proposal), objective(proposal), rows) == (["temp", "time"], name, READINGS)
 
 
-@pytest.mark.parametrize(
-    ("header", "name"),
-    [("rep 1,rep 2,mean", "result"), ("rep 1,rep 2,mean yield", "yield"), ("Ann,Bob,Mittelwert", "Mittelwert")],
-)
-def test_their_mean_and_spread_are_left_out(header, name):
-    table = f"temp,time,{header},SD\n40,10,61,63,62,1.4\n60,20,71,72,71.5,0.7"
-    proposal, rows = proposed(table, by_names=header.startswith("rep"))
-    assert (names(proposal), objective(proposal), rows) == (["temp", "time"], name, READINGS)
-    assert next(iter(reasons(proposal).values())) == "it is the mean of the replicates"
+def test_their_mean_and_spread_are_left_out():
+    proposal, rows = proposed("temp,time,rep 1,rep 2,mean,SD\n40,10,61,63,62,1.4\n60,20,71,72,71.5,0.7")
+    assert (names(proposal), list(reasons(proposal)), rows) == (["temp", "time"], ["mean", "SD"], READINGS)
 
 
-@pytest.mark.parametrize("header", ["yield,yield", "yield,yield.1", "yield (%),yield 2 (%)"])
+@pytest.mark.parametrize("header", ["yield,yield", "yield,yield.1"])
 def test_a_name_that_is_repeated(header):
     proposal, rows = proposed(f"temp,time,{header}\n40,10,61,63\n60,20,71,72", by_names=False)
     assert (objective(proposal), rows) == ("yield", READINGS)

@@ -30,7 +30,9 @@ def test_winners_and_losers():
 
 def test_a_setting_of_one_side_only_is_named():
     proposal, _ = proposed("judge,sugar A,tea A,sugar B,preferred\nAnn,10,green,20,A\nBob,20,black,35,B")
-    assert proposal.remarks == ["Left out, as the other side has no such column: “tea A”."]
+    assert [(each.profile.name, each.reason) for each in proposal.unsure] == [
+        ("tea A", "the other side has no such column")
+    ]
 
 
 def test_samples_that_have_only_a_name():

@@ -5,7 +5,6 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from decimal import Decimal
 from functools import cached_property
 from itertools import takewhile
 
@@ -21,15 +20,16 @@ from facetwise.app.files.parsing.cells.contents import (
     is_spreadsheet_error,
 )
 from facetwise.app.files.parsing.cells.grid import Cell, Row, column_letter, is_blank, text_of
+from facetwise.app.files.parsing.numbers import decimals_of
 from facetwise.app.files.parsing.tables import other_tools
 from facetwise.app.files.parsing.tables.source import Table
 from facetwise.app.files.parsing.text import tidy
 from facetwise.app.files.parsing.units import is_unit, split_unit
-from facetwise.app.files.proposing.vocabulary import is_surely_result
+from facetwise.app.files.proposing.vocabulary import outcome_rank
 
 _LEADING_ZERO = re.compile(r"0[0-9]+")
 _MOST_DESCRIBING_ROWS = 7
-_SHARE_OF_NUMBERS = 0.75
+_SHARE_OF_NUMBERS = 0.6
 # What arithmetic leaves in the last digits of a number, in double and in single precision.
 _DOUBLE_NOISE = 1e-14
 _SINGLE_NOISE = 2e-7
@@ -73,7 +73,7 @@ class Profile:
 
     @cached_property
     def decimals(self) -> int:
-        return max((-int(Decimal(repr(level)).as_tuple().exponent) for level in self.levels), default=0)
+        return max(map(decimals_of, self.levels), default=0)
 
     @cached_property
     def is_constant(self) -> bool:
@@ -83,6 +83,11 @@ class Profile:
         # 0.30000001192092896 is 0.3 in single precision, but 10000001 was meant.
         computed = any(float(f"{end:.{_MOST_TYPED_DIGITS}g}") != end and end % 1 for end in (low, high))
         return low == high or (computed and math.isclose(low, high, rel_tol=_SINGLE_NOISE, abs_tol=_DOUBLE_NOISE))
+
+    @property
+    def counts_rows(self) -> bool:
+        rows = len(self.labels)
+        return not self.unit and list(self.numbers.values()) in (list(range(rows)), list(range(1, rows + 1)))
 
     @property
     def is_dates(self) -> bool:
@@ -174,7 +179,7 @@ def _profile_column(column: int, header: str, rows: list[Row], below_header: Cel
         padded = any(_LEADING_ZERO.fullmatch(labels[cell]) for cell in numeric)
         enough = sum(c in numeric for c in cells) >= _SHARE_OF_NUMBERS * sum(c in telling for c in cells)
         # Under "yield", a word such as "tar" is a result that needs a decision, however many there are.
-        profile.numeric = (enough or is_surely_result(base)) and not padded
+        profile.numeric = (enough or outcome_rank(base) is not None) and not padded
     elif telling:
         return profile
     if profile.could_be_result and unit and is_unit(unit) and not is_unit(name):

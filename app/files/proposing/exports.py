@@ -1,0 +1,30 @@
+"""Our own workbook, which holds its study's definition."""
+
+from typing import Any
+
+from facetwise.app.files.layout import AS_JSON, EXPORT_SHEETS, is_export
+from facetwise.app.files.parsing.cells.grid import text_of
+from facetwise.app.files.parsing.definitions import read_definition
+from facetwise.app.files.parsing.tables.source import Source, Table
+from facetwise.app.files.proposing.roles import GivenRole
+from facetwise.engine.definition import Categorical, Definition
+from facetwise.engine.errors import FacetwiseError
+
+
+def exported_definition(source: Source) -> dict[str, Any] | None:
+    """None for any other file, and for a workbook whose definition is missing or has been damaged."""
+    rows = source.rows(EXPORT_SHEETS[1]) if is_export(source.sheets) else []
+    try:
+        stated = read_definition("".join(text_of(row.cell(1)) for row in rows if row.cell(0) == AS_JSON))
+        return Definition.parse(stated).to_dict()
+    except FacetwiseError:
+        return None
+
+
+def roles_in(exported: dict[str, Any], table: Table) -> dict[int, GivenRole]:
+    definition = Definition.parse(exported)
+    roles: dict[str, GivenRole] = {each.name: "unused" if each.formula else "result" for each in definition.outcomes}
+    for each in definition.variables:
+        kind: GivenRole = "labels" if isinstance(each, Categorical) else "number"
+        roles[each.name if definition.outcomes else f"A: {each.name}"] = kind if each.context is None else "context"
+    return {number: roles[name] for number, name in enumerate(table.header, 1) if name in roles}
