@@ -3,9 +3,9 @@ import json
 import numpy as np
 import pytest
 
-from facetwise.app.simulation.paper import continuous
 from facetwise.engine import FacetwiseError, Optimizer
 from tests.support.engine import FEEDBACKS, stated
+from tests.support.variables import continuous
 
 LINE = [continuous("x", 0, 1)]
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from facetwise.app.simulation.paper import continuous
 from facetwise.engine.evidence import Evidence
 from facetwise.engine.history import History
 from facetwise.engine.step import step
 from tests.support.engine import Study
+from tests.support.variables import continuous
 
 PLANE = [continuous("x", 0, 1), continuous("y", 0, 1)]
 

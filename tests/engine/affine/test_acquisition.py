@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine.affine.acquisition import Acquisition
 from facetwise.engine.affine.encoding import Encoding
 from facetwise.engine.affine.parc import PiecewiseAffine
@@ -12,6 +11,7 @@ from facetwise.engine.methods.pwas import surrogates
 from facetwise.engine.sampling.feasible_points import every_point, sample
 from facetwise.engine.solver.milp import Effort
 from tests.support.engine import Study, spaced
+from tests.support.variables import categorical, continuous, integer
 
 EXACT = Effort(nodes=100_000, gap=1e-9)
 VARIABLES = [

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine.affine.initial_design import sampled_design
 from facetwise.engine.sampling.rounding import rounded
 from tests.support.engine import Study, spaced
+from tests.support.variables import categorical, continuous, integer
 
 PLANE = [continuous("x", 0, 1), continuous("y", 0, 1)]
 

@@ -3,13 +3,13 @@ import itertools
 import numpy as np
 import pytest
 
-from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine.errors import InputError
 from facetwise.engine.reports.definition_check import require_feasible, survey
 from facetwise.engine.solver.feasible_set import FeasibleSet
 from facetwise.engine.solver.milp import Affine, Effort
 from facetwise.engine.space.validation import violations
 from tests.support.engine import defined, spaced
+from tests.support.variables import categorical, continuous, integer
 
 EXACT = Effort(nodes=10_000, gap=1e-9, thorough=True)
 VARIABLES = [

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pytest
 
-from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine import Definition, limits
 from facetwise.engine.amendments.rules import amend
 from facetwise.engine.definition import Categorical, Continuous, Integer, Ordinal, Outcome
@@ -13,6 +12,7 @@ from facetwise.engine.definition.changes import with_context
 from facetwise.engine.errors import InputError
 from facetwise.engine.space.validation import check_values, violations
 from tests.support.engine import defined
+from tests.support.variables import categorical, continuous, integer
 
 X, K = continuous("x", 0, 1), categorical("k", "A", "B")
 TABLE = {"A": {"size": 1, "charge": -0.5}, "B": {"charge": 2, "size": 3}}

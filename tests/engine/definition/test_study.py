@@ -6,10 +6,10 @@ import sys
 import numpy as np
 import pytest
 
-from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine import Definition, FacetwiseError, limits
 from facetwise.engine.errors import InputError
 from tests.support.engine import defined, stated
+from tests.support.variables import categorical, continuous, integer
 
 X = continuous("x", 0, 1)
 

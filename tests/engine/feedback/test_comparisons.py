@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import pytest
 
-from facetwise.app.simulation.paper import categorical, continuous
 from facetwise.engine import Candidate, FacetwiseError, Question
 from facetwise.engine.feedback import feedback_of
 from facetwise.engine.feedback.serving import serving_order
 from facetwise.engine.history import Ranked
 from tests.support.engine import defined
+from tests.support.variables import categorical, continuous
 
 VARIABLES = [continuous("sugar", 0, 1), continuous("salt", 2, 2), categorical("nut", "none", "pecan")]
 FEEDBACK = feedback_of(defined(VARIABLES, feedback="preference"))

@@ -5,13 +5,13 @@ import json
 import numpy as np
 import pytest
 
-from facetwise.app.simulation.paper import continuous
 from facetwise.engine import FacetwiseError
 from facetwise.engine.evidence import Evidence
 from facetwise.engine.feedback import feedback_of
 from facetwise.engine.feedback.codec import decode, encode
 from facetwise.engine.history import Measured, Ranked, Skipped
 from tests.support.engine import FEEDBACKS, Study
+from tests.support.variables import continuous
 
 
 @pytest.fixture

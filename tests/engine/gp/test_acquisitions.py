@@ -6,7 +6,6 @@ import moocore
 import numpy as np
 import pytest
 
-from facetwise.app.simulation.paper import continuous
 from facetwise.engine.evidence import Evidence
 from facetwise.engine.gp import acquisition
 from facetwise.engine.methods.auto.acquisition import ClosedForm, MonteCarlo
@@ -14,6 +13,7 @@ from facetwise.engine.tuning import SearchTuning, Tuning
 from facetwise.engine.utility.functions import hypervolume
 from facetwise.engine.utility.utility import undominated
 from tests.support.engine import Study
+from tests.support.variables import continuous
 
 LINE = [continuous("x", 0, 1)]
 # Three that were tried, one that is open, and two candidates.

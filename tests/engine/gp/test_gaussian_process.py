@@ -7,13 +7,13 @@ from scipy.optimize import approx_fprime
 from scipy.stats import multivariate_normal, norm
 from sklearn.gaussian_process.kernels import Matern
 
-from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine.gp import regression
 from facetwise.engine.gp.acquisition import log_improvement
 from facetwise.engine.gp.kernel import Kernel
 from facetwise.engine.sampling.feasible_points import sample
 from facetwise.engine.tuning import DEFAULT
 from tests.support.engine import spaced
+from tests.support.variables import categorical, continuous, integer
 
 SPACE = spaced([continuous("x", 0, 1), categorical("k", *"ABC"), integer("n", 0, 9), categorical("j", *"AB")])
 POINTS = sample(SPACE, np.random.default_rng(0), 16)

@@ -6,9 +6,9 @@ import random
 import numpy as np
 import pytest
 
-from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine import FacetwiseError, Optimizer
 from tests.support.engine import stated
+from tests.support.variables import categorical, continuous, integer
 
 CUBE = [continuous(name, 0, 100) for name in "abc"]
 MOST = {"name": "yield", "goal": "maximize"}

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from facetwise.app.simulation.paper import categorical, continuous, integer
 from tests.support.engine import METHODS, Study
+from tests.support.variables import categorical, continuous, integer
 
 PLANE = [continuous("x", 0, 1), continuous("y", 0, 1)]
 

@@ -4,9 +4,9 @@ import math
 
 import pytest
 
-from facetwise.app.simulation.paper import continuous
 from facetwise.engine import Optimizer
 from tests.support.engine import FEEDBACKS, stated
+from tests.support.variables import continuous
 
 WATER = continuous("water", 0, 10)
 

@@ -4,12 +4,12 @@ import logging
 
 import pytest
 
-from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine import FacetwiseError, Optimizer
 from facetwise.engine.history import Answer, History
 from facetwise.engine.solver import milp
 from facetwise.engine.step import own_idea, step
 from tests.support.engine import FEEDBACKS, METHODS, Study, stated
+from tests.support.variables import categorical, continuous, integer
 
 LINE = [continuous("x", 0, 1)]
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from facetwise.app.simulation.paper import categorical, continuous
 from tests.support.engine import Study
+from tests.support.variables import categorical, continuous
 
 VARIABLES = [continuous("x", 0, 1), categorical("k", "fair", "good", "awful")]
 

@@ -7,11 +7,11 @@ from fractions import Fraction
 
 import pytest
 
-from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine import Definition, Optimizer
 from facetwise.engine.errors import InputError
 from facetwise.engine.reports.definition_check import survey
 from tests.support.engine import stated
+from tests.support.variables import categorical, continuous, integer
 
 INITIAL = 5
 

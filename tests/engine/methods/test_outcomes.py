@@ -5,9 +5,9 @@ import math
 
 import pytest
 
-from facetwise.app.simulation.paper import continuous
 from facetwise.engine import FacetwiseError, Optimizer
 from tests.support.engine import stated
+from tests.support.variables import continuous
 
 PLANE = [continuous("x", 0, 1), continuous("y", 0, 1)]
 YIELD = {"name": "yield", "goal": "maximize", "low": 0, "high": 100}

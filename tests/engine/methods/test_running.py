@@ -6,9 +6,9 @@ import math
 import numpy as np
 import pytest
 
-from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine.reports.plot_data import View
 from tests.support.engine import FEEDBACKS, METHODS, Study
+from tests.support.variables import categorical, continuous, integer
 
 PLANE = [continuous("x", 0, 1), continuous("y", 0, 1)]
 

@@ -5,13 +5,13 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine.definition.changes import with_context
 from facetwise.engine.feedback.serving import samples_needed
 from facetwise.engine.methods.auto.search import by_score
 from facetwise.engine.solver import milp
 from facetwise.engine.step import step
 from tests.support.judging import PLANE, Tasting, liking
+from tests.support.variables import categorical, continuous, integer
 
 
 def ids(question):

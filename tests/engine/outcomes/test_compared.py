@@ -5,10 +5,10 @@ from dataclasses import astuple
 import numpy as np
 import pytest
 
-from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine.reports.findings import Findings
 from facetwise.engine.reports.predictions import predicted
 from tests.support.judging import Tasting, liking
+from tests.support.variables import categorical, continuous, integer
 
 LABELS = [categorical("k", *"ABCDEFGH")]
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from facetwise.app.simulation.paper import continuous
 from facetwise.engine import FacetwiseError
 from facetwise.engine.history import Measured
 from facetwise.engine.reports.cautions import surprises
 from facetwise.engine.reports.recommendation import sureness
 from tests.support.engine import FEEDBACKS, Study
+from tests.support.variables import continuous
 
 LINE = [continuous("x", 0, 1)]
 PLANE = [*LINE, continuous("y", 0, 1)]

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from facetwise.app.simulation.paper import categorical, continuous
 from facetwise.engine.reports.plot_data import View
 from tests.support.engine import Study
 from tests.support.judging import PLANE, Tasting, liking
+from tests.support.variables import categorical, continuous
 
 
 def view_of(study):

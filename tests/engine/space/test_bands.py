@@ -5,11 +5,11 @@ import math
 import numpy as np
 import pytest
 
-from facetwise.app.simulation.paper import continuous
 from facetwise.engine import Optimizer
 from facetwise.engine.gp.bands import bands_of
 from facetwise.engine.sampling.feasible_points import sample
 from tests.support.engine import spaced, stated
+from tests.support.variables import continuous
 
 DOUGH = [continuous("water", 200, 400), continuous("flour", 300, 600)]
 RATIO = "0.6 <= water / flour <= 0.7"

@@ -5,7 +5,6 @@ import math
 import numpy as np
 import pytest
 
-from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine.errors import InputError
 from facetwise.engine.reports.definition_check import require_feasible, survey
 from facetwise.engine.sampling.feasible_points import sample
@@ -13,6 +12,7 @@ from facetwise.engine.space.formulas import evaluator
 from facetwise.engine.space.points import space_of
 from facetwise.engine.space.validation import feasible
 from tests.support.engine import FEEDBACKS, Study, defined, spaced
+from tests.support.variables import categorical, continuous, integer
 
 A, B, K = continuous("a", 0, 10), continuous("b", 0, 10), categorical("k", "A", "B")
 

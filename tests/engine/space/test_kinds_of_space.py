@@ -5,7 +5,6 @@ import random
 import numpy as np
 import pytest
 
-from facetwise.app.simulation.paper import categorical, continuous, integer
 from facetwise.engine import Optimizer
 from facetwise.engine.errors import InputError
 from facetwise.engine.gp.kernel import Kernel
@@ -17,6 +16,7 @@ from facetwise.engine.sampling.shortlists import nearest_listed
 from facetwise.engine.space.points import space_of
 from facetwise.engine.tuning import DEFAULT
 from tests.support.engine import FEEDBACKS, Study, defined, spaced, stated
+from tests.support.variables import categorical, continuous, integer
 
 ADDITIVE, DOSE = categorical("additive", "none", "salt"), continuous("dose", 1, 9, when='additive != "none"')
 WATER, HUMIDITY = continuous("water", 0, 10), continuous("humidity", 0, 100)
