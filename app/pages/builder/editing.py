@@ -128,7 +128,7 @@ class Builder:
             return self.page(focus=self.draft.rearrange(do, row))
         if do == "check":
             return self.page(self._look_ahead())
-        if do not in ("save", "review", "confirm", "copy", "download"):
+        if do not in ("save", "review", "copy", "download"):
             raise NotFound("The builder has no such command.")
         return self._submit(do, submission_of(self.fields, self.request.url.path))
 
@@ -213,7 +213,7 @@ class Builder:
         lines = consequences(found)
         # A yes counts only for what was asked: the form may have been changed again since.
         asked = digest(lines)
-        if do == "review" or (lines and not (do == "confirm" and self.fields.get("asked") == asked)):
+        if do == "review" or (lines and self.fields.get("asked") != asked):
             card: dict[str, Any] = {
                 "dropped": dropped,
                 "consequences": lines,

@@ -83,7 +83,7 @@ class Source:
 
     def dropped_labels(self, draft: Draft) -> list[DroppedLabel]:
         listed = {each["name"]: each.get("values", ()) for each in self.study.document["variables"]}
-        rows = {typed(row["was"]): row for row in draft.variables if row["type"] == "categorical" and row["was"]}
+        rows = {typed(row["was"] or row["name"]): row for row in draft.variables if row["type"] == "categorical"}
         now = {was: typed_labels(row["values"]) for was, row in rows.items()}
         if all(set(listed.get(was, ())) <= set(labels) for was, labels in now.items()):
             return []
@@ -94,13 +94,15 @@ class Source:
             if now.get(was) and label not in now[was]
         ]
 
-    @staticmethod
-    def edit(reading: Reading, dropped: list[DroppedLabel], answers: Mapping[str, str]) -> Edit:
+    def edit(self, reading: Reading, dropped: list[DroppedLabel], answers: Mapping[str, str]) -> Edit:
         relabelled: dict[str, dict[str, str]] = {}
         for each in dropped:
             if (answer := answers.get(each.field, "")).startswith(SAME):
                 relabelled.setdefault(each.variable, {})[each.label] = typed(answer.removeprefix(SAME))
-        return Edit(reading.data, reading.earlier, reading.renamed, relabelled)
+        # A row that was removed and typed in again is the same variable.
+        retyped = {each["name"] for each in self.study.document["variables"]} - reading.renamed.keys()
+        earlier = {name: value for name, value in reading.earlier.items() if name not in retyped}
+        return Edit(reading.data, earlier, reading.renamed, relabelled)
 
 
 def _likeliest_first(label: str, labels: list[str]) -> list[str]:

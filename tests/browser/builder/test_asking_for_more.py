@@ -74,6 +74,7 @@ def test_a_conditional_dose_a_shared_oven_humidity_and_a_ratio_need_no_json(site
 
 def test_a_panel_ranks_a_mixture_from_a_baseline(site, admin, slow_line):
     admin.goto(f"{site.url}/builder")
+    admin.get_by_label("By comparing").check()
     admin.get_by_label("Study name").fill("Punch")
     press(admin, "These add up to …")
     mixture = admin.get_by_role("group", name="Constraint 1")
@@ -114,6 +115,7 @@ def test_descriptors_and_a_list_of_candidates_come_from_files(site, admin):
         return {"name": "table.csv", "mimeType": "text/csv", "buffer": text.encode()}
 
     admin.goto(f"{site.url}/builder")
+    admin.get_by_label("By comparing").check()
     admin.get_by_label("Study name").fill("Shelf")
     fill_variable(admin, 1, "solvent", "List of labels")
     fill_variable(admin, 2, "heat", "Number", From="0", To="99")
@@ -132,9 +134,9 @@ def test_descriptors_and_a_list_of_candidates_come_from_files(site, admin):
     assert stored["candidates"][2] == {"solvent": "DMF", "heat": 55}
 
 
-def test_a_running_study_gains_an_outcome_and_is_asked_about_a_new_unit(site, admin):
+def test_a_running_study_gains_an_outcome_and_a_variable_and_is_asked_about_a_label_and_a_unit(site, admin):
     study = site.create(measurement())
-    answer(site.api, study, ask(site.api, study)[0]["id"], value=61)
+    answer(site.api, study, ask(site.api, study)[0]["id"], value=61, actual={"temperature": 30, "solvent": "ethanol"})
     admin.goto(f"{site.url}/studies/{study}/edit")
     press(admin, "Add another outcome")
     expect(outcome(admin, 2).get_by_label("Outcome to measure")).to_be_focused()
@@ -142,12 +144,18 @@ def test_a_running_study_gains_an_outcome_and_is_asked_about_a_new_unit(site, ad
     outcome(admin, 2).get_by_label("Better is").select_option(label="On target")
     outcome(admin, 2).get_by_role("textbox", name="Target").fill("7,2")
     more(outcome(admin, 2)).get_by_label("At most").fill("8")
-    expect(admin.get_by_role("button", name="Remove outcome")).to_have_count(1)
     variable(admin, 1).get_by_label("Unit").fill("K")
+    variable(admin, 2).get_by_role("textbox", name="List").fill("water, EtOH, toluene")
+    add_variables(admin, 3)
+    fill_variable(admin, 3, "salt", "Number", From="0", To="10")
+    press(admin, "Use steps of 0.5")
+    expect(variable(admin, 3).get_by_label("Step")).to_have_value("0.5")
+    variable(admin, 3).get_by_label("What was it so far?").fill("0")
     press(admin, "Save the changes")
-    expect(heading(admin, "Do the old numbers still hold?")).to_be_visible()
+    admin.get_by_label("What became of “ethanol”").select_option(label="The same as “EtOH”: its results follow")
+    expect(admin.get_by_role("alert")).to_contain_text("now count as K")
     check_page(admin)
-    press(admin, "Yes, save the changes")
+    press(admin, "Yes, save it")
     stored = site.study(study)
     assert stored["definition"]["outcomes"][1] == {"name": "pH", "goal": "target", "target": 7.2, "at_most": 8}
-    assert stored["answered"] == 1
+    assert (stored["answered"], stored["best"]["values"]) == (1, {"temperature": 30, "solvent": "EtOH", "salt": 0})

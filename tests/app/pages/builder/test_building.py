@@ -93,14 +93,14 @@ def test_a_new_unit_is_asked_about_and_can_go_to_a_copy(client):
     assert "now count as K" in text(asked)
 
     # The yes was for the unit alone.
-    asked = client.post(f"{address}?do=confirm", data=form_in(asked) | {"outcomes[0].name": "cost"})
+    asked = client.post(address, data=form_in(asked) | {"outcomes[0].name": "cost"})
     assert "“yield” is now called “cost”" in text(asked)
     copy = study_at(client.post(f"{address}?do=copy", data=form_in(asked)))
     assert definition_of(client, copy)["objective"]["name"] == "cost"
     assert ok(client.get(f"/api/studies/{copy}"))["answered"] == 0
     assert definition_of(client, study) == before
 
-    assert study_at(client.post(f"{address}?do=confirm", data=form_in(asked))) == study
+    assert study_at(client.post(address, data=form_in(asked))) == study
     assert definition_of(client, study)["variables"][0]["unit"] == "K"
 
 

@@ -71,9 +71,9 @@ def test_a_corrected_label_is_asked_about_and_its_results_follow(client, study):
     assert remarks_in(page.press("watch", typed)) == {}
     assert "What became of “etanol” in “solvent”?" in text(page.press(typed=typed))
     (question,) = (name for name in page.form if name.startswith("became-"))
-    assert page.press("confirm").status_code == 409
+    assert page.press().status_code == 409
     assert "All 3 results will still be learnt from" in text(page.press("review", {question: "same:ethanol"}))
-    page.press("confirm")
+    page.press()
     saved = read(client, study)
     assert (saved["best"]["value"], saved["best"]["values"]["solvent"]) == (91, "ethanol")
     assert saved["definition"]["constraints"] == ['if solvent == "ethanol" then temperature <= 78']
@@ -92,7 +92,7 @@ def test_no_change_hides_a_result_without_asking(client, study, typed, said):
     page, before = Page(client, study), read(client, study)["definition"]
     assert said in text(page.press(typed=typed))
     assert read(client, study)["definition"] == before
-    page.press("confirm")
+    page.press()
     assert read(client, study)["definition"] != before
 
 
@@ -105,7 +105,7 @@ def test_an_added_variable_is_asked_what_it_was_so_far(client, study, typed, sal
     assert remarks_in(page.press(typed=SALT)) == {"variables-2": "Value so far: is required."}
     assert "All 3 results will still be learnt from" in text(page.press(typed=typed))
     for _ in range(2):
-        page.press("confirm")
+        page.press()
         assert page.is_saved
     assert [each["candidates"][0]["values"]["salt"] for each in read(client, study, "/history")["entries"]] == [
         salt
@@ -115,7 +115,7 @@ def test_an_added_variable_is_asked_what_it_was_so_far(client, study, typed, sal
 def test_an_adapted_copy_starts_from_the_results_under_its_own_names(client, study):
     page, before = Page(client, study, "adapt"), read(client, study)["definition"]
     page.press(typed=SALT | {"variables[2].earlier": "1", "variables[0].name": "heat"})
-    (copy,) = {page.press("confirm").url.path.split("/")[2] for _ in range(2)}
+    (copy,) = {page.press().url.path.split("/")[2] for _ in range(2)}
     found = read(client, copy)
     assert (found["imported"], found["answered"]) == (3, 0)
     assert found["best"]["values"] == {"heat": 60, "solvent": "etanol", "salt": 1}
