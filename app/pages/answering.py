@@ -3,8 +3,8 @@
 Every form names its question, so a stale tab can only answer what it shows.
 """
 
+import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
@@ -13,12 +13,14 @@ from fastapi.concurrency import run_in_threadpool
 from facetwise.app import studies
 from facetwise.app.access.rules import Answering, Running
 from facetwise.app.errors import AppError, Conflict, NotFound, Unavailable
+from facetwise.app.limits import MAX_OPEN_QUESTIONS
 from facetwise.app.pages.forms import Fields, Typed
 from facetwise.app.pages.frame import render_study
-from facetwise.app.pages.kinds import Kind, kind_of
+from facetwise.app.pages.kinds import kind_of, saving
+from facetwise.app.pages.kinds.kind import Turn
 from facetwise.app.pages.rendering import by_htmx, redirect
 from facetwise.app.service import Seat
-from facetwise.app.studies import Asked, QuestionView
+from facetwise.app.studies import CHANGED_SINCE, Asked, QuestionView, StudyView
 from facetwise.engine.errors import FacetwiseError
 from facetwise.engine.limits import MAX_BATCH
 
@@ -28,16 +30,6 @@ router = APIRouter()
 MOMENT_SECONDS = 1.0
 POLL_SECONDS = 20.0
 PANEL_POLL_SECONDS = 3.0
-
-
-@dataclass
-class Turn:
-    """What the last request leaves for the page to show. `question` comes first, and `typed` is its form."""
-
-    question: int | None = None
-    typed: Typed = field(default_factory=Typed)
-    warning: str = ""
-    status: int = 200
 
 
 @router.get("/studies/{study_id}/answer")
@@ -85,14 +77,16 @@ def _only_weighs(seat: Seat) -> bool:
 
 def _store(seat: Seat, question_id: int, typed: Typed) -> Turn:
     study = studies.get_study(seat)
-    suggested = studies.get_question(seat, question_id).candidates[0].values
-    body = kind_of(study).body(typed, study, suggested)
-    kind_of(study).second_look(seat, question_id, body, typed)
+    if study.outcomes:
+        return saving.save_card(seat, study, question_id, typed.fields)
+    body = kind_of(study).body(typed, study, studies.get_question(seat, question_id).candidates[0].values)
     try:
         if not typed.errors:
             studies.answer(seat, question_id, body)
             return Turn()
     except Conflict:
+        if studies.get_study(seat).state == "paused" and studies.get_question(seat, question_id).status != "withdrawn":
+            return Turn(question_id, typed, status=409, paused=True)
         return Turn(warning=_not_counted(seat, question_id, typed), status=409)
     except FacetwiseError as error:
         if isinstance(error, AppError) and not isinstance(error, Unavailable):
@@ -103,13 +97,19 @@ def _store(seat: Seat, question_id: int, typed: Typed) -> Turn:
 
 
 def _take_back(seat: Seat, question_id: int, entry: str | None) -> Turn:
-    """Withdraw the answer that the page showed as `entry`. Its form comes back as it was filled in."""
+    """Undo what the page showed as `entry`. Its form comes back as it was filled in."""
     last, study = studies.last_answer(seat), studies.get_study(seat)
     if entry and last and entry != str(last.id):
-        return Turn(warning="Nothing was undone: your last answer has changed, perhaps in another tab.", status=409)
-    studies.undo(seat, question_id)
+        return Turn(warning=CHANGED_SINCE, status=409)
     if last is None or last.question != question_id:
+        studies.undo(seat, question_id)
         return Turn(question_id)
+    if study.outcomes:
+        return saving.take_back(seat, study, [last])
+    (receipt,) = studies.undo_entries(seat, [last.id])
+    if studies.get_entry(seat, receipt.answer).in_force:
+        corrected = "The admin has corrected that answer since, and the correction stays."
+        return Turn(warning=corrected if last.kind == "answer" else "Your correction was taken back.")
     return Turn(question_id, kind_of(study).refill(study, last))
 
 
@@ -117,14 +117,14 @@ def _not_counted(seat: Seat, question_id: int, typed: Typed) -> str:
     study, question = studies.get_study(seat), studies.get_question(seat, question_id)
     if question.status == "withdrawn":
         reason = "its question has since been withdrawn"
-    elif study.state in ("paused", "finished"):
-        reason = "the study is paused" if study.state == "paused" else "the study has finished"
+    elif study.state == "finished":
+        reason = "the study has finished"
     elif not question.ready:
         reason = "its samples are not ready yet"
     else:
         reason = "you had already answered that one, perhaps in another tab"
-    lost = ", ".join(f"“{text}”" for name in ("value", "note") if (text := typed.text(name).strip()))
-    return f"That answer was not counted: {reason}." + (f" You had typed {lost}." if lost else "")
+    note = typed.text("note").strip()
+    return f"That answer was not counted: {reason}." + (f" You had typed “{note}”." if note else "")
 
 
 async def _after(request: Request, seat: Seat, act: Callable[[], Turn]) -> Response:
@@ -133,7 +133,7 @@ async def _after(request: Request, seat: Seat, act: Callable[[], Turn]) -> Respo
     except (Conflict, NotFound) as error:
         turn = Turn(warning=str(error), status=409)
     if turn.status == 200 and not by_htmx(request):
-        return redirect(request, "/studies", seat.study_id, "answer", question=turn.question)
+        return redirect(request, "/studies", seat.study_id, "answer", notice=turn.warning, question=turn.question)
     return await stage(request, seat, turn)
 
 
@@ -149,23 +149,31 @@ def _situation(asked: Asked) -> str:
     return f"{asked.state}-{len(asked.questions)}-{min(asked.held, 1)}-{min(asked.waiting, 1)}"
 
 
-def _questions(seat: Seat, asked: Asked, turn: Turn, kind: Kind) -> list[QuestionView]:
+def _questions(seat: Seat, asked: Asked, turn: Turn, study: StudyView) -> list[QuestionView]:
+    kind = kind_of(study)
     questions = kind.questions(seat, asked)
-    if turn.question is not None and all(question.id != turn.question for question in questions):
+    if turn.question is not None and not study.outcomes and all(question.id != turn.question for question in questions):
         # Someone else has answered it, and this person still may.
         chosen = studies.get_question(seat, turn.question)
         # A panel's last round also takes a late answer.
         is_taken = asked.state in ("asking", "thinking") or (asked.state == "finished" and chosen.answers > 0)
-        if chosen.status == "answered" and (turn.typed.errors or is_taken):
+        if turn.paused or (chosen.status == "answered" and (turn.typed.errors or is_taken)):
             questions.append(chosen)
     return kind.arrange(questions, turn.question)
+
+
+def _drafts(request: Request) -> dict[int, int]:
+    """As static/bench/drafts.js lists them: "7:0.9:12" for questions 7 and 9."""
+    listed = re.findall(r"([0-9]{1,9}):([0-9]{1,9})", request.cookies.get("facetwise_drafts", ""))
+    return {int(id_): int(seen) for id_, seen in listed[:MAX_OPEN_QUESTIONS]}
 
 
 def _render(request: Request, seat: Seat, asked: Asked, turn: Turn) -> Response:
     study, best = studies.study_and_best(seat) if asked.state in ("finished", "exhausted") else (None, None)
     study = study or studies.get_study(seat)
     kind = kind_of(study)
-    questions = _questions(seat, asked, turn, kind)
+    questions = _questions(seat, asked, turn, study)
+    turn.typed.drafts = {id_: seen for id_, seen in _drafts(request).items() if id_ not in turn.settled}
     return render_study(
         request,
         seat,

@@ -1,5 +1,6 @@
 """What people typed into forms, read with a message at each field that is wrong."""
 
+import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from fastapi import Depends, Request
 from facetwise.app import limits
 from facetwise.app.files.parsing.numbers import read_number
 from facetwise.app.pages import wording
+from facetwise.app.studies import StudyView
 from facetwise.engine.definition import Categorical, Definition
 from facetwise.engine.errors import FacetwiseError, InputError
 from facetwise.engine.history import Choice, Values
@@ -22,9 +24,54 @@ async def _text_fields(request: Request) -> dict[str, str]:
 
 Fields = Annotated[dict[str, str], Depends(_text_fields)]
 
+# A row's prefix, a reading's or a setting's field, and the ending of a field that belongs to that one.
+_PLACED = re.compile(r"((?:q[0-9]+-)?)(value|outcome-[0-9]+|setting-[0-9]+)((?:-[a-z]+)?)")
+
 
 def setting_fields(definition: Definition, values: Values) -> dict[str, str]:
     return {f"setting-{i}": wording.number(values.get(each.name)) for i, each in enumerate(definition.variables)}
+
+
+def field_name(index: int) -> str:
+    """Of the outcome at this place."""
+    return f"outcome-{index}" if index else "value"
+
+
+def drawn(study: StudyView) -> dict[str, str]:
+    """What each field stands for. Fields are named by their places, so a form carries this in its field `drawn`."""
+    variables = study.definition.variables if study.definition else ()
+    named = [(field_name(index), each) for index, each in enumerate(study.outcomes) if not each.formula]
+    return {
+        name: f"{each.name} ({each.unit})" if each.unit else each.name
+        for name, each in (*named, *((f"setting-{index}", each) for index, each in enumerate(variables)))
+    }
+
+
+def restated(fields: Mapping[str, str], study: StudyView) -> tuple[dict[str, str], str]:
+    """A form's fields at today's places, and what to tell the person if one of them has lost its meaning."""
+    now = drawn(study)
+    try:
+        then = {name: str(label) for name, label in json.loads(fields["drawn"]).items()}
+    except (KeyError, ValueError, AttributeError, RecursionError):
+        then = now
+    places = {label: name for name, label in now.items()}
+    moved = {name: places[label] for name, label in then.items() if label in places}
+    renamed = {name for name in then if name not in moved and name in now and now[name] not in then.values()}
+    moved |= {name: name for name in renamed}
+    kept: dict[str, str] = {}
+    lost: dict[str, list[str]] = {}
+    for name, text in fields.items():
+        match = _PLACED.fullmatch(name)
+        if not match or match[2] not in then:
+            kept.setdefault(name, text)
+        elif match[2] in moved:
+            kept[match[1] + moved[match[2]] + match[3]] = text
+        elif text.strip() and not match[3] and not match[2].startswith("setting"):
+            lost.setdefault(then[match[2]], []).append(text)
+    changes = [f"“{then[name]}” is now “{now[name]}”" for name in sorted(renamed)]
+    changes += [f"“{label}”, for which you had typed {'; '.join(texts)}, is gone" for label, texts in lost.items()]
+    told = f"The study was changed while you typed: {', and '.join(changes)}. Check the form, then save again."
+    return kept, told if changes else ""
 
 
 @dataclass
@@ -37,6 +84,8 @@ class Typed:
     doubts: set[str] = field(default_factory=set)
     # The form's name for a field that the service calls otherwise.
     places: dict[str, str] = field(default_factory=dict)
+    # The questions with typing that the browser has not sent, each with the answer that its row showed, or 0.
+    drafts: Mapping[int, int] = field(default_factory=dict)
 
     def part(self, prefix: str) -> "Typed":
         """One row of a form whose rows put `prefix` before their fields' names."""
@@ -61,6 +110,10 @@ class Typed:
 
     def error(self, name: str) -> str:
         return self.errors.get(name, "")
+
+    def id_in(self, name: str) -> int | None:
+        """The id in a hidden field."""
+        return int(self.text(name)) if re.fullmatch(r"[0-9]{1,9}", self.text(name)) else None
 
     def number(self, name: str, unit: str | None = None) -> float | None:
         try:

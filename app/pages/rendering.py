@@ -11,7 +11,7 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 
 from facetwise.app.links import path
 from facetwise.app.pages import columns, wording
-from facetwise.app.pages.forms import Typed, setting_fields
+from facetwise.app.pages.forms import Typed, drawn, field_name, setting_fields
 from facetwise.app.pages.kinds import experiments, readings
 from facetwise.app.studies import StudyView
 
@@ -46,7 +46,9 @@ def _kind_part(study: StudyView, name: str) -> str:
 templates.globals.update(kind_part=_kind_part, columns=columns.columns, present=columns.present, no_typing=Typed)
 templates.globals.update(
     measured=readings.measured,
-    field_name=readings.field_name,
+    field_name=field_name,
+    drawn=drawn,
+    what_failed=readings.WHAT_FAILED,
     setting_fields=setting_fields,
     rows_of=experiments.rows_of,
 )

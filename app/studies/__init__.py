@@ -4,10 +4,19 @@ Each call is one transaction, and blocks. Who may make it is decided at the rout
 """
 
 from facetwise.app.jobs.tasks import Check
-from facetwise.app.studies.answering.answers import answer, answer_many, correct_entry, surprises
-from facetwise.app.studies.answering.history import get_entry, history, last_answer, last_answers, owed_results
+from facetwise.app.studies.answering.answers import answer, answer_many, correct_entry, surprises, would_change
+from facetwise.app.studies.answering.history import (
+    answers_in_force,
+    get_entry,
+    history,
+    last_answer,
+    last_answers,
+    latest_version,
+    owed_results,
+)
+from facetwise.app.studies.answering.saving import Disputed, Result, save_results
 from facetwise.app.studies.answering.trade_offs import answer_trade_off, ask_trade_off, trade_offs, withdraw_trade_off
-from facetwise.app.studies.answering.withdrawals import undo, undo_many, withdraw, withdraw_entry
+from facetwise.app.studies.answering.withdrawals import CHANGED_SINCE, undo, undo_entries, withdraw, withdraw_entry
 from facetwise.app.studies.archive.dumping import dump_study
 from facetwise.app.studies.archive.format import ARCHIVE_VERSION
 from facetwise.app.studies.archive.restoring import restore_study
@@ -19,7 +28,7 @@ from facetwise.app.studies.asking.handing_out import (
     sample_sheet,
     set_aside,
 )
-from facetwise.app.studies.asking.own_ideas import propose, repeat
+from facetwise.app.studies.asking.own_ideas import batch_values, last_question, propose, repeat, waiting_experiments
 from facetwise.app.studies.asking.panels import close_question, mark_ready, panel
 from facetwise.app.studies.asking.steps import start_jobs
 from facetwise.app.studies.attachments.media import (
@@ -104,6 +113,7 @@ from facetwise.app.studies.views import (
 
 __all__ = [
     "ARCHIVE_VERSION",
+    "CHANGED_SINCE",
     "PREVIEW_POLICY",
     "Asked",
     "BestView",
@@ -111,6 +121,7 @@ __all__ = [
     "Change",
     "ChangedMeanwhile",
     "Check",
+    "Disputed",
     "Edit",
     "Entry",
     "HistoryPage",
@@ -126,6 +137,7 @@ __all__ = [
     "QuestionView",
     "Ranked",
     "Receipt",
+    "Result",
     "Results",
     "Reviewed",
     "Round",
@@ -140,6 +152,7 @@ __all__ = [
     "answer",
     "answer_many",
     "answer_trade_off",
+    "answers_in_force",
     "as_copy",
     "ask",
     "ask_and_wait",
@@ -147,6 +160,7 @@ __all__ = [
     "ask_trade_off",
     "attach_file",
     "attach_note",
+    "batch_values",
     "best",
     "candidate_preview",
     "candidates",
@@ -180,6 +194,8 @@ __all__ = [
     "labels_in_use",
     "last_answer",
     "last_answers",
+    "last_question",
+    "latest_version",
     "list_studies",
     "mark_ready",
     "media_bytes",
@@ -206,6 +222,7 @@ __all__ = [
     "revoke_panel_link",
     "rotate",
     "sample_sheet",
+    "save_results",
     "set_aside",
     "set_context",
     "start_afresh",
@@ -216,10 +233,12 @@ __all__ = [
     "surprises",
     "trade_offs",
     "undo",
+    "undo_entries",
     "undo_import",
-    "undo_many",
     "version",
+    "waiting_experiments",
     "withdraw",
     "withdraw_entry",
     "withdraw_trade_off",
+    "would_change",
 ]

@@ -17,7 +17,11 @@ on("paste", RESULT, (field, event) => {
   const table = tableIn(event.clipboardData.getData("text/plain")), fields = resultsFrom(field);
   if (table.flat().length < 2) return;
   event.preventDefault();
-  if (table.length === 1 && table[0].length <= fields.length) table[0].forEach((text, at) => enter(fields[at], text));
-  else showTrouble(`Nothing was pasted: that has ${table.flat().length} cells, and this is one experiment.`);
+  if (table.length > 1 || table[0].length > fields.length) {
+    return showTrouble(`Nothing was pasted: that has ${table.flat().length} cells, and this is one experiment.`);
+  }
+  const replaced = table[0].map((text, at) => text && fields[at].value !== text && fields[at].value).filter(Boolean);
+  table[0].forEach((text, at) => text && enter(fields[at], text));
+  if (replaced.length) showTrouble(`The paste replaced what was typed: ${replaced.join("; ")}.`);
 });
 on("input", RESULT, () => { trouble.hidden = true; });

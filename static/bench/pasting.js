@@ -67,14 +67,38 @@ function placed(cell, table) {
   return { pairs, remark: `Pasted into ${filled} of ${rows.length} rows${codeAt < 0 ? "" : ", by their codes"}.${left}` };
 }
 
+// The browser's own undo knows nothing of cells that a script has filled. The offer stands until something else is typed.
+function offerUnpaste(grid, before) {
+  Object.assign(grid.querySelector("[data-unpaste]"), { before, hidden: !before });
+}
+
+on("input", ".results-grid tbody *", ({ form }) => offerUnpaste(form, null));
+
+on("click", "[data-unpaste]", ({ form, before }) => {
+  for (const [field, text] of before) enter(field, text);
+  say(form, "The paste was undone.");
+  before[0][0].focus();
+});
+
+on("keydown", CELL, ({ form }, event) => {
+  const button = form.querySelector("[data-unpaste]");
+  if (button.hidden || event.key !== "z" || !(event.ctrlKey || event.metaKey)) return;
+  event.preventDefault();
+  button.click();
+});
+
 on("paste", CELL, (cell, event) => {
   const table = tableIn(event.clipboardData.getData("text/plain"));
   if (table.length < 2 && !(table[0]?.length > 1)) return;
   event.preventDefault();
   try {
     const { pairs, remark } = placed(cell, table);
+    const before = pairs.map(([field]) => [field, field.value]);
+    const replaced = pairs.filter(([field, text]) => field.value.trim() && field.value !== text).length;
     for (const [field, text] of pairs) enter(field, text);
-    say(cell.form, remark);
+    const over = replaced ? ` It replaced what was typed in ${replaced === 1 ? "one cell" : `${replaced} cells`}.` : "";
+    say(cell.form, remark + over, replaced > 0);
+    if (pairs.length) offerUnpaste(cell.form, before);
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     say(cell.form, error.message, true);

@@ -42,8 +42,15 @@ document.addEventListener("htmx:before:settle", () => {
   }
 });
 
+// What a field stands for, where its form says so: ids go by position, which a change of the study can move.
+function meaningOf(field) {
+  const drawn = field.form?.elements.drawn;
+  return drawn && (drawn.meanings ??= JSON.parse(drawn.value))[field.id.replace(/^(q\d+|today)-/, "")];
+}
+
 function successorOf(old) {
-  if (old.id) return document.getElementById(old.id);
+  const field = old.id && document.getElementById(old.id);
+  if (old.id) return field && meaningOf(field) === meaningOf(old) ? field : null;
   return all("[data-keeps-typing] input").find((field) => field.name === old.name && field.value === old.value);
 }
 

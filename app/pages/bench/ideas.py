@@ -4,10 +4,12 @@ from fastapi import APIRouter, Request, Response
 
 from facetwise.app import studies
 from facetwise.app.access.rules import Answering
-from facetwise.app.pages.forms import Fields, Typed
+from facetwise.app.pages import wording
+from facetwise.app.pages.forms import Fields, Typed, restated
 from facetwise.app.pages.frame import full_definition, render_study
 from facetwise.app.pages.rendering import redirect
 from facetwise.app.service import Seat
+from facetwise.app.studies import QuestionView
 from facetwise.engine.errors import FacetwiseError
 
 router = APIRouter()
@@ -20,17 +22,38 @@ def start_idea(request: Request, seat: Answering) -> Response:
 
 @router.post("/studies/{study_id}/idea")
 def propose(request: Request, seat: Answering, fields: Fields) -> Response:
-    typed, definition = Typed(fields), full_definition(seat)
+    definition, (sent, change) = full_definition(seat), restated(fields, studies.get_study(seat))
+    typed = Typed(sent, {"": change} if change else {})
     values = typed.settings(definition)
     if not typed.errors:
         try:
-            return redirect(request, "/studies", seat.study_id, "answer", question=studies.propose(seat, values).id)
+            return show_added(request, seat, studies.propose(seat, values, typed.id_in("after")))
         except FacetwiseError as error:
             typed.refuse(error, definition)
     return _idea_page(request, seat, typed)
 
 
+def show_added(request: Request, seat: Seat, question: QuestionView) -> Response:
+    """Go to an idea or a repeat that has just been added."""
+    code, notice = question.candidates[0].code, ""
+    if question.status == "waiting":
+        shared = ", ".join(f"{name} {wording.number(value)}" for name, value in studies.batch_values(seat).items())
+        notice = f"Experiment {code} waits for the next batch, because the open one shares {shared}."
+    opened = question.id if question.status == "open" else None
+    return redirect(request, "/studies", seat.study_id, "answer", notice=notice, question=opened)
+
+
 def _idea_page(request: Request, seat: Seat, typed: Typed) -> Response:
-    definition, best = full_definition(seat), studies.best(seat)
-    status = 422 if typed.errors else 200
-    return render_study(request, seat, "bench/idea.html", status=status, definition=definition, best=best, typed=typed)
+    definition, best, batch = full_definition(seat), studies.best(seat), studies.batch_values(seat)
+    return render_study(
+        request,
+        seat,
+        "bench/idea.html",
+        status=422 if typed.errors else 200,
+        definition=definition,
+        best=best,
+        batch=batch,
+        start={**((best.values if best else None) or {}), **batch},
+        typed=typed,
+        after=studies.last_question(seat),
+    )

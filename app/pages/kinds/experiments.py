@@ -1,11 +1,15 @@
 """The experiments on an experimenter's page: those to run, those set aside, and those that still owe a result."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from facetwise.app import studies
+from facetwise.app.errors import invalid
 from facetwise.app.limits import MAX_FORM_FIELDS, MAX_OPEN_QUESTIONS
+from facetwise.app.pages.forms import Typed
+from facetwise.app.pages.kinds import readings
 from facetwise.app.service import Seat
 from facetwise.app.studies import CandidateView, Entry, QuestionView, StudyView
 from facetwise.engine.definition import Definition
@@ -16,13 +20,20 @@ from facetwise.engine.space.points import space_of
 
 @dataclass(frozen=True)
 class Row:
-    """`known` are the outcomes that are shown and not typed. `role` is "repeat", "baseline", "idea" or empty."""
+    """`known` are the outcomes that are shown and not typed. `role` is "repeat", "baseline", "idea" or empty.
+
+    `seen` is its newest answer, or 0. It `is_disputed` where that came while this person typed, and then has `theirs`
+    to show beside the typing.
+    """
 
     id: int
     candidate: CandidateView
     known: Mapping[str, float | None]
     role: str = ""
     ready: bool = True
+    seen: int = 0
+    is_disputed: bool = False
+    theirs: Sequence[Entry] = ()
 
     @property
     def prefix(self) -> str:
@@ -31,11 +42,12 @@ class Row:
 
 @dataclass(frozen=True)
 class Bench:
-    """`most` rows fit in one form. `saved` is what Undo would take back."""
+    """`most` rows fit in one form. `saved` is what Undo would take back. Those `waiting` are for the next batch."""
 
     open: list[Row]
     set_aside: list[Row]
     owed: list[Row]
+    waiting: list[QuestionView]
     saved: list[Entry]
     most: int
     # Setting the day's conditions sets experiments aside every day, which needs no attention.
@@ -45,6 +57,29 @@ class Bench:
 def prefix_of(question_id: int) -> str:
     """What comes before the ids of an experiment's fields, so that typing follows it from a card to a grid."""
     return f"q{question_id}-"
+
+
+def form_of(rows: Mapping[int, Typed]) -> Typed:
+    return Typed.joined({prefix_of(id_): row for id_, row in rows.items()})
+
+
+def rows_in(form: Typed) -> dict[int, Typed]:
+    """The texts of a form's rows, by question."""
+    texts: dict[int, dict[str, str]] = {}
+    for name, text in form.fields.items():
+        if match := re.fullmatch(r"q([0-9]{1,9})-(.+)", name):
+            texts.setdefault(int(match[1]), {})[match[2]] = text
+    if len(texts) > MAX_OPEN_QUESTIONS:
+        raise invalid("rows", f"at most {MAX_OPEN_QUESTIONS} can be saved at once, not {len(texts):,}")
+    return {id_: Typed(row) for id_, row in texts.items()}
+
+
+def has_typing(study: StudyView, row: Typed, candidate: CandidateView) -> bool:
+    return bool(readings.filled(study, row)) or _has_remarks(study, row, candidate.values)
+
+
+def _has_remarks(study: StudyView, row: Typed, values: Values | None) -> bool:
+    return bool(row.text("note") or (study.definition and values and row.alters(study.definition, values)))
 
 
 def rows_of(study: StudyView, questions: Sequence[QuestionView]) -> list[Row]:
@@ -83,23 +118,59 @@ def _worked_out(definition: Definition, many: Sequence[Values]) -> list[dict[str
     ]
 
 
-def bench_of(seat: Seat, study: StudyView, questions: Sequence[QuestionView]) -> Bench:
-    listed = {question.id for question in questions}
+def _owed_rows(seat: Seat) -> dict[int, Row]:
     # A judge sees nobody's results, so nor which of them are incomplete.
-    owed = {each.question: each for each in studies.owed_results(seat)} if seat.person.role != "judge" else {}
-    owed_rows = [
-        Row(id_, each.candidate, {name: value for name, value in each.outcomes.items() if name not in each.missing})
-        for id_, each in owed.items()
-        if id_ not in listed
-    ]
-    set_aside = rows_of(study, studies.set_aside(seat))
+    return {
+        each.question: Row(
+            each.question,
+            each.candidate,
+            {name: value for name, value in each.outcomes.items() if name not in each.missing},
+            seen=each.answer,
+        )
+        for each in (studies.owed_results(seat) if seat.person.role != "judge" else ())
+    }
+
+
+def _disputed_rows(seat: Seat, study: StudyView, typed: Typed, owed: Mapping[int, Row]) -> list[Row]:
+    """The experiments that have a result, and typing for which a row of owed readings is not the place."""
+    sent, found = rows_in(typed), []
+    for id_, answers in studies.answers_in_force(seat, sent.keys() | typed.drafts.keys()).items():
+        row, newest = sent.get(id_), answers[-1]
+        (candidate,) = newest.candidates
+        if row and not has_typing(study, row, candidate):
+            continue
+        if id_ in owed and owed[id_].seen == (readings.seen(row) if row else typed.drafts[id_]):
+            cells = {readings.measured(study)[name].name for name in readings.filled(study, row)} if row else set()
+            if not (cells & owed[id_].known.keys() or (row and _has_remarks(study, row, newest.values))):
+                continue
+        known = _worked_out(study.definition, [candidate.values or {}])[0] if study.definition else {}
+        theirs = answers if seat.person.role != "judge" else ()
+        found.append(Row(id_, candidate, known, seen=newest.id, is_disputed=True, theirs=theirs))
+    return found
+
+
+def bench_of(seat: Seat, study: StudyView, questions: Sequence[QuestionView], typed: Typed) -> Bench:
+    owed, set_aside = _owed_rows(seat), rows_of(study, studies.set_aside(seat))
     variables = study.definition.variables if study.definition else ()
     today = {each.name: each.context for each in variables if each.context is not None}
+    is_routine = not any(today.items() <= (row.candidate.values or {}).items() for row in set_aside)
+    disputed = _disputed_rows(seat, study, typed, owed)
+    elsewhere = {each.id for each in questions} | {each.id for each in disputed}
+    lists = {
+        "grid": rows_of(study, questions),
+        "set-aside": set_aside,
+        "owed": [row for row in owed.values() if row.id not in elsewhere],
+    }
+    for row in disputed:
+        # In the form that it was sent from, and in its old place, so that one more save takes all that was typed.
+        rows = lists.get(typed.text("list") if typed.part(row.prefix).fields else "", lists["grid"])
+        rows.insert(sum(each.role == "idea" or each.id < row.id for each in rows), row)
     return Bench(
-        open=rows_of(study, questions),
-        set_aside=set_aside,
-        owed=owed_rows,
+        open=lists["grid"],
+        set_aside=lists["set-aside"],
+        owed=lists["owed"],
+        waiting=studies.waiting_experiments(seat) if any(each.per_batch for each in variables) else [],
         saved=studies.last_answers(seat),
-        most=min(MAX_OPEN_QUESTIONS, MAX_FORM_FIELDS // (len(variables) + 2 * len(study.outcomes) + 2)),
-        is_routine=not any(today.items() <= (row.candidate.values or {}).items() for row in set_aside),
+        most=min(MAX_OPEN_QUESTIONS, MAX_FORM_FIELDS // (len(variables) + 2 * len(study.outcomes) + 4)),
+        is_routine=is_routine,
     )

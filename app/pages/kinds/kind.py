@@ -1,5 +1,6 @@
 """What the routes ask of a kind of answer."""
 
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from facetwise.app.pages.forms import Typed
@@ -8,6 +9,20 @@ from facetwise.app.studies import Asked, Entry, QuestionView, StudyView
 from facetwise.engine.definition import Definition
 from facetwise.engine.feedback import Body
 from facetwise.engine.history import Values
+
+
+@dataclass
+class Turn:
+    """What the last request leaves for the page to show. `question` comes first, and `typed` is its form."""
+
+    question: int | None = None
+    typed: Typed = field(default_factory=Typed)
+    warning: str = ""
+    status: int = 200
+    # The answer was refused only because the study is paused, and waits in its form.
+    paused: bool = False
+    # The questions whose typing this request has dealt with.
+    settled: set[int] = field(default_factory=set)
 
 
 class Kind(Protocol):
@@ -25,9 +40,6 @@ class Kind(Protocol):
 
     def body(self, typed: Typed, study: StudyView, shown: Values | None) -> Body:
         """The answer in a form whose pressed button is `choice`. `shown` are the settings that it was filled with."""
-
-    def second_look(self, seat: Seat, question_id: int, body: Body, typed: Typed) -> None:
-        """Put in `typed` whatever the person should confirm before the body is stored."""
 
     def refill(self, study: StudyView, entry: Entry) -> Typed:
         """The form that gave this answer, for Undo."""

@@ -27,15 +27,11 @@ class Measurement:
     def body(self, typed: Typed, study: StudyView, shown: Values | None) -> Body:
         return readings.read_body(study, typed, shown)
 
-    def second_look(self, seat: Seat, question_id: int, body: Body, typed: Typed) -> None:
-        if not typed.errors:
-            readings.ask_about(typed, studies.surprises(seat, {question_id: body}).get(question_id, ()))
-
     def refill(self, study: StudyView, entry: Entry) -> Typed:
         return readings.refill(study, entry)
 
     def extras(self, seat: Seat, study: StudyView, questions: list[QuestionView], typed: Typed) -> Bench:
-        return bench_of(seat, study, questions)
+        return bench_of(seat, study, questions, typed)
 
     def repeat_fields(self, definition: Definition, best: Values) -> dict[str, str]:
         # One that was run between two steps cannot be asked for.

@@ -57,9 +57,6 @@ class Preference:
         ranking = list(places.values()) or None
         return {"ranking": ranking, "unusable": unusable, "note": note, "hint": hint if ranking else None}
 
-    def second_look(self, seat: Seat, question_id: int, body: Body, typed: Typed) -> None:
-        pass
-
     def refill(self, study: StudyView, entry: Entry) -> Typed:
         fields = {"note": entry.note, "choice": entry.body.get("choice", "ranking")}
         said = entry.said if isinstance(entry.said, Ranked) else Ranked(())

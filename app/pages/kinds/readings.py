@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from facetwise.app.files.parsing.cells.column_values import Marks
 from facetwise.app.files.parsing.numbers import describe_doubt, parse_number, read_number
 from facetwise.app.pages import wording
-from facetwise.app.pages.forms import Typed, setting_fields
+from facetwise.app.pages.forms import Typed, field_name, setting_fields
 from facetwise.app.studies import Entry, StudyView
 from facetwise.engine.definition import Outcome
 from facetwise.engine.errors import FacetwiseError, Problem
@@ -14,11 +14,8 @@ from facetwise.engine.history import Values
 
 # What a cell may say in place of a number, and the button that it stands for.
 WORDS = {"failed": "failed", "fail": "failed", "skip": "skip", "skipped": "skip"}
+WHAT_FAILED = "Did the whole run fail, or only this reading?"
 OTHER_MARK = {".": ",", ",": "."}
-
-
-def field_name(index: int) -> str:
-    return f"outcome-{index}" if index else "value"
 
 
 def measured(study: StudyView) -> dict[str, Outcome]:
@@ -30,30 +27,69 @@ def filled(study: StudyView, typed: Typed) -> dict[str, str]:
     return {name: text for name in measured(study) if (text := typed.text(name).strip())}
 
 
+def seen(typed: Typed) -> int:
+    """The answer that a row showed beside its fields, or 0."""
+    return typed.id_in("seen") or 0
+
+
+def resolution(typed: Typed) -> str:
+    """What the person chose to do about that answer: "keep", "correct", "another" or nothing."""
+    choice, _, about = typed.text("resolution").partition(":")
+    return choice if about == str(seen(typed)) else ""
+
+
+def says_run_failed(typed: Typed) -> bool:
+    ticked = (name for name, text in typed.fields.items() if name.endswith("-failed") and text == "run")
+    return any(WORDS.get(typed.text(name.removesuffix("-failed")).strip().casefold()) == "failed" for name in ticked)
+
+
+def is_remark(body: Body) -> bool:
+    return body.keys() <= {"note", "actual"}
+
+
 def read_body(
     study: StudyView, typed: Typed, shown: Values | None, marks: Mapping[str, str | None] | None = None
 ) -> Body:
     """`shown` are the settings that the form was filled with, and `marks` its columns' decimal marks."""
-    texts, note = filled(study, typed), typed.text("note")
+    texts, fields, note = filled(study, typed), measured(study), typed.text("note")
     words = {name: WORDS[text.casefold()] for name, text in texts.items() if text.casefold() in WORDS}
-    word = typed.text("choice") or next(iter(words.values()), "")
-    if not typed.text("choice") and words and (len(words) < len(texts) or len(set(words.values())) > 1):
-        typed.errors[next(iter(words))] = "This stands for the whole experiment. Leave empty what has no reading."
+    word = typed.text("choice") or _word_for_the_run(typed, words, len(texts), len(fields))
     if word == "skip":
         return {"choice": "skip", "note": note}
     actual = typed.settings(study.definition, shown) if study.definition and shown else None
+    remarks = {"note": note, "actual": None if seen(typed) and actual == shown else actual}
     if word == "failed":
-        return {"failed": True, "actual": actual, "note": note}
+        return {"failed": True, **remarks}
+    texts = {name: text for name, text in texts.items() if name not in words}
+    remarks["note"] = "\n".join([note, *(f"The reading of {fields[name].name} failed." for name in words)])
+    if seen(typed) and not texts:
+        return remarks
     if len(study.outcomes) == 1:
-        return {"value": _number(typed, "value", study.outcomes[0], marks), "actual": actual, "note": note}
-    fields = measured(study)
+        return {"value": _number(typed, "value", study.outcomes[0], marks), **remarks}
     typed.places |= {f"outcomes.{outcome.name}": name for name, outcome in fields.items()}
     if not texts:
-        typed.errors[next(iter(fields))] = "Enter a number." if len(fields) == 1 else "Enter at least one result."
+        typed.errors.setdefault(
+            next(iter(fields)), "Enter a number." if len(fields) == 1 else "Enter at least one result."
+        )
     readings = {
         each.name: _number(typed, name, each, marks) if name in texts else None for name, each in fields.items()
     }
-    return {"outcomes": readings, "actual": actual, "note": note}
+    return {"outcomes": readings, **remarks}
+
+
+def _word_for_the_run(typed: Typed, words: Mapping[str, str], filled_in: int, cells: int) -> str:
+    """Beside other readings, typed or stored, "failed" may be meant for its own cell only, so the person is asked."""
+    is_late = cells > 1 and seen(typed) and not resolution(typed)
+    if len(words) == filled_in and len(set(words.values())) == 1 and not is_late:
+        return next(iter(words.values()))
+    if says_run_failed(typed):
+        return "failed"
+    for name, word in words.items():
+        if word == "skip":
+            typed.errors[name] = "This stands for the whole experiment. Leave empty what has no reading."
+        elif typed.text(f"{name}-failed") != "reading":
+            typed.errors[name] = WHAT_FAILED
+    return ""
 
 
 def _number(typed: Typed, name: str, outcome: Outcome, marks: Mapping[str, str | None] | None) -> float | None:
@@ -86,11 +122,13 @@ def column_mark(texts: Collection[str]) -> str | None:
     return None if len(meant) > 1 else next(iter(meant), ".")
 
 
-def ask_about(typed: Typed, surprises: Sequence[Problem]) -> None:
-    """A reading is confirmed as it was typed, so one that is then changed is asked about again."""
+def ask_about(study: StudyView, typed: Typed, surprises: Sequence[Problem]) -> None:
+    """A number is confirmed as it was typed, so one that is then changed is asked about again."""
+    variables = study.definition.variables if study.definition else ()
+    places = typed.places | {f"actual.{each.name}": f"setting-{index}" for index, each in enumerate(variables)}
     for problem in surprises:
-        name = typed.places.get(problem.field, "value")
-        if name not in typed.errors and typed.text(f"{name}-sure") != typed.text(name):
+        name = places.get(problem.field, "value")
+        if name in typed.fields and name not in typed.errors and typed.text(f"{name}-sure") != typed.text(name):
             typed.errors[name] = problem.message
             typed.doubts.add(name)
 

@@ -1,7 +1,7 @@
 """Answering and correcting. Each call is one transaction that adds to the log."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace as changed
 
@@ -14,12 +14,14 @@ from facetwise.app.storage.tables import EntryRow, QuestionRow
 from facetwise.app.studies.answering.log import (
     log_addition,
     log_answer,
+    log_correction,
     receipt,
     require_revisable,
     statement_in,
-    supersede,
 )
 from facetwise.app.studies.answering.statements import Statement, read_body, refuse_if_blind
+from facetwise.app.studies.answering.surprises import surprises_in
+from facetwise.app.studies.asking.own_ideas import is_waiting
 from facetwise.app.studies.asking.questions import (
     answers_to,
     engine_question,
@@ -36,14 +38,13 @@ from facetwise.app.studies.records.snapshots import load_rows
 from facetwise.app.studies.views import Receipt
 from facetwise.engine.errors import InputError, Problem
 from facetwise.engine.feedback import Body
-from facetwise.engine.history import Answer, Measured, Said
-from facetwise.engine.reports import cautions
+from facetwise.engine.history import History, Said
 
 # A reading is compared with this many before it, so that saving one stays quick in a study of any size.
 RECENT_QUESTIONS = 500
 
 
-def _read(
+def read_answer(
     record: Record, question: QuestionRow, order: Sequence[int], body: Body, old: Said | None = None
 ) -> Statement:
     refuse_if_blind(record, body)
@@ -51,26 +52,15 @@ def _read(
 
 
 def surprises(seat: Seat, bodies: Mapping[int, Body]) -> dict[int, list[Problem]]:
-    """The readings that lie far from all the others, stored or given, by question. Nothing is stored or refused."""
-    # The warning quotes other people's results.
-    if seat.person.role == "judge":
-        return {}
+    """The numbers that look like typing slips, by question. Nothing is stored or refused."""
     with reading(seat) as record:
-        definition, said = record.definition, {}
+        definition, given = record.definition, {}
         for id_, body in bodies.items() if definition.outcomes else ():
             with suppress(InputError, NotFound):
-                said[id_] = _read(record, find_question(record, id_), (), body).said
-        said = {id_: each for id_, each in said.items() if isinstance(each, Measured)}
-        if not said:
-            return {}
-        rows = load_rows(record, RECENT_QUESTIONS)
-    stored = rows.history()
-    earlier = [answer for answer in stored.answers if answer.question not in said]
-    found = {}
-    for id_, each in said.items():
-        beside = [Answer(other, its) for other, its in said.items() if other != id_]
-        found[id_] = cautions.surprises(definition, changed(stored, answers=[*earlier, *beside]), each)
-    return {id_: problems for id_, problems in found.items() if problems}
+                given[id_] = read_answer(record, find_question(record, id_), (), body).said
+        # A comparison with the stored results would quote them, and a judge sees none.
+        rows = load_rows(record, RECENT_QUESTIONS) if given and seat.person.role != "judge" else None
+    return surprises_in(definition, rows.history() if rows else History(), given)
 
 
 def answer(seat: Seat, question_id: int, body: Body, replace: bool = False) -> Receipt:
@@ -82,29 +72,39 @@ def answer(seat: Seat, question_id: int, body: Body, replace: bool = False) -> R
 
 
 def answer_many(seat: Seat, bodies: Mapping[int, Body], replace: bool = False) -> list[Receipt]:
-    """Store answers by question, all or none. An InputError names every bad one, as `questions[7].value`."""
-    if len(bodies) > MAX_OPEN_QUESTIONS:
-        raise invalid("answers", f"at most {MAX_OPEN_QUESTIONS} at once, not {len(bodies):,}")
+    """Store answers by question, all or none."""
+    _require_few(bodies)
     warnings = surprises(seat, bodies)
     with editing(seat) as record:
-        stored: list[tuple[EntryRow, bool]] = []
-        problems: list[Problem] = []
-        for question_id, body in bodies.items():
-            try:
-                stored.append(_store(record, question_id, body, replace))
-            except InputError as error:
-                problems += within(f"questions[{question_id}]", error).problems
-            except (Conflict, NotFound) as error:
-                raise type(error)(f"Question {question_id}: {error} Nothing was saved.") from None
-            record.study.state = record.derived_state()
-        if problems:
-            raise InputError(*problems)
-        record.settle()
-        state, spent = record.state, record.study.spent
-        return [
-            Receipt(entry.id, entry.question, state, spent, is_new, tuple(warnings.get(entry.question, ())))
-            for entry, is_new in stored
-        ]
+        receipts = store_all(record, bodies, lambda id_: _store(record, id_, bodies[id_], replace))
+    return [changed(each, warnings=tuple(warnings.get(id_, ()))) for id_, each in zip(bodies, receipts, strict=True)]
+
+
+def _require_few(questions: Collection[int]) -> None:
+    if len(questions) > MAX_OPEN_QUESTIONS:
+        raise invalid("answers", f"at most {MAX_OPEN_QUESTIONS} at once, not {len(questions):,}")
+
+
+def store_all(
+    record: Record, questions: Collection[int], store: Callable[[int], tuple[EntryRow, bool] | None]
+) -> list[Receipt]:
+    """`store` gives a question's entry and whether it is new. An InputError names every bad `questions[7].value`."""
+    _require_few(questions)
+    stored: list[tuple[EntryRow, bool] | None] = []
+    problems: list[Problem] = []
+    for question_id in questions:
+        try:
+            stored.append(store(question_id))
+        except InputError as error:
+            problems += within(f"questions[{question_id}]", error).problems
+        except (Conflict, NotFound) as error:
+            raise type(error)(f"Question {question_id}: {error} Nothing was saved.") from None
+        record.study.state = record.derived_state()
+    if problems:
+        raise InputError(*problems)
+    record.settle()
+    state, spent = record.state, record.study.spent
+    return [Receipt(entry.id, entry.question, state, spent, is_new) for entry, is_new in filter(None, stored)]
 
 
 def own_answer(record: Record, answers: Sequence[EntryRow]) -> EntryRow | None:
@@ -117,34 +117,41 @@ def own_answer(record: Record, answers: Sequence[EntryRow]) -> EntryRow | None:
         EntryRow.study_id == record.study.id,
         EntryRow.question == answers[0].question,
         EntryRow.added_by == person,
+        EntryRow.kind == "addition",
     )
     chains = set(record.session.exec(select(EntryRow.first).where(*added)))
     return next((entry for entry in answers if entry.first in chains), None)
 
 
+def answerable(record: Record, question_id: int) -> QuestionRow:
+    question = find_question(record, question_id)
+    is_gone = question.status == "withdrawn" and not is_waiting(question)
+    if is_gone and question.id not in {row.id for row in set_aside_rows(record)}:
+        raise Conflict("That question was withdrawn, so this answer was not counted. Ask for the current one.")
+    return question
+
+
 def _store(record: Record, question_id: int, body: Body, replace: bool) -> tuple[EntryRow, bool]:
     """The entry that holds the answer, and whether it is new."""
-    question = find_question(record, question_id)
-    if question.status == "withdrawn" and question.id not in {row.id for row in set_aside_rows(record)}:
-        raise Conflict("That question was withdrawn, so this answer was not counted. Ask for the current one.")
+    question = answerable(record, question_id)
     answers = answers_to(record, question.id)
     own = own_answer(record, answers)
     if own and replace:
         return _correct(record, own, body)
     order = own_order(record, question, answers)
-    stated = _read(record, question, order, body)
+    stated = read_answer(record, question, order, body)
     for entry in [own] if own else answers:
         if whole := statement_in(entry).completed(stated, record.feedback):
             require_revisable(record)
             return log_addition(record, entry, whole), True
     if own is None:
-        return _first_answer(record, question, stated, order), True
+        return first_answer(record, question, stated, order), True
     if statement_in(own).joined(stated, record.feedback) != statement_in(own):
         raise Conflict('You have already given a different answer to this question. "replace": true changes it.')
     return own, False
 
 
-def _first_answer(record: Record, question: QuestionRow, stated: Statement, order: Sequence[int]) -> EntryRow:
+def first_answer(record: Record, question: QuestionRow, stated: Statement, order: Sequence[int]) -> EntryRow:
     was_open, spent = question.status == "open", record.study.spent
     # An experiment that was handed out may have cost a day, so its result is taken in any state.
     awaited = not record.definition.compared and question.handed_out and question.status != "answered"
@@ -166,14 +173,18 @@ def _first_answer(record: Record, question: QuestionRow, stated: Statement, orde
     return entry
 
 
-def _correct(record: Record, old: EntryRow, body: Body) -> tuple[EntryRow, bool]:
+def _corrected(record: Record, old: EntryRow, body: Body) -> Statement:
     question = record.find(QuestionRow, old.question, "question")
-    stated = _read(record, question, json.loads(old.shown), body, said_in(old))
+    return read_answer(record, question, json.loads(old.shown), body, said_in(old))
+
+
+def _correct(record: Record, old: EntryRow, body: Body) -> tuple[EntryRow, bool]:
+    stated = _corrected(record, old, body)
     if stated == statement_in(old):
         return old, False
     require_revisable(record)
     spent = record.study.spent
-    entry = supersede(record, old, "correction", stated)
+    entry = log_correction(record, old, stated)
     if record.study.spent > spent and record.definition.compared:
         # The state is still that from before: a skip cannot become an answer that the budget has no room for.
         record.require_running()
@@ -198,3 +209,10 @@ def correct_entry(seat: Seat, entry_id: int, body: Body) -> Receipt:
     with editing(seat) as record:
         entry, is_new = _correct(record, revisable_entry(record, entry_id), body)
         return changed(receipt(record, entry, changed=is_new), warnings=tuple(warnings))
+
+
+def would_change(seat: Seat, entry_id: int, body: Body) -> bool:
+    """Whether this correction differs from the answer. Nothing is stored."""
+    with reading(seat) as record:
+        old = record.find(EntryRow, entry_id, "answer")
+        return _corrected(record, old, body) != statement_in(old)

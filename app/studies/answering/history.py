@@ -1,19 +1,20 @@
 """Reading the answer log."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
 import sqlalchemy as sa
-from sqlmodel import col
+from sqlmodel import col, select
 
 from facetwise.app.errors import invalid
 from facetwise.app.jobs.tasks import json_column
 from facetwise.app.service import Seat
 from facetwise.app.storage.tables import MAX_NUMBER, EntryRow, QuestionRow
-from facetwise.app.studies.answering.log import own_latest, own_steps
-from facetwise.app.studies.answering.statements import blinded
+from facetwise.app.studies.answering.statements import Statement, blinded
+from facetwise.app.studies.answering.undoing import own_latest, sum_of, undoable, undone_with, versions
 from facetwise.app.studies.records.amendments import former_in
 from facetwise.app.studies.records.candidates import FEW, candidate_views
 from facetwise.app.studies.records.record import Record, reading
@@ -49,8 +50,8 @@ def _outcomes(definition: Definition, results: Sequence[tuple[Measured, Values |
     return found
 
 
-def entries(record: Record, query: Query) -> list[Entry]:
-    """The entries that a narrowing of ENTRIES selects."""
+def entries(record: Record, query: Query, instead: Mapping[int, Statement] | None = None) -> list[Entry]:
+    """The entries that a narrowing of ENTRIES selects. Those in `instead` state that, and not what they hold."""
     rows, study_id = fetch(record, query), record.study.id
     asked = columns(QuestionRow, "id candidates rematch").where(col(QuestionRow.study_id) == study_id)
     later = columns(EntryRow, "supersedes").where(
@@ -64,13 +65,21 @@ def entries(record: Record, query: Query) -> list[Entry]:
     orders = json_column(rows, -2)
     known = candidate_views(record, set().union(*orders), with_media=False)
     found, feedback, seen = [], record.feedback, blinded if record.blind else lambda said: said
-    told = [seen(decode(data)) if data else None for data in json_column(rows, -1)]
+    instead = instead or {}
+    told = [
+        seen(instead[row[0]].said if row[0] in instead else decode(data)) if data else None
+        for row, data in zip(rows, json_column(rows, -1), strict=True)
+    ]
     results = [
         (said, known[ids[0]].known) for said, ids in zip(told, orders, strict=True) if isinstance(said, Measured)
     ]
     outcomes = iter(_outcomes(feedback.definition, results))
     for row, order, said in zip(rows, orders, told, strict=True):
         stored = dict(zip(_AS_STORED, row, strict=False))
+        if stored["id"] in instead:
+            stored["note"] = instead[stored["id"]].note
+        if stored["kind"] == "undo":
+            stored["kind"] = "correction"  # which is what it is to a reader of the log
         engine_order, rematch = questions[stored["question"]]
         served = Question(stored["question"], tuple(Candidate(id_, {}) for id_ in order))
         entry = Entry(
@@ -165,11 +174,45 @@ def get_entry(seat: Seat, entry_id: int) -> Entry:
         return _entry(record, record.find(EntryRow, entry_id, "answer").id)
 
 
+def latest_version(seat: Seat, entry_id: int) -> Entry:
+    """What has become of an entry's answer: the entry in force, or its withdrawal."""
+    with reading(seat) as record:
+        return _entry(record, versions(record, record.find(EntryRow, entry_id, "answer"))[-1].id)
+
+
+def answers_in_force(seat: Seat, questions: Collection[int]) -> dict[int, list[Entry]]:
+    """For each of these questions that has any, its answers with the newest last."""
+    found: dict[int, list[Entry]] = {}
+    if questions:
+        with reading(seat) as record:
+            query = ENTRIES.where(in_force(seat.study_id), col(EntryRow.question).in_(questions))
+            for entry in entries(record, query.order_by(col(EntryRow.id))):
+                found.setdefault(entry.question, []).append(entry)
+    return found
+
+
+def _own_parts(record: Record, rows: Sequence[EntryRow]) -> list[Entry]:
+    """These entries, each with only what undoing it would take back. A mere note or setting has no `said`."""
+    parts, notes = {}, {}
+    for row in rows:
+        if row.kind != "answer":
+            its = versions(record, row)
+            if part := sum_of(its, {each.id for each in undone_with(its, row)}):
+                parts[row.id] = part
+            else:
+                notes[row.id] = row.note.removeprefix(its[its.index(row) - 1].note).strip()
+    query = ENTRIES.where(col(EntryRow.study_id) == record.study.id, col(EntryRow.id).in_([row.id for row in rows]))
+    return [
+        replace(each, said=None, body={}, outcomes=None, note=notes[each.id]) if each.id in notes else each
+        for each in entries(record, query.order_by(col(EntryRow.id)), parts)
+    ]
+
+
 def last_answer(seat: Seat) -> Entry | None:
-    """This person's last entry in the log."""
+    """What this person's Undo would take back."""
     with reading(seat) as record:
         latest = own_latest(record)
-        return _entry(record, latest.id) if latest else None
+        return _own_parts(record, [latest])[0] if latest else None
 
 
 def last_answers(seat: Seat) -> list[Entry]:
@@ -177,8 +220,8 @@ def last_answers(seat: Seat) -> list[Entry]:
     with reading(seat) as record:
         if (latest := own_latest(record)) is None:
             return []
-        together = ENTRIES.where(own_steps(record), col(EntryRow.at) == latest.at)
-        return entries(record, together.order_by(col(EntryRow.id)))
+        together = select(EntryRow).where(undoable(record), EntryRow.at == latest.at)
+        return _own_parts(record, record.session.exec(together).all())
 
 
 def owed_results(seat: Seat) -> list[Owed]:

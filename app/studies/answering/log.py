@@ -4,15 +4,12 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-import sqlalchemy as sa
-from sqlmodel import col, select
-
 from facetwise.app.storage.tables import EntryRow, QuestionRow
 from facetwise.app.studies.answering.statements import Statement
+from facetwise.app.studies.asking.own_ideas import open_next_batch
 from facetwise.app.studies.asking.questions import said_in, tally, withdraw_unseen
 from facetwise.app.studies.records.amendments import said_to_log
 from facetwise.app.studies.records.record import Record
-from facetwise.app.studies.records.snapshots import in_force
 from facetwise.app.studies.views import Receipt
 
 
@@ -35,6 +32,8 @@ def _append(record: Record, question: QuestionRow, stated: Statement | None, **f
     record.session.add(entry)
     tally(record, question)
     record.moved(evidence=True)
+    if not record.study.open:
+        open_next_batch(record)
     return entry
 
 
@@ -59,17 +58,11 @@ def log_addition(record: Record, old: EntryRow, whole: Statement) -> EntryRow:
     return supersede(record, old, "addition", whole, added_by=record.seat.person.id, added_to=old.id)
 
 
-def own_steps(record: Record) -> sa.ColumnElement[bool]:
-    """Selects what this person can undo, which leaves out what their files brought."""
+def log_correction(record: Record, old: EntryRow, stated: Statement, *, apart: bool = False) -> EntryRow:
+    """An owner's correction replaces their answer, and is undone with it. One made `apart`, or by another, is not."""
     person = record.seat.person.id
-    own = (col(EntryRow.owner) == person) & col(EntryRow.import_id).is_(None)
-    added = (col(EntryRow.added_by) == person) & col(EntryRow.added_in).is_(None)
-    return in_force(record.study.id) & (own | added)
-
-
-def own_latest(record: Record) -> EntryRow | None:
-    query = select(EntryRow).where(own_steps(record))
-    return record.session.exec(query.order_by(col(EntryRow.id).desc()).limit(1)).first()
+    author = {"added_by": person, "added_to": old.id} if apart or person != old.owner else {}
+    return supersede(record, old, "correction", stated, **author)
 
 
 def receipt(record: Record, entry: EntryRow, *, changed: bool = True) -> Receipt:

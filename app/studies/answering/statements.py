@@ -25,11 +25,13 @@ class Statement:
     def joined(self, later: "Statement", feedback: Feedback) -> "Statement | None":
         """This with a later part of the same result, or None where they conflict."""
         said = feedback.merged(self.said, later.said)
-        if said is None:
-            return None
+        return self.noted(Statement(said, later.note)) if said else None
+
+    def noted(self, later: "Statement") -> "Statement":
+        """`later`, with this one's note before its own."""
         if not later.note or f"\n{later.note}\n" in f"\n{self.note}\n":
-            return Statement(said, self.note)
-        return Statement(said, clean_text(f"{self.note}\n{later.note}", "note", MAX_NOTE_LENGTH))
+            return Statement(later.said, self.note)
+        return Statement(later.said, clean_text(f"{self.note}\n{later.note}", "note", MAX_NOTE_LENGTH))
 
     def completed(self, later: "Statement", feedback: Feedback) -> "Statement | None":
         """`joined`, where the later part adds to what was said."""

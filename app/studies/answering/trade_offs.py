@@ -119,11 +119,11 @@ def withdraw_trade_off(seat: Seat, trade_off_id: int) -> Receipt:
         return take_back(record, own)
 
 
-def trade_offs(seat: Seat) -> list[TradeOffAnswer]:
-    """The answers in force, oldest first. A judge gets only their own."""
+def trade_offs(seat: Seat, own: bool = False) -> list[TradeOffAnswer]:
+    """The answers in force, oldest first. With `own`, and for a judge, only this person's."""
     with reading(seat) as record:
         return [
             TradeOffAnswer(row.id, _options(record, row), each.choice or "", each.who, each.at)
             for each, row in weighings(record)
-            if seat.person.role != "judge" or each.owner == seat.person.id
+            if not (own or seat.person.role == "judge") or each.owner == seat.person.id
         ]

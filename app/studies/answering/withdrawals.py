@@ -2,18 +2,20 @@
 
 from collections.abc import Sequence
 
-from facetwise.app.errors import NotFound, invalid
+from facetwise.app.errors import Conflict, NotFound, invalid
 from facetwise.app.limits import MAX_OPEN_QUESTIONS
 from facetwise.app.service import Seat
 from facetwise.app.storage.tables import EntryRow, QuestionRow
 from facetwise.app.studies.answering import trade_offs
 from facetwise.app.studies.answering.answers import revisable_entry
-from facetwise.app.studies.answering.log import own_latest, receipt, require_revisable, statement_in, supersede
+from facetwise.app.studies.answering.log import receipt, require_revisable, supersede
+from facetwise.app.studies.answering.undoing import own_latest, standing, sum_of, undone_with, versions
 from facetwise.app.studies.asking.questions import answers_to, misfits, set_status, withdraw_open
 from facetwise.app.studies.records.record import Record, editing
 from facetwise.app.studies.views import Receipt
 
 NOTHING_TO_WITHDRAW = "You have no answer here to withdraw. It may have been withdrawn already."
+CHANGED_SINCE = "Nothing was undone: your last answer has changed, perhaps in another tab."
 
 
 def take_back(record: Record, old: EntryRow) -> EntryRow:
@@ -34,51 +36,57 @@ def take_back(record: Record, old: EntryRow) -> EntryRow:
     return entry
 
 
-def take_back_addition(record: Record, addition: EntryRow) -> EntryRow:
-    """Return to the result as it was before these outcomes were added."""
-    before = record.find(EntryRow, addition.added_to or 0, "answer")
-    its_own = {name: getattr(before, name) for name in ("added_by", "added_to", "added_in")}
-    return supersede(record, addition, "correction", statement_in(before), **its_own)
+def undo_entry(record: Record, entry: EntryRow) -> EntryRow:
+    """Take back what one entry did to its answer. What others have added or corrected, before or since, stays."""
+    entries = versions(record, entry)
+    undone = [each.id for each in undone_with(entries, entry)]
+    if entries[-1].kind == "withdrawal" or entry.id not in undone:
+        return entries[-1]
+    left = sum_of(entries, {each.id for each in standing(entries)} - set(undone))
+    if left is None:
+        return take_back(record, entries[-1])
+    author = {"added_by": entry.added_by or entry.owner, "added_in": entry.added_in}
+    return supersede(record, entries[-1], "undo", left, added_to=undone[0], **author)
 
 
-def _own_step(record: Record, question_id: int) -> EntryRow | None:
-    question, person = record.find(QuestionRow, question_id, "question"), record.seat.person.id
-    answers = answers_to(record, question.id)
-    return next((entry for entry in answers if person in (entry.owner, entry.added_by)), None)
-
-
-def _step_back(record: Record, entry: EntryRow | None, *, whole: bool) -> Receipt:
+def _undo(record: Record, entry: EntryRow | None) -> Receipt:
     if entry is None:
         raise NotFound(NOTHING_TO_WITHDRAW)
     require_revisable(record)
-    person = record.seat.person.id
-    only_added = entry.owner != person or (entry.added_by == person and not whole)
-    return receipt(record, take_back_addition(record, entry) if only_added else take_back(record, entry))
+    return receipt(record, undo_entry(record, entry))
 
 
 def undo(seat: Seat, question_id: int | None = None) -> Receipt:
-    """Take back this person's last step on a question, or on any: outcomes that they added, or else their answer."""
+    """Take back what this person did last, on one question or on any: an answer, an addition or a correction."""
     with editing(seat) as record:
         if question_id is not None:
-            return _step_back(record, _own_step(record, question_id), whole=False)
+            return _undo(record, own_latest(record, record.find(QuestionRow, question_id, "question").id))
         entry, weighing = own_latest(record), trade_offs.own_latest(record)
         if weighing and (entry is None or weighing.after_entry >= entry.id):
             return trade_offs.take_back(record, weighing)
-        return _step_back(record, entry, whole=False)
+        return _undo(record, entry)
 
 
-def undo_many(seat: Seat, question_ids: Sequence[int]) -> list[Receipt]:
-    """`undo` for each question, all or none."""
-    if len(question_ids) > MAX_OPEN_QUESTIONS:
-        raise invalid("questions", f"at most {MAX_OPEN_QUESTIONS} at once, not {len(question_ids):,}")
+def undo_entries(seat: Seat, entry_ids: Sequence[int]) -> list[Receipt]:
+    """Undo the entries that a page showed as this person's last, all or none. A second time is refused."""
+    if len(entry_ids) > MAX_OPEN_QUESTIONS:
+        raise invalid("answers", f"at most {MAX_OPEN_QUESTIONS} at once, not {len(entry_ids):,}")
     with editing(seat) as record:
-        return [_step_back(record, _own_step(record, id_), whole=False) for id_ in dict.fromkeys(question_ids)]
+        entries = [record.find(EntryRow, id_, "answer") for id_ in sorted(set(entry_ids))]
+        if any(own_latest(record, entry.question) is not entry for entry in entries):
+            raise Conflict(CHANGED_SINCE)
+        return [_undo(record, entry) for entry in entries]
 
 
 def withdraw(seat: Seat, question_id: int) -> Receipt:
-    """Withdraw this person's answer to a question, with all its parts."""
+    """Withdraw this person's answer to a question, with all its parts, or else what they last did to another's."""
     with editing(seat) as record:
-        return _step_back(record, _own_step(record, question_id), whole=True)
+        question = record.find(QuestionRow, question_id, "question")
+        for entry in answers_to(record, question.id):
+            if entry.owner == seat.person.id:
+                require_revisable(record)
+                return receipt(record, take_back(record, entry))
+        return _undo(record, own_latest(record, question.id))
 
 
 def withdraw_entry(seat: Seat, entry_id: int) -> Receipt:

@@ -97,12 +97,13 @@ class Said(TypedDict):
 class DumpedEntry(TypedDict):
     """`shown` is the order served to `judge`, whose answer it is. `who` wrote the entry.
 
-    Where outcomes were added to a result, `added_by` is an owner, `added_to` an entry and `added_in` an import.
+    Where a result was added to or corrected, `added_by` is an owner, `added_to` an entry and `added_in` an import.
+    An undo takes back what `added_by` did from `added_to` on.
     """
 
     id: Number
     question: Number
-    kind: Literal["answer", "addition", "correction", "withdrawal"]
+    kind: Literal["answer", "addition", "correction", "undo", "withdrawal"]
     supersedes: Number | None
     owner: Name
     judge: Name

@@ -1,20 +1,16 @@
 """Listing a study's imports, and undoing one."""
 
-from dataclasses import replace
-
 from sqlmodel import col, delete, select, update
 
 from facetwise.app.service import Seat
 from facetwise.app.storage.database import insert_many
 from facetwise.app.storage.tables import EntryRow, ImportRecord, MediaRow, QuestionRow, now
-from facetwise.app.studies.answering.log import statement_in, supersede
-from facetwise.app.studies.answering.withdrawals import take_back, take_back_addition
-from facetwise.app.studies.asking.questions import answers_to, said_in, withdraw_open
+from facetwise.app.studies.answering.withdrawals import take_back, undo_entry
+from facetwise.app.studies.asking.questions import withdraw_open
 from facetwise.app.studies.importing.matching import note_name
 from facetwise.app.studies.records.record import Record, editing, reading
 from facetwise.app.studies.records.snapshots import columns, fetch, in_force
 from facetwise.app.studies.views import ImportView
-from facetwise.engine.history import Measured
 
 
 def _view(row: ImportRecord) -> ImportView:
@@ -36,7 +32,7 @@ def undo_import(seat: Seat, import_id: int) -> ImportView:
         unit.undone = True
         additions = (EntryRow.study_id == seat.study_id, EntryRow.added_in == import_id, EntryRow.kind == "addition")
         for addition in record.session.exec(select(EntryRow).where(*additions)).all():
-            _withdraw_outcomes(record, addition)
+            undo_entry(record, addition)
         its = (in_force(seat.study_id), col(EntryRow.import_id) == import_id)
         for entry in record.session.exec(select(EntryRow).where(*its, ~col(EntryRow.imported))).all():
             take_back(record, entry)
@@ -49,21 +45,6 @@ def undo_import(seat: Seat, import_id: int) -> ImportView:
         record.moved(evidence=True)
         record.settle()
         return _view(unit)
-
-
-def _withdraw_outcomes(record: Record, addition: EntryRow) -> None:
-    """Take the outcomes that an import added out of their result, and keep what has been added since."""
-    for entry in answers_to(record, addition.question):
-        if entry.id == addition.id:
-            take_back_addition(record, entry)
-        elif entry.first == addition.first:
-            before = said_in(record.find(EntryRow, addition.added_to or 0, "answer"))
-            after, stated = said_in(addition), statement_in(entry)
-            if isinstance(before, Measured) and isinstance(after, Measured) and isinstance(stated.said, Measured):
-                brought = set(enumerate(after.readings)) - set(enumerate(before.readings))
-                left = tuple(None if each in brought else each[1] for each in enumerate(stated.said.readings))
-                if left != stated.said.readings and any(reading is not None for reading in left):
-                    supersede(record, entry, "correction", replace(stated, said=replace(stated.said, readings=left)))
 
 
 def _withdraw_added(record: Record, import_id: int) -> None:

@@ -55,9 +55,10 @@ def test_one_save_is_checked_against_itself_and_undone_whole(client, service):
     receipts = ok(save(client, study, [{"question": i, "value": v} for i, v in zip(ids, values, strict=True)]))
     assert [each["question"] for each in receipts if each["warnings"]] == [ids[2]]
     assert [entry.question for entry in studies.last_answers(seat)] == ids
+    saved = [each["answer"] for each in receipts]
     with pytest.raises(NotFound):
-        studies.undo_many(seat, [*ids, 99])
-    assert studies.undo_many(seat, ids)[-1].answered == 1
+        studies.undo_entries(seat, [*saved, 99])
+    assert studies.undo_entries(seat, saved)[-1].answered == 1
     assert [entry.question for entry in studies.last_answers(seat)] == [alone]
 
 

@@ -13,7 +13,10 @@ def test_a_measurement_study_runs_to_its_end_with_a_correction_on_the_way(site, 
     study = site.create(measurement(method="pwas"))
     page = visit(site.invite(study, "Cleo", "experimenter"))
     card = page.locator(".experiment")
-    measure(card, "850")
+    card.get_by_label("Measured yield").fill("850")
+    press(card, "Save")
+    card.get_by_label("850 is right").check()
+    save(card, "Save")
 
     suggested = shown_settings(card)["temperature"]
     card.get_by_text("Add a note, or the settings actually used").click()
@@ -43,12 +46,12 @@ def test_a_measurement_study_runs_to_its_end_with_a_correction_on_the_way(site, 
 
     follow(page, "Experiments")
     measure(card, "40")
-    measure(card, "−3")
+    measure(card, "3")
     expect(heading(page, "All done. Thank you!")).to_be_visible()
     follow(page, "See the results")
     expect(page.locator(".recipe .figure")).to_have_text("91.5 %")
     assert shown_settings(page.locator(".recipe"))["temperature"] == "30.3"
-    assert [entry["value"] for entry in site.history(study)] == [85, 91.5, None, 12, 40, -3]
+    assert [entry["value"] for entry in site.history(study)] == [85, 91.5, None, 12, 40, 3]
 
 
 def test_a_batch_is_printed_and_answered_in_any_order_without_losing_what_is_typed(site, visit, slow_line):

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from tests.browser.bench.steps import CLIPBOARD, cells, expect_progress, get_batch, paste, rows, texts
 from tests.browser.checks import check_page
 from tests.browser.steps import follow, heading, measure, press
-from tests.support.studies import ask, measurement
+from tests.support.studies import answer, ask, measurement
 
 YIELD = {"name": "yield", "goal": "maximize", "unit": "%", "low": 0, "high": 100}
 COST = {"name": "cost", "goal": "minimize", "formula": "2 * temperature"}
@@ -86,6 +86,26 @@ def test_nothing_typed_is_lost_by_a_reload_a_refusal_or_the_saving_of_other_rows
     ]
 
 
+def test_typing_stays_beside_a_result_that_a_colleague_saves_meanwhile(site, bench):
+    study, page = bench(measurement(), 4)
+    for cell, text in zip(cells(page).all(), ("85", "7", "60"), strict=False):
+        cell.fill(text)
+    cells(page).nth(1).fill("")
+    answer(site.api, study, 1, value=8.5, note="Cloudy")
+    answer(site.api, study, 2, value=70)
+    page.reload()
+    expect(page.locator("[data-disputed]")).to_contain_text("Admin saved 8.5 %")
+    assert texts(cells(page)) == ["85", "60", ""]
+    check_page(page)
+    page.get_by_label("Correct it to what I typed").check()
+    press(page, "Save all")
+    expect(page.locator(".experiment")).to_be_visible()
+    page.reload()
+    expect(page.locator(".experiment")).to_be_visible()
+    told = [(entry["value"], entry["note"]) for entry in site.history(study)]
+    assert told == [(85, "Cloudy"), (70, ""), (60, "")]
+
+
 def test_undo_takes_back_a_whole_save_though_it_is_still_on_its_way(site, bench, slow_line):
     study, page = bench(measurement(), 5)
     cells(page).first.fill("10")
@@ -118,6 +138,10 @@ def test_a_paste_goes_by_codes_and_headings_or_else_must_fit(bench):
     ]
     paste(cells(page).first, sheet)
     expect(page.get_by_text("by their codes. Not in this list, so left out: 12.")).to_be_visible()
+    paste(cells(page).last, [f"{second}\t22", f"{first}\t11"])
+    expect(page.get_by_text("It replaced what was typed in one cell.")).to_be_visible()
+    press(page, "Undo the paste")
+    assert texts(cells(page)) == ["1", "", "33"]
     paste(cells(page).last, [f"{second}\t22", f"{first}\t11"])
     assert (texts(cells(page)), texts(cells(page, column="outcome-1"))) == (["11", "22", "33"], ["7", "", "6,5"])
     assert texts(page.locator("#grid textarea")) == ["", "", "two\nlines"]

@@ -45,6 +45,23 @@ def test_a_note_typed_while_a_result_is_being_refused_is_kept_with_its_cursor(si
     assert [(entry["value"], entry["note"]) for entry in site.history(study)] == [(40, "very cloudy")]
 
 
+def test_a_form_that_was_left_unsaved_is_offered_again(site, study, admin):
+    answer(site.api, study, site.open_question(study)["id"], value=61)
+    admin.on("dialog", lambda dialog: dialog.accept())
+    for address, label in ((f"studies/{study}/answers/1", "Note"), (f"studies/{study}/edit", "Study name")):
+        admin.goto(f"{site.url}/{address}")
+        admin.get_by_label(label).fill("Half done")
+        admin.reload()
+        press(admin, "Bring it back")
+        expect(admin.get_by_label(label)).to_have_value("Half done")
+    admin.goto(f"{site.url}/studies/{study}/answers/1")
+    press(admin, "Bring it back")
+    press(admin, "Save the correction")
+    admin.get_by_role("link", name="Edit").click()
+    expect(admin.get_by_label("Note")).to_have_value("Half done")
+    expect(admin.get_by_text("You left this form unsaved")).to_have_count(0)
+
+
 def test_the_size_of_a_batch_is_kept_while_the_sheet_updates_itself(site, admin, slow_line):
     study = site.create(preference(budget=20))
     question = site.open_question(study)["id"]

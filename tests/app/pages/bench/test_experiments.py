@@ -27,7 +27,7 @@ def test_a_value_that_is_no_number_is_refused_at_its_field_and_the_rest_is_kept(
 def test_a_value_is_read_as_it_was_meant(client):
     study, typed = create(client, measurement()), ["85,5", " 85.5 ", "85.5 %", "−3"]
     for question, value in zip(ask(client, study, 4), typed, strict=True):
-        client.post(f"/studies/{study}/questions/{question['id']}/answer", data={"value": value})
+        client.post(f"/studies/{study}/questions/{question['id']}/answer", data={"value": value, "value-sure": value})
     entries = ok(client.get(f"/api/studies/{study}/history"))["entries"]
     assert [entry["value"] for entry in entries] == [85.5, 85.5, 85.5, -3]
 
@@ -47,7 +47,7 @@ def test_a_value_that_cannot_be_stored_stays_in_its_form(client, monkeypatch):
 
     study = create(client, measurement())
     question = ask(client, study)[0]["id"]
-    monkeypatch.setattr(studies, "answer", full_disk)
+    monkeypatch.setattr(studies, "save_results", full_disk)
     response = client.post(f"/studies/{study}/questions/{question}/answer", data={"value": "61.5"})
     assert response.status_code == 503
     assert "The disk is full" in text(response)

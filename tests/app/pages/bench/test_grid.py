@@ -7,6 +7,8 @@ import pytest
 from tests.app.pages.reading import tags, text
 from tests.support.studies import answer, ask, create, invite, measurement, ok, preference, read
 
+GAIN = {"name": "gain", "goal": "maximize", "unit": "%", "high": 5000}
+
 
 class Batch:
     def __init__(self, client, size, **overrides):
@@ -44,7 +46,7 @@ def faulty(response):
     ],
 )
 def test_a_column_shows_what_its_marks_mean(client, column, meant):
-    batch = Batch(client, 2)
+    batch = Batch(client, 2, objective=GAIN)
     batch.save(column)
     assert batch.values() == meant
 
@@ -58,7 +60,7 @@ def test_a_column_shows_what_its_marks_mean(client, column, meant):
     ],
 )
 def test_a_column_that_could_mean_two_things_is_settled_by_one_choice(client, column, mark, meant):
-    batch = Batch(client, 2)
+    batch = Batch(client, 2, objective=GAIN)
     refused = batch.save(column)
     assert (refused.status_code, batch.values()) == (422, [])
     assert 'name="decimal-mark"' in refused.text
@@ -156,7 +158,7 @@ def test_a_blind_judges_grid_has_no_setting_and_no_field_for_a_formula(client, c
     ok(client.patch(f"/api/studies/{batch.study}/settings", json={"blind": True}))
     batch.client = client_for(invite(client, batch.study, "judge"))
     page = batch.page()
-    assert list(inputs(page)) == [f"q{id_}-value" for id_ in batch.ids]
+    assert list(inputs(page)) == ["drawn", "list", *(f"q{id_}-value" for id_ in batch.ids)]
     assert not re.search(r"temperature|solvent|cost\b", page.text + batch.save(["1", "2"]).text)
     assert read(client, batch.study)["answered"] == 2
 
