@@ -14,7 +14,7 @@ from facetwise.app.studies.answering.history import (
     latest_version,
     owed_results,
 )
-from facetwise.app.studies.answering.saving import Disputed, Result, save_results
+from facetwise.app.studies.answering.saving import Disputed, Result, already_saved, save_results
 from facetwise.app.studies.answering.trade_offs import answer_trade_off, ask_trade_off, trade_offs, withdraw_trade_off
 from facetwise.app.studies.answering.withdrawals import CHANGED_SINCE, undo, undo_entries, withdraw, withdraw_entry
 from facetwise.app.studies.archive.dumping import dump_study
@@ -148,6 +148,7 @@ __all__ = [
     "TradeOffAnswer",
     "TradeOffView",
     "Upload",
+    "already_saved",
     "amend_study",
     "answer",
     "answer_many",

@@ -30,7 +30,7 @@ function keptUnder(prefix) {
 
   function keep() {
     if (!isUnsaved || !guarded()) return;
-    const texts = [...new FormData(guarded())].filter(([, value]) => typeof value === "string");
+    const texts = [...new FormData(guarded())].filter(([name, value]) => typeof value === "string" && name !== "form_key");
     stored(() => localStorage.setItem(key, JSON.stringify([texts, Date.now()])));
   }
   addEventListener("pagehide", keep);

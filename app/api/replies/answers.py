@@ -1,5 +1,6 @@
 """Answers, the history and trade-offs."""
 
+from dataclasses import replace
 from datetime import datetime
 from typing import Any, Literal, Self
 
@@ -61,6 +62,13 @@ class HistoryPage(Sent):
 def _spelt_out(entry: studies.Entry, objective: Outcome | None) -> dict[str, Any]:
     """An entry has every key of a body. A result also has its `value`, and a choice its `ranking`."""
     fields = dict.fromkeys(Entry.model_fields) | {"failed": False, **entry.body, **vars(entry)}
+    # Variables and outcomes that have been removed from the study stay in its history.
+    former = entry.former
+    fields["candidates"] = [
+        replace(each, values=each.values and {**each.values, **each.former}) for each in entry.candidates
+    ]
+    fields["outcomes"] = entry.outcomes and {**entry.outcomes, **former.readings}
+    fields["actual"] = entry.actual and {**(entry.values or {}), **former.settings}
     if entry.outcomes and objective:
         fields["value"] = entry.outcomes[objective.name]
     if isinstance(entry.said, Ranked):

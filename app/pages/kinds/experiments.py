@@ -143,7 +143,7 @@ def _disputed_rows(seat: Seat, study: StudyView, typed: Typed, owed: Mapping[int
             cells = {readings.measured(study)[name].name for name in readings.filled(study, row)} if row else set()
             if not (cells & owed[id_].known.keys() or (row and _has_remarks(study, row, newest.values))):
                 continue
-        known = _worked_out(study.definition, [candidate.values or {}])[0] if study.definition else {}
+        known = {each.name: (newest.outcomes or {}).get(each.name) for each in study.outcomes if each.formula}
         theirs = answers if seat.person.role != "judge" else ()
         found.append(Row(id_, candidate, known, seen=newest.id, is_disputed=True, theirs=theirs))
     return found

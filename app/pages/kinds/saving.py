@@ -26,14 +26,15 @@ _BLAMED = re.compile(r"questions\[([0-9]+)\]\.?(.*)", re.DOTALL)
 def save_card(seat: Seat, study: StudyView, question_id: int, fields: Mapping[str, str]) -> Turn:
     fields, change = restated(fields, study)
     row, question = Typed(fields), studies.get_question(seat, question_id)
-    reason, status = (change, 409) if change else _store(seat, study, {question_id: row}, {question_id: question})
+    rows, results = {question_id: row}, {question_id: _result(study, row, question, None)}
+    reason, status = (change, 409) if change else _store(seat, study, rows, {question_id: question}, results)
     if status == 200:
         return Turn(settled={question_id})
     if status == 409 and (word := row.text("choice")):
         # The card comes back as a row of the grid, which has no such buttons.
         cells = dict.fromkeys(readings.measured(study), "")
         row.fields = {**fields, **cells, next(iter(cells)): word}
-    return Turn(typed=form_of({question_id: row}), warning=_refusal(reason) if status != 422 else "", status=status)
+    return Turn(typed=form_of(rows), warning=_refusal(reason) if status != 422 else "", status=status)
 
 
 def save_grid(seat: Seat, study: StudyView, fields: Mapping[str, str]) -> Turn:
@@ -51,16 +52,20 @@ def save_grid(seat: Seat, study: StudyView, fields: Mapping[str, str]) -> Turn:
 
     shown = {name: readings.column_mark([row.text(name) for row in sent.values()]) for name in readings.measured(study)}
     chosen = fields.get("decimal-mark") if fields.get("decimal-mark") in readings.OTHER_MARK else None
+    marks = {name: mark or chosen for name, mark in shown.items()}
+    results = {id_: _result(study, row, questions[id_], marks) for id_, row in sent.items()}
     if change:
         reason, status = change, 409
     elif sent:
-        reason, status = _store(seat, study, sent, questions, {name: mark or chosen for name, mark in shown.items()})
+        reason, status = _store(seat, study, sent, questions, results)
     else:
         reason, status = ("", 200) if dropped else ("Enter a result first.", 422)
     if status == 200:
         rest = {id_: row for id_, row in typed.items() if id_ not in sent}
         return Turn(typed=form_of(rest), settled={*sent, *dropped})
-    form = form_of(rows | sent)
+    # A grid that is sent while an earlier save is on its way holds that one's rows too.
+    dropped |= studies.already_saved(seat, {id_: each for id_, each in results.items() if not sent[id_].errors})
+    form = form_of({id_: row for id_, row in (rows | sent).items() if id_ not in dropped})
     own = {"list": fields.get("list", "")} | ({"decimal-mark": chosen or ""} if None in shown.values() else {})
     form.fields = {**form.fields, **own}
     return Turn(typed=form, warning=_refusal(reason), status=status, settled=dropped)
@@ -86,10 +91,9 @@ def _store(
     study: StudyView,
     rows: Mapping[int, Typed],
     questions: Mapping[int, QuestionView],
-    marks: Marks | None = None,
+    results: Mapping[int, Result],
 ) -> tuple[str, int]:
     """Why nothing was stored, and the status. Faults go to their rows."""
-    results = {id_: _result(study, row, questions[id_], marks) for id_, row in rows.items()}
     # A remark's settings are looked at as a failed run's would be, which needs no reading.
     readable = {
         id_: {**each.body, "failed": True} if each.is_remark else each.body

@@ -228,7 +228,7 @@ def owed_results(seat: Seat) -> list[Owed]:
     """The results that lack an outcome, oldest first."""
     with reading(seat) as record:
         measured = [outcome.name for outcome in record.definition.outcomes if not outcome.formula]
-        if len(measured) < 2:
+        if len(measured) < 2 and not record.study.last_amendment:
             return []
         found = entries(record, ENTRIES.where(in_force(seat.study_id)).order_by(col(EntryRow.first)))
     return [

@@ -5,6 +5,7 @@ The API takes a second person's result as a second run. Here the person is shown
 
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -22,9 +23,17 @@ from facetwise.app.studies.answering.answers import (
 )
 from facetwise.app.studies.answering.log import log_addition, log_correction, require_revisable, statement_in
 from facetwise.app.studies.answering.statements import Statement, blinded
-from facetwise.app.studies.asking.questions import add_question, answers_to, engine_question, withdraw_unseen
-from facetwise.app.studies.records.record import Record, editing
+from facetwise.app.studies.asking.questions import (
+    add_question,
+    answers_by_question,
+    answers_to,
+    engine_question,
+    find_question,
+    withdraw_unseen,
+)
+from facetwise.app.studies.records.record import Record, editing, reading
 from facetwise.app.studies.views import Receipt
+from facetwise.engine.errors import InputError
 from facetwise.engine.feedback import Body
 
 Resolution = Literal["correct", "another"]
@@ -67,6 +76,19 @@ def save_results(seat: Seat, results: Mapping[int, Result]) -> list[Receipt]:
         return receipts
 
 
+def already_saved(seat: Seat, results: Mapping[int, Result]) -> set[int]:
+    """The questions whose answers hold all that these results say. Nothing is stored."""
+    found = set()
+    with reading(seat) as record:
+        for id_, answers in answers_by_question(record, results).items():
+            with suppress(InputError):
+                question = find_question(record, id_)
+                agreeing = _agreeing(record, question, answers, _stated(record, question, answers, results[id_]))
+                if agreeing and agreeing[1] == statement_in(agreeing[0]) and not results[id_].resolution:
+                    found.add(id_)
+    return found
+
+
 def _save(record: Record, question: QuestionRow, result: Result) -> tuple[EntryRow, bool] | None:
     """The entry that holds the result and whether it is new, or None where the person has to choose."""
     answers, order = answers_to(record, question.id), json.loads(question.shown)
@@ -74,25 +96,44 @@ def _save(record: Record, question: QuestionRow, result: Result) -> tuple[EntryR
         return None
     if not answers:
         return first_answer(record, question, read_answer(record, question, order, result.body), order), True
-    newest, body = max(answers, key=lambda entry: entry.id), result.body
-    if result.is_remark:
-        body = {**record.feedback.write(engine_question(record, question), blinded(statement_in(newest).said)), **body}
-    stated = read_answer(record, question, order, body)
+    newest, stated = _newest(answers), _stated(record, question, answers, result)
     if result.resolution == "another":
         return _another_run(record, question, stated, result.seen)
-    for entry in answers:
-        old = statement_in(entry)
-        laid = _laid_over(record, question, old, stated)
-        if whole := old.joined(laid if laid.said == old.said else stated, record.feedback):
-            if whole == old:
-                return entry, False
-            require_revisable(record)
-            return log_addition(record, entry, whole), True
+    if agreeing := _agreeing(record, question, answers, stated):
+        entry, whole = agreeing
+        if whole == statement_in(entry):
+            return entry, False
+        require_revisable(record)
+        return log_addition(record, entry, whole), True
     if result.resolution is None or result.seen != newest.id:
         return None
     require_revisable(record)
     old = statement_in(revisable_entry(record, newest.id))
     return log_correction(record, newest, old.noted(_laid_over(record, question, old, stated)), apart=True), True
+
+
+def _newest(answers: Sequence[EntryRow]) -> EntryRow:
+    return max(answers, key=lambda entry: entry.id)
+
+
+def _stated(record: Record, question: QuestionRow, answers: Sequence[EntryRow], result: Result) -> Statement:
+    body = result.body
+    if result.is_remark:
+        said = blinded(statement_in(_newest(answers)).said)
+        body = {**record.feedback.write(engine_question(record, question), said), **body}
+    return read_answer(record, question, (), body)
+
+
+def _agreeing(
+    record: Record, question: QuestionRow, answers: Sequence[EntryRow], stated: Statement
+) -> tuple[EntryRow, Statement] | None:
+    """The answer that `stated` repeats or adds to, and the two together."""
+    for entry in answers:
+        old = statement_in(entry)
+        laid = _laid_over(record, question, old, stated)
+        if whole := old.joined(laid if laid.said == old.said else stated, record.feedback):
+            return entry, whole
+    return None
 
 
 def _laid_over(record: Record, question: QuestionRow, old: Statement, new: Statement) -> Statement:

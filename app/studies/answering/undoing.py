@@ -85,7 +85,13 @@ def sum_of(entries: Sequence[EntryRow], counted: Collection[int]) -> Statement |
             parts, note = _changed(parts, before, after, each.said), _renoted(note, noted, each.note)
         before, noted = after, each.note
     said = _said(parts)
-    return Statement(said, note) if said else None
+    # A result has no readings from the start only where its outcomes have since been removed from the study.
+    was_empty = entries[0].id in counted and _is_empty(stated[0].said)
+    return Statement(said, note) if said and (was_empty or not _is_empty(said)) else None
+
+
+def _is_empty(said: Said) -> bool:
+    return isinstance(said, Measured) and not said.readings
 
 
 def _parts(said: Said) -> Parts:
@@ -97,10 +103,7 @@ def _parts(said: Said) -> Parts:
 def _said(parts: Parts) -> Said | None:
     count = max((key + 1 for key in parts if isinstance(key, int)), default=0)
     data = {key: part for key, part in parts.items() if isinstance(key, str)}
-    if "kind" not in data:
-        return None
-    said = decode(data | {"readings": [parts.get(place) for place in range(count)]})
-    return None if isinstance(said, Measured) and not count else said
+    return decode(data | {"readings": [parts.get(place) for place in range(count)]}) if "kind" in data else None
 
 
 def _changed(parts: Parts, before: Parts, after: Parts, said: Said) -> Parts:

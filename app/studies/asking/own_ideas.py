@@ -53,11 +53,11 @@ def _batch_values(record: Record) -> Values:
     if not shared or record.feedback.size > 1:
         return {}
     begun = [_values(record, row) for row in record.open_rows() if row.handed_out]
-    return {name: values[name] for values in begun for name in shared if values[name] is not None}
+    return {name: values[name] for values in begun for name in shared if values.get(name) is not None}
 
 
 def _fits_batch(record: Record, values: Values) -> bool:
-    return all(values[name] in (None, held) for name, held in _batch_values(record).items())
+    return all(values.get(name) in (None, held) for name, held in _batch_values(record).items())
 
 
 def open_next_batch(record: Record) -> None:
@@ -134,7 +134,11 @@ def repeat(seat: Seat, question_id: int, after: int | None = None) -> QuestionVi
         told = [said_in(entry) for entry in answers_to(record, question.id)]
         used = [said.actual for said in told if isinstance(said, Measured | Failed) and said.actual]
         candidates = used[:1] or [each.values for each in question.candidates]
-        return _add_own(record, [{**values, **record.context} for values in candidates], "repeat", True, after)
+        # A variable that was added since may have no value, which is then refused by name.
+        unknown = dict.fromkeys(variable.name for variable in record.definition.variables)
+        return _add_own(
+            record, [{**unknown, **values, **record.context} for values in candidates], "repeat", True, after
+        )
 
 
 def last_question(seat: Seat) -> int:
