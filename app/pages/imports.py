@@ -12,12 +12,11 @@ from facetwise.app.files.errors import FileError, listed
 from facetwise.app.files.exporting.formats import SheetFormat
 from facetwise.app.files.importing.reading import ROW_KINDS
 from facetwise.app.files.importing.results import Reading as FileReading
-from facetwise.app.files.importing.storing import preview
 from facetwise.app.files.importing.storing.imports import definition_of, import_file, preview_file
 from facetwise.app.files.layout import Layout
 from facetwise.app.files.parsing.cells.grid import column_letter
 from facetwise.app.files.parsing.tables.column_names import replicate_columns
-from facetwise.app.pages import wording
+from facetwise.app.pages import import_rows, wording
 from facetwise.app.pages.downloads import FormatName, export_download, run_sheet_download
 from facetwise.app.pages.frame import render_study
 from facetwise.app.pages.import_choices import HANDED_OVER, Handover, ImportChoices, column_choice
@@ -98,7 +97,7 @@ def _preview(request: Request, seat: Seat, choices: ImportChoices, error: str = 
     except (FileError, InputError, NotFound) as refusal:
         return _upload_form(request, seat, wording.sentence(refusal))
     reading = outcome.reading
-    rows, total = preview.shown_rows(outcome, choices.only, choices.page)
+    rows, total = import_rows.shown_rows(outcome, choices.only, choices.page)
     return render_study(
         request,
         seat,
@@ -109,14 +108,14 @@ def _preview(request: Request, seat: Seat, choices: ImportChoices, error: str = 
         is_new=is_new,
         name=held.name,
         choices=choices.as_read(reading),
-        row_sum=preview.row_sum(outcome),
+        row_sum=import_rows.row_sum(outcome),
         replicates=_replicate_choices(reading),
         outcome=outcome,
         reading=reading,
-        kinds=preview.rows_by_kind(outcome),
+        kinds=import_rows.rows_by_kind(outcome),
         rows=rows,
         total=total,
-        first=(choices.page - 1) * preview.ROWS_A_PAGE + 1,
+        first=(choices.page - 1) * import_rows.ROWS_A_PAGE + 1,
         **about_table(reading.source, reading.table),
     )
 

@@ -20,6 +20,7 @@ from facetwise.app.pages.admin.presentation import read_presentation
 from facetwise.app.pages.builder import open_builder
 from facetwise.app.pages.import_choices import Handover
 from facetwise.app.pages.rendering import by_htmx, redirect, render
+from facetwise.app.pages.submissions import form_key, submission_of
 from facetwise.app.pages.uploads import TAKES_TABLE, Blank, Place, Sent, about_table
 from facetwise.app.service import Service
 from facetwise.engine.errors import FacetwiseError
@@ -39,6 +40,7 @@ class ProposalChoices(Place):
     # For a file without a header: one for each column, and whether to guess the roles again from them.
     name: list[str] = Field(default_factory=list)
     afresh: bool = False
+    form_key: str = ""
 
     def wishes(self) -> Wishes:
         wishes = Wishes(as_list=self.listed, sums=self.sums, as_shown=True)
@@ -70,6 +72,7 @@ def _show(request: Request, service: Service, choices: ProposalChoices, error: s
         choices=choices,
         proposal=proposal,
         account=account_for_rows(proposal),
+        form_key=choices.form_key or form_key(),
         titles=TITLES,
         is_offered=proposal.plan.is_offered,
         outcome_in={each.columns[0].number: each for each in proposal.plan.outcomes if each.columns},
@@ -101,11 +104,12 @@ def change_proposal(request: Request, service: Admin, choices: Annotated[Proposa
 def create_proposed(request: Request, service: Admin, choices: Annotated[ProposalChoices, Form()]) -> Response:
     try:
         name, proposal = _propose(service, choices)
-        seat, outcome = create_with_rows(service, proposal, name, read_presentation({}))
+        submission = submission_of({"form_key": choices.form_key}, choices.model_dump_json())
+        seat, outcome = create_with_rows(service, proposal, name, read_presentation({}), submission)
     except FacetwiseError as refusal:
         return _show(request, service, choices, f"No study was created. {wording.sentence(refusal)}")
     notice = "The study is created."
-    if outcome and (outcome.imported or not proposal.plan.is_list):
+    if outcome and outcome.imported:
         notice += f" Imported {wording.count(outcome.imported, 'row')} from {name}"
         notice += f", and skipped {len(outcome.skipped):,}." if outcome.skipped else "."
     return redirect(request, "/studies", seat.study_id, notice=notice)

@@ -31,7 +31,7 @@ def write_study_workbook(seat: Seat, output: IO[bytes]) -> None:
     ]
     sheets = dict(zip(EXPORT_SHEETS, contents, strict=True))
     if weighed := studies.trade_offs(seat):
-        sheets["Trade-offs"] = spreadsheets.trade_off_lines(definition, weighed)
+        sheets["Trade-offs"] = spreadsheets.trade_off_lines(weighed)
     if definition.candidates is not None:
         sheets["List of candidates"] = listed_lines(definition)
     write_workbook(output, sheets)

@@ -9,15 +9,22 @@ from facetwise.app.files.layout import Field, Layout, run_code
 from facetwise.app.files.parsing.units import split_unit
 from facetwise.app.studies import CandidateView, Entry, QuestionView, TradeOffAnswer
 from facetwise.engine.definition import Definition
+from facetwise.engine.history import Values
 
 
 def answer_lines(definition: Definition, entries: Iterable[Entry]) -> Iterator[Line]:
     """One row an experiment or a comparison, under its number in the history, in the form that imports read."""
     kind = kind_of(definition, entries := list(entries))
     # Our own column comes first, so that the byte-order mark never sticks to a variable's name.
-    yield [kind.layout.free_name(kind.noun), *_answer_header(kind)]
+    removed = _removed(kind.layout, (entry.removed for entry in entries))
+    yield [kind.layout.free_name(kind.noun), *_answer_header(kind), *removed.values()]
     for entry in entries:
-        yield [entry.question, *_answer_cells(kind, entry)]
+        yield [entry.question, *_answer_cells(kind, entry), *map(entry.removed.get, removed)]
+
+
+def _removed(layout: Layout, rows: Iterable[Values]) -> dict[str, str]:
+    """The heading of each variable and outcome that the study no longer has. Their columns come last."""
+    return {name: layout.free_name(f"{name} (removed)") for row in rows for name in row}
 
 
 def _answer_header(kind: AnswerKind) -> list[str]:
@@ -37,25 +44,36 @@ def log_lines(definition: Definition, entries: Sequence[Entry]) -> Iterator[Line
     """Every answer, correction and withdrawal, in the order in which they were made."""
     kind = kind_of(definition, entries)
     ours = ["entry", "kind", "supersedes entry", "in force", "question", "repeat", "import", *kind.shown_header()]
-    yield [*map(kind.layout.free_name, ours), *_answer_header(kind)]
+    removed = _removed(kind.layout, (entry.removed for entry in entries))
+    yield [*map(kind.layout.free_name, ours), *_answer_header(kind), *removed.values()]
     for entry in entries:
         yield [
             *(entry.id, entry.kind, entry.supersedes, yes_or_no(entry.in_force)),
             *(entry.question, yes_or_no(entry.repeat), entry.import_id),
             *kind.shown_cells(entry),
             *_answer_cells(kind, entry),
+            *map(entry.removed.get, removed),
         ]
 
 
-def candidate_lines(definition: Definition, candidates: Iterable[CandidateView]) -> Iterator[Line]:
+def candidate_lines(definition: Definition, candidates: Sequence[CandidateView]) -> Iterator[Line]:
     layout = Layout(definition)
-    yield [*map(layout.free_name, ("candidate", "sample code")), *(variable.name for variable in definition.variables)]
+    ours, removed = (
+        map(layout.free_name, ("candidate", "sample code")),
+        _removed(layout, (c.former for c in candidates)),
+    )
+    yield [*ours, *(variable.name for variable in definition.variables), *removed.values()]
     for candidate in candidates:
-        yield [candidate.id, candidate.code, *setting_cells(definition, candidate.values)]
+        yield [
+            candidate.id,
+            candidate.code,
+            *setting_cells(definition, candidate.values),
+            *map(candidate.former.get, removed),
+        ]
 
 
-def trade_off_lines(definition: Definition, answers: Sequence[TradeOffAnswer]) -> Iterator[Line]:
-    names = [each.name for each in definition.outcomes if any(each.name in answer.options[0] for answer in answers)]
+def trade_off_lines(answers: Sequence[TradeOffAnswer]) -> Iterator[Line]:
+    names = list(dict.fromkeys(name for answer in answers for name in answer.options[0]))
     yield [
         "trade-off",
         *(f"{side}: {name}" for side in "AB" for name in names),

@@ -39,11 +39,25 @@ def read_results(
     """Raises FileError only when the file holds no table at all. Lesser trouble is in the reading."""
     options = options or Options()
     layout = Layout(definition)
-    labels = [label for v in definition.variables if isinstance(v, Categorical) for label in v.values]
-    source = Source(data, [*(f.name for f in layout.required), *(f.unit or "" for f in layout.required), *labels])
+    source, kind = open_source(data, layout), ROW_KINDS[definition.feedback]
     if not definition.outcomes and _is_by_rank(source, by_rank := Layout(definition, by_rank=True), options):
-        layout = by_rank
-    kind = _kind_of(layout)
+        layout, kind = by_rank, RankRows
+    return read_rows(source, layout, kind, options, settings_of)
+
+
+def open_source(data: bytes, layout: Layout) -> Source:
+    """The study's own words tell one legacy encoding from another."""
+    labels = [label for v in layout.definition.variables if isinstance(v, Categorical) for label in v.values]
+    return Source(data, [*(f.name for f in layout.required), *(f.unit or "" for f in layout.required), *labels])
+
+
+def read_rows(
+    source: Source,
+    layout: Layout,
+    kind: type[RowKind],
+    options: Options,
+    settings_of: Callable[[str], Values | None] | None = None,
+) -> Reading:
     table, held = corrected(locate_table(source, layout, kind, options), options.corrections or {})
     sections = _sections(table, layout, kind, options)
     reading = Reading(source, table, layout, sections, Doubts(options.settle), warnings=list(source.warnings))
@@ -54,7 +68,7 @@ def read_results(
     _take_rows_above(reading)
     for section in sections:
         reading.header_rows |= {section.table.header_row, *(row.number for row in section.table.above)} - {0}
-        if problems := _read_section(definition, reading, section, options):
+        if problems := _read_section(kind, reading, section, options):
             if section is sections[0]:
                 reading.obstacles += problems
                 break
@@ -70,10 +84,6 @@ def read_results(
         reading.warnings.append(f"No row has a result. {AS_A_LIST}")
     reading.warnings = list(dict.fromkeys(reading.warnings))
     return reading
-
-
-def _kind_of(layout: Layout) -> type[RowKind]:
-    return RankRows if layout.by_rank else ROW_KINDS[layout.definition.feedback]
 
 
 def _is_by_rank(source: Source, layout: Layout, options: Options) -> bool:
@@ -141,15 +151,15 @@ def _take_rows_above(reading: Reading) -> None:
     reading.sections[0] = Section(replace(table, above=[row for row in table.above if row not in valued]), columns)
 
 
-def _read_section(definition: Definition, reading: Reading, section: Section, options: Options) -> list[str]:
+def _read_section(kind: type[RowKind], reading: Reading, section: Section, options: Options) -> list[str]:
     """Adds one table's rows to the reading, or says why its columns will not do."""
     table, columns = section
     problems = list(dict.fromkeys(columns.doubts.values()))
     excuse_missing_settings(reading, section)
     missing = [wanted for wanted in reading.layout.required if not columns.mentions(wanted)]
     if not (problems or missing):
-        RowReader(reading, section, reading.layout, _kind_of(reading.layout), options.decimal).read_all()
-    elif missing and (problems or not _read_without(missing, definition, reading, section, options)):
+        RowReader(reading, section, reading.layout, kind, options.decimal).read_all()
+    elif missing and (problems or not _read_without(missing, kind, reading, section, options)):
         names = listed([quoted(wanted.name) for wanted in missing])
         problems.append(
             f"No column was found for {names} in row {table.header_row}. {describe_header(table.header)}"
@@ -162,17 +172,17 @@ def _read_section(definition: Definition, reading: Reading, section: Section, op
 
 
 def _read_without(
-    missing: list[Field], definition: Definition, reading: Reading, section: Section, options: Options
+    missing: list[Field], kind: type[RowKind], reading: Reading, section: Section, options: Options
 ) -> bool:
     """Adds one table's rows to the reading if its missing columns all follow from the others."""
     names = list(dict.fromkeys(wanted.variable.name for wanted in missing if wanted.variable))
-    layout = reading.layout.without(names)
+    definition, layout = reading.layout.definition, reading.layout.without(names)
     if len(layout.required) + len(missing) != len(reading.layout.required) or not all(f.variable for f in missing):
         return False
     if not could_be_implied(definition, names):
         return False
     trial = replace(reading, results=[], skipped={}, faults=[], obstacles=[], warnings=[])
-    RowReader(trial, section, layout, _kind_of(layout), options.decimal).read_all()
+    RowReader(trial, section, layout, kind, options.decimal).read_all()
     partial = [values for result in trial.results for values in result.candidates]
     whole = complete(definition, names, partial) if partial else []
     if whole is None or not (whole or trial.faults):

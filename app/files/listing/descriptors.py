@@ -11,14 +11,14 @@ from dataclasses import dataclass, replace
 
 from facetwise.app.files.errors import FileError, counted, listed, quoted
 from facetwise.app.files.limits import MAX_COLUMNS
-from facetwise.app.files.listing.columns import check_widths, without_units_row
 from facetwise.app.files.parsing.cells.column_values import Habits, LabelColumn, NumberColumn
 from facetwise.app.files.parsing.cells.contents import is_numeric
 from facetwise.app.files.parsing.cells.grid import Cell, Row, column_letter, is_blank, text_of
 from facetwise.app.files.parsing.formats.delimited import write_csv
-from facetwise.app.files.parsing.tables.source import Source, Table
+from facetwise.app.files.parsing.tables.source import Source, Table, too_wide
 from facetwise.app.files.parsing.tables.summaries import starts_with_caption
 from facetwise.app.files.parsing.text import tidy
+from facetwise.app.files.parsing.units import is_unit
 from facetwise.engine.definition import Categorical
 from facetwise.engine.limits import MAX_LABELS, MAX_TOTAL_DESCRIPTORS
 
@@ -70,7 +70,7 @@ def read_descriptors(data: bytes, labels: Sequence[str] = ()) -> Descriptors:
         raise FileError("The table has no column of numbers. It needs the labels, and a column for each descriptor.")
     if texts := [quoted(table.header[at]) for at in columns if at not in numeric and table.header[at].strip()]:
         remarks.append(f"Left out, since they hold no numbers: {listed(texts)}.")
-    if (others := len(without_units_row(table.rows, numeric)[1]) - len(rows)) > 0:
+    if (others := len(_without_units(table.rows, numeric)) - len(rows)) > 0:
         remarks.append(f"Left out: {counted(others, 'row')} of the table that the variable has no label for.")
     return Descriptors({label: {name: column[label] for name, column in read.items()} for label in rows}, remarks)
 
@@ -106,12 +106,21 @@ def _table(source: Source, labels: _Labels) -> Table:
         table = source.table(sheet, first.number)
     elif not (table := source.table(sheet)).header_row:
         raise FileError("The first row must name the descriptors, such as: label, polarity, boiling point.")
-    check_widths(source, table)
+    for row in table.rows if source.separator else ():
+        if not all(map(is_blank, row.cells[len(table.header) :])):
+            raise FileError(too_wide(row, table))
     down = labels.count([row.cell(0) for row in table.rows])
     if first.cell(0) == _DESCRIPTORS_DOWN or (first.cell(0) != _LABELS_DOWN and labels.count(table.header[1:]) > down):
         turned = [Row(at, [name, *(row.cell(at) for row in table.rows)]) for at, name in enumerate(table.header)]
         table = replace(table, header=list(map(text_of, turned[0].cells)), rows=turned[1:])
     return table if is_ours else replace(table, header=list(map(tidy, table.header)))
+
+
+def _without_units(rows: Sequence[Row], numeric: Sequence[int]) -> Sequence[Row]:
+    """A row of units, or of dashes, may stand under the names."""
+    texts = [text_of(cell).strip(" ()[]-–—") for cell in rows[0].cells] if rows else []
+    has_units = any(map(is_unit, texts)) and not any(is_numeric(rows[0].cell(column)) for column in numeric)
+    return rows[1:] if has_units or not any(texts) else rows
 
 
 def _find_labels(table: Table, labels: _Labels) -> tuple[int, dict[str, Row]]:
@@ -137,7 +146,7 @@ def _take_labels(table: Table) -> tuple[int, dict[str, Row]]:
     key = next((at for at in columns if at not in numeric), None)
     if key is None:
         raise FileError("The table has no column of labels. If yours are numbers, list them above first.")
-    rows = without_units_row(table.rows, numeric)[1]
+    rows = _without_units(table.rows, numeric)
     while rows and starts_with_caption(rows[-1]):
         rows = rows[:-1]  # a total or a mean
     if len(rows) > MAX_LABELS:

@@ -14,14 +14,20 @@ Column = TypeVar("Column")
 
 
 def create_with_rows(
-    service: Service, proposal: Proposal, name: str, settings: studies.StudySettings | None = None
+    service: Service,
+    proposal: Proposal,
+    name: str,
+    settings: studies.StudySettings | None = None,
+    submission: str | None = None,
 ) -> tuple[Seat, Import | None]:
     """Both or neither: a file that is refused leaves no study behind. A bare design has nothing to import."""
-    seat = service.seat(studies.create_study(service, proposal.definition, settings).id)
+    seat = service.seat(studies.create_study(service, proposal.definition, settings, submission).id)
     try:
         return seat, None if proposal.is_only_a_design else import_file(seat, name, proposal.data, proposal.options)
     except BaseException:
-        studies.delete_study(seat)
+        # A form that was sent twice finds the first one's study, which may hold answers by now.
+        if not studies.history(seat, limit=1).total:
+            studies.delete_study(seat)
         raise
 
 

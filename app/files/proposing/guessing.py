@@ -55,7 +55,13 @@ def _by_itself(profile: Profile, origin: Origin) -> tuple[Role, str, bool]:
     is_tools = (
         origin.name and other_tools.is_bookkeeping(profile.header) and name.casefold() not in ("duration", "state")
     )
-    if is_tools or is_phases or suggests(name, "bookkeeping") or not profile.header.strip():
+    if (
+        is_tools
+        or name.endswith(" (removed)")
+        or is_phases
+        or suggests(name, "bookkeeping")
+        or not profile.header.strip()
+    ):
         return "unused", "it is bookkeeping", True
     if profile.could_be_result and outcome_rank(name) is not None and not suggests(name, "derived"):
         return "result", "its name says so", True

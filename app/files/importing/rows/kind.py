@@ -1,9 +1,8 @@
 """What a row means depends on the study's kind of feedback. Each kind has one class that says so."""
 
-from abc import ABC, abstractmethod
 from typing import ClassVar
 
-from facetwise.app.files.importing.columns.matching import ColumnChoices, Columns
+from facetwise.app.files.importing.columns.matching import ColumnChoices, Columns, match_columns
 from facetwise.app.files.importing.results import Reading, Result
 from facetwise.app.files.importing.rows.cells import CellReader
 from facetwise.app.files.layout import Layout
@@ -12,8 +11,11 @@ from facetwise.app.files.parsing.tables.source import Table
 from facetwise.engine.history import Values
 
 
-class RowKind(ABC):
-    """Reads the answers in one table's rows. The settings are read the same way for every kind."""
+class RowKind:
+    """Reads the answers in one table's rows. The settings are read the same way for every kind.
+
+    As it stands, it reads rows that have no answer: a list of candidates.
+    """
 
     # For the import's pages: what a row is, what the rows are, and what else the file may look like.
     row_noun: ClassVar[str]
@@ -26,17 +28,17 @@ class RowKind(ABC):
         self.cells = cells
 
     @staticmethod
-    @abstractmethod
-    def find_columns(layout: Layout, table: Table, choices: ColumnChoices | None = None) -> Columns: ...
+    def find_columns(layout: Layout, table: Table, choices: ColumnChoices | None = None) -> Columns:
+        return match_columns(layout, table.header, choices)
 
     @staticmethod
-    @abstractmethod
     def is_answer(cell: Cell) -> bool:
         """Whether a word in the answer's column shows its row to be data, and not a row of units."""
+        return False
 
-    @abstractmethod
     def reason_to_skip(self, row: Row) -> str | None:
         """Asked before the settings are read, which a row without an answer need not have."""
+        return None
 
     def reason_for_gaps(self, row: Row) -> str | None:
         """Why a row that lacks a setting is skipped, where that is no fault of the file."""
@@ -46,10 +48,10 @@ class RowKind(ABC):
         """What the person should know, once all rows are read."""
         return []
 
-    @staticmethod  # noqa: B027
+    @staticmethod
     def finish(reading: Reading) -> None:
         """Joins rows that make one answer, once all tables are read."""
 
-    @abstractmethod
     def read(self, row: Row, candidates: tuple[Values, ...]) -> list[Result]:
         """At least one result, with a note where the answer's cell says more than is stored. Raises Unreadable."""
+        return [Result(row.number, candidates)]

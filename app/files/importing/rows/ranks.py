@@ -5,30 +5,16 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from facetwise.app.files.errors import name_rows, quoted
-from facetwise.app.files.importing.columns.matching import ColumnChoices, Columns, match_columns
 from facetwise.app.files.importing.results import NO_RESULT, Fault, Reading, Result
 from facetwise.app.files.importing.rows.cells import Unreadable
 from facetwise.app.files.importing.rows.kind import RowKind
-from facetwise.app.files.layout import LETTERS, Layout
+from facetwise.app.files.layout import LETTERS
 from facetwise.app.files.parsing.cells.contents import is_nothing, number_in
-from facetwise.app.files.parsing.cells.grid import Cell, Row, text_of
-from facetwise.app.files.parsing.tables.source import Table
+from facetwise.app.files.parsing.cells.grid import Row, text_of
 from facetwise.engine.history import Values
 
 
 class RankRows(RowKind):
-    row_noun = "ranked sample"
-    answer_noun = "ranking"
-    advice = ""
-
-    @staticmethod
-    def find_columns(layout: Layout, table: Table, choices: ColumnChoices | None = None) -> Columns:
-        return match_columns(layout, table.header, choices)
-
-    @staticmethod
-    def is_answer(cell: Cell) -> bool:
-        return False
-
     def reason_to_skip(self, row: Row) -> str | None:
         return NO_RESULT if is_nothing(self.cells.cell(row, self.layout.answers[0])) else None
 
@@ -42,8 +28,11 @@ class RankRows(RowKind):
     @staticmethod
     def finish(reading: Reading) -> None:
         by_judge = defaultdict(list)
+        who = ""
         for result in reading.results:
-            by_judge[result.who, result.round].append(result)
+            # A judge's name may stand beside their first row only.
+            who = result.who or who
+            by_judge[who, result.round].append(result._replace(who=who))
         reading.results, reading.rankings = [], []
         for rows in (each for its in by_judge.values() for each in _apart(its)):
             numbers = [row.row for row in rows]

@@ -16,8 +16,9 @@ from facetwise.app.files.parsing.cells.contents import DecimalMark, is_nothing, 
 from facetwise.app.files.parsing.cells.grid import Row, column_letter, filled_cells, is_blank, text_of
 from facetwise.app.files.parsing.numbers import parse_number
 from facetwise.app.files.parsing.tables.dittos import fill_dittos
+from facetwise.app.files.parsing.tables.source import too_wide
 from facetwise.app.files.parsing.tables.summaries import Summary, find_summaries, starts_with_caption
-from facetwise.app.files.parsing.text import fold
+from facetwise.app.files.parsing.text import fold, tidy
 from facetwise.app.files.parsing.units import is_unit, split_unit
 from facetwise.app.limits import MAX_NOTE_LENGTH
 from facetwise.engine.definition import Categorical
@@ -44,18 +45,18 @@ class RowReader:
         self.cells = CellReader(reading, Section(self.table.with_rows(self.rows), self.columns), habits, units_row)
         self.candidates = SettingReader(layout, self.cells)
         self.reads_codes = layout.code.name in self.columns.found and not reading.is_export
+        self._people: dict[str, str] = {}
         self.answers = kind(layout, self.cells)
 
     def read_all(self) -> None:
         summaries = find_summaries(self.table.header, self.rows, self.own_columns, self._earlier_rows())
+        if not self.layout.answers:
+            # Without results, nothing tells a mean from the centre point of a list.
+            summaries = {number: summary for number, summary in summaries.items() if summary.is_marked}
         taken = []
         for row in self.rows:
             if self._overflows(row):
-                message = (
-                    f"Row {row.number} has {len(row.cells)} cells under {len(self.table.header)} names. "
-                    "A cell that holds the separator, as 12,5 may, needs quotes around it."
-                )
-                self.reading.faults.append(Fault(row.number, "", message))
+                self.reading.faults.append(Fault(row.number, "", too_wide(row, self.table)))
             elif reason := self._reason_to_skip(row, summaries.get(row.number)):
                 self.reading.skipped[row.number] = reason
             elif self._take(row):
@@ -71,7 +72,8 @@ class RowReader:
         if formulas and not self.reading.is_export:
             names = listed(list(map(quoted, formulas)))
             self.reading.warnings.append(f"Not read, as the study works it out from the settings: {names}.")
-        self.reading.warnings += warn_of_extra_columns(self.table.with_rows(taken), self.columns, formulas)
+        if self.layout.answers:
+            self.reading.warnings += warn_of_extra_columns(self.table.with_rows(taken), self.columns, formulas)
 
     def _formula_columns(self) -> list[str]:
         formulas = {fold(outcome.name) for outcome in self.layout.definition.outcomes if outcome.formula}
@@ -196,10 +198,18 @@ class RowReader:
             raise Unreadable(layout.note, column, f"a note may have up to {MAX_NOTE_LENGTH:,} characters")
         return [
             result._replace(
-                note=text, who=judge or who, code=code, run_code=run_code, from_code=self.candidates.from_code
+                note=text,
+                who=self._spelling(judge or who),
+                code=code,
+                run_code=run_code,
+                from_code=self.candidates.from_code,
             )
             for result, text in zip(results, notes, strict=True)
         ]
+
+    def _spelling(self, who: str) -> str:
+        """One person keeps the spelling of their first row, whatever its spacing and letter case later."""
+        return self._people.setdefault(fold(who), tidy(who))
 
     def _spreads(self, row: Row) -> list[str]:
         """The settings that were written with a ±, for the note."""

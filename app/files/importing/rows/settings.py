@@ -25,7 +25,8 @@ class SettingReader:
         for wanted in self.fields:
             cells.open(wanted, self.found[wanted.name])
         self.from_code = tuple(f.name for f in layout.settings if cells.columns.needless.get(f.name) == FROM_CODE)
-        self._has_conditions = any(variable.when for variable in layout.definition.variables)
+        # A list of candidates holds for every context, so its conditions cannot be worked out here.
+        self._has_conditions = bool(layout.answers) and any(variable.when for variable in layout.definition.variables)
         self._absent = lru_cache(maxsize=1024)(lambda items: absent_in(layout.definition, dict(items)))
         # Cells that hold a value for a variable that does not apply.
         self.ignored: list[str] = []

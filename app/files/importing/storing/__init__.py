@@ -1,1 +1,1 @@
-"""The rows that were read, stored in the study or only previewed."""
+"""The rows that were read, stored in the study."""

@@ -125,6 +125,13 @@ class Source:
         return self.sheets[0] if self.sheets else None
 
 
+def too_wide(row: Row, table: Table) -> str:
+    return (
+        f"Row {row.number} has {len(row.cells)} cells under {len(table.header)} names. "
+        "A cell that holds the separator, as 12,5 may, needs quotes around it."
+    )
+
+
 def header_of(rows: list[Row], at: int) -> list[str]:
     """The names in one row. A name merged over two rows is stored in the upper one."""
     row = rows[at]

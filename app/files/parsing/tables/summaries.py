@@ -73,6 +73,7 @@ class Summary:
 
     reason: str
     likely: bool = True
+    is_marked: bool = True
 
 
 def find_summaries(
@@ -200,7 +201,7 @@ class _Search:
                 labels = ({other.cell(at) for other in group} for at in range(len(row.cells)))
                 is_labelled = any(_is_word(c) and {c} < its for c, its in zip(row.cells, labels, strict=True))
                 reason = f"it holds the {name} of rows {group[0].number}–{group[-1].number}"
-                return None if is_labelled else Summary(reason)
+                return None if is_labelled else Summary(reason, is_marked=False)
         return None
 
     def _groups(self, index: int) -> Iterator[Sequence[Row]]:

@@ -81,6 +81,14 @@ def test_a_new_note_is_kept_once_beside_an_unchanged_result_or_none_and_is_undon
     assert notes() == ([("5", "dry"), ("6", "")], [])
 
 
+def test_a_removed_variable_stays_in_the_export(client):
+    study = create(client, REACTION)
+    upload(client, study, "temp,time,yield\n40,10,61")
+    changed = client.post(f"/api/studies/{study}/changes", json={"definition": REACTION | {"variables": [TEMP]}})
+    assert changed.is_success, changed.text
+    assert exported(client, study, "temp", "yield", "time (removed)") == [("40", "61", "10")]
+
+
 def test_a_labs_own_numbers_answer_nothing(client):
     study = create(client, REACTION)
     code = ask(client, study)[0]["candidates"][0]["code"]

@@ -23,10 +23,10 @@ ROWS = [{"additive": "none", "dose": None, "rest time": 30}, {"additive": "salt"
         ("additive,dose (mg),rest time\nnone,,30\nsalt,1500,60", "converted to g"),
         ("additive,dose,rest time\n,g,h\nnone,,0.5\nsalt,1.5,1", "converted to min"),
         ("additive,dose,rest time\nnone,,30\nsalt,1.5,60\nditto,1.5,60", "1 row with the same settings"),
-        ("additive,dose (scoops),rest time\nnone,,30\nsalt,1.5,60", "taken to be in g"),
-        ("additive,dose,rest time\n,-,-\nnone,,30\nsalt,1.5,60\nTotal,1.5,90", "no candidates are left out: 5"),
+        ("additive,dose (scoops),rest time\nnone,,30\nsalt,1.5,60", "“dose (scoops)”, was taken for “dose”"),
+        ("additive,dose,rest time\n,-,-\nnone,,30\nsalt,1.5,60\nTotal,1.5,90", "no candidates: row 5"),
         ("additive,dose,rest time,humidity\nnone,,30,50\nsalt,1.5,60,50", "“humidity”"),
-        ("no,additive,dose,rest time\n1,none,,30\n2,salt,1.5,60\nMean,,1.5,45", "no candidates are left out: 4"),
+        ("no,additive,dose,rest time\n1,none,,30\n2,salt,1.5,60\nMean,,1.5,45", "no candidates: row 4"),
     ],
 )
 def test_each_row_is_a_candidate_and_what_was_done_is_said(table, said):
@@ -39,11 +39,11 @@ def test_each_row_is_a_candidate_and_what_was_done_is_said(table, said):
 @pytest.mark.parametrize(
     ("table", "cause"),
     [
-        ("additive,dose\nsalt,1", "one column for “rest time”"),
-        ("additive,dose,dose,rest time\nsalt,1,2,30", "one column for “dose”"),
+        ("additive,dose\nsalt,1", "No column was found for “rest time”"),
+        ("additive,dose,dose,rest time\nsalt,1,2,30", "Several columns could be “dose”"),
         ("additive,dose,rest time\nslat,1,30", "Cell A2 .* Is it “salt”"),
         ("additive,dose,rest time\nsalt,1,30\nsalt,2,", "Cell C3 .* empty"),
-        ("additive,dose (mL),rest time\nsalt,1,30", "cannot be converted"),
+        ("additive,dose (mL),rest time\nsalt,1,30", "in mL, and the study has it in g"),
         ("additive,dose,rest time\nsalt,1,30\nsalt,1,5,30", "Row 3 has 4 cells"),
         ("additive,dose,rest time\n", "no rows"),
     ],

@@ -90,6 +90,12 @@ def test_a_cell_that_needs_a_decision_is_asked_about_before_the_study_is_created
     assert "Imported 3 rows" in created.text
 
 
+def test_a_form_that_is_sent_twice_creates_one_study_with_its_rows_once(client):
+    page, _ = on_the_page(client, OPTUNA, form_key="k")
+    client.post("/from-spreadsheet/create", data={"form_key": "k", **page.url.params})
+    assert [study["imported"] for study in ok(client.get("/api/studies"))] == [3]
+
+
 def test_a_guess_is_marked_and_warned_of_until_it_is_confirmed(client):
     table = "sugar,butter,liking,sweetness,crunch\n10,20,5,6,7\n15,25,6,4,3\n20,10,7,8,2"
     guessed = ok(from_file(client, table), 201)["proposal"]
@@ -109,7 +115,7 @@ def test_who_and_sample_and_notes_are_kept_and_an_ignored_note_is_not(client):
 
 
 def test_a_row_for_each_ranked_sample_gives_each_judges_ranking(client):
-    rows = ["Ann,10,2", "Bo,10,1", "Ann,20,1", "Bo,20,2", "Ann,30,3", "Bo,30,2", "Cy,10,1"]
+    rows = ["Ann,10,2", "Bo,10,1", "Ann,20,1", "Bo,20,2", " ann,30,3", "Bo,30,2", "Cy,10,1"]
     table = "\n".join(["judge,sugar,rank", *rows])
     created = ok(from_file(client, table), 201)
     study, counts = created["study"]["id"], created["imported"]
