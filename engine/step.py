@@ -114,10 +114,10 @@ def _picks(evidence: Evidence, count: int, method: Method) -> Sequence[Pick]:
             new = [point for pick in picks for point in pick.new]
             if not all(evidence.space.feasible(point[None])[0] and evidence.is_new(point) for point in new):
                 logger.warning("%s picked an infeasible or tried candidate; falling back to an unexplored one", name)
-            elif picks:
-                return picks
             else:
-                logger.info("%s found no new candidate; looking for any unexplored one", name)
+                if not picks and (picks := _fill_space(evidence, count)):
+                    logger.info("%s found no new candidate; falling back to an unexplored one", name)
+                return picks
         except Exception:
             logger.warning("%s failed; falling back to an unexplored candidate", name, exc_info=True)
     return _fill_space(evidence, count)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from facetwise.engine.affine.encoding import Encoding, Group
+from facetwise.engine.affine.encoding import Encoding, VariableGroup
 from facetwise.engine.affine.parc import PiecewiseAffine
 from facetwise.engine.arrays import Flags, Floats
 from facetwise.engine.solver.feasible_set import FeasibleSet
@@ -12,7 +12,7 @@ from facetwise.engine.solver.milp import Affine, dot, total
 PWAS_DELTA, PWASP_DELTA = 0.05, 1.0
 
 
-class Acquisition(FeasibleSet):
+class AcquisitionMilp(FeasibleSet):
     """The feasible set with the paper's encoded variables X̄ as `features`."""
 
     def __init__(self, encoding: Encoding, low: Floats | None = None, high: Floats | None = None) -> None:
@@ -87,7 +87,7 @@ class Acquisition(FeasibleSet):
         usage = samples.mean(axis=0) * inside
         return dot((inside - 2 * usage) / inside.sum(), self.features, usage.sum() / inside.sum())
 
-    def exploration(self, samples: Floats, group: Group) -> Affine:
+    def exploration(self, samples: Floats, group: VariableGroup) -> Affine:
         return (self.hamming if group.one_hot else self.max_box)(samples, group.members)
 
     def _affine(self, coefficients: Floats) -> Affine:

@@ -14,7 +14,7 @@ _MOST_COMBINATIONS = 1000
 
 
 @dataclass(frozen=True)
-class Group:
+class VariableGroup:
     """The variables of one type, which share an exploration term."""
 
     members: Flags
@@ -30,7 +30,7 @@ class Encoding:
         categorical = space.categorical & space.varies
         integer = space.varies & ~continuous & ~categorical
         few = math.prod(space.counts[integer].tolist()) < min(evaluations, _MOST_COMBINATIONS)
-        self.groups = (Group(continuous, False), Group(integer, few), Group(categorical, True))
+        self.groups = (VariableGroup(continuous, False), VariableGroup(integer, few), VariableGroup(categorical, True))
         self.one_hot = categorical | (integer & few)
         # For each feature: its variable, and the value that it marks, or None for a scaled one.
         self.features: list[tuple[int, float | None]] = []

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from facetwise.engine.affine.acquisition import Acquisition
+from facetwise.engine.affine.acquisition import AcquisitionMilp
 from facetwise.engine.affine.encoding import Encoding
 from facetwise.engine.arrays import Floats
 from facetwise.engine.errors import SolverError
@@ -67,12 +67,12 @@ def vertices(space: Space, rng: np.random.Generator, count: int) -> Floats:
 
 def scattered(encoding: Encoding, earlier: Floats) -> Floats | None:
     """The feasible point that is furthest from the earlier ones by max-box and Hamming distance."""
-    acquisition = Acquisition(encoding)
+    milp = AcquisitionMilp(encoding)
     samples, terms = encoding(earlier), []
     for group in encoding.groups:
         if group.members.any() and len(earlier):
             recent = samples if group.one_hot else samples[-max(2, _MOST_BOXES // group.members.sum()) :]
-            terms.append(acquisition.exploration(recent, group))
+            terms.append(milp.exploration(recent, group))
     for point in earlier:
-        acquisition.exclude(point, margin=_APART)
-    return acquisition.minimize(total(terms) * -1, _EFFORT)
+        milp.exclude(point, margin=_APART)
+    return milp.minimize(total(terms) * -1, _EFFORT)

@@ -3,12 +3,13 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 
 from facetwise.engine.affine.parc import PiecewiseAffine, drop_small, fit_softmax, with_ones
 from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.definition import Options
-from facetwise.engine.errors import SolverError
-from facetwise.engine.solver.milp import Affine, Effort, Program, dot, total
+from facetwise.engine.solver.milp import minimize_linear
 
 
 def fit_preferences(features: Floats, duels: Ints, labels: Ints, options: Options, margin: float) -> PiecewiseAffine:
@@ -25,31 +26,28 @@ def fit_preferences(features: Floats, duels: Ints, labels: Ints, options: Option
     used = np.flatnonzero(differences.any(axis=0))
 
     # The program is homogeneous in the margin, so it is solved for a margin of 1, where tolerances matter least.
-    program = Program()
-    # Each coefficient is the difference of two columns, whose sum is then its size.
-    parts = [program.column(0, math.inf) for _ in range(2 * len(used))]
-    largest = program.column(0, math.inf)  # ξ
-    for positive, negative in zip(parts[: len(used)], parts[len(used) :], strict=True):
-        program.at_most_zero(dot((1.0, 1.0, -1.0), (positive, negative, largest)))
-    slacks = []
-    for row, outcome in zip(
-        np.hstack([differences[:, used], -differences[:, used]]).tolist(), duels[:, 2].tolist(), strict=True
-    ):
-        difference = Affine({column: weight for column, weight in enumerate(row) if weight})
-        slacks.append(program.column(0, math.inf))
-        if outcome:
-            program.at_most_zero(dot((outcome, -1.0), (difference, slacks[-1]), 1.0))
-        else:
-            program.at_most_zero(dot((1.0, -1.0), (difference, slacks[-1]), -1.0))
-            program.at_most_zero(dot((-1.0, -1.0), (difference, slacks[-1]), -1.0))
+    # Its columns are the coefficients' positive parts, their negative parts, the largest size ξ, and the duels' slacks.
+    size, ties = len(used), duels[:, 2] == 0
+    duel = np.repeat(np.arange(len(duels)), 1 + ties)  # a tie has a row for each direction
+    signs = np.where(ties[duel], np.where(np.diff(duel, prepend=-1), 1, -1), duels[duel, 2])
+    leads = signs[:, None] * differences[duel][:, used]
+    (row, column), each = leads.nonzero(), np.arange(size)
+    entries: list[tuple[ArrayLike, ...]] = [
+        (each, each, 1),
+        (each, size + each, 1),
+        (each, 2 * size, -1),
+        (size + row, column, leads[row, column]),
+        (size + row, size + column, -leads[row, column]),
+        (size + np.arange(len(duel)), 2 * size + 1 + duel, -1),
+    ]
+    rows, columns, weights = np.hstack([np.broadcast_arrays(*entry) for entry in entries])
     # ξ alone pushes every coefficient to its limit, which fixes all of the winner's labels for good. The sizes'
     # sum keeps those that no comparison needs at zero.
-    penalty = (largest + total(parts)) * options.regularization
+    costs = np.append(np.full(2 * size + 1, options.regularization), np.ones(len(duels)))
+    limits = np.append(np.zeros(size), np.where(ties[duel], 1.0, -1.0))
+    matrix = csr_array((weights, (rows.astype(int), columns.astype(int))), (len(limits), len(costs)))
     # Scaled so that α stands clear of the solver's tolerance on costs.
-    scale = 1 / math.sqrt(min(options.regularization, 1))
-    solution = program.minimize((total(slacks) + penalty) * scale, Effort(nodes=1))
-    if solution is None:
-        raise SolverError("the solver called the preference fit infeasible, which it cannot be")
+    solution = minimize_linear(costs * (1 / math.sqrt(min(options.regularization, 1))), matrix, limits)
     coefficients = np.zeros(spread.shape[1])
-    coefficients[used] = margin * (solution[: len(used)] - solution[len(used) : len(parts)])
+    coefficients[used] = margin * (solution[:size] - solution[size : 2 * size])
     return PiecewiseAffine(separation, coefficients.reshape(len(separation), -1))

@@ -8,14 +8,14 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from facetwise.engine import limits
-from facetwise.engine.definition.formula import Curve, Function, Linear
+from facetwise.engine.definition.formula import Curve, CurveKind, Linear
 from facetwise.engine.definition.grammar import ConstraintError
 
 FUNCTIONS = ("abs", "min", "max", "sqrt", "log", "exp")
 _MOST_BITS = 1000  # of a denominator: exact arithmetic slows as it grows
 _SMALLEST = Fraction(99, 100) / Fraction(limits.MAX_MAGNITUDE)  # a hair under, so that the limit itself passes
 _LARGEST_EXPONENT = 100
-_CURVES: dict[str, Function] = {"abs": "abs", "min": "min", "max": "max", "log": "log", "exp": "exp"}
+_CURVES: dict[str, CurveKind] = {"abs": "abs", "min": "min", "max": "max", "log": "log", "exp": "exp"}
 _OF_CONSTANTS: dict[str, Callable[..., Fraction | float]] = {
     "abs": abs,
     "min": min,
@@ -67,7 +67,7 @@ class Arithmetic:
             return Linear.sum([test.times(first.constant - second.constant), second])
         return self._curve("choice", arguments, at)
 
-    def _curve(self, function: Function, arguments: Sequence[Linear], at: int, exponent: float = 1.0) -> Linear:
+    def _curve(self, function: CurveKind, arguments: Sequence[Linear], at: int, exponent: float = 1.0) -> Linear:
         self._curves += max(len(arguments) - 1, 1)
         if self._curves > limits.MAX_CURVES:
             raise ConstraintError(f"passes the limit of {limits.MAX_CURVES} products, powers and functions", at)

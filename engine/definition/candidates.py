@@ -112,7 +112,7 @@ def _fault(variable: Variable, value: Value) -> str | None:
     return None if value in variable.values else f"has no label {quoted(value)}.{nearest(str(value), variable.values)}"
 
 
-Candidates = Annotated[
+StatedCandidates = Annotated[
     CandidateList,
     PlainValidator(
         lambda rows: rows if isinstance(rows, CandidateList) else CandidateList(rows),

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, TypeVar
 
-Function = Literal["product", "power", "abs", "min", "max", "log", "exp", "choice"]
+CurveKind = Literal["product", "power", "abs", "min", "max", "log", "exp", "choice"]
 Key = TypeVar("Key")
 
 
@@ -68,7 +68,7 @@ class Curve:
     A `choice` is its second argument where its first is 1, and its third where that is 0.
     """
 
-    function: Function
+    function: CurveKind
     arguments: tuple[Linear, ...]
     exponent: float = 1.0
 

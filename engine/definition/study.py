@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from facetwise.engine import limits
-from facetwise.engine.definition.candidates import Candidates, check_candidates
+from facetwise.engine.definition.candidates import StatedCandidates, check_candidates
 from facetwise.engine.definition.constraints import parse_conditions, parse_constraints, parse_formula
 from facetwise.engine.definition.fields import FieldError, Frozen, Name, Text, Whole, as_number
 from facetwise.engine.definition.formula import variables_in
@@ -69,7 +69,7 @@ class Definition(Frozen):
         min_length=1, max_length=limits.MAX_VARIABLES
     )
     constraints: tuple[Text, ...] = Field(default=(), max_length=limits.MAX_CONSTRAINTS)
-    candidates: Candidates | None = None
+    candidates: StatedCandidates | None = None
     baseline: dict[Name, Annotated[Text | int | float | None, BeforeValidator(_setting)]] | None = None
     compare: Whole = Field(default=2, ge=2, le=MAX_COMPARED)
     panel: Annotated[Whole, Field(ge=1, le=MAX_PANEL)] | None = None

@@ -47,6 +47,7 @@ class FeasibleSet:
         self.choices: dict[int, dict[float, Affine]] = {}
         self._steps: dict[int, Affine] = {}
         self._by_unit: list[int] = []
+        self._knots: dict[int, Floats] = {}  # of each piecewise linear log scale
         self._tests: dict[Indicator, Affine] = {}
         self._switches: dict[Formula, Affine] = {}
         self._relaxation = Relaxation(self.program, self._amount, self._test)
@@ -61,6 +62,9 @@ class FeasibleSet:
     def exclude(self, point: Floats, margin: float = _EXCLUDED) -> None:
         """Cut off a point: a discrete variable must differ, or a continuous one by `margin` of its range."""
         unit = self.space.unit(point[None])[0]
+        for index, knots in self._knots.items():
+            if knots[0] <= point[index] <= knots[-1]:
+                unit[index] = np.interp(point[index], knots, np.linspace(*self._unit_range(index), len(knots)))
         differences = []
         for index in range(self.space.size):
             if point[index] == self.space.absent[index]:
@@ -133,7 +137,7 @@ class FeasibleSet:
                 program.at_most_zero(share - present)
             value, unit = share * (high - low) + low, share * (last - first) + first
             if space.log[index] and (step or space.region.involved[index] or index in self._compared):
-                unit = self._logarithm(share, low, high) * (last - first) + first
+                unit = self._logarithm(index, share, low, high) * (last - first) + first
             elif space.log[index]:
                 self._by_unit.append(index)
         if present is not _ONE:
@@ -150,7 +154,7 @@ class FeasibleSet:
             low, high, values = min(low, 0), max(high, 0), None if values is None else np.append(values, 0)
         return Amount(self.value[index], low, high, values)
 
-    def _logarithm(self, share: Affine, low: float, high: float) -> Affine:
+    def _logarithm(self, index: int, share: Affine, low: float, high: float) -> Affine:
         """The place on a log scale of the value at `share` of its range, by segments that fill in order."""
         count = min(max(math.ceil(_SEGMENTS_PER_DECADE * math.log10(high / low)), _FEWEST_SEGMENTS), _MOST_SEGMENTS)
         fills = [self.program.column(0, 1) for _ in range(count)]
@@ -158,7 +162,8 @@ class FeasibleSet:
             full = self.program.binary()
             self.program.at_most_zero(full - earlier)
             self.program.at_most_zero(later - full)
-        self.program.zero(dot(np.diff(np.geomspace(low, high, count + 1)) / (high - low), fills) - share)
+        self._knots[index] = np.geomspace(low, high, count + 1)
+        self.program.zero(dot(np.diff(self._knots[index]) / (high - low), fills) - share)
         return total(fills) * (1 / count)
 
     def _require(self, formula: Formula, guard: Affine) -> None:

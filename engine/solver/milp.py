@@ -1,13 +1,15 @@
-"""A mixed-integer linear program, and the one place that knows PuLP and HiGHS."""
+"""Linear and mixed-integer programs, and the one place that knows PuLP and HiGHS."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
 import highspy
 import numpy as np
 import pulp
+from scipy.sparse import csr_array
 
 from facetwise.engine.arrays import Floats
 from facetwise.engine.errors import SolverError
@@ -19,6 +21,8 @@ _TOLERANCE, _FINE_TOLERANCE = 1e-7, 1e-9
 _WEIGHT_RANGE = 1e-4
 # HiGHS reads 1e20 as infinite. No sum of scaled columns comes near this, so a row's verdict stays the same.
 _LARGEST_CONSTANT = 1e14
+_SECONDS = 20.0  # only a backstop: it is the node limit that makes a solve repeatable
+_INFEASIBLE = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible)
 
 
 @dataclass(frozen=True)
@@ -76,7 +80,7 @@ class Effort:
 
     nodes: int
     gap: float = 1e-4  # stop once no solution can be better by this much
-    seconds: float = 20.0  # only a backstop: it is the node limit that makes a solve repeatable
+    seconds: float = _SECONDS
     thorough: bool = False  # spend more on finding any solution at all, and on meeting the rows closely
     proven: bool = False  # refuse a solution that is not proven optimal
 
@@ -127,7 +131,7 @@ class Program:
             )
             for index, (low, high, integer) in enumerate(self._columns)
         ]
-        # Naming every column in the cost keeps the unused ones in the model, with a value.
+        # Naming every column in the cost keeps the unused ones in the model. PuLP 3 orders them by name.
         problem += _expression({index: cost.terms.get(index, 0.0) for index in range(len(columns))}, columns)
         for row, equal in self._rows:
             if row.terms:
@@ -150,20 +154,46 @@ class Program:
             mip_pscost_minreliable=0,
         )
         try:
-            problem.solve(solver)
+            with _own_threads():
+                problem.solve(solver)
         except KeyError:
             pass  # PuLP 3 has no name for a node limit; the values are set by then
         except pulp.PulpSolverError as error:
             raise SolverError(f"the solver failed: {error}") from error
         highs = problem.solverModel
-        status = highs.getModelStatus()
-        if status in (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible):
-            return None
-        found = highs.getInfo().primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
-        if not found or (effort.proven and status != highspy.HighsModelStatus.kOptimal):
-            raise SolverError(f"the solver stopped without a solution: {highs.modelStatusToString(status)}")
-        unused = [min(max(0.0, low), high) for low, high, _ in self._columns]
-        return np.array([spare if c.varValue is None else c.varValue for c, spare in zip(columns, unused, strict=True)])
+        return None if highs.getModelStatus() in _INFEASIBLE else _solution(highs, effort.proven)
+
+
+def minimize_linear(costs: Floats, rows: csr_array, limits: Floats) -> Floats:
+    """The x ≥ 0 of least cost with `rows @ x <= limits`. PuLP takes no matrices, and would double the time."""
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    highs.setOptionValue("time_limit", _SECONDS)
+    highs.addVars(len(costs), np.zeros(len(costs)), np.full(len(costs), np.inf))
+    highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+    highs.addRows(len(limits), np.full(len(limits), -np.inf), limits, rows.nnz, rows.indptr, rows.indices, rows.data)
+    with _own_threads():
+        highs.run()
+    return _solution(highs)
+
+
+@contextmanager
+def _own_threads() -> Iterator[None]:
+    """HiGHS keeps a pool of threads for each calling thread, and refuses a solve that asks for another size of pool."""
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+
+
+def _solution(highs: highspy.Highs, proven: bool = False) -> Floats:
+    status = highs.getModelStatus()
+    found = highs.getInfo().primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
+    if not found or (proven and status != highspy.HighsModelStatus.kOptimal):
+        raise SolverError(f"the solver stopped without a solution: {highs.modelStatusToString(status)}")
+    return np.array(highs.getSolution().col_value)
 
 
 def _expression(terms: dict[int, float], columns: list[Any]) -> Any:

@@ -4,7 +4,7 @@ import logging
 
 import numpy as np
 
-from facetwise.engine.affine.acquisition import PWAS_DELTA, Acquisition
+from facetwise.engine.affine.acquisition import PWAS_DELTA, AcquisitionMilp
 from facetwise.engine.affine.encoding import Encoding
 from facetwise.engine.affine.parc import PiecewiseAffine, fit_parc
 from facetwise.engine.affine.preference_lp import fit_preferences
@@ -54,11 +54,11 @@ def _minimiser(evidence: Evidence, rows: Ints, losses: Floats, best: Floats) -> 
         fitted = fit_parc(
             features, losses[kept], _near_and_far(features, encoding(best[None])), Options(), _PARC_ROUNDS
         )
-    acquisition = Acquisition(encoding, space.low, space.high)
-    cost = acquisition.surrogate(PiecewiseAffine(fitted.separation, fitted.pieces / (np.ptp(fitted(features)) or 1)))
+    milp = AcquisitionMilp(encoding, space.low, space.high)
+    cost = milp.surrogate(PiecewiseAffine(fitted.separation, fitted.pieces / (np.ptp(fitted(features)) or 1)))
     if (space.categorical & space.varies).any():
-        cost -= acquisition.hamming(features, space.categorical) * PWAS_DELTA
-    return acquisition.minimize(cost, _EFFORT)
+        cost -= milp.hamming(features, space.categorical) * PWAS_DELTA
+    return milp.minimize(cost, _EFFORT)
 
 
 def _near_and_far(features: Floats, centre: Floats) -> Ints:

@@ -20,14 +20,13 @@ from facetwise.engine.methods.method import Pick
 from facetwise.engine.methods.space_filling import unexplored
 from facetwise.engine.sampling.feasible_points import every_point
 from facetwise.engine.sampling.rounding import rounded
+from facetwise.engine.space.grid import DIGITS
 
 _POOL = 0
 # Below this log improvement differences no longer matter, and a score of `_UNWANTED` loses to any other.
 _HOPELESS, _UNWANTED = -10.0, -1e3
 # Limits on work: the latest points that are kept clear of, and the best of a pool that are tried for rounding.
 _MOST_NEAR, _MOST_ROUNDED = 300, 20
-# Points this near differ only by the noise of arithmetic.
-_TWINS = 1e-9
 
 
 def propose(evidence: Evidence, count: int) -> list[Pick]:
@@ -156,8 +155,8 @@ def by_score(evidence: Evidence, pool: Floats, scores: Floats) -> Iterator[Float
             return
         if evidence.is_new(point := rounded(space, left[0], keep_edges=evidence.keeps_edges)):
             yield point
-        # Repair brings many neighbours to one corner, and they would use up every turn.
-        left = left[1:][space.apart(left[1:], np.array([left[0], point])).min(axis=1) > _TWINS]
+        # Many points near a peak round to the same one, and they would use up every turn.
+        left = left[1:][space.apart(left[1:], np.array([left[0], point])).min(axis=1) > 10.0**-DIGITS]
 
 
 def _clear_of(scores: Floats, distances: Floats, wanted: float) -> Floats:

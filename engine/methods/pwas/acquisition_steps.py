@@ -4,7 +4,7 @@ from copy import copy
 
 import numpy as np
 
-from facetwise.engine.affine.acquisition import Acquisition
+from facetwise.engine.affine.acquisition import AcquisitionMilp
 from facetwise.engine.arrays import Flags, Floats
 from facetwise.engine.definition.formula import variables_in
 from facetwise.engine.evidence import Evidence
@@ -78,19 +78,19 @@ class AcquisitionSteps:
 
     def _solve(self, explored: list[int], freed: Flags, frozen: Floats, new: bool = False) -> Floats | None:
         low, high = np.where(freed, self.low, frozen), np.where(freed, self.high, frozen)
-        acquisition = Acquisition(self.fit.encoding, low, high)
-        terms = [acquisition.surrogate(self.fit.surrogate)]
+        milp = AcquisitionMilp(self.fit.encoding, low, high)
+        terms = [milp.surrogate(self.fit.surrogate)]
         for kind in explored:
             group, samples = self.groups[kind], self.samples
             if not group.one_hot and len(samples) * group.members.sum() >= self.options.box_limit:
                 samples = samples[-self.options.box_window :]
             if self.deltas[kind]:
-                terms.append(acquisition.exploration(samples, group) * -self.deltas[kind])
+                terms.append(milp.exploration(samples, group) * -self.deltas[kind])
         if new:
             tried = self.evidence.points
             for point in tried[(freed | (tried == frozen)).all(axis=1)][-MOST_SAMPLES:]:
-                acquisition.exclude(point, _APART)
-        found = acquisition.minimize(total(terms), _EFFORT)
+                milp.exclude(point, _APART)
+        found = milp.minimize(total(terms), _EFFORT)
         return None if found is None else rounded(self.space, found, keep_edges=self.evidence.keeps_edges)
 
 

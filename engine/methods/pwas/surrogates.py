@@ -20,7 +20,7 @@ _FEW_NUMBERS = 3
 
 
 @dataclass(frozen=True)
-class Fit:
+class SurrogateFit:
     """A surrogate over the encoded variables, divided by ΔF."""
 
     encoding: Encoding
@@ -35,7 +35,7 @@ def evaluations(evidence: Evidence) -> int:
     return evidence.definition.budget + evidence.definition.question_size - 1
 
 
-def fit(evidence: Evidence) -> Fit:
+def fit(evidence: Evidence) -> SurrogateFit:
     encoding = Encoding(evidence.space, evaluations(evidence))
     seed = evidence.definition.seed + int(evidence.answered.sum())
     if evidence.compared is None:
@@ -43,7 +43,7 @@ def fit(evidence: Evidence) -> Fit:
     return _by_linear_program(evidence, evidence.compared, encoding, seed)
 
 
-def _by_parc(evidence: Evidence, encoding: Encoding, seed: int) -> Fit:
+def _by_parc(evidence: Evidence, encoding: Encoding, seed: int) -> SurrogateFit:
     options = evidence.definition.options
     # A failed run counts as the worst result, so the search steers away from it.
     losses = np.where(evidence.failed, 1.0, evidence.main.losses)
@@ -59,10 +59,10 @@ def _by_parc(evidence: Evidence, encoding: Encoding, seed: int) -> Fit:
     def estimate(fitted: Floats) -> Floats:
         return evidence.main.scale.values(np.clip(fitted, 0, 1))
 
-    return Fit(encoding, PiecewiseAffine(surrogate.separation, surrogate.pieces * scale), PWAS_DELTA, estimate)
+    return SurrogateFit(encoding, PiecewiseAffine(surrogate.separation, surrogate.pieces * scale), PWAS_DELTA, estimate)
 
 
-def _by_linear_program(evidence: Evidence, model: Compared, encoding: Encoding, seed: int) -> Fit:
+def _by_linear_program(evidence: Evidence, model: Compared, encoding: Encoding, seed: int) -> SurrogateFit:
     options = evidence.definition.options
     duels = model.duels[-MOST_SAMPLES:].copy()
     rows, places = np.unique(duels[:, :2], return_inverse=True)
@@ -75,4 +75,4 @@ def _by_linear_program(evidence: Evidence, model: Compared, encoding: Encoding, 
     numbers = int((evidence.space.varies & ~encoding.one_hot).sum())
     scale = (1 + max(0, numbers - _FEW_NUMBERS)) / max(float(np.ptp(surrogate(features))), options.smallest_range)
     scaled = PiecewiseAffine(surrogate.separation, surrogate.pieces * scale)
-    return Fit(encoding, scaled, PWASP_DELTA, lambda fitted: fitted.mean() - fitted)
+    return SurrogateFit(encoding, scaled, PWASP_DELTA, lambda fitted: fitted.mean() - fitted)

@@ -14,6 +14,8 @@ from facetwise.engine.definition.formula import AllOf, AnyOf, Curve, Formula, In
 from facetwise.engine.space.constraints.curves import Ranges, has_pole, needs_positive
 
 _LARGEST_LOG = math.log(limits.MAX_MAGNITUDE)
+# Multiplying out b/(b + a) >= 0.9999999 leaves b so small a weight that the limit's last digit outweighs the tolerance.
+_CANCELLED, _LAST_DIGIT = 1e-5, Fraction(1, 10**15)
 
 
 def linearised(formulas: Sequence[Formula], ranges: Ranges) -> Sequence[Formula]:
@@ -105,9 +107,16 @@ class _Rewriter:
         if not rest.is_constant:
             return None
         if ratio := _ratio(curve):
-            # Multiplying by a negative divisor turns the row around.
             dividend, divisor = ratio
-            multiplied = Linear.sum([dividend.times(weight), divisor.times(rest.constant)])
+            subtracted = divisor.times(rest.constant)
+            multiplied = Linear.sum([dividend.times(weight), subtracted])
+            left = (abs(each / subtracted.terms[at]) for at, each in multiplied.terms.items() if at in subtracted.terms)
+            if min(left, default=1) < _CANCELLED:
+                if row.sense == "==":
+                    return None
+                slack = abs(rest.constant) * _LAST_DIGIT * (1 if row.sense == "<" else -1)
+                multiplied = Linear.sum([multiplied, divisor.times(slack)])
+            # Multiplying by a negative divisor turns the row around.
             cases = [(side, Row(multiplied.times(sign), row.sense)) for sign, side in self._signs(divisor)]
             return cases[0][1] if len(cases) == 1 else AnyOf(tuple(map(AllOf, cases)))
         if (argument := _inverse(curve, float(-rest.constant / weight))) is not None:

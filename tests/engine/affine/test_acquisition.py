@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from facetwise.engine.affine.acquisition import Acquisition
+from facetwise.engine.affine.acquisition import AcquisitionMilp
 from facetwise.engine.affine.encoding import Encoding
 from facetwise.engine.affine.parc import PiecewiseAffine
 from facetwise.engine.evidence import Evidence
@@ -31,7 +31,7 @@ def exploration(encoding, group, points, samples):
 
 def extremes(encoding, point, term_of):
     """The least and the most that a term can be at a point."""
-    acquisition = Acquisition(encoding)
+    acquisition = AcquisitionMilp(encoding)
     term = term_of(acquisition)
     for value, coordinate in zip(acquisition.value, point, strict=True):
         acquisition.program.zero(value - coordinate)
@@ -120,7 +120,7 @@ def test_hamming_exploration_keeps_the_labels_in_balance():
     encoding = Encoding(spaced(variables), evaluations=100)
     points = np.array([[0.0, 4, 2], [1, 1, 1], [0, 3, 2]])
     for _ in range(20):
-        acquisition = Acquisition(encoding)
+        acquisition = AcquisitionMilp(encoding)
         found = acquisition.minimize(acquisition.hamming(encoding(points), encoding.one_hot) * -1, EXACT)
         points = np.vstack([points, found])
     assert [np.ptp(np.bincount(column)) for column in points.astype(int).T] == [1, 1, 1]

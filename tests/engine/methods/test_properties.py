@@ -1,112 +1,73 @@
-"""The engine's guarantees, on generated spaces. FACETWISE_TEST_SPACES=500 tries more of them."""
+"""The engine's guarantees, on generated spaces and studies. FACETWISE_TEST_SPACES=500 tries more of them."""
 
 import itertools
+import logging
 import os
 
 import pytest
 
 from facetwise.engine import Definition, Optimizer
 from facetwise.engine.errors import InputError
-from facetwise.engine.history import History, values_key
+from facetwise.engine.history import values_key
 from facetwise.engine.reports.definition_check import require_feasible, survey
 from facetwise.engine.solver.feasible_set import FeasibleSet
 from facetwise.engine.solver.milp import Affine, Effort, scaled
 from facetwise.engine.space.points import space_of
 from facetwise.engine.space.validation import feasible
-from facetwise.engine.step import step
 from tests.support.generated_rich_spaces import RichSpace
 from tests.support.generated_spaces import GeneratedSpace
+from tests.support.generated_studies import GeneratedStudy
 
 SPACES = int(os.environ.get("FACETWISE_TEST_SPACES", "24"))
-MODES = list(itertools.product(["auto", "pwas"], ["measurement", "preference"]))
 
 
-def spaces(linear, rich):
-    cases = [*(("linear", seed) for seed in range(linear)), *(("rich", seed) for seed in range(rich))]
-    return pytest.mark.parametrize(("kind", "seed"), cases)
-
-
-def generated(kind, seed, discrete=False):
-    return GeneratedSpace(seed, discrete) if kind == "linear" else RichSpace(seed, discrete, keys=seed % 4 < 2)
-
-
-def posed(space, seed, budget):
-    method, feedback = MODES[seed % len(MODES)]
-    return space.definition(method=method, feedback=feedback, budget=budget, initial=4, seed=seed)
-
-
-def play(space, definition):
-    optimizer, asked = Optimizer(definition), []
-    while (question := optimizer.ask()) is not None:
-        asked.append(question)
-        first, *other = (space.result(candidate.values) for candidate in question.candidates)
-        if other:
-            optimizer.tell(question.id, choice="tie" if first == other[0] else "a" if first < other[0] else "b")
-        else:
-            optimizer.tell(question.id, value=first)
+def play(study):
+    """Answers a study to its end, and checks each batch. Gives the questions asked."""
+    optimizer, asked, seen = Optimizer(study.definition), [], {}
+    while batch := optimizer.ask_batch(study.batch_size()):
+        earlier = set(seen)
+        for question in batch:
+            shown = {values_key(candidate.values): candidate.values for candidate in question.candidates}
+            assert len(shown) == len(question.candidates), "a candidate meets itself"
+            assert question.repeat == (shown.keys() <= seen.keys()), "a repeat is announced, and nothing else is"
+            assert [study.space.faults(values) for values in shown.values()] == [[]] * len(shown), shown
+            seen |= shown
+        for name in study.per_batch:
+            assert len({values[name] for key, values in seen.items() if key not in earlier} - {None}) <= 1, name
+        for question in batch:
+            study.answer(optimizer, question)
+        asked += batch
+        assert len(asked) < 150, "the study does not end"
+    if (best := optimizer.best()) is not None:
+        assert study.space.faults(best.values) == []
+        assert not best.tried or study.may_be_recommended(best.values)
     return asked
 
 
-def check_questions(space, asked):
-    """Returns the keys of the candidates shown."""
-    seen = set()
-    for question in asked:
-        keys = {values_key(candidate.values) for candidate in question.candidates}
-        assert len(keys) == len(question.candidates), "a candidate meets itself"
-        assert question.repeat or keys - seen, "an unannounced repeat"
-        for candidate in question.candidates:
-            assert space.faults(candidate.values) == [], candidate.values
-        seen |= keys
-    return seen
+@pytest.mark.parametrize("seed", range(2 * SPACES))
+def test_features_together_keep_every_guarantee_and_end_only_when_nothing_is_left(seed, caplog):
+    caplog.set_level(logging.INFO, "facetwise.engine")
+    study = GeneratedStudy(seed)
+    asked = play(study)
+    assert "falling back" not in caplog.text
+    seen = {values_key(candidate.values) for question in asked for candidate in question.candidates}
+    assert study.spent <= study.definition["budget"]
+    if asked and "baseline" in study.definition:
+        assert study.definition["baseline"] in [candidate.values for candidate in asked[0].candidates]
+    if study.spent < study.definition["budget"] and (asked or study.can_start()):
+        assert [values for values in study.known if values_key(values) not in seen] == []
 
 
-@spaces(SPACES, SPACES // 2)
-def test_suggestions_are_feasible_and_new(kind, seed):
-    space = generated(kind, seed)
-    asked = play(space, posed(space, seed, budget=9))
-    seen = check_questions(space, asked)
-    if len(asked) < 9:
-        missed = [each for each in space.near_witness(300) if not space.faults(each) and values_key(each) not in seen]
-        lone = not asked and len(set(map(values_key, missed))) == 1 and "preference" in MODES[seed % len(MODES)]
-        assert lone or not missed, "ended with feasible candidates untried"
+@pytest.mark.parametrize("seed", range(1000, 1000 + SPACES // 6))
+def test_the_same_answers_give_the_same_questions(seed):
+    assert play(GeneratedStudy(seed)) == play(GeneratedStudy(seed))
 
 
-@spaces(SPACES, SPACES // 3)
-def test_a_small_space_is_exhausted_exactly(kind, seed):
-    space = generated(kind, seed, discrete=True)
-    allowed = {values_key(values) for values in space.box() if not space.faults(values)}
-    definition = posed(space, seed, budget=200)
-    if not allowed:
-        with pytest.raises(InputError, match="constraints"):
-            Optimizer(definition)
-        return
-    asked = play(space, definition)
-    nothing_to_compare = len(allowed) == 1 and definition["feedback"] == "preference"
-    assert check_questions(space, asked) == (set() if nothing_to_compare else allowed)
-    assert len(asked) < 200
-
-
-@spaces(SPACES // 6, SPACES // 24)
-def test_the_same_answers_give_the_same_questions(kind, seed):
-    space = generated(kind, 1000 + seed)
-    definition = posed(space, seed, budget=7)
-    assert play(space, definition) == play(space, definition)
-
-
-@spaces(SPACES // 2, SPACES // 2)
-def test_a_batch_is_feasible_and_distinct(kind, seed):
-    space = generated(kind, 2000 + seed)
-    definition = Definition.parse({**posed(space, seed, budget=20), "feedback": "measurement"})
-    batch = [proposal.candidates[0] for proposal in step(definition, History(), count=8).suggestions]
-    assert batch
-    assert len(set(map(values_key, batch))) == len(batch)
-    assert [space.faults(values) for values in batch] == [[]] * len(batch)
-
-
-@spaces(3 * SPACES, 3 * SPACES)
+@pytest.mark.parametrize("kind", ["linear", "rich"])
+@pytest.mark.parametrize("seed", range(3000, 3000 + 3 * SPACES))
 def test_verdicts_on_a_small_space_match_brute_force(kind, seed):
-    space = generated(kind, 3000 + seed, discrete=True)
-    definition = Definition.parse(posed(space, seed, budget=10))
+    space = GeneratedSpace(seed, discrete=True) if kind == "linear" else RichSpace(seed, True, keys=seed % 4 < 2)
+    definition = Definition.parse(space.definition(feedback="measurement", budget=10))
     box = list(space.box())
     expected = [not space.faults(values) for values in box]
     assert list(feasible(definition, box)) == expected
@@ -127,7 +88,8 @@ def test_verdicts_on_a_small_space_match_brute_force(kind, seed):
     assert all(can_hold(fewer) for fewer in itertools.combinations(space.conditions, len(named) - 1))
 
 
-@pytest.mark.parametrize("seed", range(2 * SPACES))
+# At 184 the point lies on the very edge of a ratio that is nearly 1.
+@pytest.mark.parametrize("seed", sorted({*range(2 * SPACES), 184}))
 def test_the_milp_cuts_off_no_feasible_point(seed):
     rich = RichSpace(4000 + seed)
     space = space_of(Definition.parse(rich.definition(feedback="measurement", budget=9)))
