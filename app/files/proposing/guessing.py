@@ -213,7 +213,7 @@ def check_settings(columns: list[ProposedColumn], origin: Origin) -> None:
         if len(profile.distinct) <= MAX_LABELS and not (settings and is_name):
             column.doubt("labels", "it is named like a sample, but stands for no other setting")
             settings = settings or [column]
-    for column in having(columns, "who")[:-1]:
+    for column in sorted(having(columns, "who"), key=lambda column: column.given)[:-1]:
         column.doubt("unused", "another column says who answered")
     measured = sorted({row for each in having(columns, "result", "replicate") for row in each.profile.numbers}) or None
     parents = [column.profile for column in columns if column.is_setting and not column.holds_numbers][:_MOST_PARENTS]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from typing import Protocol
 
 from facetwise.app.files.errors import FileError, listed, quoted
 from facetwise.app.files.importing.results import Reading, Section
@@ -25,6 +26,14 @@ class Unreadable(Exception):
         self.cause = cause
 
 
+class ColumnReader(Protocol):
+    @property
+    def remarks(self) -> list[str]: ...
+
+    def read(self, cell: Cell) -> float | str:
+        """Raises FileError with the cause."""
+
+
 class CellReader:
     """Opening a column may add to the reading's obstacles, doubts and warnings."""
 
@@ -33,7 +42,7 @@ class CellReader:
         self.table, self.columns = section
         self._habits = habits
         self._units_row = units_row
-        self._opened: dict[int, LabelColumn | NumberColumn] = {}
+        self._opened: dict[int, ColumnReader] = {}
         self._readers: dict[int, Callable[[Cell], float | str]] = {}
         # By column: what a cell in doubt is read as, or why it cannot be read yet.
         self._settled: dict[int, dict[Cell, Cell | FileError]] = {}
@@ -46,18 +55,20 @@ class CellReader:
         return fold(text_of(self.cell(row, wanted))).removesuffix(".0")
 
     def open(self, wanted: Field, column: int) -> None:
-        reader: LabelColumn | NumberColumn
         self._settled[column] = {}
+        self._opened[column] = reader = self._reader(wanted, column)
+        self._readers[column] = lru_cache(maxsize=1024)(reader.read)
+
+    def _reader(self, wanted: Field, column: int) -> ColumnReader:
+        """The one place that says how each kind of variable or outcome is read from a cell."""
         if isinstance(wanted.variable, Categorical):
-            reader = LabelColumn(wanted.variable)
-        else:
-            cells = [row.cell(column) for row in self.table.rows]
-            unit, stated = self._units(wanted, column)
-            reader = NumberColumn(cells, self._habits, unit, wanted.variable, stated)
-            if not reader.holds_fractions() or unit:
-                self._question_bare_numbers(column, cells, stated or unit)
-        read: Callable[[Cell], float | str] = reader.read
-        self._opened[column], self._readers[column] = reader, lru_cache(maxsize=1024)(read)
+            return LabelColumn(wanted.variable)
+        cells = [row.cell(column) for row in self.table.rows]
+        unit, stated = self._units(wanted, column)
+        reader = NumberColumn(cells, self._habits, unit, wanted.variable, stated)
+        if not reader.holds_fractions() or unit:
+            self._question_bare_numbers(column, cells, stated or unit)
+        return reader
 
     def read(self, wanted: Field, column: int, cell: Cell) -> float | str:
         try:

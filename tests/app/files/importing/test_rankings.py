@@ -51,6 +51,19 @@ def test_judges_who_agree_are_no_duplicates_in_a_panel(client):
     assert [upload(client, study, file).json()["imported"] for file in files] == [1, 1, 0, 1, 0]
 
 
+@pytest.mark.parametrize("format", ["csv", "xlsx"])
+def test_an_export_of_rankings_becomes_a_study_with_the_same_answers(client, service, format):
+    study = create(client, RANKED)
+    upload(
+        client,
+        study,
+        "A: temp,B: temp,C: temp,ranking,unusable,hint,judge\n21,30,44,C > A,B,more temp,Ann\n25,35,45,B,,,Bo",
+    )
+    created = client.post("/api/studies/from-file", files={"file": export(client, study, format)}).json()
+    original, copy = (meaning(service, each) for each in (study, created["study"]["id"]))
+    assert ([said[1:] for said in copy], len(copy)) == ([said[1:] for said in original], 2)
+
+
 def test_an_export_of_the_first_release_imports(client):
     study = create(client, RANKED | {"compare": 2})
     old = "comparison,A: temp,B: temp,choice,note,answered by,answered at (UTC)\n1,21,22,b,,Ann,2025-01-02 10:00:00"

@@ -161,6 +161,8 @@ def test_no_address_grows_with_the_table(client):
     study = create(client, propose(table).definition)
     preview = client.get(f"/studies/{study}/import", params={"upload": handover})
     assert ("Import 3 rows" in preview.text, 'id="choices" method="post"' in preview.text) == (True, True)
+    shown = {"upload": page.url.params["upload"], "column": list(range(1, 151))}
+    assert "3 to import" in client.post(f"/studies/{study}/import/preview", data=shown).text
 
 
 def test_a_column_follows_a_renamed_variable_but_not_one_that_took_its_place():
