@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable
 
 from sqlmodel import Session
@@ -15,6 +16,8 @@ logger = logging.getLogger(__name__)
 
 SWEEP_SECONDS = 2.0
 JOIN_SECONDS = 10.0
+# Work ahead is ordered by the request that hands out a pair. It waits this long, so that the reply leaves first.
+AHEAD_DELAY_SECONDS = 0.05
 
 
 class _Lane:
@@ -22,13 +25,14 @@ class _Lane:
 
     def __init__(self) -> None:
         self._changed = threading.Condition()
-        self._waiting: dict[str, None] = {}
+        # When each may begin.
+        self._waiting: dict[str, float] = {}
         self._running: set[str] = set()
         self._closed = False
 
-    def put(self, study_id: str) -> None:
+    def put(self, study_id: str, delay: float = 0.0) -> None:
         with self._changed:
-            self._waiting[study_id] = None
+            self._waiting.setdefault(study_id, time.monotonic() + delay)
             self._changed.notify()
 
     def close(self) -> None:
@@ -39,11 +43,13 @@ class _Lane:
     def _take(self) -> str | None:
         with self._changed:
             while not self._closed:
-                if study_id := next((each for each in self._waiting if each not in self._running), None):
+                study_id = next((each for each in self._waiting if each not in self._running), None)
+                early = self._waiting[study_id] - time.monotonic() if study_id else None
+                if study_id and early is not None and early <= 0:
                     del self._waiting[study_id]
                     self._running.add(study_id)
                     return study_id
-                self._changed.wait()
+                self._changed.wait(early)
         return None
 
     def serve(self, job: Callable[[str], bool | None]) -> None:
@@ -73,7 +79,7 @@ class LocalQueue:
         after_commit(session, lambda: self._owed.put(study_id))
 
     def suggest(self, session: Session, study_id: str) -> None:
-        after_commit(session, lambda: self._ahead.put(study_id))
+        after_commit(session, lambda: self._ahead.put(study_id, AHEAD_DELAY_SECONDS))
 
     def announce(self, session: Session, study_id: str) -> None:
         after_commit(session, lambda: self._notices.announce(study_id))

@@ -53,6 +53,8 @@ def read_answer(
 
 def surprises(seat: Seat, bodies: Mapping[int, Body]) -> dict[int, list[Problem]]:
     """The numbers that look like typing slips, by question. Nothing is stored or refused."""
+    if all(body.get("choice") or body.get("ranking") for body in bodies.values()):
+        return {}
     with reading(seat) as record:
         definition, given = record.definition, {}
         for id_, body in bodies.items() if definition.outcomes else ():

@@ -18,10 +18,9 @@ def statement_in(entry: EntryRow) -> Statement:
 
 
 def _append(record: Record, question: QuestionRow, stated: Statement | None, **facts: Any) -> EntryRow:
-    record.study.last_entry += 1
     entry = EntryRow(
         study_id=record.study.id,
-        id=record.study.last_entry,
+        id=record.study.last_entry + 1,
         question=question.id,
         who=record.seat.person.name,
         at=record.at,
@@ -31,6 +30,7 @@ def _append(record: Record, question: QuestionRow, stated: Statement | None, **f
     )
     record.session.add(entry)
     tally(record, question)
+    record.study.last_entry = entry.id
     record.moved(evidence=True)
     if not record.study.open:
         open_next_batch(record)

@@ -4,6 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 
+from sqlalchemy import bindparam
 from sqlmodel import col, func, select
 
 from facetwise.app.errors import NotFound
@@ -28,6 +29,13 @@ from facetwise.engine.feedback.codec import decode
 from facetwise.engine.feedback.serving import serving_order
 from facetwise.engine.history import Answer, Candidate, History, Question, Said, Values
 
+# Every click needs this, and building a statement takes longer than running it.
+_ENTRIES = (
+    select(EntryRow)
+    .where(EntryRow.study_id == bindparam("study"), col(EntryRow.question).in_(bindparam("questions", expanding=True)))
+    .order_by(col(EntryRow.first))
+)
+
 
 def find_question(record: Record, question_id: int) -> QuestionRow:
     """A judge is invited to what the study asks, not to the results that were imported into it."""
@@ -49,8 +57,7 @@ def said_in(entry: EntryRow) -> Said:
 
 def answers_by_question(record: Record, questions: Collection[int]) -> dict[int, list[EntryRow]]:
     """Those in force, in the order given."""
-    query = select(EntryRow).where(EntryRow.study_id == record.study.id, col(EntryRow.question).in_(questions))
-    entries = record.session.exec(query.order_by(col(EntryRow.first))).all()
+    entries = record.session.exec(_ENTRIES, params={"study": record.study.id, "questions": list(questions)}).all()
     superseded = {entry.supersedes for entry in entries}
     found = defaultdict(list)
     for entry in entries:

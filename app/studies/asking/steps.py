@@ -8,6 +8,7 @@ import time
 from contextlib import suppress
 from functools import partial
 
+from sqlalchemy import bindparam
 from sqlmodel import col, select
 
 from facetwise.app.errors import AppError, NotFound
@@ -29,6 +30,12 @@ logger = logging.getLogger(__name__)
 
 # A batch is made in parts, so that a large one neither meets the step's time limit nor keeps a solver to itself.
 QUESTIONS_A_CALL = 10
+
+_PLANNED = select(PlanRow.outcome).where(
+    PlanRow.study_id == bindparam("study"),
+    PlanRow.answer == bindparam("answer"),
+    PlanRow.revision == bindparam("revision"),
+)
 
 
 def start_jobs(service: Service, work: bool = True) -> None:
@@ -160,6 +167,6 @@ def _unplanned(record: Record) -> list[Answer]:
 
 def follow_plan(record: Record, said: Said, revision: int) -> None:
     """Take the step at once, if it was worked out for this answer to the question that was open at `revision`."""
-    plan = record.session.get(PlanRow, (record.study.id, _plan_key(said)))
-    if plan and plan.revision == revision:
-        _store(record, Outcome.from_json(plan.outcome), 1)
+    key = {"study": record.study.id, "answer": _plan_key(said), "revision": revision}
+    if outcome := record.session.connection().execute(_PLANNED, key).scalar():
+        _store(record, Outcome.from_json(outcome), 1)

@@ -4,8 +4,9 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any, TypeVar, cast
+from typing import TypeVar, cast
 
+from sqlalchemy import bindparam
 from sqlmodel import Session, col, func, select
 
 from facetwise.app.errors import Conflict, NotFound
@@ -34,6 +35,11 @@ from facetwise.engine.history import Value
 # The cause of a failed step may quote settings.
 BLIND_ERROR = "The next question could not be worked out. No answer was lost."
 
+# Every click needs these, and building a statement takes longer than running it.
+_STUDY = select(StudyRow).where(StudyRow.id == bindparam("study"))
+_LOCKED_STUDY = _STUDY.with_for_update().execution_options(populate_existing=True)
+_OPEN_QUESTIONS = select(QuestionRow).where(col(QuestionRow.study_id) == bindparam("study"), IS_OPEN)
+
 Numbered = TypeVar("Numbered", CandidateRow, QuestionRow, EntryRow, ImportRecord, TradeOffRow)
 
 
@@ -46,6 +52,8 @@ class Record:
         self.study = study
         # The entries of one transaction share their time, which tells that they were saved together.
         self.at = now()
+        # The session forgets a row that nothing refers to, and would read it again.
+        self._kept: list[object] = []
 
     @property
     def stored(self) -> Stored:
@@ -118,6 +126,7 @@ class Record:
         row = self.session.get(model, (self.study.id, number)) if 0 < number <= MAX_NUMBER else None
         if row is None:
             raise NotFound(f"This study has no such {noun}.")
+        self._kept.append(row)
         return row
 
     def next_number(self, model: type[ChangeRow | ImportRecord | TradeOffRow | WeighingRow]) -> int:
@@ -125,7 +134,12 @@ class Record:
 
     def open_rows(self) -> list[QuestionRow]:
         """Own ideas first, then the oldest first."""
-        rows = self.session.exec(select(QuestionRow).where(col(QuestionRow.study_id) == self.study.id, IS_OPEN))
+        study = self.study
+        at_hand = (row for row in self.session if isinstance(row, QuestionRow))
+        rows = [row for row in at_hand if row.status == "open" and row.study_id == study.id]
+        if len(rows) != study.open:
+            rows = list(self.session.exec(_OPEN_QUESTIONS, params={"study": study.id}))
+            self._kept += rows
         return sorted(rows, key=lambda row: (row.origin != "idea", row.id))
 
     def note(self, kind: str, definition: str | None = None) -> ChangeRow:
@@ -185,15 +199,16 @@ class Record:
         return "asking" if study.open else "exhausted"
 
 
-def _load(seat: Seat, session: Session, **options: Any) -> Record:
-    study = session.get(StudyRow, seat.study_id, **options) if is_id(seat.study_id) else None
+def _load(seat: Seat, session: Session, lock: bool = False) -> Record:
+    query = _LOCKED_STUDY if lock else _STUDY
+    study = session.exec(query, params={"study": seat.study_id}).first() if is_id(seat.study_id) else None
     if study is None:
         raise NotFound("There is no such study. It may have been deleted.")
     return Record(seat, session, study)
 
 
 def lock_study(seat: Seat, session: Session) -> Record:
-    return _load(seat, session, with_for_update=True)
+    return _load(seat, session, lock=True)
 
 
 @contextmanager

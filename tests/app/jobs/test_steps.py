@@ -66,12 +66,12 @@ def test_a_step_outlasts_further_answers_unless_one_calls_a_sample_unusable(new_
     bo, cy = (service.seat(seat.study_id, Person(name, name, "judge")) for name in ("Bo", "Cy"))
     steps.advance(service, seat.study_id)
     (question,) = studies.ask(seat).questions
-    studies.answer(seat, question.id, Reply(choice="a"))
-    meddling.steps, meddling.before_step = 0, lambda: studies.answer(bo, question.id, Reply(choice=choice))
+    studies.answer(seat, question.id, {"choice": "a"})
+    meddling.steps, meddling.before_step = 0, lambda: studies.answer(bo, question.id, {"choice": choice})
     steps.advance(service, seat.study_id)
     assert (meddling.steps, studies.get_study(seat).open) == (taken, 1)
     if taken == 1:
-        assert studies.answer(cy, question.id, Reply(choice="a")).state == "asking"
+        assert studies.answer(cy, question.id, {"choice": "a"}).state == "asking"
 
 
 def test_a_batch_made_in_parts_is_the_batch_made_at_once(new_service, solvers, monkeypatch):
