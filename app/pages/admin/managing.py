@@ -66,8 +66,8 @@ def extend(request: Request, seat: Managing, fields: Fields) -> Response:
         try:
             if budget == seen:
                 return _done(request, seat, "Nothing was changed.")
-            studies.extend(seat, budget, seen)
-            return _done(request, seat, f"The study now runs to {wording.count(budget, 'answer')}.")
+            counted = "round" if studies.extend(seat, budget, seen).panel else "answer"
+            return _done(request, seat, f"The study now runs to {wording.count(budget, counted)}.")
         except studies.ChangedMeanwhile:
             now = studies.get_study(seat).budget
             typed.errors["budget"] = f"Someone else has set it to {now:,} meanwhile. Press Set again to replace that."

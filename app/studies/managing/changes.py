@@ -63,7 +63,10 @@ def _redefine(
         if after.panel != before.panel:
             recount(record)
         if after.budget < min(study.spent, before.budget):
-            raise invalid("budget", f"must be at least {study.spent}, the number of answers given so far")
+            raise invalid(
+                "budget",
+                f"must be at least {study.spent}, the number of {'rounds' if after.panel else 'answers'} so far",
+            )
         if after.budget > before.budget:
             study.finished_early = False
         if after.outcomes != before.outcomes:

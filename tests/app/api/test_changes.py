@@ -99,7 +99,7 @@ def test_every_page_and_export_of_a_study_with_unknown_values_and_a_replaced_out
     run(client, study, lambda values: {"value": values["salt"]}, rounds=2)
     assert read(client, study)["best"]["values"]["salt"] is not None
     assert entries(client, study)[1]["outcomes"]["price"] is None
-    assert "nobody knows" in refusal(client.post(f"/api/studies/{study}/questions/2/repeat"), 422)
+    assert "salt: needs a value" in refusal(client.post(f"/api/studies/{study}/questions/2/repeat"), 422)
     crawl(client, f"/studies/{restored_copy(client, study)}")
     for route in ("export?format=csv", "export?format=xlsx", "export?format=html", "run-sheet", "plots/progress"):
         assert client.get(f"/api/studies/{study}/{route}").status_code == 200, route
