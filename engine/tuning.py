@@ -63,6 +63,7 @@ class JudgeTuning:
     blur: float = 0.04
     # In place of the kernel's. A comparison says far less than a reading, so more rests on the prior.
     bowl: float = 1.8
+    label_effects: float = 0.6
     # The search counts each answer this many times in the posterior's variance, and so keeps away from known losers.
     tempering: float = 3
     # With one comparison for each candidate, intervals and chances are widened by this share. More comparisons cut it.

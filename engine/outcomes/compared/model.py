@@ -87,7 +87,7 @@ class Compared(Learnt):
     def fit(self) -> Classifier:
         """The posterior has seen the modelled points, and then those that hints stand for."""
         observations, rows, tuning = self.observations, self._rows, self.tuning.judge
-        prior = replace(self.tuning.kernel, bowl=tuning.bowl)
+        prior = replace(self.tuning.kernel, bowl=tuning.bowl, label_effects=tuning.label_effects)
         kernel = Kernel(observations.space, observations.points[observations.answered], prior)
         places = np.zeros(len(observations.points), dtype=int)
         places[rows] = np.arange(len(rows))
