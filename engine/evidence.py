@@ -32,7 +32,9 @@ class Evidence(Observations):
         self.compared = next((each for each in self.models if isinstance(each, Compared)), None)
         self.utility = Utility(self, self.models)
         self.learnt = [each for each in self.utility.models if isinstance(each, Learnt)]
-        self.succeeded: Flags = np.any([each.observed for each in self.learnt], axis=0) & ~self.failed
+        # Beside a compared outcome, readings alone do not make a candidate one to recommend.
+        judged = [self.compared] if self.compared else self.learnt
+        self.succeeded: Flags = np.any([each.observed for each in judged], axis=0) & ~self.failed
 
     @cached_property
     def usable(self) -> Flags:
@@ -47,17 +49,20 @@ class Evidence(Observations):
     @cached_property
     def front(self) -> Ints:
         """Of the eligible points with a result for every goal, those that no other beats at all the goals."""
-        whole = np.flatnonzero(self.eligible & np.all([each.observed for each in self.utility.goals], axis=0))
-        return whole[undominated(self.utility.gains(whole))]
+        return self._whole[undominated(self.utility.gains(self._whole))]
+
+    @cached_property
+    def _whole(self) -> Ints:
+        return np.flatnonzero(self.eligible & np.all([each.observed for each in self.utility.goals], axis=0))
 
     @cached_property
     def ranked(self) -> Ints:
-        """The eligible points, best first. With several goals, the front comes before the rest."""
+        """The eligible points, best first. The front comes before the rest, and a result before a guess."""
         order = np.flatnonzero(self.eligible)
         if not len(order):
             return order
         outside = np.ones(len(self.points), dtype=bool)
-        outside[self.front if len(self.utility.goals) > 1 else order] = False
+        outside[self.front if len(self.utility.goals) > 1 else self._whole] = False
         # The results themselves break ties, since their losses can be too close to tell apart.
         crude = np.nan_to_num(self.utility.gains(order)).sum(axis=1)
         order = order[np.lexsort((self.main.sign * self.main.values[order], -crude, outside[order]))]
@@ -68,7 +73,9 @@ class Evidence(Observations):
     @cached_property
     def showable(self) -> Ints:
         """The tried points that a judge can be shown again, best first. Those that miss a limit come last."""
-        return np.append(self.ranked, np.flatnonzero(self.usable & ~self.eligible)[::-1])
+        others = np.flatnonzero(self.usable & ~self.eligible)
+        liked = self.compared.losses[others] if self.compared and len(others) else others
+        return np.append(self.ranked, others[np.argsort(liked, kind="stable")])
 
     @property
     def keeps_edges(self) -> bool:

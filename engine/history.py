@@ -3,7 +3,10 @@
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from itertools import zip_longest
+from typing import Literal, TypeVar
+
+T = TypeVar("T")
 
 # None is the value of a conditional variable where it does not apply.
 Value = float | int | str | None
@@ -33,15 +36,44 @@ class Question:
 
 
 @dataclass(frozen=True)
-class Measured:
-    """A reading for each outcome, in the definition's order, so that renaming an outcome loses nothing.
+class Reading:
+    """What was given for one outcome of one sample. A `value` of None says that it will never come.
 
-    A reading that is None, or missing at the end, is still owed. `actual` holds the settings really used, where
-    they differ from the candidate's.
+    `repeats` are several readings of that sample, whose mean is the value. `sem` is a stated standard error.
+    """
+
+    value: float | None
+    repeats: tuple[float, ...] = ()
+    sem: float | None = None
+
+    @property
+    def is_plain(self) -> bool:
+        return self.value is not None and not self.repeats and self.sem is None
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A number for each outcome, in the definition's order, so that renaming an outcome loses nothing.
+
+    One that is None, or missing at the end, is not given here. `details` has, in the same order, the readings that are
+    more than a number. `actual` holds the settings really used, where they differ from the candidate's.
     """
 
     readings: Readings
     actual: Values | None = None
+    details: tuple[Reading | None, ...] = ()
+
+    @classmethod
+    def of(cls, given: Sequence[Reading | None], actual: Values | None = None) -> "Measured":
+        """The normal form has no None at its end, so it stays the same when an outcome is added."""
+        details = _trimmed([None if each is None or each.is_plain else each for each in given])
+        return cls(_trimmed([each.value if each else None for each in given]), actual, details)
+
+    @property
+    def given(self) -> list[Reading | None]:
+        """The inverse of `of`."""
+        pairs = zip_longest(self.readings, self.details)
+        return [detail or (None if value is None else Reading(value)) for value, detail in pairs]
 
 
 @dataclass(frozen=True)
@@ -95,13 +127,13 @@ class History:
     """The questions that stand, in the order asked, and the answers in force, in the order given.
 
     Several answers may share a question. Ids only tie things together: no step depends on their values.
-    With a `panel`, a question stays open until that many judges have answered it, or until it is among the `closed`.
+    `in_rounds`, a question waits for a panel: it stays open, whoever has answered, until it is among the `closed`.
     """
 
     questions: Sequence[Question] = ()
     answers: Sequence[Answer] = ()
     trade_offs: Sequence[Weighed] = ()
-    panel: int | None = None
+    in_rounds: bool = False
     closed: frozenset[int] = frozenset()
 
     @property
@@ -111,16 +143,31 @@ class History:
 
     @property
     def spent(self) -> int:
-        """Each answer counts, or with a panel each closed question that has one."""
-        counted = [answer.question for answer in self.answers if answer.spends_budget]
-        return len(counted) if self.panel is None else len(self._settled().intersection(counted))
+        """A round counts once it is closed. Otherwise each answer does, unless it only adds readings to another."""
+        counted = [answer for answer in self.answers if answer.spends_budget]
+        if self.in_rounds:
+            return len(self._settled().intersection(answer.question for answer in counted))
+        told: dict[int, list[Said]] = {}
+        for answer in counted:
+            told.setdefault(answer.question, []).append(answer.said)
+        return sum(1 if len(every) == 1 else _runs(every) for every in told.values())
 
     def _settled(self) -> frozenset[int]:
-        if self.panel is None:
-            return self.closed.union(answer.question for answer in self.answers)
-        judges = Counter(question for question, _ in {(answer.question, answer.judge) for answer in self.answers})
-        full = (question for question, count in judges.items() if count >= self.panel)
-        return self.closed.union(full, (answer.question for answer in self.answers if answer.imported))
+        return self.closed.union(each.question for each in self.answers if each.imported or not self.in_rounds)
+
+
+def _runs(every: Sequence[Said]) -> int:
+    """How many runs the answers to one question stand for: two readings of the same outcome are two."""
+    measured = [said for said in every if isinstance(said, Measured)]
+    read = Counter(place for said in measured for place, value in enumerate(said.readings) if value is not None)
+    return len(every) - len(measured) + max(read.values(), default=min(len(measured), 1))
+
+
+def _trimmed(items: Sequence[T | None]) -> tuple[T | None, ...]:
+    kept = list(items)
+    while kept and kept[-1] is None:
+        kept.pop()
+    return tuple(kept)
 
 
 def values_key(values: Values) -> Hashable:

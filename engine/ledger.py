@@ -8,6 +8,7 @@ from facetwise.engine.amendments.amendment import Amendment, Former, removed_by,
 from facetwise.engine.amendments.stored import checked_amendment, checked_former, checked_said, checked_settings
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import InputError, Problem, quoted
+from facetwise.engine.feedback import feedback_of
 from facetwise.engine.feedback.codec import decode, encode
 from facetwise.engine.history import (
     Answer,
@@ -54,7 +55,8 @@ class Ledger:
             if number not in self.former_offers or still_weighs(self.former_offers[number])
         ]
         questions, answers = list(self.questions.values()), list(self.answers.values())
-        return History(questions, answers, weighed, definition.panel, frozenset(self.closed))
+        closed = frozenset(self.closed | feedback_of(definition).full_rounds(answers))
+        return History(questions, answers, weighed, definition.seats is not None, closed)
 
     def question(self, question_id: object) -> Question:
         question = self.questions.get(question_id) if isinstance(question_id, Hashable) else None  # type: ignore[call-overload]
@@ -64,14 +66,18 @@ class Ledger:
             )
         return question
 
-    def put(self, candidates: Sequence[Values], repeat: bool = False, imported: bool = False) -> Question:
+    def put(self, candidates: Sequence[Values | Candidate], repeat: bool = False, imported: bool = False) -> Question:
         self.last_question += 1
-        self.questions[self.last_question] = question = Question(
-            self.last_question, tuple(map(self._named, candidates)), repeat
-        )
+        named = tuple(each if isinstance(each, Candidate) else self._named(each) for each in candidates)
+        self.questions[self.last_question] = question = Question(self.last_question, named, repeat)
         if imported:
             self.imported.add(question.id)
         return question
+
+    def readings_of(self, candidate_id: object) -> Question | None:
+        """The question that holds a compared candidate's readings, once it has any."""
+        alone = (each for each in self.questions.values() if len(each.candidates) == 1)
+        return next((each for each in alone if each.candidates[0].id == candidate_id), None)
 
     def said(self, question: int, judge: str) -> Said | None:
         answer = self.answers.get((question, judge))

@@ -18,6 +18,7 @@ MAX_NESTING = 40
 MAX_BUDGET = 100_000
 MAX_INITIAL = 1_000
 MAX_BATCH = 100
+MAX_REPEATS = 100  # readings of one outcome of one sample
 MAX_AMENDMENTS = 200  # changes of a study's variables, labels or outcomes
 MAX_MAGNITUDE = 1e30  # of a bound, an ordinal value or a number in a constraint
 MAX_PROBLEMS = 20  # reported at once

@@ -74,14 +74,18 @@ class Optimizer:
         failed: bool = False,
         choice: Choice | None = None,
         replace: bool = False,
-        outcomes: Mapping[str, float | None] | None = None,
+        outcomes: Mapping[str, Any] | None = None,
         actual: Values | None = None,
         ranking: Sequence[int | Sequence[int]] | None = None,
         unusable: Sequence[int] | None = None,
         hint: Mapping[str, Direction] | None = None,
         judge: str | None = None,
+        missing: Sequence[str] | None = None,
     ) -> None:
-        """Answer a question. The same answer again changes nothing; a different one needs `replace`."""
+        """Answer a question. The same answer again changes nothing; a different one needs `replace`.
+
+        `missing` names the outcomes whose readings will never come.
+        """
         question, feedback, who = self._ledger.question(question_id), feedback_of(self._definition), _judge(judge)
         body: dict[str, Any] = {
             "value": value,
@@ -90,7 +94,7 @@ class Optimizer:
             "outcomes": outcomes,
             "actual": actual,
         }
-        body |= {"ranking": ranking, "unusable": unusable, "hint": hint}
+        body |= {"ranking": ranking, "unusable": unusable, "hint": hint, "missing": missing}
         old = self._ledger.said(question.id, who)
         if old is not None and replace:
             self._ledger.answer(question.id, who, feedback.corrected(question, old, body))
@@ -106,31 +110,50 @@ class Optimizer:
         values: Values,
         *,
         value: float | None = None,
-        outcomes: Mapping[str, float | None] | None = None,
+        outcomes: Mapping[str, Any] | None = None,
         failed: bool = False,
+        judge: str | None = None,
+        missing: Sequence[str] | None = None,
     ) -> int:
         """Record an earlier result, free of budget. Returns an id by which to correct or withdraw it."""
-        feedback = feedback_of(self._definition)
-        if feedback.size > 1:
-            raise InputError(Problem("values", "a study of preferences has no results of single candidates to add"))
-        candidate = Candidate(0, check_values(self._definition, values))
-        said = feedback.read(Question(0, (candidate,)), {"value": value, "outcomes": outcomes, "failed": failed})
-        question = self._ledger.put([candidate.values], imported=True)
-        self._ledger.answer(question.id, "", said)
+        body = {"value": value, "outcomes": outcomes, "failed": failed, "missing": missing}
+        return self._add(check_values(self._definition, values), body, judge)
+
+    def record(
+        self,
+        candidate_id: int,
+        *,
+        outcomes: Mapping[str, Any] | None = None,
+        missing: Sequence[str] | None = None,
+        judge: str | None = None,
+        replace: bool = False,
+    ) -> int:
+        """Beside a compared outcome, give a candidate's readings. Returns an id by which to withdraw them."""
+        if self._definition.compared is None:
+            raise InputError(
+                Problem("candidate_id", "without a compared outcome, readings go to the question: use tell")
+            )
+        if type(candidate_id) is not int or not 1 <= candidate_id <= len(self._ledger.candidates):
+            raise InputError(Problem("candidate_id", f"there is no candidate {quoted(candidate_id)}"))
+        if (question := self._ledger.readings_of(candidate_id)) is None:
+            return self._add(
+                self._ledger.candidates[candidate_id - 1], {"outcomes": outcomes, "missing": missing}, judge
+            )
+        self.tell(question.id, outcomes=outcomes, missing=missing, judge=judge, replace=replace)
         return question.id
 
     def withdraw(self, question_id: int, *, judge: str | None = None) -> None:
         """Take back a question's answers, or one judge's. The question is open again if it still fits."""
         question = self._ledger.question(question_id)
         self._ledger.withdraw(question.id, None if judge is None else _judge(judge))
-        if self._definition.compared:
+        if len(question.candidates) > 1:
             # The comparisons that followed from this answer go with it. An experiment may already be running.
             self._ledger.drop_unanswered(lambda each: each.id > question.id)
         self._ledger.drop_unanswered(lambda each: each.id == question.id and self._misfits(each))
 
     def close(self, question_id: int) -> None:
         """Go on without the judges of a panel who have not answered."""
-        if self._definition.panel is None:
+        if self._definition.seats is None:
             raise InputError(Problem("question_id", "only a panel's question can be closed: answer or skip this one"))
         self._ledger.closed.add(self._ledger.question(question_id).id)
 
@@ -154,7 +177,7 @@ class Optimizer:
         self._definition = new = _accepted(amendment.after, running=True)
         if amendment.alters_names:
             ledger.amend(amendment)
-        if new.panel != old.panel:
+        if new.seats != old.seats:
             ledger.close_settled(old)
         if new.compared:
             ledger.drop_unanswered(self._misfits)
@@ -232,6 +255,16 @@ class Optimizer:
         if self._found is None or self._found[0] != state:
             self._found = state, findings_of(*state, self._tuning)
         return self._found[1]
+
+    def _add(self, settings: Values | Candidate, body: Mapping[str, Any], judge: str | None) -> int:
+        definition, who = self._definition, _judge(judge)
+        if definition.modelled == (definition.compared,):
+            raise InputError(Problem("values", "a study of preferences has no results of single candidates to add"))
+        candidate = settings if isinstance(settings, Candidate) else Candidate(0, settings)
+        said = feedback_of(definition).read(Question(0, (candidate,)), body)
+        question = self._ledger.put([settings], imported=True)
+        self._ledger.answer(question.id, who, said)
+        return question.id
 
     def _misfits(self, question: Question) -> bool:
         return bool(misfits(self._definition, question))

@@ -47,6 +47,8 @@ class ReadingTuning:
     replicate_after: int = 16
     # Two equal readings prove nothing on a scale so coarse that its marks differ by this share of the range.
     coarse: float = 0.1
+    # Before the scores say otherwise, tasters' levels and noise are this share of the scale: one point in nine.
+    score_noise: float = 0.125
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,7 @@ class UtilityTuning:
     reference: float = 0.1
     # The prior of a utility function: log-normal weights, and a normal curvature whose mean is its standard deviation.
     weight_spread: float = 1.0
+    stated_weight_spread: float = 0.5
     curvature: float = 1.5
     # The median noise of a choice between two sets of outcomes.
     noise: float = 0.02

@@ -5,7 +5,6 @@ they are used, so that the web process need not load them.
 """
 
 import json
-import sys
 import zlib
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
@@ -87,12 +86,8 @@ class Rows:
             for (question, _, judge, imported), said in zip(self.answers, json_column(self.answers, 1), strict=True)
         ]
         closed = frozenset(id_ for id_, _, _, is_closed in self.questions if is_closed)
-        return History(questions, [*answers, *supposed], self.trade_offs, uncounted(self.stored.definition), closed)
-
-
-def uncounted(definition: Definition) -> int | None:
-    """A panel too large for any count of answers to close a round. The app closes rounds itself, by their seats."""
-    return sys.maxsize if definition.panel else None
+        in_rounds = self.stored.definition.seats is not None
+        return History(questions, [*answers, *supposed], self.trade_offs, in_rounds, closed)
 
 
 @dataclass(frozen=True)

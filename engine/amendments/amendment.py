@@ -110,7 +110,11 @@ class Amendment:
             return replace(said, hint={v.name: hint[v.name] for v in self.after.variables if v.name in hint}), former
         if isinstance(said, Measured):
             readings, removed = self.readings(said.readings, former.readings)
-            said, former = replace(said, readings=readings), replace(former, readings=removed)
+            details = {
+                self.new_name(each.name): its for each, its in zip(self.before.outcomes, said.details, strict=False)
+            }
+            moved = Measured(readings, None, tuple(details.get(each.name) for each in self.after.outcomes))
+            said, former = Measured.of(moved.given, said.actual), replace(former, readings=removed)
         if isinstance(said, Measured | Failed) and said.actual is not None:
             actual, gone = self.settings(said.actual, former.settings)
             said, former = replace(said, actual=actual), replace(former, settings=gone)

@@ -9,6 +9,7 @@ from facetwise.engine import limits
 from facetwise.engine.amendments.amendment import Amendment, Removed, removed_by
 from facetwise.engine.amendments.renaming import carried_over
 from facetwise.engine.definition import Categorical, Definition
+from facetwise.engine.definition.outcomes import field_of
 from facetwise.engine.definition.variables import period_of
 from facetwise.engine.errors import InputError, Problem, nearest, quoted
 from facetwise.engine.history import Value
@@ -95,7 +96,12 @@ def _study_problems(amendment: Amendment, as_copy: bool) -> Iterator[Problem]:
     before, after = amendment.before, amendment.after
     if after.feedback != before.feedback:
         yield Problem("feedback", "cannot change while the results are kept: start a study without them instead")
-    if (before.panel is None) != (after.panel is None) and not as_copy:
+    kinds = {amendment.new_name(each.name): each.kind for each in before.outcomes}
+    for index, each in enumerate(after.outcomes):
+        if kinds.get(each.name, each.kind) != each.kind:
+            message = "cannot change: remove the outcome, and add one with another name"
+            yield Problem(f"{field_of(after.outcomes, index)}.kind", message)
+    if after.compared and (before.panel is None) != (after.panel is None) and not as_copy:
         yield Problem("panel", "cannot start or end in a running study, whose budget it recounts: duplicate it")
 
 

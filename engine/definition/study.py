@@ -58,11 +58,12 @@ class Definition(Frozen):
     """A valid definition. Whether its constraints can all be met takes a solver: see `require_feasible`.
 
     Whichever of `objective` and `outcomes` was stated, both are filled: `objective` is the first outcome with a goal.
+    `feedback` follows from them, and `"preference"` alone is the short form of one compared outcome.
     """
 
     name: Name
     description: Text = Field(default="", max_length=limits.MAX_DESCRIPTION_LENGTH)
-    feedback: Literal["preference", "measurement"]
+    feedback: Literal["preference", "measurement"] = "measurement"
     objective: Outcome | None = None
     outcomes: tuple[Outcome, ...] = Field(default=(), max_length=MAX_OUTCOMES)
     variables: tuple[Annotated[Variable, Field(discriminator="type")], ...] = Field(
@@ -118,11 +119,24 @@ class Definition(Frozen):
         """How many candidates a question shows."""
         return self.compare if self.compared else 1
 
+    @property
+    def seats(self) -> int | None:
+        """How many judges a question waits for. None where its first answer closes it."""
+        is_scored = self.compared is None and any(outcome.is_judged for outcome in self.outcomes)
+        return self.panel or (1 if is_scored else None)
+
     def to_dict(self) -> dict[str, Any]:
         """The definition as JSON data, seed included."""
         stated = self.model_dump(mode="json", exclude_defaults=True)
         stated |= {"constraints": list(self.constraints), "seed": self.seed, "method": self.method}
-        stated.pop("objective" if len(self.outcomes) > 1 else "outcomes", None)
+        stated["feedback"] = self.feedback
+        for outcome, written in zip(self.outcomes, stated.get("outcomes", ()), strict=True):
+            for key in outcome.implied.keys() - {"goal"}:
+                del written[key]
+        if len(self.outcomes) == 1 and not self.compared:
+            stated["objective"] = stated.pop("outcomes")[0]
+        else:
+            stated.pop("objective", None)
         return {key: stated[key] for key in Definition.model_fields if key in stated}
 
     @model_validator(mode="before")
@@ -130,7 +144,7 @@ class Definition(Frozen):
     def _drop_unstated(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
-        optional = ("description", "outcomes", "constraints", "compare", "seed", "method", "options")
+        optional = ("description", "feedback", "outcomes", "constraints", "compare", "seed", "method", "options")
         data = {key: value for key, value in data.items() if value is not None or key not in optional}
         if data.get("feedback") == "preference":
             data.pop("objective", None)
@@ -143,10 +157,8 @@ class Definition(Frozen):
         if count > 1:
             second = names.index(name, names.index(name) + 1)
             raise FieldError(f"variables[{second}].name", f"{quoted(name)} names two variables")
-        if self.feedback == "measurement":
-            self._check_measurement(names)
-        elif self.outcomes:
-            raise FieldError("outcomes", "belong to a measurement study: in a preference study nothing is measured")
+        if self.feedback == "measurement" or self.outcomes:
+            self._check_outcomes(names)
         if self.method == "pwas" and (key := self._beyond_the_paper()):
             raise FieldError(key, 'has no meaning in the paper\'s method, "pwas": use the method "auto"')
         self._check_space()
@@ -175,8 +187,13 @@ class Definition(Frozen):
                 if context & variables_in(condition):
                     raise FieldError(f"variables[{index}].when", "cannot depend on context when candidates are listed")
 
-    def _check_measurement(self, variables: list[str]) -> None:
+    def _check_outcomes(self, variables: list[str]) -> None:
+        is_stated = "feedback" in self.model_fields_set
         if self.objective is None and not self.outcomes:
+            if not is_stated:
+                raise FieldError(
+                    "feedback", 'is required without outcomes: "preference", or "measurement" with an objective'
+                )
             raise FieldError(
                 "objective", 'a measurement study needs one, such as {"name": "yield", "goal": "maximize"}'
             )
@@ -186,16 +203,23 @@ class Definition(Frozen):
         check_outcomes(outcomes, variables)
         # The model is frozen for everyone else.
         vars(self).update(outcomes=outcomes, objective=leading(outcomes))
-        if self.compare != 2:
+        if is_stated and self.feedback == "preference" and not self.compared:
+            raise FieldError("outcomes", 'belong to a measurement study, unless one of them has the kind "compared"')
+        if is_stated and self.feedback == "measurement" and self.compared:
+            raise FieldError("feedback", 'is "preference" when an outcome is compared: leave it out')
+        vars(self).update(feedback="preference" if self.compared else "measurement")
+        if self.compare != 2 and not self.compared:
             raise FieldError("compare", "belongs to a preference study: an experiment has one candidate")
-        if self.panel is not None:
-            raise FieldError("panel", "belongs to a preference study: an experiment has one result")
+        if self.panel is not None and not any(outcome.is_judged for outcome in outcomes):
+            raise FieldError("panel", "belongs to a preference study or a scored outcome: an experiment has one result")
 
     def _beyond_the_paper(self) -> str | None:
         """The first key that `pwas` has no use for."""
         used = {"outcomes": len(self.outcomes) > 1, "compare": self.compare != 2, "panel": self.panel is not None}
         for key in ("target", "at_least", "at_most") if len(self.outcomes) == 1 else ():
             used[f"{field_of(self.outcomes, 0)}.{key}"] = getattr(self.objective, key) is not None
+        if any(outcome.kind in ("scored", "pass_fail") for outcome in self.outcomes):
+            used[f"{field_of(self.outcomes, 0)}.kind"] = True
         used["candidates"] = self.candidates is not None
         for index, variable in enumerate(self.variables):
             for key in ("when", "context", "per_batch", "periodic", "descriptors"):

@@ -88,7 +88,7 @@ def _refuse_measurements(question: Question, body: Mapping[str, Any]) -> None:
     if not isinstance(failed := body.get("failed", False), bool | np.bool_):
         raise InputError(Problem("failed", "must be true or false"))
     given = {"value": body.get("value") is not None, "failed": failed}
-    given |= {field: bool(body.get(field)) for field in ("actual", "outcomes")}
+    given |= {field: bool(body.get(field)) for field in ("actual", "outcomes", "missing")}
     known = choices(question)
     right = f"a choice: {', '.join(known)}" if "a" in known else "a ranking"
     for field in filter(given.get, given):

@@ -9,7 +9,7 @@ import numpy as np
 from facetwise.engine.definition import Definition
 from facetwise.engine.definition.outcomes import MAX_OUTCOMES, Outcome, leading
 from facetwise.engine.errors import InputError, Problem, nearest, quoted
-from facetwise.engine.history import Failed, Measured, Question, Readings, Said, Skipped, Values, values_key
+from facetwise.engine.history import Failed, Measured, Question, Reading, Said, Skipped, Values, values_key
 from facetwise.engine.outcomes import kind_of
 from facetwise.engine.space.validation import check_number, check_values
 
@@ -24,28 +24,31 @@ def read(definition: Definition, question: Question, body: Mapping[str, Any]) ->
         raise InputError(Problem("choice", _HOW))
     if foreign := [key for key in ("ranking", "unusable", "hint") if body.get(key) not in (None, [], (), {})]:
         raise InputError(Problem(foreign[0], _HOW))
-    stated = (value is not None) + (outcomes is not None) + bool(failed) + (choice is not None)
-    if stated > 1:
+    missing = _missing(definition.outcomes, body.get("missing"))
+    stated = (value is not None or outcomes is not None or bool(missing)) + bool(failed) + (choice is not None)
+    if stated > 1 or None not in (value, outcomes):
         raise InputError(Problem("value", "give only one of a value, outcomes, failed and skip"))
     if not stated:
         raise InputError(Problem("value", "give the measured value, or say it failed"))
     if choice:
         return Skipped()
-    every = definition.outcomes
-    readings = () if failed else _by_name(every, outcomes) if value is None else _alone(every, value)
+    given = [] if failed else _given(definition.outcomes, value, {} if outcomes is None else outcomes, missing)
     actual = _actual(definition, question.candidates[0].values, body.get("actual"))
-    return Failed(actual) if failed else Measured(readings, actual)
+    return Failed(actual) if failed else Measured.of(given, actual)
 
 
 def write(definition: Definition, said: Said) -> dict[str, Any]:
     outcomes = definition.outcomes
     match said:
-        case Measured((value,), actual) if len(outcomes) == 1:
+        case Measured((value,), actual, ()) if len(outcomes) == 1 and outcomes[0].kind == "measured":
             return {"value": value, "actual": actual}
-        case Measured(readings, actual) if len(readings) <= len(outcomes):
-            pairs = zip(outcomes, readings, strict=False)
-            typed = {each.name: value for each, value in pairs if value is not None and each.formula is None}
-            return {"outcomes": typed, "actual": actual}
+        case Measured(_, actual) if len(said.given) <= len(outcomes):
+            pairs = [
+                (each, given) for each, given in zip(outcomes, said.given, strict=False) if given and not each.formula
+            ]
+            typed = {each.name: kind_of(each).write(given) for each, given in pairs if given.value is not None}
+            missing = [each.name for each, given in pairs if given.value is None]
+            return {"outcomes": typed, "actual": actual} | ({"missing": missing} if missing else {})
         case Failed(actual):
             return {"failed": True, "actual": actual}
         case Skipped():
@@ -57,58 +60,84 @@ def check(definition: Definition, question: Question, said: Said) -> Said:
     """A stored reading stays, though what its outcome can be has since been narrowed."""
     if not isinstance(said, Measured):
         return read(definition, question, write(definition, said))
-    readings = [None if value is None else float(check_number("readings", value)) for value in said.readings]
-    if len(readings) > len(definition.outcomes) or not _trimmed(readings):
+    if len(said.given) > len(definition.outcomes) or not any(said.given):
         raise InputError(Problem("readings", "must hold a number for at least one outcome, and no more than one each"))
-    return Measured(_trimmed(readings), _actual(definition, question.candidates[0].values, said.actual))
+    given = [each and _checked(each) for each in said.given]
+    return Measured.of(given, _actual(definition, question.candidates[0].values, said.actual))
 
 
 def merged(old: Measured, new: Measured) -> Measured | None:
-    """A reading that was owed may be added later."""
-    pairs = list(zip_longest(old.readings, new.readings))
-    if any(None not in pair and pair[0] != pair[1] for pair in pairs):
+    """A reading that was owed, or was thought lost, may be added later."""
+    pairs = list(zip_longest(old.given, new.given))
+    if any(first and second and first.value is not None and first != second for first, second in pairs):
         return None
-    readings = tuple(second if first is None else first for first, second in pairs)
+    both = Measured.of([second or first for first, second in pairs], old.actual or new.actual)
     # Only an answer that adds a reading may leave out, or be the first to state, the settings really used.
-    adds_to_unsaid = readings != old.readings and None in (old.actual, new.actual)
-    repeats_part = new.actual is None and new.readings != old.readings
-    agree = old.actual == new.actual or adds_to_unsaid or repeats_part
-    return Measured(readings, old.actual or new.actual) if agree else None
+    adds_to_unsaid = both.given != old.given and None in (old.actual, new.actual)
+    repeats_part = new.actual is None and new.given != old.given
+    return both if old.actual == new.actual or adds_to_unsaid or repeats_part else None
 
 
 def amended(definition: Definition, old: Measured, body: Mapping[str, Any]) -> Mapping[str, Any]:
     """A correction in full. Of several outcomes, those that are not named stay, and one named as None is cleared."""
-    outcomes, given = definition.outcomes, body.get("outcomes")
-    if len(outcomes) > 1 and given is None and body.get("value") is not None:
-        given, body = {_meant(outcomes).name: body["value"]}, {**body, "value": None}
+    outcomes, given, missing = (
+        definition.outcomes,
+        body.get("outcomes"),
+        _missing(definition.outcomes, body.get("missing")),
+    )
+    if len(outcomes) > 1 and given is None and (body.get("value") is not None or missing):
+        given = {} if body.get("value") is None else {_meant(outcomes).name: body["value"]}
+        body = {**body, "value": None}
     if len(outcomes) == 1 or not isinstance(given, Mapping):
         return body
     kept = write(definition, old)
+    readings = {name: reading for name, reading in kept["outcomes"].items() if name not in missing}
+    missing += [name for name in kept.get("missing", ()) if name not in given]
     actual = kept["actual"] if body.get("actual") is None else body["actual"]
-    return {**body, "outcomes": {**kept["outcomes"], **given}, "actual": actual}
+    return {**body, "outcomes": {**readings, **given}, "missing": missing, "actual": actual}
 
 
-def _alone(outcomes: Sequence[Outcome], value: object) -> Readings:
-    meant = _meant(outcomes)
-    return _trimmed([kind_of(each).read(each, "value", value) if each == meant else None for each in outcomes])
-
-
-def _by_name(outcomes: Sequence[Outcome], given: object) -> Readings:
-    if not isinstance(given, Mapping):
+def _given(outcomes: Sequence[Outcome], value: object, named: object, missing: Sequence[str]) -> list[Reading | None]:
+    if not isinstance(named, Mapping):
         raise InputError(Problem("outcomes", "must give readings by the outcome's name"))
     names = [outcome.name for outcome in outcomes]
-    unknown = [str(name) for name in given if name not in names][:MAX_OUTCOMES]
+    unknown = [str(name) for name in named if name not in names][:MAX_OUTCOMES]
     problems = [Problem("outcomes", f"{quoted(name)} is not an outcome.{nearest(name, names)}") for name in unknown]
-    readings: list[float | None] = []
+    by_name = named if value is None else {_meant(outcomes).name: value}
+    readings: list[Reading | None] = []
     for each in outcomes:
-        value = given.get(each.name)
+        field, given = f"outcomes.{each.name}" if value is None else "value", by_name.get(each.name)
         try:
-            readings.append(None if value is None else kind_of(each).read(each, f"outcomes.{each.name}", value))
+            if given is None:
+                readings.append(Reading(None) if each.name in missing else None)
+            elif each.name in missing:
+                problems.append(Problem("missing", f"{quoted(each.name)} cannot be both given and missing"))
+            else:
+                readings.append(kind_of(each).read(each, field, given))
         except InputError as error:
             problems += error.problems
-    if problems or not _trimmed(readings):
+    if problems or not any(readings):
         raise InputError(*problems or [Problem("outcomes", "give at least one reading, or say it failed")])
-    return _trimmed(readings)
+    return readings
+
+
+def _missing(outcomes: Sequence[Outcome], given: object) -> list[str]:
+    if not isinstance(given := [] if given is None else given, list | tuple):
+        raise InputError(Problem("missing", 'must list outcomes by name, as in ["pH"]'))
+    typed = [each.name for each in outcomes if each.formula is None and each.kind != "compared"]
+    for name in (name for name in given if name not in typed):
+        raise InputError(
+            Problem("missing", f"{quoted(name)} is not an outcome that is typed.{nearest(str(name), typed)}")
+        )
+    return list(given)
+
+
+def _checked(stored: Reading) -> Reading:
+    value, sem, *repeats = (
+        None if each is None else float(check_number("readings", each))
+        for each in (stored.value, stored.sem, *stored.repeats)
+    )
+    return Reading(value, tuple(each for each in repeats if each is not None), sem)
 
 
 def _actual(definition: Definition, planned: Values, actual: object) -> Values | None:
@@ -123,12 +152,6 @@ def _actual(definition: Definition, planned: Values, actual: object) -> Values |
 
 def _meant(outcomes: Sequence[Outcome]) -> Outcome:
     """A bare `value` is the objective's reading, so that a program goes on working when an outcome is added."""
-    return leading([outcome for outcome in outcomes if outcome.formula is None])
-
-
-def _trimmed(readings: Sequence[float | None]) -> Readings:
-    """The normal form has no None at its end, so it stays the same when an outcome is added."""
-    kept = list(readings)
-    while kept and kept[-1] is None:
-        kept.pop()
-    return tuple(kept)
+    return leading(
+        [outcome for outcome in outcomes if outcome.formula is None and outcome.kind != "compared"] or outcomes
+    )

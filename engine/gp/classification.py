@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import lapack
 
-from facetwise.engine.arrays import Flags, Floats, Ints
+from facetwise.engine.arrays import Flags, Floats
 from facetwise.engine.gp.expectation_propagation import Judgements, Normal, Propagation, log_likelihood
 from facetwise.engine.gp.hyperparameters import most_probable
 from facetwise.engine.gp.kernel import Inputs, Kernel
@@ -16,6 +16,8 @@ from facetwise.engine.tuning import JudgeTuning
 # Limits on work: rounds of propagation at the start, and after each fit of the kernel or the noise.
 _FIRST_ROUNDS, _LATER_ROUNDS = 4, 3
 _KERNEL_ITERATIONS = 6
+# Only the latest of each sign are classified, so that a step's cost levels off.
+_MOST_OF_EACH = 60
 # Directions in which the answers explain less than this share of the most are rounding noise.
 _NEGLIGIBLE = 1e-10
 
@@ -64,11 +66,16 @@ def fit_judgements(kernel: Kernel, inputs: Inputs, seen: Judgements, tuning: Jud
     return Classifier(posterior, reliability, propagation)
 
 
-def classify(kernel: Kernel, inputs: Inputs, places: Ints, positive: Flags, tuning: JudgeTuning) -> Posterior:
-    """The posterior after seeing, with noise, whether the latent value is `positive` at these `places` in `inputs`."""
-    every, signs = np.ones((len(places), 1), dtype=bool), np.where(positive, 1.0, -1.0)[:, None]
-    seen = Judgements(places[:, None], np.ones((1, 1)), signs, ~every, every, np.zeros(every.shape), places * 0)
-    return fit_judgements(kernel, inputs, seen, tuning).posterior
+def classify(kernel: Kernel, points: Floats, positive: Flags, tuning: JudgeTuning) -> Posterior:
+    """The posterior after seeing, with noise, whether the latent value is `positive` at each of the points."""
+    kept = np.concatenate([np.flatnonzero(side)[-_MOST_OF_EACH:] for side in (positive, ~positive)])
+    every, signs, places = (
+        np.ones((len(kept), 1), dtype=bool),
+        np.where(positive[kept], 1.0, -1.0),
+        np.arange(len(kept)),
+    )
+    seen = Judgements(places[:, None], np.ones((1, 1)), signs[:, None], ~every, every, every * 0.0, places * 0)
+    return fit_judgements(kernel, kernel.inputs(points[kept]), seen, tuning).posterior
 
 
 def _root(matrix: Floats) -> Floats:

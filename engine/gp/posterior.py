@@ -51,6 +51,11 @@ class Posterior:
         variance = variance - np.einsum("mk,mk->m", explained, explained)
         return mean + cross @ self.weights, np.sqrt(np.maximum(variance, _SMALLEST_VARIANCE))
 
+    def probit(self, points: Floats) -> Floats:
+        """(m,): z, where Φ(z) is the chance that a noisy look at each point is positive."""
+        mean, deviation = self.predict(self.kernel.inputs(points))
+        return np.asarray(mean / np.sqrt(deviation**2 + self.noise))
+
     def draws(self, inputs: Inputs, count: int, seed: int | None, widening: float = 1, noise: float = 0) -> Floats:
         """(count, m): joint draws, or with no `seed` each point's own quantiles. `noise` adds to each variance."""
         if seed is None:

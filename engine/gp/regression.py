@@ -5,7 +5,7 @@ kernel's hyperparameters, then the noise's and the warp's, each in standard devi
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -35,9 +35,21 @@ class Priors:
     bend: float
     bend_spread: float
     floor: float
+    # (n, n): the known covariance of the losses' errors, beside the noise. It needs a straight warp.
+    errors: Floats | None = None
 
     def noise_at(self, score: float) -> float:
         return math.exp(self.noise + self.noise_spread * score)
+
+    def noises(self, score: float, losses: Floats) -> Floats:
+        """(n, n): the covariance of all that is not f, on the scale of the targets."""
+        noises = (self.noise_at(score) + _JITTER) * np.eye(len(losses))
+        spread = float(losses.std())
+        return (
+            noises
+            if self.errors is None
+            else noises + self.errors / (spread if spread > _EQUAL else _SPREAD_OF_EQUALS) ** 2
+        )
 
     def bend_at(self, score: float) -> float:
         bend = self.floor + (self.bend - self.floor) * math.exp(self.bend_spread * score)
@@ -107,7 +119,7 @@ def log_likelihood(
     """The log density of the losses up to a constant, and its gradient in `scores`."""
     covariance, kernel_gradient = kernel.with_gradient(scores[:-2], inputs)
     noise = priors.noise_at(scores[-2])
-    root = inverse_root(covariance + (noise + _JITTER) * np.eye(len(losses)))
+    root = inverse_root(covariance + priors.noises(scores[-2], losses))
     inverse = root.T @ root
     bend = priors.bend_at(scores[-1])
     targets, stretch, target_slopes, stretch_slope = _warped(losses, bend)
@@ -124,12 +136,13 @@ def log_likelihood(
 
 def _thinned_likelihood(kernel: Kernel, inputs: Inputs, losses: Floats, priors: Priors) -> LogLikelihood:
     thinned = slice(None, None, math.ceil(len(losses) / _MOST_FITTED))
+    priors = priors if priors.errors is None else replace(priors, errors=priors.errors[thinned, thinned])
     return partial(log_likelihood, kernel, inputs[thinned], losses[thinned], priors)
 
 
 def _fit_at(kernel: Kernel, inputs: Inputs, losses: Floats, priors: Priors, scores: Floats) -> Fit:
     noise, warp = priors.noise_at(scores[-2]) + _JITTER, Warp.over(losses, priors.bend_at(scores[-1]))
-    root = inverse_root(kernel(scores[:-2], inputs, inputs) + noise * np.eye(len(losses)))
+    root = inverse_root(kernel(scores[:-2], inputs, inputs) + priors.noises(scores[-2], losses))
     weights = root.T @ (root @ (warp(losses) - kernel.mean(inputs)))
     return Fit(Posterior(kernel, scores[:-2], inputs, weights, root, noise), warp, scores, losses, priors)
 

@@ -5,8 +5,10 @@ from facetwise.engine.outcomes.compared.model import Compared
 from facetwise.engine.outcomes.formula import Formula
 from facetwise.engine.outcomes.measured import Measured
 from facetwise.engine.outcomes.model import Model
+from facetwise.engine.outcomes.pass_fail import PassFail
+from facetwise.engine.outcomes.scored import Scored
 
-KINDS: dict[str, type[Model]] = {"measured": Measured, "compared": Compared}
+KINDS: dict[str, type[Model]] = {"measured": Measured, "scored": Scored, "pass_fail": PassFail, "compared": Compared}
 
 
 def kind_of(outcome: Outcome) -> type[Model]:

@@ -6,8 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from facetwise.engine.arrays import Flags, Floats
-from facetwise.engine.definition import Outcome
-from facetwise.engine.errors import InputError, Problem, quoted
 from facetwise.engine.outcomes.model import Model
 from facetwise.engine.outcomes.scale import Scale
 from facetwise.engine.sampling.feasible_points import sample
@@ -20,10 +18,6 @@ _UNDEFINED = 3.0
 
 
 class Formula(Model):
-    @classmethod
-    def read(cls, outcome: Outcome, field: str, given: object) -> float:
-        raise InputError(Problem(field, f"{quoted(outcome.name)} is worked out from the settings, and never typed"))
-
     @cached_property
     def values(self) -> Floats:
         values = self._evaluate(self.observations.points)

@@ -1,21 +1,24 @@
 """A measured outcome: an experimenter reads a number off each sample."""
 
 import math
-from collections.abc import Iterator
+import statistics
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from facetwise.engine.arrays import Flags, Floats, Ints
+from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.definition import Outcome
 from facetwise.engine.errors import InputError, Problem, quoted
 from facetwise.engine.gp.posterior import Posterior
 from facetwise.engine.gp.regression import Fit, Priors, plausible_fits, regress
-from facetwise.engine.history import reading
-from facetwise.engine.observations import Observations, best_and_rest
-from facetwise.engine.outcomes.model import DRAWS, Learnt
+from facetwise.engine.history import Reading
+from facetwise.engine.limits import MAX_REPEATS
+from facetwise.engine.observations import best_and_rest
+from facetwise.engine.outcomes.model import DRAWS, Sampled
 from facetwise.engine.outcomes.scale import SAME, Scale
+from facetwise.engine.space.validation import check_number
 
 # What replicates say: they agree, there are none yet, or they disagree.
 Noise = Literal["exact", "unknown", "noisy"]
@@ -26,35 +29,36 @@ _NEGLIGIBLE = 1e-6
 _MOST_RUNS, _FITS = 300, 12
 
 
-class Measured(Learnt):
-    """A run is one reading of one sample. `run_places` are the runs' places in the log."""
+def within_range(outcome: Outcome, field: str, given: object) -> float:
+    number = float(check_number(field, given))
+    if outcome.low is not None and number < outcome.low:
+        raise InputError(Problem(field, f"{quoted(outcome.name)} must be at least {outcome.low:g}, not {number:g}"))
+    if outcome.high is not None and number > outcome.high:
+        raise InputError(Problem(field, f"{quoted(outcome.name)} can be at most {outcome.high:g}, not {number:g}"))
+    return number
 
-    def __init__(self, observations: Observations, outcome: Outcome, index: int) -> None:
-        super().__init__(observations, outcome, index)
-        values = np.array([reading(answer.said, index) for answer in observations.log], dtype=float)
-        self.run_places: Ints = np.flatnonzero(~np.isnan(values))
-        self.run_points: Ints = np.array(
-            [observations.logged_points[at][0] for at in self.run_places.tolist()], dtype=int
-        )
-        self.run_values: Floats = values[self.run_places]
-        self.runs: Ints = np.bincount(self.run_points, minlength=len(observations.points))
+
+class Measured(Sampled):
+    @classmethod
+    def read(cls, outcome: Outcome, field: str, given: object) -> Reading:
+        if isinstance(given, Mapping):
+            if given.keys() != {"mean", "sem"} or (sem := check_number(f"{field}.sem", given["sem"])) < 0:
+                raise InputError(
+                    Problem(field, 'must be written like {"mean": 4.2, "sem": 0.1}, with a sem of 0 or more')
+                )
+            return Reading(within_range(outcome, field, given["mean"]), sem=float(sem) or None)
+        if not isinstance(given, list | tuple) and not (isinstance(given, np.ndarray) and given.ndim):
+            return Reading(within_range(outcome, field, given))
+        if not 1 <= len(given) <= MAX_REPEATS:
+            raise InputError(Problem(field, f"must list from 1 to {MAX_REPEATS} readings, not {len(given)}"))
+        repeats = tuple(within_range(outcome, field, each) for each in given)
+        return Reading(statistics.mean(repeats), repeats if len(repeats) > 1 else ())
 
     @classmethod
-    def read(cls, outcome: Outcome, field: str, given: object) -> float:
-        number = super().read(outcome, field, given)
-        if outcome.low is not None and number < outcome.low:
-            raise InputError(Problem(field, f"{quoted(outcome.name)} must be at least {outcome.low:g}, not {number:g}"))
-        if outcome.high is not None and number > outcome.high:
-            raise InputError(Problem(field, f"{quoted(outcome.name)} can be at most {outcome.high:g}, not {number:g}"))
-        return number
-
-    @property
-    def observed(self) -> Flags:
-        return self.runs > 0
-
-    @cached_property
-    def values(self) -> Floats:
-        return self._mean(self.run_values)
+    def write(cls, reading: Reading) -> object:
+        return list(reading.repeats) or (
+            reading.value if reading.sem is None else {"mean": reading.value, "sem": reading.sem}
+        )
 
     @cached_property
     def scale(self) -> Scale:
@@ -68,21 +72,11 @@ class Measured(Learnt):
     def losses(self) -> Floats:
         return self._mean(self.run_losses)
 
-    def results(self) -> Iterator[list[tuple[int, float]]]:
-        runs = dict(
-            zip(
-                self.run_places.tolist(),
-                zip(self.run_points.tolist(), self.run_values.tolist(), strict=True),
-                strict=True,
-            )
-        )
-        return ([runs[place]] if place in runs else [] for place in range(len(self.observations.log)))
-
     @cached_property
     def noise(self) -> Noise:
         means = self.values[self.run_points]
         unnoticed = np.maximum(SAME * np.abs(means), _NEGLIGIBLE * self.scale.width)
-        if (np.abs(self.run_values / 2 - means / 2) > unnoticed).any():
+        if (np.abs(self.run_values / 2 - means / 2) > unnoticed).any() or self._variances.any():
             return "noisy"
         replicates = len(self.run_points) - np.count_nonzero(self.runs)
         gaps = np.diff(np.unique(self.values[self.observed] / 2))
@@ -107,6 +101,23 @@ class Measured(Learnt):
         # Runs that cannot be recommended yield their place among the best.
         barred = ~self.observations.allowed[self.run_points[runs]]
         return runs[best_and_rest(self.run_losses[runs] + barred, _MOST_RUNS)]
+
+    @property
+    def errors(self) -> Floats | None:
+        """The covariance of the modelled runs' errors, where that is known beside the fitted noise."""
+        return np.diag(self._variances[self.modelled]) if self._variances.any() else None
+
+    @cached_property
+    def _variances(self) -> Floats:
+        """Each run's squared standard error. Two or three readings say little, so their variance is pooled."""
+        given = (getattr(self.observations.log[place].said, "details", ()) for place in self.run_places.tolist())
+        details = {run: detail for run, each in enumerate(given) for detail in each[self.index :][:1] if detail}
+        repeats = [np.array(each.repeats) for each in details.values() if each.repeats]
+        pooled = sum(len(each) * each.var() for each in repeats) / max(sum(len(each) - 1 for each in repeats), 1)
+        variances = np.full(len(self.run_places), pooled)
+        for run, each in details.items():
+            variances[run] = pooled / len(each.repeats) if each.repeats else np.square(each.sem or 0)
+        return variances
 
     @cached_property
     def fit(self) -> Fit:
@@ -138,7 +149,7 @@ class Measured(Learnt):
         inputs, is_exact, parts = self.posterior.kernel.inputs(points), self.noise == "exact", []
         for number, fit in enumerate(self._plausible):
             # With exact readings, what the fit calls noise is detail of the truth.
-            seed, detail = self.index * _FITS + number if jointly else None, is_exact * fit.posterior.noise
+            seed, detail = self.seed + number if jointly else None, is_exact * fit.posterior.noise
             latent = fit.posterior.draws(inputs, DRAWS // _FITS, seed, self.tuning.readings.widening, detail)
             parts.append(fit.warp.undo(latent))
         return self._where_read(points, np.clip(np.vstack(parts), *self._possible), self.losses)
@@ -176,13 +187,9 @@ class Measured(Learnt):
 
     def _priors(self, is_noisy: bool) -> Priors:
         """Under noise the warp bends one way only, since small differences among poor results are then noise."""
-        tuning = self.tuning.readings
+        tuning, errors = self.tuning.readings, self.errors
         noise, floor = (tuning.high_noise, 0) if is_noisy else (tuning.low_noise, -1)
-        # A recorded outcome, or one with a target, has no good end to stretch.
-        warp = (tuning.warp, tuning.warp_spread, floor) if self.has_good_side else (0, 0, -1)
-        return Priors(noise, tuning.noise_spread, *warp)
-
-    def _mean(self, per_run: Floats) -> Floats:
-        # Dividing first keeps values near the largest float from overflowing.
-        sums = np.bincount(self.run_points, per_run / self.runs[self.run_points], minlength=len(self.runs))
-        return np.where(self.runs > 0, sums, np.nan)
+        # A recorded outcome, or one with a target, has no good end to stretch. Known errors need a straight scale.
+        is_warped = self.has_good_side and errors is None
+        warp = (tuning.warp, tuning.warp_spread, floor) if is_warped else (0.0, 0.0, -1)
+        return Priors(noise, tuning.noise_spread, *warp, None if errors is None else errors / self.scale.width**2)

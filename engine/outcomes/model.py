@@ -12,11 +12,11 @@ import numpy as np
 
 from facetwise.engine.arrays import Flags, Floats, Ints
 from facetwise.engine.definition import Outcome
+from facetwise.engine.errors import InputError, Problem, quoted
 from facetwise.engine.gp.posterior import Posterior
-from facetwise.engine.history import Failed
+from facetwise.engine.history import Failed, Reading, reading
 from facetwise.engine.observations import Observations
 from facetwise.engine.outcomes.scale import Scale
-from facetwise.engine.space.validation import check_number
 
 # A stated chance is a share of this many draws, which leaves it within a point.
 DRAWS = 4000
@@ -31,13 +31,21 @@ class Model(ABC):
         self.observations, self.outcome, self.index, self.tuning = observations, outcome, index, observations.tuning
         capped, floored = outcome.at_most is not None, outcome.at_least is not None
         self.has_good_side = outcome.goal in ("minimize", "maximize") or (outcome.goal is None and capped != floored)
+        # Each outcome draws from seeds of its own, or the outcomes would err together.
+        self.seed = index * DRAWS
         # The factor that makes lower the good side.
         self.sign = -1.0 if outcome.goal == "maximize" or (outcome.goal is None and floored and not capped) else 1.0
 
     @classmethod
-    def read(cls, outcome: Outcome, field: str, given: object) -> float:
-        """What a person gave for one sample, as a number, or an InputError at `field`."""
-        return float(check_number(field, given))
+    def read(cls, outcome: Outcome, field: str, given: object) -> Reading:
+        """What a person gave for one sample, or an InputError at `field`."""
+        source = "worked out from the settings" if outcome.formula else "learnt from choices and rankings"
+        raise InputError(Problem(field, f"{quoted(outcome.name)} is {source}, and never typed"))
+
+    @classmethod
+    def write(cls, reading: Reading) -> object:
+        """The inverse of `read`."""
+        return reading.value
 
     @property
     @abstractmethod
@@ -151,3 +159,34 @@ class Learnt(Model):
 
     def loss(self, points: Floats) -> Floats:
         return self.link(self.latent(points))
+
+
+class Sampled(Learnt):
+    """An outcome that is given for one sample at a time. Each such run has its place in the log in `run_places`."""
+
+    def __init__(self, observations: Observations, outcome: Outcome, index: int) -> None:
+        super().__init__(observations, outcome, index)
+        values = np.array([reading(answer.said, index) for answer in observations.log], dtype=float)
+        self.run_places: Ints = np.flatnonzero(~np.isnan(values))
+        points = [observations.logged_points[place][0] for place in self.run_places.tolist()]
+        self.run_points: Ints = np.array(points, dtype=int)
+        self.run_values: Floats = values[self.run_places]
+        self.runs: Ints = np.bincount(self.run_points, minlength=len(observations.points))
+
+    @property
+    def observed(self) -> Flags:
+        return self.runs > 0
+
+    @cached_property
+    def values(self) -> Floats:
+        return self._mean(self.run_values)
+
+    def results(self) -> Iterator[list[tuple[int, float]]]:
+        runs = zip(self.run_points.tolist(), self.run_values.tolist(), strict=True)
+        by_place = dict(zip(self.run_places.tolist(), runs, strict=True))
+        return ([by_place[place]] if place in by_place else [] for place in range(len(self.observations.log)))
+
+    def _mean(self, per_run: Floats) -> Floats:
+        # Dividing first keeps values near the largest float from overflowing.
+        sums = np.bincount(self.run_points, per_run / self.runs[self.run_points], minlength=len(self.runs))
+        return np.where(self.runs > 0, sums, np.nan)

@@ -10,7 +10,8 @@ from scipy.optimize import isotonic_regression
 from facetwise.engine.arrays import Floats, Ints
 from facetwise.engine.errors import InputError, Problem
 from facetwise.engine.evidence import Evidence
-from facetwise.engine.history import Measured, Readings, Values, reading
+from facetwise.engine.feedback import feedback_of
+from facetwise.engine.history import Measured, Readings, Said, Values
 from facetwise.engine.reports.agreement import Agreement, agreement
 from facetwise.engine.reports.cautions import Caution, cautions
 from facetwise.engine.reports.outlook import Outlook, outlook
@@ -116,13 +117,11 @@ class Findings:
 
     def owed(self) -> dict[int, list[str]]:
         """The outcomes that each partly answered question still lacks."""
-        lacking: dict[int, list[str]] = {}
-        typed = [(index, each.name) for index, each in enumerate(self.evidence.definition.outcomes) if not each.formula]
-        for answer in self.evidence.log:
-            if isinstance(answer.said, Measured):
-                missing = [name for index, name in typed if reading(answer.said, index) is None]
-                lacking[answer.question] = [name for name in lacking.get(answer.question, missing) if name in missing]
-        return {question: names for question, names in lacking.items() if names}
+        told: dict[int, list[Said]] = {}
+        for answer in (each for each in self.evidence.log if isinstance(each.said, Measured)):
+            told.setdefault(answer.question, []).append(answer.said)
+        owed = feedback_of(self.evidence.definition).owed
+        return {question: names for question, every in told.items() if (names := owed(every))}
 
     def cautions(self) -> list[Caution]:
         return cautions(self.evidence)

@@ -45,7 +45,7 @@ class Plotted:
         evidence, seen, turns = self._evidence, set[int](), dict[int, Turn]()
         logged = zip(evidence.log, evidence.logged_points, self._model.results(), strict=True)
         for place, (answer, points, results) in enumerate(logged):
-            key = answer.question if evidence.history.panel else place
+            key = answer.question if evidence.history.in_rounds else place
             brought, failures, imported = turns.get(key, Turn([], 0, answer.imported))
             if evidence.compared:
                 results = [each for each in results if each[0] not in seen]

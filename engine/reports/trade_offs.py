@@ -41,7 +41,8 @@ def next_trade_off(evidence: Evidence) -> tuple[Readings, Readings] | None:
     That is the entropy of the answer less its mean entropy under each taste (Houlsby et al., 2011).
     """
     front, goals, tuning = evidence.front, evidence.utility.goals, evidence.tuning
-    if len(goals) < 2 or len(np.unique(evidence.utility.gains(front), axis=0)) < 2:
+    # A liking has no unit in which to show it, so beside a compared outcome only weights say what matters.
+    if len(goals) < 2 or evidence.compared or len(np.unique(evidence.utility.gains(front), axis=0)) < 2:
         return None
     rng = np.random.default_rng([evidence.definition.seed, len(evidence.history.trade_offs)])
     front = rng.permutation(front)[:_MOST_MEMBERS]

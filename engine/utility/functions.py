@@ -68,11 +68,13 @@ class Additive:
         return np.asarray((self(list(first.T[:, :, None])) - self(list(second.T[:, :, None]))) / self.noise)
 
 
-def fit_additive(first: Floats, second: Floats, signs: Ints, tuning: Tuning) -> Additive:
+def fit_additive(
+    first: Floats, second: Floats, signs: Ints, weights: tuple[float | None, ...], tuning: Tuning
+) -> Additive:
     """Functions drawn from their posterior, after Lin, Astudillo, Frazier and Bakshy (AISTATS 2022), with a small
     family in place of their Gaussian process. `signs` are 1 where `first` was chosen, -1 for `second` and 0 for a tie.
     """
-    prior, lapse, count = _prior(first.shape[1], tuning.utility), tuning.judge.lapse, tuning.search.utility_draws
+    prior, lapse, count = _prior(weights, tuning.utility), tuning.judge.lapse, tuning.search.utility_draws
     lead = prior.lead(first, second)
     fits = np.where(signs[:, None] == 0, np.exp(-(lead**2) / 4), ndtr(signs[:, None] * lead))
     logs = np.log(lapse + (1 - 2 * lapse) * fits).sum(axis=0)
@@ -83,9 +85,11 @@ def fit_additive(first: Floats, second: Floats, signs: Ints, tuning: Tuning) -> 
 
 
 @lru_cache(maxsize=8)
-def _prior(goals: int, tuning: UtilityTuning) -> Additive:
-    rng = np.random.default_rng(0)
-    weights = rng.lognormal(0, tuning.weight_spread, (goals, _PRIOR_DRAWS))
+def _prior(stated: tuple[float | None, ...], tuning: UtilityTuning) -> Additive:
+    """Where some goals have a stated weight, the others have 1."""
+    rng, goals = np.random.default_rng(0), len(stated)
+    spread = tuning.stated_weight_spread if any(stated) else tuning.weight_spread
+    weights = np.array([each or 1 for each in stated])[:, None] * rng.lognormal(0, spread, (goals, _PRIOR_DRAWS))
     curvatures = np.tile(rng.normal(tuning.curvature, tuning.curvature, _PRIOR_DRAWS), (goals, 1))
     return Additive(weights / weights.sum(axis=0), curvatures, tuning.noise * rng.lognormal(size=_PRIOR_DRAWS))
 

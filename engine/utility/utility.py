@@ -55,12 +55,21 @@ class Utility:
             (self._gains_of(each.options[0]), self._gains_of(each.options[1]), _SIGNS[each.choice]) for each in answers
         ]
 
+    @property
+    def is_weighed(self) -> bool:
+        """Whether anything says how the goals weigh against each other."""
+        return bool(self.trade_offs) or any(each.outcome.weight for each in self.goals)
+
     @cached_property
     def additive(self) -> Additive:
         """Utility functions that fit the trade-offs. With no answer, their average is a balance of the goals."""
         shape = len(self.trade_offs), len(self.goals)
         first, second = (np.array([each[side] for each in self.trade_offs]).reshape(shape) for side in (0, 1))
-        return fit_additive(first, second, np.array([each[2] for each in self.trade_offs]), self._observations.tuning)
+        signs, weights = (
+            np.array([each[2] for each in self.trade_offs]),
+            tuple(each.outcome.weight for each in self.goals),
+        )
+        return fit_additive(first, second, signs, weights, self._observations.tuning)
 
     def function(self, count: int) -> Function:
         """`count` of the additive functions. One goal needs no weighing."""

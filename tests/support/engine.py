@@ -44,7 +44,8 @@ class Study:
 
     @property
     def history(self):
-        return History(tuple(self.questions), tuple(self.answers), panel=self.definition.panel)
+        closed = frozenset(feedback_of(self.definition).full_rounds(self.answers))
+        return History(tuple(self.questions), tuple(self.answers), (), self.definition.seats is not None, closed)
 
     @property
     def best(self):

@@ -3,7 +3,6 @@
 import numpy as np
 
 from facetwise.engine.evidence import Evidence
-from facetwise.engine.history import History
 from facetwise.engine.step import step
 from tests.support.engine import Study
 from tests.support.variables import continuous
@@ -20,10 +19,6 @@ def liking(x=0.6, y=0.3, noise=0.0, seed=0):
 class Tasting(Study):
     def __init__(self, variables=PLANE, constraints=(), **rest):
         super().__init__(variables, constraints, feedback="preference", **rest)
-
-    @property
-    def history(self):
-        return History(tuple(self.questions), tuple(self.answers), panel=self.definition.panel)
 
     @property
     def evidence(self):

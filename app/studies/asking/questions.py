@@ -8,7 +8,6 @@ from sqlalchemy import bindparam
 from sqlmodel import col, func, select
 
 from facetwise.app.errors import NotFound
-from facetwise.app.jobs.tasks import uncounted
 from facetwise.app.storage.tables import EntryRow, InvitationRow, QuestionRow
 from facetwise.app.studies.asking.seats import seats_of
 from facetwise.app.studies.records.amendments import said_today
@@ -161,7 +160,7 @@ def standing(definition: Definition, answers: Sequence[Answer], closed: bool) ->
     """By the engine's rules, the status of a question with these answers, and what it has cost."""
     id_ = answers[0].question if answers else 0
     alone = History(
-        [Question(id_, ())], answers, panel=uncounted(definition), closed=frozenset([id_] if closed else [])
+        [Question(id_, ())], answers, in_rounds=definition.seats is not None, closed=frozenset([id_] if closed else [])
     )
     return "open" if alone.open else "answered", alone.spent
 

@@ -62,7 +62,7 @@ class Acquisition(ABC):
     def _function(self) -> Function:
         """Until the decision maker has said how the goals weigh, the search fills out the whole front."""
         utility, count = self._evidence.utility, self._tuning.utility_draws
-        if utility.trade_offs or len(utility.goals) < 2:
+        if utility.is_weighed or len(utility.goals) < 2:
             return utility.function(count)
         rng, reference = self._evidence.shared_generator(_FUNCTIONS), self._evidence.tuning.utility.reference
         return hypervolume(rng, count, len(utility.goals), reference)

@@ -7,14 +7,15 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
+from scipy.special import log_ndtr
 
 from facetwise.engine.arrays import Floats
 from facetwise.engine.evidence import Evidence
 from facetwise.engine.feedback.serving import fresh_samples
+from facetwise.engine.gp.classification import classify
 from facetwise.engine.history import Skipped
 from facetwise.engine.methods.auto import candidates
 from facetwise.engine.methods.auto.acquisition import Score, acquisition_for
-from facetwise.engine.methods.auto.failures import Failures
 from facetwise.engine.methods.auto.milp_proposals import milp_proposals
 from facetwise.engine.methods.method import Pick
 from facetwise.engine.methods.space_filling import unexplored
@@ -62,7 +63,9 @@ class _Search:
         self._acquisition = acquisition_for(evidence)
         owed = np.flatnonzero((evidence.successes > 0) & ~evidence.succeeded & ~evidence.failed)[-_MOST_NEAR:].tolist()
         self._pending = evidence.points[[*owed, *evidence.being_made]]
-        self._failures = Failures(evidence) if evidence.failing.any() else None
+        # Whether a run works is a pass or a fail that every study has.
+        answered, failing = evidence.points[evidence.answered], evidence.failing[evidence.answered]
+        self._failures = classify(evidence.kernel, answered, failing, evidence.tuning.judge) if failing.any() else None
         self._noticeable = max(each.just_noticeable for each in evidence.learnt)
         self._tried = evidence.points[evidence.succeeded & (self._noticeable > 0)][-_MOST_NEAR:]
 
@@ -126,7 +129,7 @@ class _Search:
         # Among hopeless points, a difference in improvement must not outweigh that risk.
         scores = np.maximum(gains, _HOPELESS) - np.log1p(np.maximum(_HOPELESS - gains, 0))
         if self._failures is not None:
-            scores += self._tuning.caution * self._failures.log_success(points)
+            scores += self._tuning.caution * log_ndtr(-self._failures.probit(points))
         return _clear_of(scores, self._apart(points, self._tried), self._noticeable)
 
     def _apart(self, points: Floats, others: Floats) -> Floats:

@@ -8,7 +8,6 @@ from scipy.special import ndtr, ndtri
 
 from facetwise.engine.arrays import Flags, Floats, Ints
 from facetwise.engine.definition import Outcome
-from facetwise.engine.errors import InputError, Problem, quoted
 from facetwise.engine.gp.classification import Classifier, fit_judgements
 from facetwise.engine.gp.expectation_propagation import Judgements
 from facetwise.engine.gp.kernel import Kernel
@@ -36,10 +35,6 @@ class Compared(Learnt):
         mishaps = (given.levels == UNUSABLE) & ~observations.failed[given.shown]
         self.rankings = replace(given, levels=np.where(mishaps, ABSENT, given.levels))
         self.duels: Ints = self.rankings.duels(self.rankings.compared)
-
-    @classmethod
-    def read(cls, outcome: Outcome, field: str, given: object) -> float:
-        raise InputError(Problem(field, f"{quoted(outcome.name)} is learnt from choices and rankings, and never typed"))
 
     @cached_property
     def observed(self) -> Flags:
@@ -165,7 +160,7 @@ class Compared(Learnt):
         return (int(leaders[0]), winner + loser - int(leaders[0])) if is_new else ()
 
     def draws(self, points: Floats, jointly: bool = True) -> Floats:
-        inputs, seed = self.posterior.kernel.inputs(points), 0 if jointly else None
+        inputs, seed = self.posterior.kernel.inputs(points), self.seed if jointly else None
         return self.link(self.posterior.draws(inputs, DRAWS, seed, self._widening))
 
     def predict(self, points: Floats, best: Floats | None) -> Floats:

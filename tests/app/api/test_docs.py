@@ -30,6 +30,7 @@ ENGINE_ROWS = {
     "MAX_NESTING": "Levels of nesting in a constraint",
     "MAX_BUDGET": "Budget",
     "MAX_INITIAL": "Initial design",
+    "MAX_REPEATS": "Readings of one outcome of one sample",
     "MAX_BATCH": "Questions in a batch",
     "MAX_PROBLEMS": "Faults that are reported at once",
     "MAX_CURVES": "Products, quotients, powers and functions of variables, in all constraints or one formula",

@@ -85,10 +85,7 @@ def test_contradictions_lower_the_chance_of_the_usual_answer(wrong, low, high):
 
 def test_signs_are_classified():
     signs = np.where(POINTS[:, 1] > 0.5, 1.0, -1.0)
-    assert (
-        np.sign(classify(KERNEL, INPUTS, np.arange(6), signs > 0, DEFAULT.judge).mean(INPUTS)).tolist()
-        == signs.tolist()
-    )
+    assert np.sign(classify(KERNEL, POINTS, signs > 0, DEFAULT.judge).mean(INPUTS)).tolist() == signs.tolist()
 
 
 def test_the_fitted_posterior_is_the_one_that_was_propagated():
