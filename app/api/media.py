@@ -70,6 +70,8 @@ def read_media(request: Request, seat: Member, media_id: str) -> Response:
     media = studies.get_media(seat, media_id)
     if media.kind == "note":
         return Response(media.text, media_type=media.content_type)
+    if (picture := studies.blinded_picture(seat, media)) is not None:
+        return Response(picture, headers=MEDIA_HEADERS | {"Accept-Ranges": "none"}, media_type=media.content_type)
     part, status, headers = range(media.size), 200, dict(MEDIA_HEADERS)
     if (asked := _asked_range(request.headers.get("range", ""), media.size)) is not None:
         if not asked:

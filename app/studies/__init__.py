@@ -34,6 +34,7 @@ from facetwise.app.studies.asking.steps import start_jobs
 from facetwise.app.studies.attachments.media import (
     attach_file,
     attach_note,
+    blinded_picture,
     get_media,
     media_bytes,
     read_media,
@@ -163,6 +164,7 @@ __all__ = [
     "attach_note",
     "batch_values",
     "best",
+    "blinded_picture",
     "candidate_preview",
     "candidates",
     "change_definition",

@@ -1,11 +1,13 @@
 """A candidate's own page, where pictures, recordings and notes are attached for the judges."""
 
+from contextlib import suppress
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response, UploadFile
 
 from facetwise.app import limits, studies
 from facetwise.app.access.rules import Reading, Running
+from facetwise.app.errors import NotFound
 from facetwise.app.pages.forms import Typed
 from facetwise.app.pages.frame import render_study
 from facetwise.app.pages.rendering import redirect
@@ -31,9 +33,9 @@ def attach(
     typed = Typed({"file": "", "text": text})
     try:
         if file and file.filename:
-            studies.attach_file(seat, candidate_id, file.file.read(), file.filename, text)
+            studies.attach_file(seat, candidate_id, file.file.read(), file.filename, text, once=True)
         elif text.strip():
-            studies.attach_note(seat, candidate_id, text)
+            studies.attach_note(seat, candidate_id, text, once=True)
         else:
             typed.errors["file"] = "Choose a file, or write a note."
     except FacetwiseError as error:
@@ -45,7 +47,9 @@ def attach(
 
 @router.post("/studies/{study_id}/candidates/{candidate_id}/media/{media_id}/remove")
 def remove(request: Request, seat: Running, candidate_id: int, media_id: str) -> Response:
-    studies.remove_media(seat, media_id)
+    # A second press finds it gone.
+    with suppress(NotFound):
+        studies.remove_media(seat, media_id)
     return redirect(request, "/studies", seat.study_id, "candidates", candidate_id, notice="Removed.")
 
 

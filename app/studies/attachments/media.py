@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 
-from sqlmodel import func, select
+from sqlmodel import col, func, select
 
 from facetwise.app.errors import NotFound, TooLarge, invalid
 from facetwise.app.limits import MAX_MEDIA_BYTES, MAX_MEDIA_PER_CANDIDATE, MAX_NAME_LENGTH, MAX_NOTE_LENGTH, MB
@@ -11,6 +11,7 @@ from facetwise.app.service import Seat
 from facetwise.app.storage.database import insert_many
 from facetwise.app.storage.tables import CandidateRow, ChunkRow, MediaRow, is_id
 from facetwise.app.studies.attachments.media_types import KINDS, playable_type
+from facetwise.app.studies.attachments.metadata import STRIPPERS
 from facetwise.app.studies.records.candidates import media_view
 from facetwise.app.studies.records.record import Record, editing, reading
 from facetwise.app.studies.records.text import clean_file_name, clean_text
@@ -56,21 +57,34 @@ def store_media(record: Record, candidate_id: int, data: bytes | None, name: str
     return row
 
 
-def _attach(seat: Seat, candidate_id: int, data: bytes | None, name: str, text: str) -> MediaView:
+def _stored_alike(record: Record, candidate_id: int, data: bytes | None, text: str) -> MediaRow | None:
+    its = (MediaRow.study_id == record.study.id, MediaRow.candidate == candidate_id)
+    alike = (MediaRow.size == len(data or b""), MediaRow.text == clean_text(text, "text", MAX_NOTE_LENGTH))
+    for row in record.session.exec(select(MediaRow).where(*its, *alike)).all():
+        chunks = select(ChunkRow.data).where(ChunkRow.media_id == row.id).order_by(col(ChunkRow.number))
+        if (b"".join(record.session.exec(chunks)) or None) == data:
+            return row
+    return None
+
+
+def _attach(seat: Seat, candidate_id: int, data: bytes | None, name: str, text: str, once: bool) -> MediaView:
     with editing(seat) as record:
-        row = store_media(record, candidate_id, data, name, text)
+        record.find(CandidateRow, candidate_id, "candidate")
+        row = _stored_alike(record, candidate_id, data, text) if once else None
+        row = row or store_media(record, candidate_id, data, name, text)
         for question in record.open_rows():
             question.handed_out |= candidate_id in json.loads(question.shown)
         record.announce()
         return media_view(record, row)
 
 
-def attach_file(seat: Seat, candidate_id: int, data: bytes, name: str, text: str = "") -> MediaView:
-    return _attach(seat, candidate_id, data, name, text)
+def attach_file(seat: Seat, candidate_id: int, data: bytes, name: str, text: str = "", once: bool = False) -> MediaView:
+    """With `once`, nothing is added to a candidate that has this file with this caption, as when a form comes twice."""
+    return _attach(seat, candidate_id, data, name, text, once)
 
 
-def attach_note(seat: Seat, candidate_id: int, text: str) -> MediaView:
-    return _attach(seat, candidate_id, None, "", text)
+def attach_note(seat: Seat, candidate_id: int, text: str, once: bool = False) -> MediaView:
+    return _attach(seat, candidate_id, None, "", text, once)
 
 
 def _find(record: Record, media_id: str) -> MediaRow:
@@ -104,3 +118,12 @@ def media_bytes(seat: Seat, media: MediaView, start: int, stop: int) -> Iterator
 def read_media(seat: Seat, media_id: str) -> bytes:
     media = get_media(seat, media_id)
     return b"".join(media_bytes(seat, media, 0, media.size))
+
+
+def blinded_picture(seat: Seat, media: MediaView) -> bytes | None:
+    """A picture without its metadata, for a judge of a blind study. None where the file is served as it is stored."""
+    if seat.person.role != "judge" or media.content_type not in STRIPPERS:
+        return None
+    with reading(seat) as record:
+        is_blind = record.blind
+    return STRIPPERS[media.content_type](read_media(seat, media.id)) if is_blind else None

@@ -9,6 +9,8 @@ from xml.parsers import expat
 
 import filetype
 
+from facetwise.app.studies.attachments.tracks import is_only_sound
+
 KINDS = "PNG, JPEG, GIF, WebP, AVIF, BMP, ICO, SVG, MP3, M4A, AAC, Ogg, WAV, FLAC, MP4, MOV, WebM or MKV"
 
 # The type that `filetype` gives, and the type that the file is served as.
@@ -40,6 +42,7 @@ STARTS = {
     # Browsers read WebM and its parent, Matroska, alike, and record in both.
     rb"\x1a\x45\xdf\xa3.{0,64}(webm|matroska)": "video/webm",
 }
+AS_SOUND = {"video/webm": "audio/webm", "video/mp4": "audio/mp4", "video/quicktime": "audio/mp4"}
 # Room for a licence in a comment, or a drawing program's entities, before an SVG's first element.
 PROLOGUE_BYTES = 1_000_000
 
@@ -69,11 +72,16 @@ def _by_brand(data: bytes) -> str | None:
     return next((type_ for names, type_ in BRANDS.items() if any(re.match(names, each) for each in brands)), None)
 
 
-def playable_type(data: bytes) -> str | None:
-    """The type to serve a file as, or None if browsers cannot play it."""
+def _by_start(data: bytes) -> str | None:
     if data[4:8] == b"ftyp":
         return _by_brand(data)
     if _is_svg(data):
         return "image/svg+xml"
     started = (type_ for start, type_ in STARTS.items() if re.match(start, data, re.DOTALL))
     return KNOWN.get(filetype.guess_mime(data[:8192])) or next(started, None)
+
+
+def playable_type(data: bytes) -> str | None:
+    """The type to serve a file as, or None if browsers cannot play it."""
+    type_ = _by_start(data)
+    return AS_SOUND[type_] if type_ in AS_SOUND and is_only_sound(data, type_) else type_

@@ -1,9 +1,11 @@
 """Media, holding for media and live previews."""
 
+import io
 import random
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from PIL import ExifTags, Image, ImageOps, PngImagePlugin
 
 from facetwise.app.limits import MAX_MEDIA_PER_CANDIDATE, MB
 from facetwise.app.studies import render_preview
@@ -89,3 +91,25 @@ def test_values_stay_text_in_a_preview():
     page = render_preview("{{Temp (°C)}} {{ label }} {{a}} {{unknown}}", values)
     assert page.endswith("</script>30 &lt;/script&gt;&lt;b x=&quot;{{a}}&quot;&gt; 0.25 {{unknown}}")
     assert page.count("</script>") == 1
+
+
+def tagged_picture(kind):
+    exif, text, data = Image.Exif(), PngImagePlugin.PngInfo(), io.BytesIO()
+    exif.update({ExifTags.Base.ImageDescription: "sugar=42", ExifTags.Base.Orientation: 6 if kind == "JPEG" else 1})
+    text.add_text("Comment", "sugar=42")
+    tags = {"exif": exif, "comment": "sugar=42", "xmp": b"sugar=42", "pnginfo": text, "icc_profile": b"colours"}
+    Image.radial_gradient("L").resize((60, 40)).save(data, kind, progressive=True, **tags)
+    return data.getvalue() + b"sugar=42"
+
+
+def test_a_blind_judge_gets_the_same_picture_without_its_comments_and_tags(client, client_for):
+    study = create(client, preference())
+    judge, candidate = client_for(invite(client, study, "judge")), ask(client, study)[0]["candidates"][0]["id"]
+    ok(client.patch(f"/api/studies/{study}/settings", json={"blind": True}))
+    for kind in ("JPEG", "PNG"):
+        original = tagged_picture(kind)
+        route = f"/api/studies/{study}/media/{ok(attach(client, study, candidate, original), 201)['id']}"
+        served = judge.get(route, headers={"Range": "bytes=0-"}).content
+        assert (b"sugar" in served, client.get(route).content) == (False, original)
+        before, after = (ImageOps.exif_transpose(Image.open(io.BytesIO(data))) for data in (original, served))
+        assert (after.size, after.tobytes(), after.info["icc_profile"]) == (before.size, before.tobytes(), b"colours")
