@@ -41,6 +41,11 @@ def _enter(request: Request, token: str) -> Response:
     return redirect(request, "/studies", holder.study_id, "answer" if holder.person.role == "judge" else "start")
 
 
+@router.get("/signout")
+def confirm_leaving(request: Request, service: Public, study: str | None = None) -> Response:
+    return render(request, "sign_out.html", study_id=study or None)
+
+
 @router.post("/signout")
 def leave(request: Request, service: Public, study: str | None = None) -> Response:
     sign_out(request, study or None)

@@ -23,3 +23,8 @@ on("click", "#stage :is([type=button], .hints input)", (control, event) => { if 
 on("change", ".hints input", (box) => {
   for (const other of all("input", box.closest(".nudge"))) if (other !== box) other.checked = false;
 });
+
+// New media redraws the question. The answer so far counts as typing, which outlasts that.
+on("htmx:config:request", "[data-redraws]", () => {
+  for (const field of all(":is(select, textarea, [type=checkbox])[form=verdict]")) field.dispatchEvent(new Event("input", { bubbles: true }));
+});

@@ -75,9 +75,9 @@ document.addEventListener("keydown", (event) => {
 
 let unconfirmed = null;
 
-function offerUndo() {
+function offerUndo(which = "the one just sent") {
   for (const form of all("#undoing")) form.hidden = false;
-  for (const label of all("#last-answer")) label.textContent = "Last answer: the one just sent";
+  for (const label of all("#last-answer")) label.textContent = `Last answer: ${which}`;
 }
 
 document.addEventListener("htmx:config:request", ({ detail: { ctx } }) => {
@@ -104,4 +104,7 @@ afterSwap("stage", () => {
   else unconfirmed = null;
 });
 
-document.addEventListener("htmx:finally:request", ({ detail: { ctx } }) => sending.delete(ctx.request.form?.id));
+document.addEventListener("htmx:finally:request", ({ detail: { ctx } }) => {
+  sending.delete(ctx.request.form?.id);
+  if (ctx === unconfirmed) offerUndo("not sent");
+});

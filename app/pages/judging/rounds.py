@@ -9,6 +9,7 @@ from facetwise.app import studies
 from facetwise.app.access.rules import Answering, Running
 from facetwise.app.pages.frame import render_study
 from facetwise.app.pages.kinds import kind_of
+from facetwise.app.pages.kinds.cards import media_digest
 from facetwise.app.pages.rendering import redirect
 from facetwise.app.service import Seat
 from facetwise.engine.limits import MAX_BATCH
@@ -54,12 +55,15 @@ def close(request: Request, seat: Running, question_id: int) -> Response:
 
 
 @router.get("/studies/{study_id}/questions/{question_id}/round")
-def still_open(request: Request, seat: Answering, question_id: int) -> Response:
-    """A judge's page asks whether the panel has gone on. It gets only a notice, so that a half-made ranking stays."""
+def news(request: Request, seat: Answering, question_id: int, media: str | None = None) -> Response:
+    """A judge's page asks whether the panel has gone on, or the samples have other `media` than it shows."""
     question = studies.get_question(seat, question_id)
-    if question.status == "open":
-        return Response(status_code=204)
-    return render_study(request, seat, "judging/gone_on.html", question=question)
+    if question.round and question.status != "open":
+        # Only a notice, so that a half-made ranking stays.
+        return render_study(request, seat, "judging/gone_on.html", question=question)
+    if media not in (None, media_digest(question.candidates)):
+        return render_study(request, seat, "judging/new_media.html", question=question)
+    return Response(status_code=204)
 
 
 def _to_the_bench(request: Request, seat: Seat, notice: str = "") -> Response:

@@ -14,7 +14,7 @@ from facetwise.app.pages.frame import render_study
 from facetwise.app.pages.rendering import by_htmx, redirect
 from facetwise.app.pages.results.verdicts import worth
 from facetwise.app.service import Seat
-from facetwise.app.studies import StudyView, TradeOffAnswer, TradeOffView
+from facetwise.app.studies import StudyView, TradeOffView
 from facetwise.engine.definition import Outcome
 
 router = APIRouter()
@@ -61,8 +61,8 @@ def answer(request: Request, seat: Answering, trade_off_id: int, fields: Fields)
             studies.answer_trade_off(seat, trade_off_id, fields.get("choice", ""))
         except Conflict:
             if studies.get_study(seat).state == "paused":
-                return "That answer was not counted: the study is paused."
-            if any(each.trade_off == trade_off_id for each in _own(seat)):
+                return "The study was paused before that answer came."
+            if any(each.trade_off == trade_off_id for each in studies.trade_offs(seat, own=True)):
                 return "That answer was not counted: you had already answered that one, perhaps in another tab."
             return "That answer was not counted: its question has since been withdrawn."
         return ""
@@ -73,7 +73,7 @@ def answer(request: Request, seat: Answering, trade_off_id: int, fields: Fields)
 @router.post("/studies/{study_id}/trade-offs/{trade_off_id}/undo")
 def undo(request: Request, seat: Answering, trade_off_id: int) -> Response:
     def take_back() -> str:
-        own = _own(seat)
+        own = studies.trade_offs(seat, own=True)
         if own and own[-1].trade_off != trade_off_id:
             return "Nothing was undone: your last answer has changed, perhaps in another tab."
         studies.withdraw_trade_off(seat, trade_off_id)
@@ -93,10 +93,6 @@ def _after(request: Request, seat: Seat, act: Callable[[], str]) -> Response:
     return redirect(request, "/studies", seat.study_id, "trade-offs")
 
 
-def _own(seat: Seat) -> list[TradeOffAnswer]:
-    return [each for each in studies.trade_offs(seat) if each.who == seat.person.name]
-
-
 def _situation(study: StudyView) -> str:
     return f"{study.state}-{study.revision}"
 
@@ -109,7 +105,7 @@ def _rows(study: StudyView, trade_off: TradeOffView) -> list[Bars]:
 def _page(request: Request, seat: Seat, warning: str = "") -> Response:
     # Read first: a result that lands after this then only costs one more refresh.
     study = studies.get_study(seat)
-    trade_off, own = studies.ask_trade_off(seat), _own(seat)
+    trade_off, own = studies.ask_trade_off(seat), studies.trade_offs(seat, own=True)
     taste = studies.findings(seat).taste() if own else None
     return render_study(
         request,

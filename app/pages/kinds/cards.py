@@ -1,5 +1,6 @@
 """Which settings the cards of a comparison show, and which they show only once."""
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -22,6 +23,12 @@ class Layout:
     shared: list[Variable] = field(default_factory=list)
     today: list[Variable] = field(default_factory=list)
     hintable: list[str] = field(default_factory=list)
+
+
+def media_digest(candidates: Sequence[CandidateView]) -> str:
+    """Changes when something is attached to one of these, or removed."""
+    ids = sorted(item.id for candidate in candidates for item in candidate.media)
+    return hashlib.sha256(" ".join(ids).encode()).hexdigest()[:16]
 
 
 def layout(study: StudyView, candidates: Sequence[CandidateView]) -> Layout:

@@ -3,8 +3,8 @@
 import re
 
 from facetwise.app.pages.forms import Typed
-from facetwise.app.pages.kinds.cards import Layout, layout
-from facetwise.app.service import Seat
+from facetwise.app.pages.kinds.cards import Layout, layout, media_digest
+from facetwise.app.service import Person, Seat
 from facetwise.app.studies import Asked, Entry, QuestionView, StudyView
 from facetwise.engine.definition import Definition
 from facetwise.engine.feedback import Body
@@ -27,11 +27,27 @@ def _nudges(typed: Typed) -> set[tuple[str, str]]:
     return {(text, name[:4]) for name, text in typed.fields.items() if name.startswith(("more-", "less-"))}
 
 
+def _drawn_for(person: Person, question: QuestionView) -> str:
+    """Whose form it is, and their order of the cards, which gives "A is better" its meaning."""
+    return " ".join([person.id, *(str(candidate.id) for candidate in question.candidates)])
+
+
+def require_own_form(person: Person, question: QuestionView, typed: Typed) -> None:
+    """A tab that was left open while another judge signed in on the same phone must not answer for them."""
+    if typed.text("drawn_for") not in ("", _drawn_for(person, question)):
+        typed.errors[""] = (
+            "That answer was not counted, because its page was drawn for another seat. "
+            f"You now answer as {person.name}: look at the cards again."
+        )
+
+
 class Preference:
     page = "judging/page.html"
     bench, bench_title = "sheet", "Samples"
 
     layout = staticmethod(layout)
+    media_digest = staticmethod(media_digest)
+    drawn_for = staticmethod(_drawn_for)
 
     def questions(self, seat: Seat, asked: Asked) -> list[QuestionView]:
         return list(asked.questions)
@@ -47,15 +63,19 @@ class Preference:
         if len(hint) < len(_nudges(typed)):
             typed.errors[""] = "A hint is for more or for less of something, not both."
         if choice := typed.choice():
-            # A hint is about the favourite, and these answers have none.
-            return {"choice": choice, "note": note, "hint": None if choice in ("skip", "both_failed") else hint}
+            if hint and choice in ("skip", "both_failed"):
+                # These have no favourite for a hint to be about, and one tap must still send them.
+                told = ", ".join(f"{way} {name}" for name, way in sorted(hint.items()))
+                note, hint = f"{note}\nHint: {told}".strip(), {}
+            return {"choice": choice, "note": note, "hint": hint}
         places = _places(typed)
         if not places:
             is_ranking = typed.text("choice") == "ranking"
             typed.errors[""] = "Give at least the best one its place." if is_ranking else "Choose one of the answers."
         unusable = places.pop(UNUSABLE, None)
-        ranking = list(places.values()) or None
-        return {"ranking": ranking, "unusable": unusable, "note": note, "hint": hint if ranking else None}
+        if hint and not places:
+            typed.errors.setdefault("", "A hint is about your favourite. Give one its place, or take the hint off.")
+        return {"ranking": list(places.values()) or None, "unusable": unusable, "note": note, "hint": hint}
 
     def refill(self, study: StudyView, entry: Entry) -> Typed:
         fields = {"note": entry.note, "choice": entry.body.get("choice", "ranking")}

@@ -63,7 +63,8 @@ def test_a_newcomer_signs_in_builds_a_study_and_invites_a_judge(site, visit, con
     ada = visit(page.get_by_label("Link", exact=True).input_value())
     judge(ada, "A is better")
 
-    press(page, "Revoke")
+    page.get_by_text("Revoke", exact=True).click()
+    press(page, "Yes, revoke")
     expect(page.get_by_text("The link for Ada no longer works")).to_be_visible()
     press(ada, "B is better")
     expect(ada.get_by_role("heading", level=1)).not_to_have_text("Iced tea")

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.checks import check_page
-from tests.browser.judging.steps import PHONE, attach_to_each, photo, video
+from tests.browser.judging.steps import PHONE, attach_to_each, photo, save_order, tap, video
 from tests.browser.steps import judge, press
 from tests.support.studies import preference
 
@@ -43,9 +43,9 @@ def test_pictures_fill_a_phone_and_zoom_and_move_together_with_undo_in_view(site
     for kind, reach in (("touchStart", 30), ("touchMove", 60), ("touchMove", 90), ("touchEnd", 0)):
         fingers = [{"x": 195 + side * reach, "y": box["y"] + 100} for side in (-1, 1) if reach]
         touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
-    first, second = page.evaluate(VIEWS)
-    assert first[2] == pytest.approx(1 / 6, abs=0.01)
-    assert second == pytest.approx(first, abs=0.01)
+    assert page.evaluate(VIEWS)[0][2] == pytest.approx(1 / 6, abs=0.01)
+    # The key's smooth scroll may still be running, and the second picture follows it a frame later.
+    page.wait_for_function(f"() => (([a, b]) => a.every((x, i) => Math.abs(x - b[i]) < 0.01))(({VIEWS})())")
     page.get_by_role("button", name="Zoom out").last.tap()
     assert page.evaluate(VIEWS) == [pytest.approx([0, 0, 1], abs=0.01)] * 2
     assert len(site.history(study)) == 1
@@ -75,3 +75,24 @@ def test_one_player_switches_between_videos_at_the_same_moment(site, visit):
     expect(b).to_have_js_property("paused", True)
     assert a.evaluate("video => video.currentTime") > 310.6
     judge(page, key="a")
+
+
+def test_text_at_twice_the_size_stays_on_a_phones_screen_and_undo_names_the_whole_answer(site, visit):
+    study = site.create(preference(compare=6, panel=1), blind=True)
+    page = visit(site.invite(study, "Ada Lovelace of Ockham", "judge"), **PHONE)
+    codes = [text.split()[-1] for text in page.locator(".code").all_inner_texts()]
+    tap(page, "ABCDEF")
+    save_order(page)
+    expect(page.locator("#last-answer")).to_have_text(f"Last answer: {' > '.join(codes)}")
+    assert page.locator("#last-answer").evaluate("label => label.scrollWidth - label.clientWidth") <= 0
+
+    page.goto(site.invite(pairs := site.create(preference()), "Ada", "judge"))
+    admin = visit(site.sign_in_url, **PHONE)
+    tabs = [(admin, f"{study}/{tab}") for tab in ("files", "people", "panel")]
+    for each, address in ((page, f"{study}/answer"), (page, f"{pairs}/answer"), *tabs):
+        each.goto(f"{site.url}/studies/{address}")
+        settings = each.context.new_cdp_session(each)
+        settings.send("Page.setFontSizes", {"fontSizes": {"standard": 32}})
+        expect(each.locator("body")).to_have_css("font-size", "32px")
+        overflow = each.evaluate("document.documentElement.scrollWidth - innerWidth")
+        assert overflow <= 0, address

@@ -132,12 +132,18 @@ def test_a_paused_page_moves_on_by_itself_and_a_lost_connection_loses_no_click(s
     ok(site.api.post(f"/api/studies/{study}/resume"))
     question = shown_question(page)
 
+    page.get_by_text("Add a note").click()
+    page.get_by_label("Your note").fill("In the cellar")
     page.context.set_offline(True)
     press(page, "A is better")
-    expect(page.get_by_text("The server cannot be reached")).to_be_visible()
+    expect(page.get_by_text("is sent when the connection is back")).to_be_visible()
+    expect(page.locator("#last-answer")).to_have_text("Last answer: not sent")
     page.context.set_offline(False)
-    assert judge(page, "A is better") == question
-    expect(page.get_by_text("The server cannot be reached")).to_be_hidden()
+    expect(page.locator("#last-answer")).to_have_text("Last answer: A is better")
+    expect(page.locator("#trouble:visible, #unsent:visible")).to_have_count(0)
+    judge(page, "B is better")
+    said = [(entry["question"] == question, entry["choice"], entry["note"]) for entry in site.history(study)]
+    assert said == [(True, "a", "In the cellar"), (False, "b", "")]
     console[:] = [error for error in console if "DISCONNECTED" not in error and "Failed to fetch" not in error]
 
 

@@ -49,7 +49,7 @@ def test_six_judges_join_by_one_link_and_finish_a_blind_study(site, visit, admin
     for page in judges.values():
         expect(heading(page, "The first samples are being prepared")).to_be_visible()
     expect(admin.get_by_text("6 of 6 seats are taken")).to_be_visible()
-    expect(admin.locator("#invited").get_by_role("group")).to_have_count(6)
+    expect(admin.locator("#invited").locator("strong")).to_have_text(NAMES)
     check_page(admin)
 
     follow(admin, "Samples")

@@ -4,8 +4,8 @@ from playwright.sync_api import expect
 
 from tests.browser.checks import check_page
 from tests.browser.judging.steps import PHONE, card, places, save_order, tap
-from tests.browser.steps import COLD_BREW, follow, heading, judge, look, press, shown_question
-from tests.support.studies import preference
+from tests.browser.steps import COLD_BREW, follow, heading, judge, look, press, recording, shown_question
+from tests.support.studies import attach, ids_of, ok, preference
 
 
 def said(site, study):
@@ -112,3 +112,25 @@ def test_a_hint_goes_with_one_pair_only_and_never_holds_up_an_answer(site, visit
     page.get_by_label("less grind").tap()
     judge(page, "Both failed?")
     assert said(site, study) == [(["B", "A"], "", {"coffee": "more"}), (["A", "B"], "", {}), ([], "AB", {})]
+    assert site.history(study)[-1]["note"] == "Hint: less grind"
+
+
+def test_a_ranking_outlasts_new_media_a_pause_and_a_reload(site, visit):
+    study = site.create(preference(compare=3, budget=1), blind=True)
+    ids = ids_of(site.open_question(study))
+    page = visit(site.invite(study, "Ada", "judge"), **PHONE)
+    tap(page, "CA")
+    ok(attach(site.api, study, ids[1], recording()["buffer"]), 201)
+    expect(page.locator("audio")).to_have_count(1)
+    assert places(page) == ["2nd", "not ranked", "1st"]
+
+    ok(site.api.post(f"/api/studies/{study}/pause"))
+    press(page, "Save the order")
+    expect(page.get_by_text("is sent when the study resumes")).to_be_visible()
+    assert places(page) == ["2nd", "not ranked", "1st"]
+    page.reload()
+    expect(page.get_by_text("is sent when the study resumes")).to_be_visible()
+    assert site.history(study) == []
+    ok(site.api.post(f"/api/studies/{study}/resume"))
+    expect(heading(page, "All done. Thank you!")).to_be_visible()
+    assert site.history(study)[0]["ranking"][:2] == [[ids[2]], [ids[0]]]

@@ -31,12 +31,30 @@ def test_cards_leave_out_what_is_absent_and_show_todays_conditions_once(client, 
     assert 1 in with_dose
 
 
-def test_a_hint_for_both_more_and_less_is_refused_and_the_note_is_kept(client):
+def test_a_hint_that_cannot_be_kept_is_refused_and_the_note_is_kept(client):
+    study = create(client, preference(compare=3))
+    (question,) = ask(client, study)
+    place = f"place-{question['candidates'][0]['id']}"
+    for fields, why in (
+        ({place: "1", "less-0": "sugar"}, "not both"),
+        ({place: "unusable"}, "about your favourite"),
+    ):
+        form = {"choice": "ranking", "more-0": "sugar", "note": "too sour"} | fields
+        page = client.post(f"/studies/{study}/questions/{question['id']}/answer", data=form)
+        assert (page.status_code, why in text(page), "too sour" in text(page)) == (422, True, True)
+    assert read(client, study, "/history")["total"] == 0
+
+
+def test_a_form_that_attaches_or_removes_media_can_be_sent_twice(client):
     study = create(client, preference())
-    form = {"choice": "a", "more-0": "sugar", "less-0": "sugar", "note": "too sour"}
-    page = client.post(f"/studies/{study}/questions/{ask(client, study)[0]['id']}/answer", data=form)
-    assert (page.status_code, "not both" in text(page), "too sour" in text(page)) == (422, True, True)
-    assert read(client, study)["answered"] == 0
+    route = f"/candidates/{ask(client, study)[0]['candidates'][0]['id']}"
+    for data in (PNG, PNG, PNG[:-1] + b"!"):
+        client.post(f"/studies/{study}{route}", files={"file": ("a.png", data)})
+        client.post(f"/studies/{study}{route}", data={"text": "Serve cold"})
+    media = read(client, study, route)["media"]
+    assert [item["kind"] for item in media] == ["image", "note", "image"]
+    for _ in range(2):
+        assert "Removed." in text(client.post(f"/studies/{study}{route}/media/{media[0]['id']}/remove"))
 
 
 def test_a_file_that_stands_alone_holds_media_up_to_its_limit_or_a_preview(client, service, monkeypatch):

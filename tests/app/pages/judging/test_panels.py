@@ -3,7 +3,8 @@
 import html
 import re
 
-from tests.app.pages.reading import crawl, text
+from facetwise.app.limits import MAX_PENDING_SIGN_INS
+from tests.app.pages.reading import crawl, tags, text
 from tests.support.studies import answer, ask, create, invite, ok, preference, read
 
 
@@ -25,7 +26,7 @@ def test_the_link_seats_each_browser_once_until_the_panel_is_full_or_the_link_is
 
     for name in ("Ada", "Ada again"):
         assert ada.post("/join", data={"token": token, "name": name}).url.path == f"/studies/{study}/answer"
-    for name, status, why in ((" ", 422, "is needed"), ("ADA", 409, "has that name already")):
+    for name, status, why in ((" ", 422, "is needed"), ("ADA", 409, "Is that you?")):
         refused = ben.post("/join", data={"token": token, "name": name})
         assert (refused.status_code, why in text(refused)) == (status, True)
     ben.post("/join", data={"token": token, "name": "<b>Ben</b>"})
@@ -64,6 +65,49 @@ def test_a_judge_who_undoes_after_the_last_round_was_closed_can_answer_it_again(
     assert ada.get(f"{address}/round").status_code == 204
     client.post(f"{address}/close")
     assert "Which is better?" in text(ada.post(f"{address}/undo"))
-    assert "All done" in text(ada.post(f"{address}/answer", data={"choice": "b"}))
+    assert "your answer to this round still counts" in text(ada.get(f"/studies/{study}/answer"))
+    assert "complete, with 1 round." in text(ada.post(f"{address}/answer", data={"choice": "b"}))
     said = [(entry["judge"], entry["choice"]) for entry in read(client, study, "/history")["entries"]]
     assert said == [("Ben", "a"), ("Ada", "b")]
+
+
+def fields_of(page):
+    """The hidden fields of a page, of which the last of each name holds."""
+    return {each["name"]: each.get("value", "") for _, each in tags(page.text) if each.get("type") == "hidden"}
+
+
+def test_a_judge_returns_on_another_phone_only_when_the_admin_lets_that_phone_in(client, client_for):
+    study = create(client, preference(panel=1))
+    form, people = {"token": panel_token(client, study), "name": "Ada"}, f"/studies/{study}/people"
+    first, second, stranger = (client_for(None) for _ in range(3))
+    first.post("/join", data=form)
+    assert "Is that you?" in text(second.post("/join", data=form | {"name": " ada"}))
+    decide = f"{people}/{read(client, study, '/invitations')[0]['id']}/return"
+
+    for phone, decision, outcome in ((stranger, {}, "You were not let in"), (second, {"admit": 1}, "Ada Sign out")):
+        waiting = phone.post("/join", data=form | {"returning": 1})
+        assert phone.get(f"/studies/{study}/answer").status_code == 401
+        code = re.search(r"\b\d{4}\b", text(waiting))[0]
+        assert f"if Ada sees the number {code}" in text(client.get(f"/studies/{study}/panel"))
+        client.post(decide, data={"sign_in": fields_of(client.get(people))["sign_in"]} | decision)
+        assert outcome in text(phone.get(waiting.url))
+    assert [phone.get(f"/api/studies/{study}").status_code for phone in (first, second, stranger)] == [200, 200, 401]
+    assert seated(client, study) == ["Ada"]
+
+    for _ in range(MAX_PENDING_SIGN_INS + 1):
+        client_for(None).post("/join", data=form | {"returning": 1})
+    assert text(client.get(people)).count("Let them in if") == MAX_PENDING_SIGN_INS
+    client.post(decide.replace("/return", "/revoke"))
+    assert "Let them in" not in text(client.get(people))
+
+
+def test_the_form_that_invites_makes_nobody_twice_and_adds_a_seat_only_once_it_has_said_so(client):
+    study = create(client, preference(panel=1))
+    people = f"/studies/{study}/people"
+    assert "grow" not in fields_of(client.get(people))
+    sent = [client.post(people, data={"name": name, "role": "judge"}) for name in ("Ada", "Ada", "Ben")]
+    assert "has that name already" in text(sent[1])
+    assert ("The last seat was taken meanwhile" in text(sent[2]), 'value="Ben"' in sent[2].text) == (True, True)
+    assert seated(client, study) == ["Ada"]
+    grown = client.post(people, data={"name": "Ben", "role": "judge"} | fields_of(sent[2]))
+    assert "2 of 2 seats are taken: Ada, Ben." in text(grown)
