@@ -31,7 +31,7 @@ lint: .venv/.installed-dev
 # Three at a time keep two cores busy while one waits on a server.
 pytest: .venv/.installed-dev
 	$(BIN)/python -m tests.support.chromium
-	$(BIN)/python -m tests.support.system nginx git openssl initdb
+	$(BIN)/python -m tests.support.system nginx git openssl initdb firefox-esr WebKitWebDriver Xvfb
 	$(BIN)/python -m compileall -q app engine migrations
 	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
 

@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-PACKAGES = {"initdb": "postgresql"}
+PACKAGES = {"initdb": "postgresql", "WebKitWebDriver": "webkit2gtk-driver", "Xvfb": "xvfb"}
 
 
 def find_program(name):
@@ -33,5 +33,7 @@ def _succeeds(command):
 
 if __name__ == "__main__":
     missing = [PACKAGES.get(name, name) for name in sys.argv[1:] if not find_program(name)]
-    if missing and not apt_install(*missing):
-        print(f"Could not install {', '.join(missing)}, which some tests need.", file=sys.stderr)
+    # One package that this system does not have must not keep the others out.
+    failed = [each for each in missing if not apt_install(each)] if missing and not apt_install(*missing) else []
+    if failed:
+        print(f"Could not install {', '.join(failed)}, which some tests need.", file=sys.stderr)
