@@ -11,20 +11,23 @@ from facetwise.app.studies.asking.questions import said_in, tally, withdraw_unse
 from facetwise.app.studies.records.amendments import said_to_log
 from facetwise.app.studies.records.record import Record
 from facetwise.app.studies.views import Receipt
+from facetwise.engine.amendments.amendment import Former
 
 
 def statement_in(entry: EntryRow) -> Statement:
     return Statement(said_in(entry), entry.note)
 
 
-def _append(record: Record, question: QuestionRow, stated: Statement | None, **facts: Any) -> EntryRow:
+def _append(
+    record: Record, question: QuestionRow, stated: Statement | None, former: Former | None = None, **facts: Any
+) -> EntryRow:
     entry = EntryRow(
         study_id=record.study.id,
         id=record.study.last_entry + 1,
         question=question.id,
         who=record.seat.person.name,
         at=record.at,
-        said=said_to_log(record, question, stated.said, facts.get("supersedes")) if stated else None,
+        said=said_to_log(record, question, stated.said, facts.get("supersedes"), former) if stated else None,
         note=stated.note if stated else "",
         **facts,
     )

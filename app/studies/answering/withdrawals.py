@@ -11,6 +11,7 @@ from facetwise.app.studies.answering.answers import revisable_entry
 from facetwise.app.studies.answering.log import receipt, require_revisable, supersede
 from facetwise.app.studies.answering.undoing import own_latest, standing, sum_of, undone_with, versions
 from facetwise.app.studies.asking.questions import answers_to, misfits, set_status, withdraw_open
+from facetwise.app.studies.records.amendments import former_after_undo
 from facetwise.app.studies.records.record import Record, editing
 from facetwise.app.studies.views import Receipt
 
@@ -42,11 +43,14 @@ def undo_entry(record: Record, entry: EntryRow) -> EntryRow:
     undone = [each.id for each in undone_with(entries, entry)]
     if entries[-1].kind == "withdrawal" or entry.id not in undone:
         return entries[-1]
-    left = sum_of(entries, {each.id for each in standing(entries)} - set(undone))
+    counted = {each.id for each in standing(entries)} - set(undone)
+    left = sum_of(entries, counted)
     if left is None:
         return take_back(record, entries[-1])
     author = {"added_by": entry.added_by or entry.owner, "added_in": entry.added_in}
-    return supersede(record, entries[-1], "undo", left, added_to=undone[0], **author)
+    return supersede(
+        record, entries[-1], "undo", left, former=former_after_undo(entries, counted), added_to=undone[0], **author
+    )
 
 
 def _undo(record: Record, entry: EntryRow | None) -> Receipt:

@@ -5,7 +5,9 @@ read, by `said_in` and by `fetch`.
 """
 
 import json
+from collections.abc import Collection, Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 from sqlalchemy.orm import object_session
 from sqlmodel import Session, col, select
@@ -71,10 +73,26 @@ def said_today(entry: EntryRow) -> str | None:
     return restated(amendments_of(session, session.get_one(StudyRow, entry.study_id)), entry.id, entry.said)
 
 
-def said_to_log(record: Record, question: QuestionRow, said: Said, supersedes: int | None) -> str:
-    """A corrected answer keeps what it held of removed variables and outcomes."""
+def said_to_log(
+    record: Record, question: QuestionRow, said: Said, supersedes: int | None, former: Former | None = None
+) -> str:
+    """Unless `former` is given, a corrected answer keeps what it held of removed variables and outcomes."""
     if not record.study.last_amendment:
         return stored_said(said)
-    former = former_in(said_today(record.find(EntryRow, supersedes, "answer")) if supersedes else None)
+    if former is None:
+        former = former_in(said_today(record.find(EntryRow, supersedes, "answer")) if supersedes else None)
     planned = record.find(CandidateRow, json.loads(question.candidates)[0], "candidate").former
     return stored_said(said, former.beside(said, json.loads(planned or "{}")))
+
+
+def former_after_undo(entries: Sequence[EntryRow], counted: Collection[int]) -> Former:
+    """Of an answer's entries, only the `counted` ones still give readings of removed outcomes."""
+    held = [former_in(said_today(entry)) for entry in entries]
+    readings: dict[str, float] = {}
+    for entry, (before, after) in zip(entries, pairwise([Former(), *held]), strict=True):
+        if entry.id in counted:
+            readings = {
+                name: each for name, each in readings.items() if name in after.readings or name not in before.readings
+            }
+            readings |= dict(after.readings.items() - before.readings.items())
+    return Former(held[-1].settings, readings)

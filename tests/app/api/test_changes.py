@@ -1,8 +1,13 @@
 """Studies whose variables, labels and outcomes change, and studies that start from another's results."""
 
+import csv
+import io
+import random
+
 import pytest
 from sqlmodel import select
 
+from facetwise.app import studies
 from facetwise.app.storage.tables import EntryRow
 from facetwise.engine import Optimizer
 from tests.app.pages.reading import crawl
@@ -73,6 +78,58 @@ def test_results_follow_every_change_through_undo_corrections_and_an_archive_and
             {"heat": 34, "solvent": "PhMe", "salt": 1},
             {"cost": 5, "output": 55},
         )
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_under_any_changes_every_number_stays_under_its_own_name_in_the_history_and_the_csv(client, seed):
+    rng = random.Random(seed)
+    # Whether each is in the study now. The first variable and the first outcome always are.
+    variables, outcomes = {"x": True, "y": True}, {"a": True, "b": True, "c": True}
+
+    def definition():
+        stated = [{"name": name, "goal": "maximize"} for name in outcomes if outcomes[name]]
+        numbers = [{"name": name, "type": "integer", "low": 0, "high": 999} for name in variables if variables[name]]
+        return {"variables": numbers, "outcomes": rng.sample(stated, len(stated)), "objective": None}
+
+    study = create(client, measurement(budget=99, initial=99, **definition()))
+    # By question, the numbers that it should hold after each step that can be undone.
+    steps = {}
+    for number in range(24):
+        move, names = rng.choice(["run", "run", "add", "undo", "rename", "toggle", "toggle"]), {"renamed": {}}
+        group, question = rng.choice([variables, outcomes]), rng.choice([*steps, None])
+        present = [name for name in outcomes if outcomes[name]]
+        if move == "run":
+            asked, given = ask(client, study)[0], {present[0]: number}
+            actual = {rng.choice([name for name in variables if variables[name]]): 500 + number}
+            answer(client, study, asked["id"], outcomes=given, actual=actual)
+            steps[asked["id"]] = [values_of(asked)[0] | actual | given]
+        elif move == "add" and question and (owed := [name for name in present if name not in steps[question][-1]]):
+            answer(client, study, question, outcomes={owed[0]: number})
+            steps[question].append(steps[question][-1] | {owed[0]: number})
+        elif move == "undo" and question and len(steps[question]) > 1:
+            studies.undo(client.app.state.service.seat(study), question)
+            steps[question].pop()
+        elif move == "rename":
+            old, new = rng.choice([name for name in group if group[name]]), f"name {number}"
+            for each in (group, *(held for its in steps.values() for held in its)):
+                for name in list(each):
+                    each[new if name == old else name] = each.pop(name)
+            change(client, study, names={"renamed": {old: new}}, **definition())
+        elif move == "toggle":
+            name = rng.choice(list(group)[1:])
+            group[name] = not group[name]
+            if group is variables and group[name]:
+                names["earlier"] = {name: 7}
+                for held in (held for its in steps.values() for held in its):
+                    held.setdefault(name, 7)
+            change(client, study, names=names, **definition())
+    study = restored_copy(client, study)
+    exported = client.get(f"/api/studies/{study}/export?format=csv").content.decode("utf-8-sig")
+    rows = csv.DictReader(io.StringIO(exported.replace(" (removed)", "")))
+    for entry, row, its in zip(entries(client, study), rows, steps.values(), strict=True):
+        held = (entry["actual"] or entry["candidates"][0]["values"]) | entry["outcomes"]
+        assert {name: value for name, value in held.items() if value is not None} == its[-1]
+        assert {name: float(row[name]) for name in variables | outcomes if row.get(name)} == its[-1]
 
 
 def test_the_app_and_an_optimizer_ask_the_same_after_a_change(client):
