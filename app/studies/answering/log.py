@@ -44,7 +44,7 @@ def log_answer(record: Record, question: QuestionRow, stated: Statement, order: 
     person, number = record.seat.person, record.study.last_entry + 1
     question.handed_out = True
     facts = {"first": number, "owner": person.id, "judge": person.name, "shown": json.dumps(order)}
-    return _append(record, question, stated, kind="answer", **facts)
+    return _append(record, question, stated, None, kind="answer", **facts)
 
 
 def supersede(record: Record, old: EntryRow, kind: str, stated: Statement | None, **facts: Any) -> EntryRow:

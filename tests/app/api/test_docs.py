@@ -32,6 +32,7 @@ ENGINE_ROWS = {
     "MAX_INITIAL": "Initial design",
     "MAX_REPEATS": "Readings of one outcome of one sample",
     "MAX_BATCH": "Questions in a batch",
+    "MAX_AMENDMENTS": "Changes of a study's variables, labels or outcomes",
     "MAX_PROBLEMS": "Faults that are reported at once",
     "MAX_CURVES": "Products, quotients, powers and functions of variables, in all constraints or one formula",
     "MAX_DESCRIPTORS": "Descriptors of one label",
