@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from benchmarks.problems import CAMPAIGNS, EVERYDAY, FRONTS, INVENTED, LIMITED, SEVEN, SIX, SPACES, SYNTHETIC
+from benchmarks.problems import BOXES, CAMPAIGNS, EVERYDAY, FRONTS, INVENTED, LIMITED, SEVEN, SIX, SPACES, SYNTHETIC
 from benchmarks.problems.benchmark import Benchmark
 from facetwise.app.simulation.judge import Flaws, Judge, panel
 from facetwise.app.simulation.problem import Problem
@@ -124,6 +124,11 @@ SUITES: dict[str, list[Arm]] = {
         ("reversed", "no-rematches", SIX),
     ],
     "tight": [("measured", method, TIGHT) for method in ("auto", "no-milp")],
+    "campaign-peers": [
+        (setting, method, problems)
+        for setting in CAMPAIGN_SETTINGS
+        for method, problems in (("optuna-gp", BOXES), ("qlognei-own", CAMPAIGNS))
+    ],
     "peers": [
         ("measured", "tpe", SEVEN),
         ("measured", "optuna-gp", SEVEN),

@@ -16,6 +16,7 @@ PEERS = {
     "optuna-gp": "Optuna GPSampler",
     "botorch": "BoTorch PairwiseGP, EUBO",
     "qlognei": "BoTorch qLogNEI",
+    "qlognei-own": "BoTorch qLogNEI, own optimiser",
     "baybe": "BayBE ParetoObjective",
 }
 ABLATIONS: dict[str, Overrides] = {
@@ -42,10 +43,10 @@ def start(
         from benchmarks.players.pairwise import PairwisePlayer
 
         return PairwisePlayer(benchmark, definition)
-    if method == "qlognei":
-        from benchmarks.players.noisy_improvement import NoisyImprovementPlayer
+    if method.startswith("qlognei"):
+        from benchmarks.players.noisy_improvement import NoisyImprovementPlayer, OwnOptimiserPlayer
 
-        return NoisyImprovementPlayer(benchmark, definition)
+        return (NoisyImprovementPlayer if method == "qlognei" else OwnOptimiserPlayer)(benchmark, definition)
     if method == "baybe":
         from benchmarks.players.pareto import ParetoPlayer
 

@@ -4,6 +4,7 @@ import math
 import random
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -64,6 +65,26 @@ class Pool:
                 low, high = scale(variable["low"]), scale(variable["high"])
                 columns.append((scale(values) - low) / (high - low))
         return torch.tensor(np.column_stack(columns), dtype=torch.float64)
+
+    def decode(self, point: Sequence[float]) -> Settings:
+        """The inverse of `encode`, for labels and plain ranges."""
+        cells, settings = iter(point), {}
+        for each in self._variables:
+            if each["type"] == "categorical":
+                settings[each["name"]] = each["values"][np.argmax([next(cells) for _ in each["values"]])]
+            else:
+                settings[each["name"]] = each["low"] + next(cells) * (each["high"] - each["low"])
+        return settings
+
+    def label_columns(self) -> list[dict[int, float]]:
+        """For each combination of labels, the values of the one-hot columns."""
+        start, options = 0, []
+        for each in self._variables:
+            width = len(each["values"]) if each["type"] == "categorical" else 1
+            if each["type"] == "categorical":
+                options.append([dict(enumerate(row.tolist(), start)) for row in np.eye(width)])
+            start += width
+        return [{column: cell for part in parts for column, cell in part.items()} for parts in product(*options)]
 
     def _spread(self, draws: Sequence[Settings]) -> list[Settings]:
         points = self.encode(draws)

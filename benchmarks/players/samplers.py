@@ -1,6 +1,7 @@
 """Optuna's samplers at their defaults."""
 
 import random
+from collections import deque
 from collections.abc import Mapping
 from typing import Any
 
@@ -31,33 +32,42 @@ class OptunaPlayer:
         self._benchmark = benchmark
         self._random = random.Random(definition["seed"])
         self._results: list[tuple[float, Settings]] = []
-        self._trial: Any = None
-        self._told = 0
+        self._open: deque[Any] = deque()
+        self._asked = 0
 
     def ask(self, count: int) -> list[Candidates]:
-        if self._told < STARTS:
-            return [(self._benchmark.draw(self._random),)]
-        self._trial = self._study.ask(self._space)
-        drawn = self._trial.params
-        return [({**drawn, **{name: values[drawn[name]] for name, values in self._lists.items()}},)]
+        """The members of a batch are trials that run at the same time."""
+        return [(self._next(),) for _ in range(count)]
+
+    def _next(self) -> Settings:
+        self._asked += 1
+        if self._asked <= STARTS:
+            return self._enqueued(self._benchmark.draw(self._random))
+        self._open.append(self._study.ask(self._space))
+        drawn = self._open[-1].params
+        return {**drawn, **{name: values[drawn[name]] for name, values in self._lists.items()}}
+
+    def _enqueued(self, settings: Settings) -> Settings:
+        places = {name: values.index(settings[name]) for name, values in self._lists.items()}
+        self._study.enqueue_trial({**settings, **places})
+        self._open.append(self._study.ask(self._space))
+        return settings
 
     def tell(self, candidates: Candidates, *replies: Reply) -> None:
         (settings,), (reply,) = candidates, replies
-        if self._trial is None:
-            places = {name: values.index(settings[name]) for name, values in self._lists.items()}
-            self._study.enqueue_trial({**settings, **places})
-            self._trial = self._study.ask(self._space)
+        if not self._open:
+            self._asked += 1
+            self._enqueued(settings)
+        trial = self._open.popleft()
         for number, amount in enumerate(self._benchmark.excess(settings)):
-            self._trial.set_constraint(str(number), amount)
+            trial.set_constraint(str(number), amount)
         if reply.results is None:
-            self._study.tell(self._trial, state=optuna.trial.TrialState.FAIL)
+            self._study.tell(trial, state=optuna.trial.TrialState.FAIL)
         else:
             (value,) = reply.results.values()
-            self._study.tell(self._trial, value)
+            self._study.tell(trial, value)
             if self._benchmark.allows(settings):
                 self._results.append((self._benchmark.problem.sign * value, settings))
-        self._trial = None
-        self._told += 1
 
     def best(self) -> Settings | None:
         return max(self._results, key=lambda result: result[0])[1] if self._results else None

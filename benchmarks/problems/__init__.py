@@ -23,6 +23,7 @@ PLATE = "oer_plate_3496"
 # The method is tuned on every other problem, and never on these.
 HELD_OUT = ("alkox", "benzylation", "fullerenes", PLATE)
 CAMPAIGNS = ("agnp", "crossed_barrel", "suzuki_i", *HELD_OUT)
+BOXES = tuple(name for name in CAMPAIGNS if name != PLATE)
 REAL = ("arylation", "suzuki", "solvent", "arylation-cost", "arylation-limit", "redoxmer", *CAMPAIGNS)
 NAMES = (*SYNTHETIC, "xg-mnist", *REAL, *INVENTED, *outcomes.BENCHMARKS, *SPACES)
 

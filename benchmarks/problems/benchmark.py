@@ -34,6 +34,8 @@ class Benchmark:
     """How far a candidate exceeds each constraint: feasible when none is above zero."""
     propose: Callable[[random.Random], Settings] | None = None
     """Draws from a set around the feasible one, where the whole box would hardly ever hit it."""
+    rows: Sequence[Settings] = ()
+    """Every feasible candidate, where the results are a table."""
     chance_draws: int = CHANCE_DRAWS
     workaround: Workaround | None = None
     conditions: Callable[[random.Random], Settings] | None = None

@@ -36,7 +36,7 @@ def table(folder: Path, name: str = "table.csv", **changes: Any) -> Benchmark:
     """Every feasible candidate has a row, and is looked up."""
     definition, rows, results = read(folder, name, **changes)
     problem = table_problem(definition, zip(rows, results, strict=True))
-    return Benchmark(problem, propose=lambda generator: generator.choice(rows))
+    return Benchmark(problem, propose=lambda generator: generator.choice(rows), rows=rows)
 
 
 def campaign(folder: Path) -> Benchmark:
