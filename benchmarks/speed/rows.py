@@ -73,7 +73,6 @@ def by_size() -> Rows:
 
 def by_batch() -> Rows:
     for feedback, noun in NOUNS.items():
-        # From 24 results on, a single step may scout, which skips most of its work.
         single, eight, plate = (long_study(feedback, 16, batch) for batch in (1, 8, 96))
         take_turns([single, eight, plate], 6)
         yield row(f"A batch of 8 {noun}, against one", eight.median(1), single.median(1))

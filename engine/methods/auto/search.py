@@ -15,7 +15,7 @@ from facetwise.engine.feedback.serving import fresh_samples
 from facetwise.engine.gp.classification import classify
 from facetwise.engine.history import Skipped
 from facetwise.engine.methods.auto import candidates
-from facetwise.engine.methods.auto.acquisition import Score, acquisition_for
+from facetwise.engine.methods.auto.acquisition import acquisition_for
 from facetwise.engine.methods.auto.milp_proposals import milp_proposals
 from facetwise.engine.methods.method import Pick
 from facetwise.engine.methods.space_filling import unexplored
@@ -23,7 +23,10 @@ from facetwise.engine.sampling.feasible_points import every_point
 from facetwise.engine.sampling.rounding import rounded
 from facetwise.engine.space.grid import DIGITS
 
-_POOL = 0
+# What each stream of random numbers is for. The acquisition's lie between these.
+_POOL, _NEAR = 0, 100
+# A limit on work: for each so many open candidates, one more pick in a row shares the same draws.
+_CROWD = 12
 # Below this log improvement differences no longer matter, and a score of `_UNWANTED` loses to any other.
 _HOPELESS, _UNWANTED = -10.0, -1e3
 # Limits on work: the latest points that are kept clear of, and the best of a pool that are tried for rounding.
@@ -43,7 +46,7 @@ def propose(evidence: Evidence, count: int) -> list[Pick]:
     while len(picks) < count:
         if all(pick.new for pick in picks) and (again := search.repeat(len(picks))):
             picks.append(Pick(again=again))
-        elif new := search.take(fresh, evidence.generator(len(picks))):
+        elif new := search.take(fresh):
             # When new candidates run short, more of the leaders fill the question.
             picks.append(Pick(new, _leaders(evidence, size - len(new))))
         else:
@@ -66,6 +69,7 @@ class _Search:
         # Whether a run works is a pass or a fail that every study has.
         answered, failing = evidence.points[evidence.answered], evidence.failing[evidence.answered]
         self._failures = classify(evidence.kernel, answered, failing, evidence.tuning.judge) if failing.any() else None
+        self._scored: dict[int, tuple[Floats, Floats]] = {}
         self._noticeable = max(each.just_noticeable for each in evidence.learnt)
         self._tried = evidence.points[evidence.succeeded & (self._noticeable > 0)][-_MOST_NEAR:]
 
@@ -84,27 +88,41 @@ class _Search:
                     return again
         return ()
 
-    def take(self, count: int, rng: np.random.Generator) -> tuple[Floats, ...]:
+    def take(self, count: int) -> tuple[Floats, ...]:
         """Fewer when there are no more."""
         taken: list[Floats] = []
-        while len(taken) < count and (point := self._next(rng)) is not None:
+        while len(taken) < count and (point := self._next()) is not None:
             taken.append(point)
             self._pending = np.vstack([self._pending, point])
         return tuple(taken)
 
-    def _next(self, rng: np.random.Generator) -> Floats | None:
-        evidence, score = self._evidence, self._new_only(self._acquisition.beside(self._pending))
-        pool = self._pool[: self._tuning.pool + 2 * len(self._pending)]
-        scores = score(pool)
-        # The first pick is refined most. The others start from the same pool, which keeps a whole plate quick.
-        rounds = 1 if len(self._pending) else self._tuning.refinements
-        for _ in range(rounds if len(pool) and every_point(self._space) is None else 0):
-            near = candidates.near(evidence, pool[np.argsort(-scores, kind="stable")], rng)
-            pool, scores = np.vstack([pool, near]), np.append(scores, score(near))
-        found = by_score(evidence, pool, scores)
+    def _next(self) -> Floats | None:
+        evidence, count = self._evidence, len(self._pending)
+        drawn = count - count % (1 + count // _CROWD)
+        if drawn not in self._scored:
+            self._scored = {drawn: self._refined(self._pending[:drawn])}
+        pool, scores = self._scored[drawn]
+        found = by_score(evidence, pool, self._clear_of_pending(scores, pool, self._pending[drawn:]))
         if self._noticeable:
             found = (shown for point in found for shown in (_onto_bounds(evidence, point), point))
         return next((point for point in found if self._apart(point[None], self._pending)[0] > 0), None)
+
+    def _refined(self, pending: Floats) -> tuple[Floats, Floats]:
+        """The best of the pool and their neighbours, and what each adds to the `pending` points."""
+        evidence, gain = self._evidence, self._acquisition.beside(pending)
+
+        def score(points: Floats) -> Floats:
+            scores = self._clear_of_pending(self._penalised(gain(points), points), points, pending)
+            return np.where(evidence.untried(points), scores, -np.inf)
+
+        pool, rng = self._pool[: self._tuning.pool + 2 * len(pending)], evidence.shared_generator(_NEAR + len(pending))
+        scores = score(pool)
+        # The first pick is refined most. The others start from the same pool, which keeps a batch quick.
+        rounds = 1 if len(pending) else self._tuning.refinements
+        for _ in range(rounds if len(pool) and every_point(self._space) is None else 0):
+            near = candidates.near(evidence, pool[np.argsort(-scores, kind="stable")], rng)
+            pool, scores = np.vstack([pool, near]), np.append(scores, score(near))
+        return pool, scores
 
     @cached_property
     def _pool(self) -> Floats:
@@ -116,13 +134,8 @@ class _Search:
         pool = pool[evidence.unanswered(pool)]
         return pool[np.argsort(-self._penalised(acquisition.rough(pool), pool), kind="stable")]
 
-    def _new_only(self, gain: Score) -> Score:
-        def score(points: Floats) -> Floats:
-            apart = max(self._tuning.apart, self._noticeable)
-            scores = _clear_of(self._penalised(gain(points), points), self._apart(points, self._pending), apart)
-            return np.where(self._evidence.untried(points), scores, -np.inf)
-
-        return score
+    def _clear_of_pending(self, scores: Floats, points: Floats, pending: Floats) -> Floats:
+        return _clear_of(scores, self._apart(points, pending), max(self._tuning.apart, self._noticeable))
 
     def _penalised(self, gains: Floats, points: Floats) -> Floats:
         """Less the risk of failing, and next to nothing for a point that cannot be told from a tried one."""
