@@ -87,7 +87,7 @@ function review() {
   for (const grid of all(".results-grid")) {
     tally(grid);
     // On a plate, the notice at the top of the page is far out of sight.
-    const marked = all("tbody:has([aria-invalid])", grid).length;
+    const marked = all("tbody:is([data-disputed], :has([aria-invalid]))", grid).length;
     if (marked) say(grid, `Not saved yet: ${marked === 1 ? "one row needs" : `${marked} rows need`} a look.`, true);
     all("tbody", grid).forEach(markRemarks);
     for (const shared of all("[data-for-all] [name]", grid)) {

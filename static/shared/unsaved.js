@@ -26,7 +26,7 @@ function keptUnder(prefix) {
   const address = guarded().getAttribute("action"), key = `facetwise-unsaved ${address}`;
   const forget = () => stored(() => localStorage.removeItem(key));
   // A form that has come back from the server is still unsaved.
-  let isUnsaved = wasSent === address;
+  let isUnsaved = wasSent === address || "typed" in guarded().dataset;
 
   function keep() {
     if (!isUnsaved || !guarded()) return;

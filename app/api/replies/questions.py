@@ -32,7 +32,7 @@ class QuestionView(Sent):
     candidates: list[CandidateView] = Field(description="In the order that you are to be shown them.")
     repeat: bool = Field(description="A replicate, or a comparison that has been made before.")
     origin: str
-    status: str
+    status: str = Field(description="open, answered, withdrawn, or waiting for the next batch.")
     ready: bool = Field(description="False while it is held for its media or its samples.")
     answers: int = Field(description="How many of the panel have answered.")
     round: int | None = Field(description="Its number as a panel's round, which never changes once it is handed out.")

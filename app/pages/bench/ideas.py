@@ -35,10 +35,10 @@ def propose(request: Request, seat: Answering, fields: Fields) -> Response:
 
 def show_added(request: Request, seat: Seat, question: QuestionView) -> Response:
     """Go to an idea or a repeat that has just been added."""
-    code, notice = question.candidates[0].code, ""
+    notice = ""
     if question.status == "waiting":
         shared = ", ".join(f"{name} {wording.number(value)}" for name, value in studies.batch_values(seat).items())
-        notice = f"Experiment {code} waits for the next batch, because the open one shares {shared}."
+        notice = f"It waits for the next batch, because the open one shares {shared}."
     opened = question.id if question.status == "open" else None
     return redirect(request, "/studies", seat.study_id, "answer", notice=notice, question=opened)
 

@@ -21,11 +21,11 @@ from facetwise.app.studies.answering.log import (
 )
 from facetwise.app.studies.answering.statements import Statement, read_body, refuse_if_blind
 from facetwise.app.studies.answering.surprises import surprises_in
-from facetwise.app.studies.asking.own_ideas import is_waiting
 from facetwise.app.studies.asking.questions import (
     answers_to,
     engine_question,
     find_question,
+    is_waiting,
     own_order,
     question_views,
     said_in,
@@ -170,7 +170,7 @@ def first_answer(record: Record, question: QuestionRow, stated: Statement, order
     if not was_open:
         # The next question must not depend on whether its step had finished before this answer came.
         withdraw_unseen(record)
-    if planned and record.study.spent > spent:
+    if planned and record.study.spent > spent and not record.study.open:
         follow_plan(record, stated.said, revision)
     return entry
 

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import replace
 
 from sqlmodel import col, select
 
@@ -12,9 +11,12 @@ from facetwise.app.limits import MAX_OPEN_QUESTIONS
 from facetwise.app.service import Seat
 from facetwise.app.storage.tables import QuestionRow
 from facetwise.app.studies.asking.questions import (
+    OWN,
     add_question,
     answers_to,
     engine_question,
+    is_waiting,
+    latest_round,
     question_views,
     said_in,
     set_status,
@@ -25,15 +27,8 @@ from facetwise.app.studies.records.record import Record, editing, reading
 from facetwise.app.studies.records.snapshots import load_rows, solve_now
 from facetwise.app.studies.views import QuestionView
 from facetwise.engine.errors import InputError
-from facetwise.engine.history import Failed, Measured, Values
+from facetwise.engine.history import Candidate, Failed, Measured, Values
 from facetwise.engine.space.validation import violations
-
-OWN = ("idea", "repeat")
-
-
-def is_waiting(row: QuestionRow) -> bool:
-    """Whether it waits for the next batch. Until then it is kept as withdrawn, so that no step takes it for open."""
-    return row.origin in OWN and row.status == "withdrawn" and not row.handed_out
 
 
 def _waiting_rows(record: Record) -> list[QuestionRow]:
@@ -43,38 +38,43 @@ def _waiting_rows(record: Record) -> list[QuestionRow]:
     return list(filter(is_waiting, record.session.exec(select(QuestionRow).where(*own).order_by(col(QuestionRow.id)))))
 
 
-def _values(record: Record, row: QuestionRow) -> Values:
-    return engine_question(record, row).candidates[0].values
+def _to_make(record: Record, candidates: Sequence[Candidate]) -> list[Values]:
+    """A sample that has been judged exists already, and belongs to no batch. An experiment is always run anew."""
+    judged: set[int] = set()
+    if record.definition.compared:
+        answered = (QuestionRow.study_id == record.study.id, QuestionRow.status == "answered")
+        judged = judged.union(*map(json.loads, record.session.exec(select(QuestionRow.shown).where(*answered))))
+    return [candidate.values for candidate in candidates if candidate.id not in judged]
 
 
 def _batch_values(record: Record) -> Values:
-    """What the open experiments share, as people have seen them."""
-    shared = [variable.name for variable in record.definition.variables if variable.per_batch]
-    if not shared or record.feedback.size > 1:
+    """What the samples that are being made share, as people have seen them."""
+    if not (shared := [variable.name for variable in record.definition.variables if variable.per_batch]):
         return {}
-    begun = [_values(record, row) for row in record.open_rows() if row.handed_out]
-    return {name: values[name] for values in begun for name in shared if values.get(name) is not None}
+    begun = [each for row in record.open_rows() if row.handed_out for each in engine_question(record, row).candidates]
+    return {name: values[name] for values in _to_make(record, begun) for name in shared if values.get(name) is not None}
 
 
-def _fits_batch(record: Record, values: Values) -> bool:
-    return all(values.get(name) in (None, held) for name, held in _batch_values(record).items())
+def _fits_batch(record: Record, row: QuestionRow) -> bool:
+    batch = _batch_values(record)
+    made = _to_make(record, engine_question(record, row).candidates) if batch else ()
+    return all(values.get(name) in (None, held) for values in made for name, held in batch.items())
 
 
 def open_next_batch(record: Record) -> None:
-    """Open the first experiment that waited, and the others that can be run with it, under today's context."""
+    """Open the first question that waited, and the others that can be made with it, under today's context."""
     for row in _waiting_rows(record) if record.remaining > 0 else ():
-        values = {**_values(record, row), **record.context}
-        if not record.feedback.recommendable([values])[0]:
-            row.handed_out = True  # which lists it as set aside
-        elif _fits_batch(record, values):
-            row.candidates = row.shown = json.dumps(store_candidates(record, [values]))
-            row.handed_out = True
+        asked = engine_question(record, row).candidates
+        candidates = [{**each.values, **record.context} for each in asked]
+        if not all(record.feedback.recommendable(candidates)):
+            row.handed_out = True  # which ends its wait, and lists an experiment as set aside
+        elif _fits_batch(record, row):
+            today = dict(zip((each.id for each in asked), store_candidates(record, candidates), strict=True))
+            row.candidates, row.shown = (
+                json.dumps([today[id_] for id_ in json.loads(ids)]) for ids in (row.candidates, row.shown)
+            )
+            row.handed_out, row.round = True, latest_round(record) + 1 if record.definition.panel else None
             set_status(record, row, "open")
-
-
-def _view(record: Record, row: QuestionRow) -> QuestionView:
-    (view,) = question_views(record, [row])
-    return replace(view, status="waiting") if is_waiting(row) else view
 
 
 def _made_since(record: Record, candidates: Sequence[Values], after: int | None) -> QuestionRow | None:
@@ -91,7 +91,7 @@ def _add_own(
     record: Record, candidates: Sequence[Values], origin: str, repeat: bool, after: int | None
 ) -> QuestionView:
     if made := _made_since(record, candidates, after):
-        return _view(record, made)
+        return question_views(record, [made])[0]
     record.require_running()
     # A run that is repeated may have been made between two steps.
     is_sound = origin == "repeat" and all(record.feedback.recommendable(candidates))
@@ -103,13 +103,12 @@ def _add_own(
         withdraw_unseen(record)
         if record.study.open + len(waiting) >= MAX_OPEN_QUESTIONS:
             raise Conflict(f"{MAX_OPEN_QUESTIONS} questions are open, which is the limit. Answer or skip some first.")
-        waits = not _fits_batch(record, candidates[0])
-        row = add_question(record, candidates, origin=origin, repeat=repeat, handed_out=not waits)
-        if waits:
+        row = add_question(record, candidates, origin=origin, repeat=repeat, handed_out=False)
+        if not _fits_batch(record, row):
             set_status(record, row, "withdrawn")
     row.handed_out = row.status == "open"
     record.settle()
-    return _view(record, row)
+    return question_views(record, [row])[0]
 
 
 def propose(seat: Seat, values: Values, after: int | None = None) -> QuestionView:
@@ -147,11 +146,11 @@ def last_question(seat: Seat) -> int:
 
 
 def batch_values(seat: Seat) -> Values:
-    """The `per_batch` values of the open experiments. An idea with others waits for the next batch."""
+    """The `per_batch` values of the open questions. An idea with others waits for the next batch."""
     with reading(seat) as record:
         return {} if record.blind else _batch_values(record)
 
 
 def waiting_experiments(seat: Seat) -> list[QuestionView]:
     with reading(seat) as record:
-        return [_view(record, row) for row in _waiting_rows(record)]
+        return question_views(record, _waiting_rows(record))

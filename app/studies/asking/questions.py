@@ -34,6 +34,8 @@ _ENTRIES = (
     .where(EntryRow.study_id == bindparam("study"), col(EntryRow.question).in_(bindparam("questions", expanding=True)))
     .order_by(col(EntryRow.first))
 )
+# The origins of the questions that people add themselves.
+OWN = ("idea", "repeat")
 
 
 def find_question(record: Record, question_id: int) -> QuestionRow:
@@ -85,6 +87,11 @@ def own_order(record: Record, row: QuestionRow, answers: Sequence[EntryRow]) -> 
     return order_at(row, invitation.seat if invitation else None)
 
 
+def is_waiting(row: QuestionRow) -> bool:
+    """Whether it waits for the next batch. Until then it is kept as withdrawn, so that no step takes it for open."""
+    return row.origin in OWN and row.status == "withdrawn" and not row.handed_out
+
+
 def question_views(record: Record, rows: Sequence[QuestionRow]) -> list[QuestionView]:
     known = candidate_views(record, {id_ for row in rows for id_ in json.loads(row.shown)})
     answers = answers_by_question(record, [row.id for row in rows]) if record.definition.panel else {}
@@ -94,7 +101,8 @@ def question_views(record: Record, rows: Sequence[QuestionRow]) -> list[Question
         candidates = tuple(known[id_] for id_ in own_order(record, row, its))
         lacks_media = settings.hold_for_media and not all(candidate.media for candidate in candidates)
         ready = row.prepared or not (settings.hold_until_ready or lacks_media)
-        views.append(QuestionView(row.id, candidates, row.rematch, row.origin, row.status, ready, len(its), row.round))
+        status = "waiting" if is_waiting(row) else row.status
+        views.append(QuestionView(row.id, candidates, row.rematch, row.origin, status, ready, len(its), row.round))
     return views
 
 

@@ -6,7 +6,7 @@ import re
 import pytest
 
 from tests.app.pages.reading import tags, text
-from tests.support.studies import answer, ask, create, invite, measurement, ok, read, restored_copy
+from tests.support.studies import answer, ask, create, invite, measurement, ok, preference, read, restored_copy
 
 SEVERAL = {"objective": None, "outcomes": [{"name": "yield", "goal": "maximize"}, {"name": "impurity", "at_most": 2}]}
 HUMIDITY = {"name": "humidity", "type": "integer", "low": 20, "high": 95, "context": 45}
@@ -262,3 +262,29 @@ def test_an_idea_takes_the_batchs_oven_or_waits_and_then_sets_the_next(lab):
     assert Tab(lab.client, restored_copy(lab.client, lab.study)).text.count(f"with oven {other}") == 1
     bo.press("Save all", {f"q{id_}-value": str(id_) for id_ in (1, 2, 3)})
     assert ovens(2) == [other] * 2
+
+
+def test_an_idea_among_pairs_waits_for_the_next_batch_too(client):
+    oven = {"name": "oven", "type": "integer", "low": 150, "high": 220, "per_batch": True}
+    study = create(client, preference(variables=[preference()["variables"][0], oven]))
+    (first,) = ask(client, study)
+    other = 150 if first["candidates"][0]["values"]["oven"] != 150 else 220
+    idea = ok(client.post(f"/api/studies/{study}/questions", json={"values": {"sugar": 33, "oven": other}}), 201)
+    assert (idea["status"], ask(client, study)) == ("waiting", [first])
+    answer(client, study, first["id"], choice="a")
+    assert [question["id"] for question in ask(client, study)] == [idea["id"]]
+
+
+def test_the_history_of_a_changed_study_keeps_what_was_removed_and_takes_what_was_unknown(lab):
+    lab = lab(budget=1, **SEVERAL)
+    answer(lab.client, lab.study, 1, outcomes={"yield": 70, "impurity": 1.5})
+    salt, late = {"name": "salt", "type": "integer", "low": 0, "high": 9}, lab.tabs("answers/1")[0]
+    changed = lab.definition | {"variables": [salt, *lab.definition["variables"]], "outcomes": SEVERAL["outcomes"][:1]}
+    ok(lab.client.post(f"/api/studies/{lab.study}/changes", json={"definition": changed, "earlier": {"salt": None}}))
+    assert re.search("unknown .* No longer in the study: impurity 1.5", Tab(lab.client, lab.study, "history").text)
+    assert late.press("Save the correction", {"setting-0": "30.3", "outcome-1": "1.6"}) == 409
+    assert "“impurity”, for which you had typed 1.6, is gone" in late.text
+    assert late.press("Save the correction", {"setting-0": "4"}) == 200
+    (entry,) = lab.entries()
+    assert (entry["actual"]["salt"], entry["actual"]["temperature"]) == (4, 30.3)
+    assert entry["outcomes"] == {"yield": 70, "impurity": 1.5}
