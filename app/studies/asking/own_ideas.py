@@ -133,11 +133,7 @@ def repeat(seat: Seat, question_id: int, after: int | None = None) -> QuestionVi
         told = [said_in(entry) for entry in answers_to(record, question.id)]
         used = [said.actual for said in told if isinstance(said, Measured | Failed) and said.actual]
         candidates = used[:1] or [each.values for each in question.candidates]
-        # A variable that was added since may have no value, which is then refused by name.
-        unknown = dict.fromkeys(variable.name for variable in record.definition.variables)
-        return _add_own(
-            record, [{**unknown, **values, **record.context} for values in candidates], "repeat", True, after
-        )
+        return _add_own(record, [{**values, **record.context} for values in candidates], "repeat", True, after)
 
 
 def last_question(seat: Seat) -> int:

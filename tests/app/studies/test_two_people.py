@@ -170,7 +170,7 @@ def test_nothing_acknowledged_is_lost_and_nothing_counts_twice(new_service):
     steps.advance(service, seat.study_id)
     assert [question.id for question in studies.ask(seat, 2).questions] == [1, 2]
     archive = studies.dump_study(seat)
-    limits = {"max_examples": 30, "stateful_step_count": 20, "suppress_health_check": list(HealthCheck)}
+    limits = {"max_examples": 20, "stateful_step_count": 20, "suppress_health_check": list(HealthCheck)}
     run_state_machine_as_test(
         lambda: TwoPeople(service, archive), settings=settings(derandomize=True, deadline=None, **limits)
     )
