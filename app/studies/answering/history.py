@@ -7,14 +7,14 @@ from itertools import zip_longest
 from typing import Any
 
 import sqlalchemy as sa
-from sqlmodel import col, select
+from sqlmodel import col
 
 from facetwise.app.errors import invalid
 from facetwise.app.jobs.tasks import json_column
 from facetwise.app.service import Seat
 from facetwise.app.storage.tables import MAX_NUMBER, EntryRow, QuestionRow
 from facetwise.app.studies.answering.statements import Statement, blinded
-from facetwise.app.studies.answering.undoing import own_latest, sum_of, undoable, undone_with, versions
+from facetwise.app.studies.answering.undoing import own_latest, own_latest_save, sum_of, undone_with, versions
 from facetwise.app.studies.records.amendments import former_in
 from facetwise.app.studies.records.candidates import FEW, candidate_views
 from facetwise.app.studies.records.record import Record, reading
@@ -53,14 +53,14 @@ def _outcomes(definition: Definition, results: Sequence[tuple[Measured, Values |
 def entries(record: Record, query: Query, instead: Mapping[int, Statement] | None = None) -> list[Entry]:
     """The entries that a narrowing of ENTRIES selects. Those in `instead` state that, and not what they hold."""
     rows, study_id = fetch(record, query), record.study.id
-    asked = columns(QuestionRow, "id candidates rematch").where(col(QuestionRow.study_id) == study_id)
+    asked = columns(QuestionRow, "id candidates rematch round").where(col(QuestionRow.study_id) == study_id)
     later = columns(EntryRow, "supersedes").where(
         col(EntryRow.study_id) == study_id, col(EntryRow.supersedes).is_not(None)
     )
     if len(rows) <= FEW:
         asked = asked.where(col(QuestionRow.id).in_({row[1] for row in rows}))
         later = later.where(col(EntryRow.supersedes).in_([row[0] for row in rows]))
-    questions = {id_: (engine_order, rematch) for id_, engine_order, rematch in fetch(record, asked)}
+    questions = {id_: facts for id_, *facts in fetch(record, asked)}
     superseded = {id_ for (id_,) in fetch(record, later)}
     orders = json_column(rows, -2)
     known = candidate_views(record, set().union(*orders), with_media=False)
@@ -80,7 +80,7 @@ def entries(record: Record, query: Query, instead: Mapping[int, Statement] | Non
             stored["note"] = instead[stored["id"]].note
         if stored["kind"] == "undo":
             stored["kind"] = "correction"  # which is what it is to a reader of the log
-        engine_order, rematch = questions[stored["question"]]
+        engine_order, rematch, round_ = questions[stored["question"]]
         served = Question(stored["question"], tuple(Candidate(id_, {}) for id_ in order))
         entry = Entry(
             **stored,
@@ -91,6 +91,7 @@ def entries(record: Record, query: Query, instead: Mapping[int, Statement] | Non
             in_force=said is not None and stored["id"] not in superseded,
             swapped=len(order) == 2 and row[-2] != engine_order,
             repeat=rematch,
+            round=round_,
             former=former_in(row[-1] if not record.blind else None),
         )
         found.append(entry)
@@ -218,10 +219,8 @@ def last_answer(seat: Seat) -> Entry | None:
 def last_answers(seat: Seat) -> list[Entry]:
     """`last_answer` and those that were saved with it, oldest first."""
     with reading(seat) as record:
-        if (latest := own_latest(record)) is None:
-            return []
-        together = select(EntryRow).where(undoable(record), EntryRow.at == latest.at)
-        return _own_parts(record, record.session.exec(together).all())
+        rows = own_latest_save(record)
+        return _own_parts(record, rows) if rows else []
 
 
 def owed_results(seat: Seat) -> list[Owed]:

@@ -9,6 +9,7 @@ from typing import Any
 
 import sqlalchemy as sa
 from sqlmodel import col, select
+from sqlmodel.sql.expression import SelectOfScalar
 
 from facetwise.app.storage.tables import EntryRow
 from facetwise.app.studies.answering.log import statement_in
@@ -21,27 +22,45 @@ from facetwise.engine.history import Measured, Said
 Parts = dict[str | int, Any]
 
 
-def undoable(record: Record) -> sa.ColumnElement[bool]:
-    """Selects the entries that this person made and can still undo, which leaves out what their files brought."""
-    person, later = record.seat.person.id, sa.orm.aliased(EntryRow)
+def _undoable() -> sa.ColumnElement[bool]:
+    """Selects the entries that a person made and can still undo, which leaves out what their files brought."""
+    study, person, later = (
+        sa.bindparam("study", type_=sa.String),
+        sa.bindparam("person", type_=sa.String),
+        sa.orm.aliased(EntryRow),
+    )
     own = (col(EntryRow.owner) == person) & col(EntryRow.added_by).is_(None) & col(EntryRow.import_id).is_(None)
     added = (col(EntryRow.added_by) == person) & col(EntryRow.added_in).is_(None)
     undone = (col(later.kind) == "undo") & (col(later.added_by) == person) & col(later.added_in).is_(None)
     is_gone = sa.exists().where(
-        col(later.study_id) == record.study.id,
+        col(later.study_id) == study,
         col(later.question) == col(EntryRow.question),
         col(later.first) == col(EntryRow.first),
         col(later.id) > col(EntryRow.id),
         (col(later.kind) == "withdrawal") | (undone & (col(later.added_to) <= col(EntryRow.id))),
     )
-    made = col(EntryRow.kind).not_in(("withdrawal", "undo"))
-    return sa.and_(col(EntryRow.study_id) == record.study.id, made, own | added, ~is_gone)
+    made = (col(EntryRow.kind) != "withdrawal") & (col(EntryRow.kind) != "undo")
+    return sa.and_(col(EntryRow.study_id) == study, made, own | added, ~is_gone)
+
+
+# Every click needs these, and building a statement takes longer than running it.
+_UNDOABLE = select(EntryRow).where(_undoable()).order_by(col(EntryRow.id).desc())
+_LATEST = _UNDOABLE.limit(1)
+
+
+def _own(record: Record, query: SelectOfScalar[EntryRow]) -> Sequence[EntryRow]:
+    return record.session.exec(query, params={"study": record.study.id, "person": record.seat.person.id}).all()
 
 
 def own_latest(record: Record, question: int | None = None) -> EntryRow | None:
     """The entry that this person's Undo would take back, on one question or on any."""
-    query = select(EntryRow).where(undoable(record)).order_by(col(EntryRow.id).desc()).limit(1)
-    return record.session.exec(query if question is None else query.where(EntryRow.question == question)).first()
+    return next(iter(_own(record, _LATEST if question is None else _LATEST.where(EntryRow.question == question))), None)
+
+
+def own_latest_save(record: Record) -> Sequence[EntryRow]:
+    """`own_latest`, and the entries that were saved with it."""
+    latest = own_latest(record)
+    return _own(record, _UNDOABLE.where(EntryRow.at == latest.at)) if latest else []
 
 
 def versions(record: Record, entry: EntryRow) -> Sequence[EntryRow]:

@@ -39,6 +39,12 @@ class Entry:
     body: Body
     outcomes: Mapping[str, float | None] | None
     former: Former = field(default_factory=Former)
+    round: int | None = None
+
+    @property
+    def number(self) -> int:
+        """What pages and files call it: its question's number, or in a panel that of its round."""
+        return self.round or self.question
 
     @property
     def failed(self) -> bool:
