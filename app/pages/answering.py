@@ -18,6 +18,7 @@ from facetwise.app.pages.forms import Fields, Typed
 from facetwise.app.pages.frame import render_study
 from facetwise.app.pages.kinds import kind_of, saving
 from facetwise.app.pages.kinds.kind import Turn
+from facetwise.app.pages.kinds.preference import require_own_form
 from facetwise.app.pages.rendering import by_htmx, redirect
 from facetwise.app.service import Seat
 from facetwise.app.studies import CHANGED_SINCE, Asked, QuestionView, StudyView
@@ -79,7 +80,9 @@ def _store(seat: Seat, question_id: int, typed: Typed) -> Turn:
     study = studies.get_study(seat)
     if study.outcomes:
         return saving.save_card(seat, study, question_id, typed.fields)
-    body = kind_of(study).body(typed, study, studies.get_question(seat, question_id).candidates[0].values)
+    question = studies.get_question(seat, question_id)
+    require_own_form(seat.person, question, typed)
+    body = kind_of(study).body(typed, study, question.candidates[0].values)
     try:
         if not typed.errors:
             studies.answer(seat, question_id, body)

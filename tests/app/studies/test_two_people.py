@@ -73,6 +73,12 @@ class TwoPeople(RuleBasedStateMachine):
             self.owners[question] = who
         self.deeds.setdefault(question, []).append(Deed(who, readings, next(self.turns), replaces_own))
 
+    @initialize(people=st.permutations(["Ann", "Bo"]))
+    def share_one_result(self, people):
+        """Chance alone seldom gets this far, where most can go wrong. The other experiment starts open."""
+        for who, cell in zip(people, ("yield", "pH"), strict=True):
+            self.save_twice(who, 1, [cell], looks=False, choice=None)
+
     @rule(
         who=PEOPLE,
         question=QUESTIONS,
