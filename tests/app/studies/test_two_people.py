@@ -8,7 +8,7 @@ from itertools import count
 import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import (
+from hypothesis.stateful import initialize, (
     RuleBasedStateMachine,
     invariant,
     precondition,
