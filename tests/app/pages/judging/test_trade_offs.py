@@ -3,17 +3,22 @@
 import re
 
 import pytest
+from sqlmodel import update
 
 from facetwise.app.pages.judging.trade_offs import bars
+from facetwise.app.storage.tables import InvitationRow
 from facetwise.engine.definition import Outcome
 from tests.app.pages.reading import addresses, text
 from tests.support.studies import answer, ask, create, dearer_when_hotter, invite, read, run, yield_and_cost
 
 
-def test_the_admin_weighs_after_the_last_experiment_and_a_stale_tab_changes_nothing(client, client_for):
+def test_the_admin_weighs_after_the_last_experiment_and_a_stale_tab_changes_nothing(client, client_for, service):
     study = create(client, yield_and_cost(budget=4))
     run(client, study, dearer_when_hotter)
     judge, address = client_for(invite(client, study, "judge")), f"/studies/{study}/trade-offs"
+    # Earlier releases let two people have one name.
+    with service.database.write() as session:
+        session.exec(update(InvitationRow).values(name="Admin"))
     assert ("action", f"{address}/1/answer") in addresses(client.get(address).text)
     client.post(f"{address}/1/answer", data={"choice": "a"})
     page = text(client.post(f"{address}/2/answer", data={"choice": "b"}))
@@ -35,7 +40,10 @@ def test_a_judge_of_two_goals_weighs_them_until_they_choose_to_enter_results(cli
     assert page.url.path == f"/studies/{study}/trade-offs"
     assert ("href", f"/studies/{study}/answer?question={question}") in addresses(page.text)
     answer(judge, study, question, outcomes={"yield": 50, "cost": 3})
-    assert judge.get(f"/studies/{study}/answer").url.path == f"/studies/{study}/answer"
+    assert "Weigh the outcomes" in text(judge.get(f"/studies/{study}/answer"))
+    client.patch(f"/api/studies/{study}/settings", json={"blind": True})
+    page = judge.get(f"/studies/{study}/answer")
+    assert (page.url.path, "Weigh the outcomes" in text(page)) == (f"/studies/{study}/answer", False)
 
 
 @pytest.mark.parametrize(
