@@ -111,6 +111,9 @@ class Ledger:
 
     def amend(self, amendment: Amendment) -> None:
         """Restate everything in the new names. Ids stay, even where two candidates now have the same settings."""
+        if amendment.before.seats:
+            # A round stays finished, even if the scores that finished it are removed.
+            self.close_settled(amendment.before)
         self.amendments.append(amendment)
         restated = [amendment.settings(each.values, self.former_settings.get(each.id, {})) for each in self.candidates]
         self.candidates, self.former_settings, self._current = [], {}, {}

@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from facetwise.engine.definition import Definition, Outcome, Variable
 from facetwise.engine.definition.constraints import parse_conditions, parse_formula
 from facetwise.engine.definition.formula import Row, variables_in
+from facetwise.engine.feedback.codec import decode, encode
 from facetwise.engine.history import Failed, Measured, Ranked, Readings, Said, Value, Values
 from facetwise.engine.space.validation import absent_in
 
@@ -18,16 +19,18 @@ class Former:
 
     settings: Values = field(default_factory=dict)
     readings: Mapping[str, float] = field(default_factory=dict)
+    # Repeats and standard errors, as `feedback.codec` writes them.
+    details: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
-        return bool(self.settings or self.readings)
+        return bool(self.settings or self.readings or self.details)
 
     def beside(self, said: Said, planned: Values) -> "Former":
         """What still holds once the answer is `said`. `planned` are its candidate's values of removed variables."""
         if not isinstance(said, Measured | Failed):
             return Former()
         settings = self.settings if said.actual is None else {**planned, **self.settings}
-        return Former(settings, self.readings if isinstance(said, Measured) else {})
+        return replace(self, settings=settings) if isinstance(said, Measured) else Former(settings)
 
     def to_dict(self) -> dict[str, Any]:
         return {key: dict(part) for key, part in vars(self).items() if part}
@@ -110,11 +113,11 @@ class Amendment:
             return replace(said, hint={v.name: hint[v.name] for v in self.after.variables if v.name in hint}), former
         if isinstance(said, Measured):
             readings, removed = self.readings(said.readings, former.readings)
-            details = {
-                self.new_name(each.name): its for each, its in zip(self.before.outcomes, said.details, strict=False)
-            }
-            moved = Measured(readings, None, tuple(details.get(each.name) for each in self.after.outcomes))
-            said, former = Measured.of(moved.given, said.actual), replace(former, readings=removed)
+            named = zip(self.before.outcomes, encode(said).get("details", ()), strict=False)
+            details = {**former.details, **{self.new_name(each.name): its for each, its in named if its is not None}}
+            kept = [details.pop(outcome.name, None) for outcome in self.after.outcomes]
+            moved = cast(Measured, decode({"kind": "measured", "readings": readings, "details": kept}))
+            said, former = Measured.of(moved.given, said.actual), Former(former.settings, removed, details)
         if isinstance(said, Measured | Failed) and said.actual is not None:
             actual, gone = self.settings(said.actual, former.settings)
             said, former = replace(said, actual=actual), replace(former, settings=gone)

@@ -1,9 +1,10 @@
 """What an amendment would do to a study's results, to be said before it is saved."""
 
+import operator
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import repeat
+from itertools import compress, repeat
 
 from facetwise.engine.amendments.amendment import Amendment, Former, unknown_in
 from facetwise.engine.definition import Categorical, Definition, Outcome
@@ -16,7 +17,10 @@ from facetwise.engine.space.validation import violations
 
 @dataclass(frozen=True)
 class Review:
-    """A result is an answer that was not skipped. Those that are `ruled_out` can no longer be recommended."""
+    """A result is an answer that was not skipped, or a sample with all its scores.
+
+    Those that are `ruled_out` can no longer be recommended.
+    """
 
     results: int
     learnt_from: int
@@ -26,46 +30,52 @@ class Review:
 
 @dataclass(frozen=True)
 class Result:
-    """An answer, and the settings that it is about."""
+    """An answer, and the settings that it is about. Answers that have the same `key` count as one result."""
 
+    key: int
     said: Said
     settings: Sequence[Values]
 
 
-def results_in(history: History) -> list[Result | None]:
+def results_in(definition: Definition, history: History) -> list[Result | None]:
     """One for each answer, with None for a skip."""
     asked = {question.id: [each.values for each in question.candidates] for question in history.questions}
+    by_sample = bool(definition.seats) and not definition.compared
     found: list[Result | None] = []
     for answer in history.answers:
         actual = answer.said.actual if isinstance(answer.said, Measured | Failed) else None
-        settings = asked[answer.question] if actual is None else [actual]
-        found.append(None if isinstance(answer.said, Skipped) else Result(answer.said, settings))
+        key, settings = answer.question if by_sample else len(found), [actual] if actual else asked[answer.question]
+        found.append(None if isinstance(answer.said, Skipped) else Result(key, answer.said, settings))
     return found
 
 
 def label_counts(results: Sequence[Result | None], variable: str) -> Counter[object]:
     """How many results have each of a variable's values."""
-    return Counter(label for each in results if each for label in {values.get(variable) for values in each.settings})
+    having = {(each.key, values.get(variable)) for each in results if each for values in each.settings}
+    return Counter(label for _, label in having)
 
 
 def review(amendment: Amendment, history: History, former: Sequence[Former] = (), guessed: bool = False) -> Review:
     """`former` has one entry for each answer. `guessed` says that nobody stated `amendment.renamed`."""
-    pairs = zip(results_in(history), former or repeat(Former()), strict=False)
+    pairs = zip(results_in(amendment.before, history), former or repeat(Former()), strict=False)
     results = [(result, its) for result, its in pairs if result]
     before = [result for result, _ in results]
     _check_labels(amendment, before)
     after = [
-        Result(amendment.said(result.said, its)[0], [amendment.settings(each, {})[0] for each in result.settings])
+        Result(
+            result.key,
+            amendment.said(result.said, its)[0],
+            [amendment.settings(each, {})[0] for each in result.settings],
+        )
         for result, its in results
     ]
     was, now = _recommendable(amendment.before, before), _recommendable(amendment.after, after)
     warnings = (*_variable_warnings(amendment, after), *_outcome_warnings(amendment, after, guessed)) if after else ()
+    lost = [any(map(operator.gt, one, other)) for one, other in zip(was, now, strict=True)]
     return Review(
-        results=len(results),
-        learnt_from=sum(_teaches(amendment.after, result) for result in after),
-        ruled_out=sum(
-            any(one > other for one, other in zip(*pair, strict=True)) for pair in zip(was, now, strict=True)
-        ),
+        results=len({each.key for each in after}),
+        learnt_from=len({each.key for each in after if _teaches(amendment.after, each)}),
+        ruled_out=len({each.key for each in compress(after, lost)}),
         warnings=warnings,
     )
 
@@ -133,6 +143,9 @@ def _outcome_warnings(amendment: Amendment, results: Sequence[Result], guessed: 
             yield Problem(f"{field}.formula", f"{message}. They come back if it is taken away")
         if not readings or outcome.formula is not None:
             continue
+        if outcome.kind == "scored" and _is_another_scale(was, outcome):
+            message = f"earlier scores of {name} were given on another scale. They are not converted"
+            yield Problem(f"{field}.labels" if outcome.labels else f"{field}.high", message)
         for key, side, furthest in (("low", "below", min(readings)), ("high", "above", max(readings))):
             end = getattr(outcome, key)
             if end not in (None, getattr(was, key)) and (furthest < end if key == "low" else furthest > end):
@@ -140,6 +153,13 @@ def _outcome_warnings(amendment: Amendment, results: Sequence[Result], guessed: 
                     f"a stored reading of {name}, {furthest:g}, is {side} {end:g}. It counts until it is corrected"
                 )
                 yield Problem(f"{field}.{key}", message)
+
+
+def _is_another_scale(before: Outcome, after: Outcome) -> bool:
+    """Scores are stored as numbers, so a word may be corrected but not moved."""
+    places = {label: place for place, label in enumerate(before.labels or ())}
+    has_moved = any(places.get(label, place) != place for place, label in enumerate(after.labels or ()))
+    return has_moved or (before.low, before.high) != (after.low, after.high)
 
 
 def _new_unit(field: str, name: str, before: str | None, after: str | None) -> Iterator[Problem]:

@@ -45,7 +45,7 @@ def amend(
     if renamed is None:
         names = renamed_in_place(before, after)
     amendment = Amendment(before, after, so_far, names, labels)
-    _refuse(_study_problems(amendment, as_copy))
+    _refuse(_study_problems(amendment, removed_by(past), as_copy))
     _refuse(_name_problems(amendment, removed_by(past)))
     _refuse(_variable_problems(amendment, removed_by(past)))
     if len(past) >= limits.MAX_AMENDMENTS and amendment.alters_names:
@@ -92,11 +92,12 @@ def _refuse(problems: Iterator[Problem]) -> None:
         raise InputError(*found)
 
 
-def _study_problems(amendment: Amendment, as_copy: bool) -> Iterator[Problem]:
+def _study_problems(amendment: Amendment, removed: Removed, as_copy: bool) -> Iterator[Problem]:
     before, after = amendment.before, amendment.after
     if after.feedback != before.feedback:
         yield Problem("feedback", "cannot change while the results are kept: start a study without them instead")
-    kinds = {amendment.new_name(each.name): each.kind for each in before.outcomes}
+    kinds = {each.name: each.kind for each in removed.outcomes}
+    kinds |= {amendment.new_name(each.name): each.kind for each in before.outcomes}
     for index, each in enumerate(after.outcomes):
         if kinds.get(each.name, each.kind) != each.kind:
             message = "cannot change: remove the outcome, and add one with another name"

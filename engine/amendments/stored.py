@@ -39,9 +39,9 @@ def checked_said(definition: Definition, question: Question, said: Said, is_amen
 
 
 def checked_former(data: Mapping[str, Any], removed: Removed) -> Former:
-    settings, readings = dict(data.get("settings", {})), dict(data.get("readings", {}))
-    variables = {variable.name: variable for variable in removed.variables}
-    if strange := (settings.keys() - variables.keys()) | (readings.keys() - {each.name for each in removed.outcomes}):
+    settings, readings, details = (dict(data.get(key, {})) for key in ("settings", "readings", "details"))
+    variables, outcomes = {each.name: each for each in removed.variables}, {each.name for each in removed.outcomes}
+    if strange := (settings.keys() - variables.keys()) | ({*readings, *details} - outcomes):
         raise InputError(Problem("former", f"{quoted(min(strange))} was never removed from the study"))
     return Former(
         {
@@ -49,4 +49,11 @@ def checked_former(data: Mapping[str, Any], removed: Removed) -> Former:
             for name, value in settings.items()
         },
         {name: float(check_number("former", reading)) for name, reading in readings.items()},
+        {name: _checked_detail(detail) for name, detail in details.items()},
     )
+
+
+def _checked_detail(detail: Mapping[str, Any]) -> dict[str, Any]:
+    repeats = [float(check_number("former", each)) for each in detail.get("repeats", ())]
+    sem = {"sem": float(check_number("former", detail["sem"]))} if "sem" in detail else {}
+    return ({"repeats": repeats} if repeats else {}) | sem

@@ -3,11 +3,12 @@
 
 afterSwap("builder", (ctx) => {
   followVariables();
+  followKinds();
   moveFocus(ctx);
 });
 
 // The live check has replaced the verdict of the last attempt to save.
-afterSwap("outlook", () => {
+afterSwap("assessment", () => {
   document.getElementById("refused")?.remove();
   for (const field of all("#builder [aria-invalid]")) {
     if (!document.querySelector(`#${field.getAttribute("aria-describedby")} .error`)) field.removeAttribute("aria-invalid");
@@ -36,6 +37,21 @@ function followVariables() {
   }
 }
 on("input", ".variable", followVariables);
+
+// A lone outcome's kind follows the first question. This mirrors Draft.kinds.
+function followKinds() {
+  const outcomes = all("#builder .outcome");
+  const judged = document.querySelector('#builder [name="feedback"]:checked')?.value;
+  for (const outcome of outcomes) {
+    const own = outcome.querySelector('[name$=".kind"]').value;
+    const lone = { preference: "compared", scoring: "scored", measurement: own === "pass_fail" ? own : "measured" }[judged];
+    const kind = outcomes.length > 1 ? own : lone ?? "";
+    if (kind === "scored" && outcome.dataset.kind !== kind) document.getElementById("presentation").open = true;
+    outcome.dataset.kind = kind;
+  }
+}
+on("input", '[name="feedback"], [name$=".kind"]', followKinds);
+followKinds();
 
 // Removing a row renumbers those below it. The old fields follow, before any other script looks at them, so that
 // typing, the focus and what is open stay with their own row.

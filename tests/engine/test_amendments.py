@@ -5,6 +5,7 @@ import json
 import pytest
 
 from facetwise.engine import Optimizer
+from facetwise.engine.amendments.review import review
 from facetwise.engine.amendments.rules import amend
 from facetwise.engine.errors import InputError
 from tests.support.engine import defined, stated
@@ -102,6 +103,30 @@ def test_what_was_removed_is_saved_through_a_correction_and_returns_when_it_is_a
     optimizer.update(study(), earlier={"solvent": "water"})
     found = {each.value: (each.values["solvent"], each.outcomes["cost"]) for each in optimizer.standings()}
     assert [found[value] for value in (95, 89, 60)] == [("etanol", 4), ("ethanol", 4), ("water", None)]
+
+
+def test_a_removed_outcomes_repeated_readings_return_with_it(optimizer):
+    optimizer.tell(1, outcomes={"cost": [1, 2]}, replace=True)
+    before = optimizer.to_dict()["answers"]
+    optimizer.update(study(outcomes=[YIELD]))
+    optimizer = reloaded(optimizer)
+    optimizer.update(study())
+    assert optimizer.to_dict()["answers"] == before
+
+
+def test_a_scored_sample_is_one_result_and_stays_finished_when_its_scale_is_replaced():
+    liking = {"name": "liking", "kind": "scored", "low": 1, "high": 9, "goal": "maximize"}
+    optimizer = Optimizer(study(outcomes=[COST, liking], panel=2))
+    first = optimizer.ask().id
+    for judge in ("ann", "bo"):
+        optimizer.tell(first, outcomes={"liking": 7}, judge=judge)
+    narrower = study(outcomes=[COST, liking | {"high": 7}], panel=2)
+    found = review(amend(optimizer.definition, narrower), optimizer._ledger.history(optimizer.definition))
+    assert (found.results, "another scale" in found.warnings[0].message) == (1, True)
+    second = optimizer.ask().id
+    optimizer.tell(second, outcomes={"cost": 3})
+    optimizer.update(study(outcomes=[YIELD, COST, liking | {"name": "aroma"}], panel=1), renamed={})
+    assert optimizer.ask().id == second
 
 
 def test_an_outcome_that_replaces_another_starts_without_its_readings(optimizer):

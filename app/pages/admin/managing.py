@@ -66,7 +66,8 @@ def extend(request: Request, seat: Managing, fields: Fields) -> Response:
         try:
             if budget == seen:
                 return _done(request, seat, "Nothing was changed.")
-            counted = "round" if studies.extend(seat, budget, seen).panel else "answer"
+            study = studies.extend(seat, budget, seen)
+            counted = "round" if study.panel and study.feedback == "preference" else "answer"
             return _done(request, seat, f"The study now runs to {wording.count(budget, counted)}.")
         except studies.ChangedMeanwhile:
             now = studies.get_study(seat).budget
@@ -107,9 +108,7 @@ def duplicate(request: Request, seat: Managing, fields: Fields) -> Response:
     if fields.get("with_results"):
         edit = studies.Edit(studies.as_copy(studies.get_study(seat).document))
         copy = studies.start_from_results(seat, edit, submission=submission)
-        notice = (
-            f"This is the copy. It starts from {wording.count(copy.imported, 'result')}, and has no invitations yet."
-        )
+        notice = "This is the copy. It starts from the results, and has no invitations yet."
     else:
         copy = studies.duplicate(seat, submission=submission)
         notice = "This is the copy. It has no answers or invitations yet."

@@ -28,7 +28,7 @@ def read_presentation(fields: Mapping[str, str], panel: bool = False) -> StudySe
 
 def controls_for(study: StudyView, has_judges: bool) -> list[str]:
     """The settings that can matter in this study. One that is switched on is shown, so that it can be switched off."""
-    is_judged = has_judges or study.feedback == "preference"
+    is_judged = has_judges or study.feedback == "preference" or any(each.is_judged for each in study.outcomes)
     settings = study.settings.model_dump()
     shown = {name: is_judged or settings[name] for name in ("blind", "hold_for_media", "hold_until_ready")}
     return [name for name, matters in (shown | {"judge_batches": has_judges, "preview": True}).items() if matters]

@@ -12,6 +12,7 @@ from typing import Any, Self
 
 from facetwise.app.files.listing.descriptors import write_descriptors
 from facetwise.app.pages.builder.field_text import shown, shown_labels, typed, typed_labels
+from facetwise.app.pages.builder.scales import scale_of
 from facetwise.app.pages.builder.sums import Sum, read_sum
 from facetwise.engine.definition import Options
 from facetwise.engine.definition.grammar import write_name
@@ -23,9 +24,14 @@ ROW = (
     | dict.fromkeys(("name", "low", "high", "step", "unit", "values", "baseline"), "")
     | dict.fromkeys(("log", "periodic", "when", "role", "context", "descriptors", "was", "earlier", "unknown"), "")
 )
-OUTCOME = {"goal": "maximize"} | dict.fromkeys(
-    ("name", "unit", "target", "at_least", "at_most", "low", "high", "formula", "was"), ""
+# A `scale` is one of the ready-made ones, "labels" or "numbers". One of numbers runs from `scale_low` to `scale_high`.
+OUTCOME = (
+    {"kind": "measured", "goal": "maximize", "scale": "liking"}
+    | dict.fromkeys(("name", "unit", "target", "at_least", "at_most", "low", "high", "formula", "was"), "")
+    | dict.fromkeys(("labels", "scale_low", "scale_high", "weight"), "")
 )
+# The answers to "How is a candidate judged?", by the kind of outcome that each stands for.
+JUDGED_BY = {"compared": "preference", "scored": "scoring", "measured": "measurement", "pass_fail": "measurement"}
 DEFAULTS = {
     "name": "",
     "description": "",
@@ -71,7 +77,9 @@ class Draft:
         fields["description"] = definition.get("description") or ""
         rows = [variable_row(each, definition.get("baseline") or {}) for each in definition.get("variables") or []]
         outcomes = definition.get("outcomes") or filter(None, [definition.get("objective")])
-        outcome_rows = [{key: shown(outcome.get(key)) for key in OUTCOME} for outcome in outcomes]
+        outcome_rows = [_outcome_row(outcome) for outcome in outcomes]
+        if outcome_rows:
+            fields["feedback"] = JUDGED_BY[outcome_rows[0]["kind"]]
         draft = cls(fields, rows or [ROW.copy()], [], outcome_rows or [OUTCOME.copy()])
         draft.constrain(definition.get("constraints") or [])
         return draft
@@ -84,6 +92,13 @@ class Draft:
             as_sum = read_sum(text, addable) if sums_left else None
             sums_left -= as_sum is not None
             self.constraints.append(as_sum or text)
+
+    def kinds(self) -> list[str]:
+        """Each outcome's kind. That of a lone one follows the form's first question, and is "" until it is answered."""
+        if len(self.outcomes) != 1:
+            return [row["kind"] for row in self.outcomes]
+        kinds = (self.outcomes[0]["kind"], *JUDGED_BY)
+        return [next((kind for kind in kinds if JUDGED_BY.get(kind) == self.fields["feedback"]), "")]
 
     def addable(self) -> dict[str, int]:
         """The rows of the variables that can be part of a sum, by name."""
@@ -120,6 +135,10 @@ class Draft:
                 self.variables.append(ROW.copy())
                 return f"variables[{len(self.variables) - 1}].name"
             case "add-outcome":
+                first = self.outcomes[0]
+                first["kind"] = self.kinds()[0] or "measured"
+                if first["kind"] == "compared":
+                    first["name"] = first["name"] or "preference"
                 self.outcomes.append(OUTCOME.copy())
                 return f"outcomes[{len(self.outcomes) - 1}].name"
             case "add-constraint":
@@ -132,6 +151,7 @@ class Draft:
                 self._remove_variable(index)
             case "remove-outcome" if len(self.outcomes) > 1:
                 del self.outcomes[index : index + 1]
+                self.fields["feedback"] = JUDGED_BY.get(self.outcomes[0]["kind"], "")
             case "remove-constraint":
                 del self.constraints[index : index + 1]
             case "remove-candidates":
@@ -153,7 +173,7 @@ class Draft:
 
 def is_filled(row: Mapping[str, str]) -> bool:
     """Whether anything was typed in a variable's or an outcome's row. Boxes and menus do not count."""
-    untyped = ("type", "log", "periodic", "role", "goal", "was", "unknown")
+    untyped = ("type", "log", "periodic", "role", "kind", "goal", "scale", "was", "unknown")
     return any(text.strip() for key, text in row.items() if key not in untyped)
 
 
@@ -164,6 +184,16 @@ def variable_row(variable: Mapping[str, Any], baseline: Mapping[str, Any]) -> di
     if row["type"] == "categorical":
         row["values"] = shown_labels(variable.get("values", []))
         row["descriptors"] = write_descriptors(variable.get("descriptors") or {})
+    return row
+
+
+def _outcome_row(outcome: Mapping[str, Any]) -> dict[str, str]:
+    row = {key: shown(outcome.get(key)) for key in OUTCOME}
+    row |= {"kind": row["kind"] or "measured", "scale": scale_of(outcome), "labels": ""}
+    if row["scale"] == "labels":
+        row["labels"] = shown_labels(outcome["labels"])
+    if row["kind"] == "scored":
+        row |= {"scale_low": row["low"], "scale_high": row["high"], "low": "", "high": ""}
     return row
 
 

@@ -14,13 +14,12 @@ from fastapi.responses import HTMLResponse
 from facetwise.app import studies
 from facetwise.app.access.rules import Admin, Managing
 from facetwise.app.errors import NotFound
-from facetwise.app.pages import wording
 from facetwise.app.pages.admin.presentation import read_presentation
 from facetwise.app.pages.builder import examples
+from facetwise.app.pages.builder.assessment import Assessment, assess, effort_of, problems_of
 from facetwise.app.pages.builder.draft import Draft
 from facetwise.app.pages.builder.field_text import shown
-from facetwise.app.pages.builder.outlook import Outlook, effort_of, look_ahead, problems_of
-from facetwise.app.pages.builder.reading import Reading
+from facetwise.app.pages.builder.parsing import ParsedDraft
 from facetwise.app.pages.builder.remarks import PLACES, TITLES
 from facetwise.app.pages.builder.source import Source, consequences, digest, learnt_from
 from facetwise.app.pages.builder.sums import RELATIONS
@@ -119,21 +118,21 @@ class Builder:
 
     def handle(self, form: Form, do: str, row: int) -> Response:
         if do == "watch":
-            return render(self.request, "builder/watch.html", **self._shown(self._look_ahead()))
+            return render(self.request, "builder/watch.html", **self._shown(self._assess()))
         if form.files:
             # Whatever was pressed, what a file turned into is shown before anything is saved.
             taken = take_files(self.service, self.draft, form.files)
-            return self.page(files=Outlook(problems=taken.problems, notes=taken.notes))
+            return self.page(files=Assessment(problems=taken.problems, notes=taken.notes))
         if do.startswith(("add-", "remove-", "use-step-")):
             return self.page(focus=self.draft.rearrange(do, row))
         if do == "check":
-            return self.page(self._look_ahead())
+            return self.page(self._assess())
         if do not in ("save", "review", "copy", "download"):
             raise NotFound("The builder has no such command.")
         return self._submit(do, submission_of(self.fields, self.request.url.path))
 
-    def page(self, outlook: Outlook | None = None, *, status: int = 200, **extra: object) -> HTMLResponse:
-        context: dict[str, Any] = self._shown(outlook or Outlook(steps=Reading(self.draft).steps())) | {
+    def page(self, assessment: Assessment | None = None, *, status: int = 200, **extra: object) -> HTMLResponse:
+        context: dict[str, Any] = self._shown(assessment or Assessment(steps=ParsedDraft(self.draft).steps())) | {
             "fields": self.fields,
             "form_key": form_key(self.fields),
             "source": self.source,
@@ -146,56 +145,54 @@ class Builder:
             "most_outcomes": MAX_OUTCOMES,
         }
         context |= dict.fromkeys(("advice", "clashes", "dropped", "consequences"), ())
-        context |= {"focus": "", "learnt_from": "", "files": Outlook()} | extra
+        context |= {"focus": "", "learnt_from": "", "files": Assessment()} | extra
         if self.source and not self.source.as_copy:
             seat = self.source.seat
             return render_study(self.request, seat, "builder/change.html", tab="settings", status=status, **context)
         return render(self.request, "builder/new.html", status=status, **context)
 
-    def _look_ahead(self) -> Outlook:
+    def _assess(self) -> Assessment:
         if not self.kept or self.drawn_from == studies.version(self.kept.seat).number:
-            return look_ahead(self.service, self.kept, self.draft, self.fields)
-        own, outlook = self.draft, Outlook()
+            return assess(self.service, self.kept, self.draft, self.fields)
+        own, assessment = self.draft, Assessment()
         merged = replace(self.kept.caught_up(own, self.drawn_from)[0], constraints=own.constraints)
         # Remarks are placed by row, so they can be shown only while the page has the same rows.
         if (len(merged.variables), len(merged.outcomes)) == (len(own.variables), len(own.outcomes)):
-            outlook = look_ahead(self.service, self.kept, merged, self.fields)
+            assessment = assess(self.service, self.kept, merged, self.fields)
         meanwhile = "Someone else has changed the study since you opened it. Saving keeps their changes."
-        return replace(outlook, results=f"{meanwhile} {outlook.results}")
+        return replace(assessment, results=f"{meanwhile} {assessment.results}")
 
-    def _shown(self, outlook: Outlook) -> dict[str, Any]:
+    def _shown(self, assessment: Assessment) -> dict[str, Any]:
         parts: tuple[str, ...] = ("/builder",)
         if self.source:
             parts = ("/studies", self.source.seat.study_id, "adapt" if self.source.as_copy else "edit")
-        context = {"draft": self.draft, "outlook": outlook, "effort": effort_of(self.draft), "places": PLACES}
+        context = {"draft": self.draft, "assessment": assessment, "effort": effort_of(self.draft), "places": PLACES}
         return context | {"address": url(self.request, *parts)}
 
     def _submit(self, do: str, submission: str | None) -> Response:
-        reading = Reading(self.draft, with_results=bool(self.kept and self.kept.has_results and do != "download"))
-        problems = reading.problems
+        parsed = ParsedDraft(self.draft, with_results=bool(self.kept and self.kept.has_results and do != "download"))
+        problems = parsed.problems
         try:
             if not problems and do == "download":
-                listed = studies.parse_definition(self.service, reading.data).candidates
-                return definition_file(reading.data | ({"candidates": list(listed)} if listed else {}))
+                listed = studies.parse_definition(self.service, parsed.data).candidates
+                return definition_file(parsed.data | ({"candidates": list(listed)} if listed else {}))
             if not problems:
-                return (
-                    self._keep(self.kept, reading, do, submission) if self.kept else self._create(reading, submission)
-                )
+                return self._keep(self.kept, parsed, do, submission) if self.kept else self._create(parsed, submission)
         except FacetwiseError as error:
-            problems = reading.place(problems_of(error))
+            problems = parsed.place(problems_of(error))
         dropped = self.kept.dropped_labels(self.draft) if self.kept else []
         return self.page(
-            Outlook(problems=problems), status=422, dropped=[each for each in dropped if each.field in self.fields]
+            Assessment(problems=problems), status=422, dropped=[each for each in dropped if each.field in self.fields]
         )
 
-    def _create(self, reading: Reading, submission: str | None) -> Response:
-        settings = read_presentation(self.fields, panel="panel" in reading.data)
-        study = studies.create_study(self.service, reading.data, settings, submission)
+    def _create(self, parsed: ParsedDraft, submission: str | None) -> Response:
+        settings = read_presentation(self.fields, panel="panel" in parsed.data)
+        study = studies.create_study(self.service, parsed.data, settings, submission)
         if upload := self.fields.get("upload"):
             return redirect(self.request, "/studies", study.id, "import", upload=upload)
         return redirect(self.request, "/studies", study.id)
 
-    def _keep(self, source: Source, reading: Reading, do: str, submission: str | None) -> Response:
+    def _keep(self, source: Source, parsed: ParsedDraft, do: str, submission: str | None) -> Response:
         """Save a draft whose study's results come along, once the person has seen what becomes of them."""
         draft, clashes, number = source.caught_up(self.draft, self.drawn_from)
         if number != self.drawn_from:
@@ -206,7 +203,7 @@ class Builder:
         dropped = source.dropped_labels(self.draft)
         if not all(self.fields.get(each.field) for each in dropped):
             return self.page(status=200 if do == "review" else 409, dropped=dropped)
-        edit = source.edit(reading, dropped, self.fields)
+        edit = source.edit(parsed, dropped, self.fields)
         found = studies.review_edit(source.seat, edit, as_copy=source.as_copy or do == "copy")
         if do == "copy":
             return self._copy_without_results(source, found, submission)
@@ -222,9 +219,9 @@ class Builder:
             }
             return self.page(status=200 if do == "review" else 409, **card)
         if source.as_copy:
-            settings = read_presentation(self.fields, panel="panel" in reading.data)
+            settings = read_presentation(self.fields, panel="panel" in parsed.data)
             study = studies.start_from_results(source.seat, edit, settings, submission)
-            notice = f"This is the new study. It starts from {wording.count(study.imported, 'result')}."
+            notice = "This is the new study. It starts from the old one’s results."
             return redirect(self.request, "/studies", study.id, notice=notice)
         try:
             studies.amend_study(source.seat, edit, number)

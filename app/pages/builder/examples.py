@@ -38,6 +38,7 @@ EXAMPLES = (
     Example("fruit-punch", "blend", "A mixture that always sums to 100, with at most three juices."),
     Example("vinaigrette", "blend", "Rank five dressings at a time, which gets more out of each one that you mix."),
     Example("shortbread-panel", "people", "Six people at one table rank the same biscuits, blind.", blind=True),
+    Example("yogurt", "cup", "Six tasters score it, the lab reads its pH, and a formula gives its cost.", blind=True),
     Example("reaction-yield", "flask", "Type in each measured yield. No solvent is taken past its boiling point."),
     Example("yield-and-cost", "curve", "More yield at less cost, with impurity under 2%. You choose the trade-off."),
 )

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from facetwise.app.pages.builder.draft import OUTCOME, ROW, Draft
+from facetwise.app.pages.builder.draft import OUTCOME, ROW, Draft, is_filled
 from facetwise.app.pages.builder.field_text import shown, typed
-from facetwise.app.pages.builder.reading import Reading
+from facetwise.app.pages.builder.parsing import ParsedDraft
 from facetwise.app.pages.builder.remarks import OUTCOME_TITLES, TITLES
 
 Row = dict[str, str]
@@ -61,6 +61,8 @@ class Merge:
         now = {row["was"]: row for row in theirs if row["was"]}
         today = {was: now.pop(shown(self.name_today(typed(was))), None) for was in drawn}
         for row in mine:
+            if not is_filled(row):
+                continue
             if (old := drawn.pop(row["was"], None)) is None:
                 # Both may have added it, as when a form is sent twice.
                 other = now.pop(shown(typed(row["name"])), None)
@@ -77,7 +79,8 @@ class Merge:
 
     def _constraints(self) -> list[str]:
         base, mine, theirs = (
-            [text.strip() for text in Reading(each).data["constraints"]] for each in (self.base, self.mine, self.theirs)
+            [text.strip() for text in ParsedDraft(each).data["constraints"]]
+            for each in (self.base, self.mine, self.theirs)
         )
         kept = [text for text in mine if text in theirs or text not in base]
         their_new = [text for text in theirs if text not in base and text not in mine]

@@ -13,7 +13,7 @@ from facetwise.app.pages import wording
 from facetwise.app.pages.builder.draft import Draft
 from facetwise.app.pages.builder.field_text import shown, typed, typed_labels
 from facetwise.app.pages.builder.merging import Clash, Merge
-from facetwise.app.pages.builder.reading import Reading
+from facetwise.app.pages.builder.parsing import ParsedDraft
 from facetwise.app.pages.builder.tables import draft_of
 from facetwise.app.service import Seat
 from facetwise.app.studies import Edit, Reviewed, StudyView
@@ -94,15 +94,15 @@ class Source:
             if now.get(was) and label not in now[was]
         ]
 
-    def edit(self, reading: Reading, dropped: list[DroppedLabel], answers: Mapping[str, str]) -> Edit:
+    def edit(self, parsed: ParsedDraft, dropped: list[DroppedLabel], answers: Mapping[str, str]) -> Edit:
         relabelled: dict[str, dict[str, str]] = {}
         for each in dropped:
             if (answer := answers.get(each.field, "")).startswith(SAME):
                 relabelled.setdefault(each.variable, {})[each.label] = typed(answer.removeprefix(SAME))
         # A row that was removed and typed in again is the same variable.
-        retyped = {each["name"] for each in self.study.document["variables"]} - reading.renamed.keys()
-        earlier = {name: value for name, value in reading.earlier.items() if name not in retyped}
-        return Edit(reading.data, earlier, reading.renamed, relabelled)
+        retyped = {each["name"] for each in self.study.document["variables"]} - parsed.renamed.keys()
+        earlier = {name: value for name, value in parsed.earlier.items() if name not in retyped}
+        return Edit(parsed.data, earlier, parsed.renamed, relabelled)
 
 
 def _likeliest_first(label: str, labels: list[str]) -> list[str]:

@@ -15,7 +15,7 @@ from facetwise.app.files.listing.descriptors import read_descriptors, write_desc
 from facetwise.app.files.listing.variables import propose_variables
 from facetwise.app.pages.builder.draft import Draft, is_filled, variable_row
 from facetwise.app.pages.builder.field_text import shown_labels, typed_labels
-from facetwise.app.pages.builder.reading import Reading
+from facetwise.app.pages.builder.parsing import ParsedDraft
 from facetwise.app.service import Service
 from facetwise.engine.definition import Variable
 from facetwise.engine.errors import Problem
@@ -83,7 +83,7 @@ def _describe(row: dict[str, str], data: bytes) -> Sequence[str]:
 
 def _list(service: Service, draft: Draft, data: bytes) -> Sequence[str]:
     is_stated = any(map(is_filled, draft.variables))
-    stated = Reading(draft).data["variables"] if is_stated else propose_variables(data)
+    stated = ParsedDraft(draft).data["variables"] if is_stated else propose_variables(data)
     try:
         variables = _VARIABLES.validate_python(stated)
     except ValidationError:

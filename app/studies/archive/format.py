@@ -75,9 +75,18 @@ class DumpedQuestion(TypedDict):
 
 
 @with_config(STRICT)
+class Detail(TypedDict):
+    """With neither key, it says that the reading will never come."""
+
+    repeats: NotRequired[list[FiniteFloat]]
+    sem: NotRequired[FiniteFloat]
+
+
+@with_config(STRICT)
 class Former(TypedDict):
     settings: NotRequired[dict[str, Any]]
     readings: NotRequired[dict[str, FiniteFloat]]
+    details: NotRequired[dict[str, Detail]]
 
 
 @with_config(STRICT)
@@ -86,6 +95,7 @@ class Said(TypedDict):
 
     kind: Literal["measured", "failed", "ranked", "skipped"]
     readings: NotRequired[Readings]
+    details: NotRequired[list[Detail | None]]
     actual: NotRequired[dict[str, Any]]
     tiers: NotRequired[list[Ids]]
     unusable: NotRequired[Ids]

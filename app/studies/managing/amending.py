@@ -60,7 +60,7 @@ def labels_in_use(seat: Seat) -> dict[str, dict[str, int]]:
     with reading(seat) as record:
         rows = load_rows(record)
     definition, history = rows.stored.definition, rows.history()
-    results, found = results_in(history), {}
+    results, found = results_in(definition, history), {}
     for variable in (each for each in definition.variables if isinstance(each, Categorical)):
         counts: Counter[object] = label_counts(results, variable.name)
         awaited = {each.values.get(variable.name) for question in history.open for each in question.candidates}

@@ -13,7 +13,7 @@ from facetwise.app.service import Seat
 from facetwise.app.storage.tables import ChangeRow, QuestionRow
 from facetwise.app.studies.answering.trade_offs import withdraw_open_trade_offs
 from facetwise.app.studies.asking.panels import recount
-from facetwise.app.studies.asking.questions import engine_question, misfits, withdraw_open
+from facetwise.app.studies.asking.questions import engine_question, misfits, tally, withdraw_open
 from facetwise.app.studies.managing.amending import Edit, Reviewed, review_edit, store_amendment
 from facetwise.app.studies.managing.lifecycle import require_still_feasible
 from facetwise.app.studies.records.amendments import parsed_amendment
@@ -60,13 +60,13 @@ def _redefine(
             raise ChangedMeanwhile
         record.define(new)
         store_amendment(record, amendment, kind)
-        if after.panel != before.panel:
+        if after.seats != before.seats or (after.seats and amendment.alters_outcomes):
             recount(record)
+        if (after.seats is None) != (before.seats is None):
+            _recount_budget(record)
         if after.budget < min(study.spent, before.budget):
-            raise invalid(
-                "budget",
-                f"must be at least {study.spent}, the number of {'rounds' if after.panel else 'answers'} so far",
-            )
+            counted = "rounds" if after.panel and after.compared else "answers"
+            raise invalid("budget", f"must be at least {study.spent}, the number of {counted} so far")
         if after.budget > before.budget:
             study.finished_early = False
         if after.outcomes != before.outcomes:
@@ -75,6 +75,15 @@ def _redefine(
         withdraw_open(record, lambda row: not row.handed_out or is_outdated(record, row))
         record.settle()
         return record.view()
+
+
+def _recount_budget(record: Record) -> None:
+    """Scoring has begun or ended. A scored sample costs one unit, and an experiment one for each run."""
+    answered = (QuestionRow.study_id == record.study.id, QuestionRow.status == "answered", QuestionRow.spent > 0)
+    for row in record.session.exec(select(QuestionRow).where(*answered)).all():
+        # Without rounds, an experiment whose result is taken back is asked again.
+        row.closed = record.definition.seats is not None
+        tally(record, row)
 
 
 def extend(seat: Seat, budget: int, seen: int | None = None) -> StudyView:

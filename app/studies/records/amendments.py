@@ -95,4 +95,6 @@ def former_after_undo(entries: Sequence[EntryRow], counted: Collection[int]) -> 
                 name: each for name, each in readings.items() if name in after.readings or name not in before.readings
             }
             readings |= dict(after.readings.items() - before.readings.items())
-    return Former(held[-1].settings, readings)
+    last = held[-1]
+    details = {name: each for name, each in last.details.items() if readings.get(name) == last.readings.get(name)}
+    return Former(last.settings, readings, details)

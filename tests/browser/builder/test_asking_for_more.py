@@ -32,7 +32,7 @@ def test_a_conditional_dose_a_shared_oven_humidity_and_a_ratio_need_no_json(site
     page.goto(f"{site.url}/builder")
     page.get_by_label("Study name").fill("Rolls")
     page.get_by_label("By measuring").check()
-    page.get_by_label("Outcome to measure").fill("rise")
+    page.get_by_role("textbox", name="Outcome", exact=True).fill("rise")
     add_variables(page, 6)
     fill_variable(page, 1, "water", "Whole number", From="200", To="400")
     fill_variable(page, 2, "flour", "Whole number", From="300", To="600")
@@ -127,7 +127,7 @@ def test_descriptors_and_a_list_of_candidates_come_from_files(site, admin):
     admin.get_by_label("Spreadsheet of candidates").set_input_files(
         spreadsheet("heat,solvent\n20,water\n30,THF\n55,DMF\n70,DMF")
     )
-    expect(admin.locator("#outlook")).to_contain_text("allows 4 candidates")
+    expect(admin.locator("#assessment")).to_contain_text("allows 4 candidates")
     check_page(admin)
     stored = create(site, admin)
     assert stored["variables"][0]["descriptors"]["DMF"] == {"polarity": 6.4}
@@ -139,7 +139,7 @@ def test_a_running_study_gains_an_outcome_and_a_variable_and_is_asked_about_a_la
     answer(site.api, study, ask(site.api, study)[0]["id"], value=61, actual={"temperature": 30, "solvent": "ethanol"})
     admin.goto(f"{site.url}/studies/{study}/edit")
     press(admin, "Add another outcome")
-    expect(outcome(admin, 2).get_by_label("Outcome to measure")).to_be_focused()
+    expect(outcome(admin, 2).get_by_role("textbox", name="Outcome", exact=True)).to_be_focused()
     admin.keyboard.type("pH")
     outcome(admin, 2).get_by_label("Better is").select_option(label="On target")
     outcome(admin, 2).get_by_role("textbox", name="Target").fill("7,2")

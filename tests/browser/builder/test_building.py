@@ -20,6 +20,7 @@ def test_a_newcomer_signs_in_builds_a_study_and_invites_a_judge(site, visit, con
     check_page(page)
     follow(page, "Build your own study")
 
+    page.get_by_label("By comparing").check()
     page.get_by_label("Study name").fill("Iced tea")
     fill_variable(page, 1, "sugar", "Number", From="0", To="10", Step="0,5", Unit="g")
     press(page, "Add a variable")
@@ -96,6 +97,8 @@ def test_a_running_study_is_changed_and_keeps_its_history(site, admin, slow_line
     variable(admin, 2).get_by_role("textbox", name="List").fill("water, ethanol, toluene, acetone")
     admin.get_by_label("Constraint 1", exact=True).fill(f'solvent != "{solvent}"')
     press(admin, "Save the changes")
+    expect(admin.get_by_role("alert")).to_contain_text("can no longer be recommended")
+    press(admin, "Yes, save it")
     expect(admin.get_by_text("20 to 120, in steps of 0.25")).to_be_visible()
     follow(admin, "Experiments")
     card = admin.locator(".experiment")

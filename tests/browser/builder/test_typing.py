@@ -12,7 +12,7 @@ def test_what_is_typed_while_rows_come_and_go_stays_in_its_own_row(site, admin, 
     with slow_line.holding(admin):
         press(admin, "Add a variable")
         admin.get_by_label("By measuring").check()
-        admin.get_by_label("Outcome to measure").fill("rise")
+        admin.get_by_role("textbox", name="Outcome", exact=True).fill("rise")
         fill_variable(admin, 2, "yeast", "Number", From="1", To="9")
         admin.get_by_label("Study name").press_sequentially("Rye ")
     expect(variable(admin, 3)).to_be_visible()

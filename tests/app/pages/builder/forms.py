@@ -37,6 +37,25 @@ EVERY_KEY = {
         compare=4,
         panel=3,
     ),
+    "tasters and instruments": measurement(
+        objective=None,
+        outcomes=[
+            {"name": "liking", "kind": "scored", "low": 0, "high": 10, "goal": "maximize", "weight": 3},
+            {
+                "name": "body",
+                "kind": "scored",
+                "labels": ["thin", "right, just", "thick"],
+                "goal": "target",
+                "target": 2,
+            },
+            {"name": "sets", "kind": "pass_fail", "at_least": 0.8},
+        ],
+        panel=4,
+    ),
+    "a comparison beside a reading": preference(
+        outcomes=[{"name": "pH", "at_most": 4}, {"name": "taste", "kind": "compared", "weight": 2}], compare=3
+    ),
+    "one comparison with a name": preference(outcomes=[{"name": "taste", "kind": "compared"}]),
     "the paper's method": measurement(method="pwas", options={"partitions": 5}),
 }
 

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from facetwise.app.pages.builder.examples import CONSTRAINT_FORMS, EXAMPLES
+from facetwise.app.pages.builder.scales import READY_MADE
 from tests.app.pages.builder.forms import EVERY_KEY, form_in, remarks_in
 from tests.app.pages.reading import answered_study, text
 from tests.support.studies import ask, create, measurement, ok, preference
@@ -180,6 +181,22 @@ def test_nothing_says_how_candidates_are_judged_until_the_person_does(client):
     assert "feedback" not in form_in(client.get("/builder"))
     form = {name: typed for name, typed in builder_form(2).items() if name != "feedback"}
     assert remarks_in(client.post("/builder", data=form)) == {"feedback": "Choose how a candidate is judged."}
+
+
+@pytest.mark.parametrize(
+    ("typed", "stated"),
+    [
+        ({"feedback": "scoring"}, {"kind": "scored", "goal": "maximize", "labels": READY_MADE["liking"]["labels"]}),
+        ({"feedback": "scoring", "outcomes[0].scale": "just-right"}, {"kind": "scored", **READY_MADE["just-right"]}),
+        ({"feedback": "measurement", "outcomes[0].kind": "pass_fail"}, {"kind": "pass_fail", "goal": "maximize"}),
+    ],
+)
+def test_a_lone_outcome_is_of_the_kind_that_the_first_question_says_and_stays_so_beside_another(client, typed, stated):
+    form = builder_form(2) | typed | {"outcomes[0].name": "taste", "outcomes[0].unit": "hidden", "panel": "6"}
+    created = definition_of(client, study_at(client.post("/builder", data=form)))
+    assert (created["objective"], "panel" in created) == ({"name": "taste", **stated}, stated["kind"] == "scored")
+    form = form_in(client.post("/builder?do=add-outcome", data=form)) | {"outcomes[1].name": "pH"}
+    assert definition_of(client, study_at(client.post("/builder", data=form)))["outcomes"][0] == created["objective"]
 
 
 def test_a_number_without_a_step_is_offered_round_ones(client):

@@ -3,8 +3,8 @@
 import pytest
 
 from tests.app.pages.builder.forms import form_in, remarks_in
-from tests.app.pages.reading import text
-from tests.support.studies import create, measurement, ok, read, yield_and_cost
+from tests.app.pages.reading import answered_study, text
+from tests.support.studies import create, measurement, ok, preference, read, yield_and_cost
 
 HUMIDITY = {"name": "humidity", "type": "continuous", "low": 0, "high": 100, "context": 50}
 SALT = {f"variables[2].{key}": typed for key, typed in {"name": "salt", "low": "0", "high": "4", "step": "1"}.items()}
@@ -120,4 +120,17 @@ def test_an_adapted_copy_starts_from_the_results_under_its_own_names(client, stu
     assert (found["imported"], found["answered"]) == (3, 0)
     assert found["best"]["values"] == {"heat": 60, "solvent": "etanol", "salt": 1}
     assert read(client, study)["definition"] == before
-    assert "It starts from 3 results" in text(client.post(f"/studies/{study}/duplicate", data={"with_results": "on"}))
+    assert "It starts from the results" in text(client.post(f"/studies/{study}/duplicate", data={"with_results": "on"}))
+
+
+def test_a_study_that_compares_gains_a_reading_and_keeps_its_comparisons(client):
+    study = answered_study(client, preference(), choice="a")
+    page = Page(client, study)
+    page.press("add-outcome")
+    page.press(typed={"outcomes[1].name": "pH", "outcomes[1].goal": "", "outcomes[1].at_most": "4"})
+    saved = read(client, study)
+    assert [(each["name"], each.get("kind")) for each in saved["definition"]["outcomes"]] == [
+        ("preference", "compared"),
+        ("pH", None),
+    ]
+    assert (saved["answered"], read(client, study, "/history")["entries"][0]["choice"]) == (1, "a")

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from facetwise.app.pages.builder.draft import OUTCOME, ROW, Draft
 from facetwise.app.pages.builder.examples import EXAMPLES
-from facetwise.app.pages.builder.reading import Reading
+from facetwise.app.pages.builder.parsing import ParsedDraft
 from facetwise.app.pages.builder.sums import Sum
 from facetwise.engine import Definition
 from facetwise.engine.definition import Categorical, Continuous, Integer, Options, Ordinal, Outcome
@@ -17,13 +17,15 @@ from tests.support.studies import measurement, preference
 
 def through_the_form(data):
     definition = Definition.parse(data)
-    reading = Reading(Draft.from_definition(definition.to_dict()))
-    assert reading.problems == []
-    return definition, Definition.parse(reading.data)
+    parsed = ParsedDraft(Draft.from_definition(definition.to_dict()))
+    assert parsed.problems == []
+    return definition, Definition.parse(parsed.data)
 
 
 def one_variable(**row):
-    return Reading(Draft(Draft().fields | {"name": "Study", "feedback": "preference"}, [ROW | {"name": "x"} | row], []))
+    return ParsedDraft(
+        Draft(Draft().fields | {"name": "Study", "feedback": "preference"}, [ROW | {"name": "x"} | row], [])
+    )
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.key)
@@ -80,7 +82,7 @@ def test_a_doubtful_or_missing_number_is_a_problem_at_its_field():
 
 def test_empty_rows_are_left_out_and_problems_keep_the_forms_row_numbers():
     row = ROW | {"name": "x", "low": "0", "high": "1"}
-    reading = Reading(
+    parsed = ParsedDraft(
         Draft(
             Draft().fields | {"name": "Study", "feedback": "preference"},
             [ROW.copy(), row],
@@ -88,8 +90,8 @@ def test_empty_rows_are_left_out_and_problems_keep_the_forms_row_numbers():
         )
     )
     with pytest.raises(InputError) as refusal:
-        Definition.parse(reading.data)
-    assert [problem.field for problem in reading.place(refusal.value.problems)] == ["constraints[3]"]
+        Definition.parse(parsed.data)
+    assert [problem.field for problem in parsed.place(refusal.value.problems)] == ["constraints[3]"]
 
 
 def test_the_definitions_that_are_changed_in_the_tests_use_every_key():
@@ -147,22 +149,22 @@ def mixture(*constraints):
 def test_only_a_plain_sum_is_shown_as_one_and_either_way_the_text_is_kept(text, shown):
     draft = mixture(text)
     assert draft.constraints == [Sum(*shown, text) if shown else text]
-    assert Reading(draft).data["constraints"] == [text]
+    assert ParsedDraft(draft).data["constraints"] == [text]
 
 
 def test_a_sum_follows_its_variables_when_they_are_renamed_or_removed():
     draft = mixture("water + `in` + `a``b` == 100")
     draft.rearrange("remove-variable", 1)
     draft.variables[0]["name"] = "still water"
-    assert Reading(draft).data["constraints"] == ["`still water` + `in` + `a``b` == 100"]
+    assert ParsedDraft(draft).data["constraints"] == ["`still water` + `in` + `a``b` == 100"]
     draft.rearrange("remove-variable", 0)
-    assert Definition.parse(Reading(draft).data).constraints == ("`in` + `a``b` == 100",)
+    assert Definition.parse(ParsedDraft(draft).data).constraints == ("`in` + `a``b` == 100",)
 
 
 def test_what_a_choice_has_hidden_is_not_sent():
     fields = Draft().fields | {"name": "Study", "compare": "5", "panel": "6", "feedback": "measurement"}
     row = ROW | {"name": "x", "type": "ordinal", "values": "1, 2", "log": "on", "context": "1", "descriptors": "junk"}
-    data = Reading(Draft(fields, [row], [], [OUTCOME | {"name": "y", "target": "7"}, OUTCOME.copy()])).data
+    data = ParsedDraft(Draft(fields, [row], [], [OUTCOME | {"name": "y", "target": "7"}, OUTCOME.copy()])).data
     assert data["variables"] == [{"name": "x", "type": "ordinal", "values": [1, 2]}]
     assert data["objective"] == {"name": "y", "goal": "maximize"}
     assert not {"compare", "panel", "outcomes"} & set(data)

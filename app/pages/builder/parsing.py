@@ -11,6 +11,7 @@ from facetwise.app.files.parsing.numbers import read_number
 from facetwise.app.pages import wording
 from facetwise.app.pages.builder.draft import Draft, is_filled
 from facetwise.app.pages.builder.field_text import typed, typed_labels
+from facetwise.app.pages.builder.scales import READY_MADE
 from facetwise.app.pages.builder.steps import offered_steps
 from facetwise.app.pages.builder.sums import Sum, read_sum, write_sum
 from facetwise.engine.definition import Options
@@ -23,7 +24,7 @@ class Gap(Problem):
     """A field that is merely empty so far. While someone is typing, that is no mistake."""
 
 
-class Reading:
+class ParsedDraft:
     """The definition's `data`, the `problems` of fields that could not be read, and `notes` on those that could.
 
     Empty rows are left out, so the engine's row numbers differ from the form's: `place` translates them.
@@ -40,7 +41,8 @@ class Reading:
             "constraints": [i for i, row in enumerate(draft.constraints) if isinstance(row, Sum) or row.strip()],
             "outcomes": [i for i, row in enumerate(draft.outcomes) if is_filled(row)] or [0],
         }
-        if not fields["feedback"]:
+        self._kinds = draft.kinds()
+        if "" in self._kinds:
             self.problems.append(Gap("feedback", "choose how a candidate is judged"))
         rows = {f"variables[{i}]": draft.variables[i] for i in self._rows["variables"]}
         self.earlier = {
@@ -53,8 +55,7 @@ class Reading:
         data: dict[str, Any] = {
             "name": self._name("name", fields["name"]),
             "description": fields["description"].strip(),
-            "feedback": fields["feedback"],
-            **(self._measuring() if fields["feedback"] == "measurement" else self._comparing()),
+            **self._judging(),
             "variables": [self._variable(f"variables[{i}]", draft.variables[i]) for i in self._rows["variables"]],
             "constraints": [self._constraint(i) for i in self._rows["constraints"]],
             "baseline": self._baseline(),
@@ -121,23 +122,52 @@ class Reading:
             return self._name(f"{place}.{key}", row[key])
         return self._number(f"{place}.{key}", row[key], typed(row["unit"]), required=True)
 
-    def _comparing(self) -> dict[str, Any]:
-        compare = self._number("compare", self._draft.fields["compare"])
-        panel = self._number("panel", self._draft.fields["panel"])
-        return {"compare": None if compare == 2 else compare, "panel": panel}
+    def _judging(self) -> dict[str, Any]:
+        """The outcomes, and the keys that only some of their kinds have a use for."""
+        fields, rows = self._draft.fields, self._draft.outcomes
+        kinds = {self._kinds[i] for i in self._rows["outcomes"]}
+        stated: dict[str, Any] = {"feedback": "preference" if "compared" in kinds else "measurement"}
+        if "compared" in kinds and (compare := self._number("compare", fields["compare"])) != 2:
+            stated["compare"] = compare
+        if kinds & {"compared", "scored"}:
+            stated["panel"] = self._number("panel", fields["panel"])
+        # A plain study of preferences names no outcome.
+        if kinds == {""} or (
+            kinds == {"compared"} and not (rows[0]["kind"] == "compared" and is_filled(rows[0])) and len(rows) == 1
+        ):
+            return stated
+        outcomes = [self._outcome(f"outcomes[{i}]", rows[i], self._kinds[i]) for i in self._rows["outcomes"]]
+        is_short = len(outcomes) == 1 and "compared" not in kinds
+        return stated | ({"objective": outcomes[0]} if is_short else {"outcomes": outcomes})
 
-    def _measuring(self) -> dict[str, Any]:
-        outcomes = [self._outcome(f"outcomes[{i}]", self._draft.outcomes[i]) for i in self._rows["outcomes"]]
-        return {"objective": outcomes[0]} if len(outcomes) == 1 else {"outcomes": outcomes}
-
-    def _outcome(self, place: str, row: Mapping[str, str]) -> dict[str, Any]:
-        unit = typed(row["unit"])
-        outcome: dict[str, Any] = {"name": self._name(f"{place}.name", row["name"]), "goal": row["goal"], "unit": unit}
-        if row["goal"] == "target":
+    def _outcome(self, place: str, row: Mapping[str, str], kind: str) -> dict[str, Any]:
+        """Only the fields that the form shows for this kind."""
+        unit = typed(row["unit"]) if kind == "measured" or row["was"] else ""
+        outcome: dict[str, Any] = {"name": self._name(f"{place}.name", row["name"]), "unit": unit}
+        outcome |= {
+            "kind": None if kind == "measured" else kind,
+            "goal": "maximize" if kind == "compared" else row["goal"],
+        }
+        if kind == "scored":
+            outcome |= self._scale(place, row)
+        if outcome["goal"] == "target" and "target" not in outcome:
             outcome["target"] = self._number(f"{place}.target", row["target"], unit, required=True)
-        for key in ("low", "high", "at_least", "at_most"):
+        if outcome["goal"]:
+            outcome["weight"] = self._number(f"{place}.weight", row["weight"])
+        limits = () if kind == "compared" else ("at_least", "at_most")
+        for key in (*limits, *(("low", "high") if kind == "measured" else ())):
             outcome[key] = self._number(f"{place}.{key}", row[key], unit)
-        return _stated(outcome | {"formula": typed(row["formula"])})
+        return _stated(outcome | {"formula": typed(row["formula"]) if kind == "measured" else ""})
+
+    def _scale(self, place: str, row: Mapping[str, str]) -> dict[str, Any]:
+        if row["scale"] == "labels":
+            self._name(f"{place}.labels", row["labels"])
+            return {"labels": typed_labels(row["labels"])}
+        if row["scale"] in READY_MADE:
+            return READY_MADE[row["scale"]]
+        return {
+            end: self._number(f"{place}.scale_{end}", row[f"scale_{end}"], required=True) for end in ("low", "high")
+        }
 
     def _variable(self, place: str, row: Mapping[str, str]) -> dict[str, Any]:
         kind, unit = row["type"], typed(row["unit"])

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from facetwise.app import studies
 from facetwise.app.pages.builder.draft import Draft
 from facetwise.app.pages.builder.field_text import shown
-from facetwise.app.pages.builder.reading import Gap, Reading
+from facetwise.app.pages.builder.parsing import Gap, ParsedDraft
 from facetwise.app.pages.builder.remarks import PLACES, Remark, place_of
 from facetwise.app.pages.builder.source import SAME, Source, learnt_from
 from facetwise.app.service import Service
@@ -19,7 +19,7 @@ from facetwise.engine.feedback.serving import samples_needed
 
 
 @dataclass
-class Outlook:
+class Assessment:
     """What the builder has to say about a draft."""
 
     check: Check | None = None
@@ -59,6 +59,8 @@ class Outlook:
             return f"Give {draft.variables[int(row)]['name'].strip()} its value now"
         if gap.field.endswith(".earlier"):
             return f"Say what {draft.variables[int(row)]['name'].strip()} was so far"
+        if ".scale_" in gap.field or gap.field.endswith(".labels"):
+            return "Fill in the scale"
         return {
             "feedback": "Choose how a candidate is judged",
             "outcomes": "Give the outcome its target" if gap.field.endswith(".target") else "Name each outcome",
@@ -68,34 +70,35 @@ class Outlook:
         }.get(section, "Give each variable a name and its range or list")
 
 
-def look_ahead(service: Service, source: Source | None, draft: Draft, answers: Mapping[str, str]) -> Outlook:
+def assess(service: Service, source: Source | None, draft: Draft, answers: Mapping[str, str]) -> Assessment:
     """With a `source`, its results come along. `answers` are the form's fields."""
     # The names are not needed to find candidates, so the preview does not wait for them.
     first, *others = draft.outcomes
-    outcomes = [first | {"name": first["name"].strip() or "(outcome)"}, *others]
+    is_plain = draft.kinds() == ["compared"]
+    outcomes = [first | {"name": first["name"].strip() or ("" if is_plain else "(outcome)")}, *others]
     # One seed keeps the candidates from changing at every key.
     fields = draft.fields | {"name": draft.fields["name"].strip() or "(name)", "seed": draft.fields["seed"] or "0"}
-    reading = Reading(replace(draft, fields=fields, outcomes=outcomes), bool(source and source.has_results))
-    so_far = Outlook(notes=reading.notes, steps=reading.steps())
-    if reading.problems:
-        missing = [problem for problem in reading.problems if isinstance(problem, Gap)]
-        return replace(so_far, problems=[each for each in reading.problems if each not in missing], missing=missing)
+    parsed = ParsedDraft(replace(draft, fields=fields, outcomes=outcomes), bool(source and source.has_results))
+    so_far = Assessment(notes=parsed.notes, steps=parsed.steps())
+    if parsed.problems:
+        missing = [problem for problem in parsed.problems if isinstance(problem, Gap)]
+        return replace(so_far, problems=[each for each in parsed.problems if each not in missing], missing=missing)
     try:
         if source:
-            return _with_results(source, draft, reading, answers, so_far)
-        check = studies.check_definition(service, reading.data)
+            return _with_results(source, draft, parsed, answers, so_far)
+        check = studies.check_definition(service, parsed.data)
     except FacetwiseError as error:
-        return replace(so_far, problems=reading.place(problems_of(error)))
-    return replace(so_far, check=check, notes=[*reading.notes, *reading.place(check.notes)])
+        return replace(so_far, problems=parsed.place(problems_of(error)))
+    return replace(so_far, check=check, notes=[*parsed.notes, *parsed.place(check.notes)])
 
 
 def _with_results(
-    source: Source, draft: Draft, reading: Reading, answers: Mapping[str, str], so_far: Outlook
-) -> Outlook:
+    source: Source, draft: Draft, parsed: ParsedDraft, answers: Mapping[str, str], so_far: Assessment
+) -> Assessment:
     dropped = source.dropped_labels(draft)
     # Until saving asks, the likeliest answer stands in, so that what still names the old label is no mistake.
     unasked = {each.field: SAME + shown(each.labels[0]) for each in dropped if not answers.get(each.field)}
-    found = studies.review_edit(source.seat, source.edit(reading, dropped, {**answers, **unasked}), source.as_copy)
+    found = studies.review_edit(source.seat, source.edit(parsed, dropped, {**answers, **unasked}), source.as_copy)
     after = found.amendment.after
     if _keeps_baseline(found.amendment):
         # It has been tried, so narrower ranges may leave it behind.
@@ -106,7 +109,7 @@ def _with_results(
     if unasked:
         results = f"Saving asks what became of {', '.join(f'“{each.label}”' for each in dropped[:5])}."
     return replace(
-        so_far, check=check, notes=[*reading.notes, *reading.place([*warnings, *check.notes])], results=results
+        so_far, check=check, notes=[*parsed.notes, *parsed.place([*warnings, *check.notes])], results=results
     )
 
 
@@ -131,7 +134,9 @@ class Effort:
 
 def effort_of(draft: Draft) -> Effort | None:
     """Known before the variables are, since it does not depend on them."""
-    stated = Reading(Draft(draft.fields, [], [])).data
+    if "compared" not in draft.kinds():
+        return None
+    stated = ParsedDraft(Draft(draft.fields | {"feedback": "preference"}, [], [])).data
     keys = {key: stated[key] for key in ("feedback", "budget", "compare", "panel") if key in stated}
     try:
         study = Definition(name="x", variables=[{"name": "x", "type": "continuous", "low": 0, "high": 1}], **keys)
