@@ -158,4 +158,5 @@ def test_a_running_study_gains_an_outcome_and_a_variable_and_is_asked_about_a_la
     press(admin, "Yes, save it")
     stored = site.study(study)
     assert stored["definition"]["outcomes"][1] == {"name": "pH", "goal": "target", "target": 7.2, "at_most": 8}
-    assert (stored["answered"], stored["best"]["values"]) == (1, {"temperature": 30, "solvent": "EtOH", "salt": 0})
+    assert stored["answered"] == 1
+    assert site.history(study)[0]["actual"] == {"temperature": 30, "solvent": "EtOH", "salt": 0}
