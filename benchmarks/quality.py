@@ -11,6 +11,7 @@ import click
 from threadpoolctl import threadpool_limits
 
 from benchmarks import players, problems, runs
+from benchmarks.ablations import ABLATIONS
 from benchmarks.play import play
 from benchmarks.runs import Job
 from benchmarks.scores import RESULTS, write_references
@@ -56,6 +57,10 @@ def _overrides(context: click.Context, parameter: click.Parameter, given: Sequen
         except ValueError as error:
             raise click.BadParameter(str(error)) from None
     return overrides
+
+
+def _file_of(method: str) -> Path:
+    return RESULTS / f"{'ablations' if method in ABLATIONS else method}.csv"
 
 
 @click.group()
@@ -108,7 +113,7 @@ def run(
         raise click.UsageError(f"Give --data, the folder that holds {', '.join(sorted(needed))}.")
     if first_seed < FIRST_FRESH_SEED:
         cells = {cell: None for cell in cells if cell[2] not in problems.HELD_OUT}
-    files = {method: output or RESULTS / f"{method}.csv" for _, method, _ in cells}
+    files = {method: output or _file_of(method) for _, method, _ in cells}
     for path in set(files.values()) if again else ():
         kept = [each for job, each in runs.read([path]).items() if job[:3] not in cells]
         path.unlink(missing_ok=True)
@@ -145,7 +150,7 @@ def report(files: Sequence[Path]) -> None:
     """Print the tables of FILES. With none, take the stored results and refresh docs/benchmarks.md too."""
     from benchmarks.report import draw_convergence, write_tables
 
-    stored = Stored(runs.read(files or [RESULTS / f"{method}.csv" for method in players.METHODS]).values())
+    stored = Stored(runs.read(files or set(map(_file_of, players.METHODS))).values())
     made = tables(stored)
     _print(made)
     if not files:

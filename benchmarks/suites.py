@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from benchmarks.ablations import ABLATIONS
 from benchmarks.problems import BOXES, CAMPAIGNS, EVERYDAY, FRONTS, INVENTED, LIMITED, SEVEN, SIX, SPACES, SYNTHETIC
 from benchmarks.problems.benchmark import Benchmark
 from facetwise.app.simulation.judge import Flaws, Judge, panel
 from facetwise.app.simulation.problem import Problem
 
 PAPER = (*SYNTHETIC, "xg-mnist")
-TIGHT = ("solvent", "horst6", "blend", "coating", "tank")
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,6 @@ SETTINGS = {
     "panel-careless": replace(_PANEL, title="The same panel, one judge answering at random", careless=1),
     "trade-offs": Setting("40 measurements and 15 trade-off answers", "measurement", 40, trade_offs=15),
     "measured-20": Setting("20 measurements", "measurement", 20),
-    "measured-50": Setting("50 measurements", "measurement", 50),
     "measured-100": Setting("100 measurements", "measurement", 100),
     "compared-100": Setting("99 comparisons", "preference", 99),
 }
@@ -102,9 +101,8 @@ SUITES: dict[str, list[Arm]] = {
     "measured": [("measured", "auto", SEVEN)],
     "compared": [("compared", "auto", SEVEN)],
     "reversed": [("reversed", "auto", SIX)],
-    "noisy": [("noisy", "auto", SEVEN)],
     "campaigns": [(setting, "auto", CAMPAIGNS) for setting in CAMPAIGN_SETTINGS],
-    "everyday": [("measured", "auto", INVENTED), ("compared", "auto", INVENTED)],
+    "everyday": [("measured", "auto", INVENTED)],
     "bench": [(setting, "auto", EVERYDAY) for setting in BENCH_SETTINGS],
     "people": [(setting, "auto", EVERYDAY) for setting in PEOPLE_SETTINGS],
     "fronts": [("measured", "auto", FRONTS), ("trade-offs", "auto", FRONTS)],
@@ -113,17 +111,11 @@ SUITES: dict[str, list[Arm]] = {
         (setting, method, [name]) for name, setting in SPACE_SETTINGS.items() for method in ("auto", "workaround")
     ],
     "descriptors": [("measured-20", method, ["redoxmer"]) for method in ("auto", "workaround", "shuffled")],
-    "suzuki": [("measured-50", "auto", ["suzuki"])],
-    "solvent": [("measured-50", "auto", ["solvent"])],
+    "solvent": [("measured", "auto", ["solvent"])],
     "long": [("measured-100", "auto", PAPER), ("compared-100", "auto", PAPER)],
     "paper": [("measured-100", "pwas", SYNTHETIC), ("compared-100", "pwas", SYNTHETIC)],
     "pwas": [("measured", "pwas", SEVEN), ("compared", "pwas", SEVEN)],
-    "ablation": [
-        *((setting, method, SEVEN) for setting in ("measured", "compared") for method in ("no-milp", "no-gp")),
-        ("compared", "no-rematches", SEVEN),
-        ("reversed", "no-rematches", SIX),
-    ],
-    "tight": [("measured", method, TIGHT) for method in ("auto", "no-milp")],
+    "ablation": [(each.setting, name, each.problems) for name, each in ABLATIONS.items()],
     "campaign-peers": [
         (setting, method, problems)
         for setting in CAMPAIGN_SETTINGS
@@ -136,7 +128,6 @@ SUITES: dict[str, list[Arm]] = {
         ("reversed", "botorch", SIX),
         ("person", "botorch", EVERYDAY),
         *((setting, "qlognei", EVERYDAY) for setting in BENCH_SETTINGS),
-        ("noisy", "qlognei", SEVEN),
         ("measured", "baybe", ["arylation-cost"]),
     ],
 }

@@ -117,15 +117,17 @@ class Observations:
 
     def _strayed(self) -> dict[int, Candidate]:
         """The settings really used, by their place in the log, where they are not those of the candidate."""
-        runs = {
-            place: (self._questions[answer.question].candidates[0], actual)
-            for place, answer in enumerate(self.log)
-            if (actual := getattr(answer.said, "actual", None))
-        }
+        actuals = [getattr(answer.said, "actual", None) for answer in self.log]
+        if self.history.in_rounds:
+            # The tasters of a round all score the one sample, as the experimenter says it was made.
+            made = {answer.question: actual for answer, actual in zip(self.log, actuals, strict=True) if actual}
+            actuals = [made.get(answer.question) for answer in self.log]
+        planned = (self._questions[answer.question].candidates[0] for answer in self.log)
+        runs = {place: (each, used) for place, (each, used) in enumerate(zip(planned, actuals, strict=True)) if used}
         followed = _followed(self.space, list(runs.values()), self.tuning.search.followed)
         return {
-            place: Candidate(planned.id, actual)
-            for (place, (planned, actual)), is_close in zip(runs.items(), followed, strict=True)
+            place: Candidate(each.id, used)
+            for (place, (each, used)), is_close in zip(runs.items(), followed, strict=True)
             if not is_close
         }
 

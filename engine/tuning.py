@@ -17,7 +17,7 @@ class KernelTuning:
     label_scale: float = 1.8
     # Past this many variables, the length scales grow with the root of their number, as distances do.
     plain_dimension: float = 6
-    spread: float = 0.85
+    spread: float = 1.0
     # Narrower, so that descriptors which say nothing do no harm.
     descriptor_spread: float = 0.55
     # The median variance of all main effects together, against 1 for the Matérn part.
@@ -38,8 +38,9 @@ class ReadingTuning:
     low_noise: float = -6.0
     high_noise: float = -2.5
     noise_spread: float = 2.0
-    # The prior of κ in the warp log(1 + κ·loss).
-    warp: float = 1.0
+    # The prior of κ in the warp log(1 + κ·loss): its median, until replicates disagree and afterwards.
+    warp: float = 1.7
+    noisy_warp: float = 1.0
     warp_spread: float = 1.5
     # Intervals and chances are widened by this factor, since no kernel is true.
     widening: float = 1.05

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Protocol
 
+from benchmarks.ablations import ABLATIONS
 from benchmarks.problems.benchmark import Benchmark
 from facetwise.app.simulation.judge import Reply
 from facetwise.app.simulation.problem import Settings
@@ -18,9 +19,6 @@ PEERS = {
     "qlognei": "BoTorch qLogNEI",
     "qlognei-own": "BoTorch qLogNEI, own optimiser",
     "baybe": "BayBE ParetoObjective",
-}
-ABLATIONS: dict[str, Overrides] = {
-    "no-milp": {"search.milp": False},
 }
 METHODS = ("auto", "pwas", "workaround", "shuffled", *ABLATIONS, *PEERS)
 
@@ -58,4 +56,4 @@ def start(
     from benchmarks.players.ours import EnginePlayer
 
     posed = {**definition, "method": "pwas" if method == "pwas" else "auto"}
-    return EnginePlayer(posed, {**(overrides or {}), **ABLATIONS.get(method, {})})
+    return EnginePlayer(posed, {**(overrides or {}), **(ABLATIONS[method].overrides if method in ABLATIONS else {})})

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from sklearn.ensemble import ExtraTreesRegressor
 
 from benchmarks.problems.benchmark import Benchmark, draw_in_box
 from facetwise.app.simulation.outcomes import outcomes_of
@@ -41,6 +40,9 @@ def table(folder: Path, name: str = "table.csv", **changes: Any) -> Benchmark:
 
 def campaign(folder: Path) -> Benchmark:
     """The optimum is the forest's best over the runs and many random points."""
+    # Imported here, so that it does not count in the memory of a step.
+    from sklearn.ensemble import ExtraTreesRegressor
+
     definition, rows, results = read(folder, "runs.csv")
     variables, goal = definition["variables"], definition["objective"]
 

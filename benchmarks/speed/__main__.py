@@ -12,7 +12,7 @@ from benchmarks.report import write_tables
 from benchmarks.speed import checkouts, rows
 from benchmarks.tables.figures import markdown
 
-PARTS = ("history", "peers", "size", "batch", "ranking", "outcomes", "space", "click")
+PARTS = ("history", "peers", "size", "batch", "ranking", "outcomes", "tasters", "space", "click")
 
 
 @click.command()
@@ -37,6 +37,7 @@ def main(data: Path | None, only: Sequence[str] | None, against: Path | None) ->
         "batch": rows.by_batch(),
         "ranking": rows.by_ranking(),
         "outcomes": rows.by_outcomes(),
+        "tasters": rows.by_tasters(),
         "space": rows.by_space(),
         "click": rows.by_click(),
     }

@@ -10,7 +10,7 @@ from benchmarks.clicks import time_clicks
 from benchmarks.players import PEERS
 from benchmarks.problems import spaces
 from benchmarks.problems.wide import many_outcomes, wide
-from benchmarks.speed.studies import SEED, LongStudy, Study, long_study, peak_megabytes, take_turns
+from benchmarks.speed.studies import SEED, LongStudy, Study, Tasting, long_study, peak_megabytes, take_turns
 
 CONSTRAINED = ("horst6", "ros-cam")
 UNCONSTRAINED = tuple(name for name in problems.SEVEN if name not in CONSTRAINED)
@@ -99,6 +99,12 @@ def by_outcomes() -> Rows:
         take_turns([six, one], 6)
         yield row(f"A step with six outcomes, against one, with {length:,} results", six.median(1), one.median(1))
     yield memory(peak_megabytes(partial(_with_outcomes, 6, 1000)))
+
+
+def by_tasters() -> Rows:
+    many, few = Tasting(200), Tasting(8)
+    take_turns([many, few], 6)
+    yield row("A step with 200 tasters and 10,000 scores, against 8 tasters", many.median(1), few.median(1))
 
 
 def _curved() -> Study:

@@ -81,10 +81,9 @@ class LongStudy(Timed):
         started = time.process_time()
         taken = step(self._definition, History(tuple(self._questions), tuple(self._answers)), self._batch)
         self.seconds.append(time.process_time() - started)
-        # The other side may be a release, which calls them proposals.
-        proposals = getattr(taken, "proposals", None) or taken.suggestions
-        assert len(proposals) == self._batch
-        self._answer(proposals[0].candidates)
+        suggestions = taken.suggestions
+        assert len(suggestions) == self._batch
+        self._answer(suggestions[0].candidates)
 
     def _answer(self, candidates: Sequence[Settings]) -> None:
         shown = [self._known.setdefault(values_key(each), Candidate(len(self._known) + 1, each)) for each in candidates]
@@ -93,6 +92,32 @@ class LongStudy(Timed):
         measured = Measured(tuple(reply.results.values())) if reply.results else Failed()
         self._questions.append(Question(len(self._questions) + 1, tuple(shown)))
         self._answers.append(Answer(len(self._questions), ranked if reply.ranking else measured))
+
+
+class Tasting(Timed):
+    """The next sample, after a panel has scored 50 random ones."""
+
+    def __init__(self, tasters: int) -> None:
+        super().__init__()
+        coffee, generator = problems.load("coffee"), random.Random(0)
+        liking = {"name": "liking", "kind": "scored", "low": 0, "high": 10, "goal": "maximize"}
+        self._definition = Definition.parse(coffee.problem.posed(SEED, objective=liking, panel=tasters, budget=99))
+        questions = [Question(id_, (Candidate(id_, coffee.draw(generator)),)) for id_ in range(50)]
+        answers = [
+            Answer(
+                each.id,
+                Measured((generator.gauss(coffee.problem.value(each.candidates[0].values) or 0, 1),)),
+                str(seat),
+            )
+            for each in questions
+            for seat in range(tasters)
+        ]
+        self._history = History(questions, answers, (), True, frozenset(range(50)))
+
+    def advance(self) -> None:
+        started = time.process_time()
+        step(self._definition, self._history)
+        self.seconds.append(time.process_time() - started)
 
 
 def long_study(feedback: str, length: int, batch: int = 1) -> LongStudy:

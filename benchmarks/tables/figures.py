@@ -14,9 +14,6 @@ NOT_MEASURED = "Not measured."
 TITLES = {
     "auto": "Facetwise `auto`",
     "pwas": "Facetwise `pwas`",
-    "no-milp": "`auto` without MILP proposals",
-    "no-gp": "`auto` without the GP",
-    "no-rematches": "`auto` without rematches",
     **PEERS,
 }
 

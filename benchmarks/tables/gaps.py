@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 from functools import partial
-from statistics import fmean, median
+from itertools import product
 
-from benchmarks.players import ABLATIONS
-from benchmarks.problems import EVERYDAY, FRONTS, LIMITED, SEVEN, load
+from benchmarks.ablations import ABLATIONS
+from benchmarks.problems import FRONTS, LIMITED, load
 from benchmarks.problems.benchmark import Workaround
 from benchmarks.runs import Run
-from benchmarks.suites import PEOPLE_SETTINGS, SETTINGS, SPACE_SETTINGS, TIGHT
+from benchmarks.suites import SETTINGS, SPACE_SETTINGS
 from benchmarks.tables.figures import (
     MISSING,
     TITLES,
@@ -23,67 +23,30 @@ from benchmarks.tables.figures import (
     ratio,
     shown,
 )
-from facetwise.app.simulation.decision_maker import TASTES
 
 
-def gaps(stored: Stored, settings: Sequence[str], methods: Sequence[str], problems: Sequence[str]) -> str:
-    rows = []
-    for setting in settings:
-        own = [problem for problem in problems if setting != "reversed" or problem != "suzuki"]
-        played = [method for method in methods if stored.runs(setting, method, *own)]
-        if played:
-            rows.append([f"**{SETTINGS[setting].title}**", *[""] * (len(problems) + 3)])
-        for method in played:
-            mean = stored.gap(setting, method, own)
-            rows.append(
-                [
-                    TITLES[method],
-                    f"**{mean.show()}**" if mean else MISSING,
-                    *(shown(stored.gap(setting, method, [problem])) for problem in problems),
-                    stored.seeds(setting, method, own),
-                    f"{median(run.step_ms for run in stored.runs(setting, method, *own)):.0f}",
-                ]
-            )
-    return markdown(["", "Mean", *problems, "Seeds", "ms a step"], rows)
-
-
-def real_tables(stored: Stored) -> str:
-    rows = []
-    if runs := stored.runs("measured-50", "auto", "suzuki"):
-        rows.append(
-            ["suzuki: the best yield, of 100", estimate([run.curve[-1] for run in runs]).show(), str(len(runs))]
-        )
-    if runs := stored.runs("measured-50", "auto", "solvent"):
-        rows.append(
-            ["solvent: how many of the top ten", estimate([run.top_ten for run in runs]).show(), str(len(runs))]
-        )
-    return markdown(["After 50 measurements", "`auto`", "Seeds"], rows)
-
-
-def ways_of_asking(stored: Stored) -> str:
-    """What each costs in samples, and its change from the plainer way that it varies."""
-    plainer = {"hinted": "person", "ranked": "person", "ranked-tired": "person", "panel-careless": "panel"}
-    rows = []
-    for setting in PEOPLE_SETTINGS:
-        if runs := stored.runs(setting, "auto", *EVERYDAY):
-            samples = list(map(figure("samples"), runs))
-            pairs = paired(runs, stored.runs(plainer.get(setting, ""), "auto", *EVERYDAY))
-            against = [SETTINGS[plainer[setting]].title, change(pairs).show("+.2f")] if pairs else [MISSING] * 2
-            rows.append([SETTINGS[setting].title, f"{fmean(samples):.0f}", f"{max(samples):.0f}", *against])
-    return markdown(["Way of asking", "Samples made, mean", "At most", "Against", "Change in gap left"], rows)
+def gaps(stored: Stored, settings: Sequence[str], problems: Sequence[str], **groups: Sequence[str]) -> str:
+    """The mean over each group of problems, and then each of the `problems` by itself."""
+    rows, every = [], [problem for group in groups.values() for problem in group]
+    for setting, method in product(settings, TITLES):
+        if stored.runs(setting, method, *every):
+            own = [[each for each in group if (setting, each) != ("reversed", "suzuki")] for group in groups.values()]
+            means = [shown(stored.gap(setting, method, group)) for group in own]
+            alone = [
+                f"{gap.mean:.2f}" if (gap := stored.gap(setting, method, [each])) else MISSING for each in problems
+            ]
+            title = f"**{SETTINGS[setting].title}**" if method == "auto" else TITLES[method]
+            rows.append([title, *means, *alone, stored.seeds(setting, method, every)])
+    return markdown(["", *(name.replace("_", " ") for name in groups), *problems, "Seeds"], rows)
 
 
 def trade_offs(stored: Stored) -> str:
     shortfall, rows = figure("shortfall"), []
     pairs = paired(stored.runs("trade-offs", "auto", *FRONTS), stored.runs("measured", "auto", *FRONTS))
-    groups = {"**All**": pairs} | {name: [pair for pair in pairs if pair[0].job.problem == name] for name in FRONTS}
-    for turn, taste in enumerate(TASTES):
-        groups[f"Taste: {taste}"] = [pair for pair in pairs if pair[0].job.seed % len(TASTES) == turn]
-    for title, group in groups.items():
-        if values := [(shortfall(asked), shortfall(unasked)) for asked, unasked in group]:
-            asked, unasked = (estimate(column).show(".3f") for column in zip(*values, strict=True))
-            rows.append([title, unasked, asked, shown(ratio(values)), str(len(values))])
-    return markdown(["Shortfall", "No answers", "15 answers", "Ratio", "Runs"], rows)
+    if values := [(shortfall(asked), shortfall(unasked)) for asked, unasked in pairs]:
+        asked, unasked = (estimate(column).show(".3f") for column in zip(*values, strict=True))
+        rows.append([unasked, asked, shown(ratio(values)), str(len(values))])
+    return markdown(["Shortfall with no answers", "15 answers", "Ratio", "Runs"], rows)
 
 
 def limits(stored: Stored) -> str:
@@ -102,14 +65,12 @@ def spaces(stored: Stored) -> str:
     for problem, setting in SPACE_SETTINGS.items():
         if runs := stored.runs(setting, "auto", problem):
             workaround = load(problem).workaround or Workaround(MISSING, "")
-            ours, without = (shown(stored.gap(setting, method, [problem])) for method in ("auto", "workaround"))
+            ours = shown(stored.gap(setting, "auto", [problem]))
             pairs = paired(runs, stored.runs(setting, "workaround", problem))
-            if empty := sum(math.isnan(other.gap()) for _, other in pairs):
-                without = f"No result at all in {empty} runs"
             halfway = partial(Run.gap, checkpoint=(len(runs[0].curve) - 1) // 2)
             differences = (_difference(pairs, measure) for measure in (Run.gap, halfway))
-            rows.append([problem, f"`{workaround.key}`", ours, workaround.title, without, *differences, str(len(runs))])
-    header = ["Problem", "Key", "Gap left", "Without the key", "Its gap left", "Difference", "Halfway", "Seeds"]
+            rows.append([problem, f"`{workaround.key}`", ours, workaround.title, *differences])
+    header = ["Problem", "Key", "Gap left", "Without the key", "Difference", "Halfway"]
     return markdown(header, rows)
 
 
@@ -132,14 +93,9 @@ def descriptors(stored: Stored) -> str:
 
 
 def ablation(stored: Stored) -> str:
-    """Each part's worth, as the change from `auto` on the same problems and seeds."""
-    groups: list[tuple[str, str, str, Sequence[str]]]
-    groups = [(setting, method, "The peers' table", SEVEN) for setting in SETTINGS for method in ABLATIONS]
-    groups += [("measured", "no-milp", problem, (problem,)) for problem in TIGHT]
+    """Each rule's worth, as the change from `auto` on the same problems and seeds."""
     rows = []
-    for setting, method, title, problems in groups:
-        if pairs := paired(stored.runs(setting, method, *problems), stored.runs(setting, "auto", *problems)):
-            time = median(without.step_ms / whole.step_ms for without, whole in pairs)
-            figures = change(pairs).show("+.2f"), f"{time:.2f}×", str(len(pairs))
-            rows.append([SETTINGS[setting].title, TITLES[method], title, *figures])
-    return markdown(["Setting", "Method", "Problems", "Change in gap left", "Time a step", "Runs"], rows)
+    for name, (title, _, setting, problems) in ABLATIONS.items():
+        if pairs := paired(stored.runs(setting, name, *problems), stored.runs(setting, "auto", *problems)):
+            rows.append([title, setting, change(pairs).show("+.2f"), str(len(pairs))])
+    return markdown(["Without", "Setting", "Change in gap left", "Runs"], rows)

@@ -33,15 +33,7 @@ def against_paper(stored: Stored, method: str, problems: Sequence[str]) -> str:
             digits = 3 if (problem, name) == ("horst6", "PWAS") else 4
             lead = sign * (round(ours.mean, digits) - theirs.mean)
             margin = 2 * math.hypot(ours.error, theirs.error)
-            verdict = "as good or better" if lead >= 0 else "within the margin" if lead >= -margin else "**worse**"
-            figures = (
-                theirs.show(".4f"),
-                ours.show(".4f"),
-                f"{median(finals):.4f}",
-                f"{worst:.4f}",
-                f"{margin:.4f}",
-                verdict,
-            )
-            rows.append([problem, name, *figures, str(len(runs)), f"{median(run.step_ms for run in runs):.0f}"])
-    ours_are = f"`{method}`, mean", "Median", "Worst run"
-    return markdown(["Problem", "Against", "Paper", *ours_are, "Margin", "Ours is", "Seeds", "ms a step"], rows)
+            verdict = "as good" if lead >= 0 else "within error" if lead >= -margin else "**worse**"
+            figures = f"{theirs.mean:.4f}", ours.show(".4f"), f"{median(finals):.4f}", f"{worst:.4f}"
+            rows.append([f"{problem}, {name}", *figures, verdict])
+    return markdown(["", "Paper", f"`{method}`, mean", "Median", "Worst", "Ours is"], rows)

@@ -188,8 +188,10 @@ class Measured(Sampled):
     def _priors(self, is_noisy: bool) -> Priors:
         """Under noise the warp bends one way only, since small differences among poor results are then noise."""
         tuning, errors = self.tuning.readings, self.errors
-        noise, floor = (tuning.high_noise, 0) if is_noisy else (tuning.low_noise, -1)
+        noise, bend, floor = (
+            (tuning.high_noise, tuning.noisy_warp, 0) if is_noisy else (tuning.low_noise, tuning.warp, -1)
+        )
         # A recorded outcome, or one with a target, has no good end to stretch. Known errors need a straight scale.
         is_warped = self.has_good_side and errors is None
-        warp = (tuning.warp, tuning.warp_spread, floor) if is_warped else (0.0, 0.0, -1)
+        warp = (bend, tuning.warp_spread, floor) if is_warped else (0.0, 0.0, -1)
         return Priors(noise, tuning.noise_spread, *warp, None if errors is None else errors / self.scale.width**2)

@@ -102,7 +102,7 @@ def test_gap_left_is_zero_at_the_optimum_and_one_at_chance():
     assert both.gap("measured", "auto", ["func-2c", "ros-cam"]) is None
 
 
-@pytest.mark.parametrize(("mean", "verdict"), [(-1.2, "as good or better"), (-1.0, "within"), (-0.9, "worse")])
+@pytest.mark.parametrize(("mean", "verdict"), [(-1.2, "as good"), (-1.0, "within"), (-0.9, "worse")])
 def test_the_verdict_against_the_paper(mean, verdict):
     # The paper has -1.1151 ± 0.0708, and lower is better.
     ours = outcomes("measured-100", "pwas", ros_cam=[mean - 0.01, mean + 0.01])

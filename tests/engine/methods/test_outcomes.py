@@ -54,7 +54,7 @@ def test_the_front_is_exactly_the_undominated_results_and_is_well_covered(explor
         return first != second and first["yield"] >= second["yield"] and first["cost"] <= second["cost"]
 
     front = optimizer.front()
-    expected = {each["cost"] for each in told if not any(beats(other, each) for other in told)}
+    expected = [each["cost"] for each in told if not any(beats(other, each) for other in told)]
     costs = [each.outcomes["cost"] for each in front]
     assert costs == sorted(expected, reverse=True)
     assert max(dear - cheap for dear, cheap in itertools.pairwise([10, *costs, 0])) < 2.5

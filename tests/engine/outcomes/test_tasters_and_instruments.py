@@ -68,6 +68,14 @@ def test_a_sample_closes_when_the_panel_has_scored_it_and_costs_one():
     assert (optimizer.ask(), optimizer.best().outcomes) == (None, {"liking": pytest.approx(8), "pH": 4.2})
 
 
+def test_scores_are_of_the_sample_as_it_was_really_made():
+    optimizer = Optimizer(stated(LIKING, PH))
+    question = optimizer.ask()
+    optimizer.tell(question.id, outcomes={"liking": 7}, judge="ann")
+    optimizer.tell(question.id, outcomes={"pH": 4}, actual={"sugar": 9.9})
+    assert (optimizer.best().values["sugar"], optimizer.best().outcomes) == (9.9, {"liking": 7, "pH": 4})
+
+
 def test_two_instruments_on_one_sample_cost_one():
     optimizer = Optimizer(stated({"name": "body", "goal": "maximize"}, PH, budget=2))
     question = optimizer.ask()
@@ -86,7 +94,7 @@ def test_a_generous_panel_lifts_no_recipe():
     assert optimizer.best().values["sugar"] in (5, 6, 7)
     (panel,) = panel_performance(optimizer._findings.evidence)
     levels = {each.judge: each.level for each in panel.tasters}
-    assert levels["cy"] - levels["ann"] == pytest.approx(3.5, abs=0.5)
+    assert 2.5 < levels["cy"] - levels["ann"] < 3.5  # shrunk a little, since one sample ties the sittings
 
 
 @pytest.mark.parametrize("differences", [0, 1])
