@@ -134,16 +134,16 @@ class Observations:
     def _count_failures(self) -> None:
         """An experiment has `failed` if it never worked, and a judged sample if it was often unusable."""
         worked, broke, unusable = list[int](), list[int](), list[int]()
-        counted = set[tuple[int, ...]]()
+        counted = set[int]()
         for answer, points in zip(self.log, self.logged_points, strict=True):
             if isinstance(answer.said, Failed):
                 broke += points
             elif isinstance(answer.said, Ranked) and answer.said.unusable:
                 for point, is_unusable in zip(points, self._unusable(answer, answer.said), strict=True):
                     (unusable if is_unusable else worked).append(point)
-            elif not (self.history.in_rounds and len(points) == 1 and (answer.question, *points) in counted):
+            elif not (self.history.in_rounds and len(points) == 1 and answer.question in counted):
                 # All the scores and readings of one round are of one sample.
-                counted.add((answer.question, points[0]))
+                counted.add(answer.question)
                 worked += points
         counts = (np.bincount(each, minlength=len(self.points)) for each in (worked, broke + unusable, unusable))
         self.successes, self.failures, times_unusable = counts

@@ -123,7 +123,7 @@ class SearchTuning:
     design_pool: int = 100
     distance_weight: float = 2
     # Points are drawn and scored `pool` at a time. Each parent of a neighbour is `decay` less likely than the last.
-    pool: int = 200
+    pool: int = 160
     decay: float = 0.35
     refinements: int = 3
     # The true values of this many leaders are drawn jointly: `draws` times for one goal, and else `utility_draws`.

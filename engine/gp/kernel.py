@@ -64,7 +64,7 @@ class Kernel:
         covariance, matern, slope = self._covariance(weights, inputs, inputs)
 
         def gradient(outer: Floats) -> Floats:
-            pull, places = outer * slope * smooth, inputs.places
+            pull, places = outer * slope * (-5 / 6 * smooth), inputs.places
             of_places = 2 * (pull.sum(axis=1) @ places**2 - (pull @ places * places).sum(axis=0))
             of_effects = (outer @ inputs.effects * inputs.effects).sum(axis=0)
             by_distance = inverse_squares * np.bincount(self._part_of_place, of_places, len(effects))
@@ -83,12 +83,15 @@ class Kernel:
     def _covariance(
         self, weights: tuple[Floats, Floats, float], first: Inputs, second: Inputs
     ) -> tuple[Floats, Floats, Floats]:
-        """K, M and M′."""
+        """K, and the two arrays of `_matern`."""
         of_places, of_effects, smooth = weights[0][self._part_of_place], weights[1][self._part_of_effect], weights[2]
         squares = (first.places**2 @ of_places)[:, None] + second.places**2 @ of_places
         squares -= (2 * first.places * of_places) @ second.places.T
         matern, slope = _matern(squares)
-        return smooth * matern + (first.effects * of_effects) @ second.effects.T + 1, matern, slope
+        covariance = (first.effects * of_effects) @ second.effects.T
+        covariance += smooth * matern
+        covariance += 1
+        return covariance, matern, slope
 
 
 def _sides(features: Features) -> Floats:
@@ -126,11 +129,19 @@ def _slopes(features: Features, tuning: KernelTuning) -> Floats:
 
 
 def _matern(squares: Floats) -> tuple[Floats, Floats]:
-    """M = (1 + t + t²/3) e^-t with t = √(5r²), and its slope in r², M′ = -5/6 (1 + t) e^-t."""
-    distance = np.sqrt(5 * np.maximum(squares, 0))
-    decay = np.exp(-distance)
-    leading = (1 + distance) * decay
-    return leading + distance * distance / 3 * decay, leading * (-5 / 6)
+    """M = (1 + t + t²/3) e^-t with t = √(5r²), and (1 + t) e^-t, which is -6/5 of its slope in r².
+
+    It overwrites `squares`: a step spends more time here than anywhere else.
+    """
+    np.maximum(squares, 0, out=squares)
+    leading = np.sqrt(5 * squares)
+    decay = np.exp(-leading)
+    leading += 1
+    leading *= decay
+    squares *= 5 / 3
+    squares *= decay
+    squares += leading
+    return squares, leading
 
 
 def _dimension(points: Floats) -> float:

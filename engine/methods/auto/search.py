@@ -76,9 +76,8 @@ class _Search:
     def repeat(self, pending: int) -> tuple[int, ...]:
         """A replicate or a rematch, if some outcome wants one that makes a whole question."""
         evidence = self._evidence
-        skipped = {
-            tuple(evidence.asked_about[each.question]) for each in evidence.history.answers if each.said == Skipped()
-        }
+        skips = (each.question for each in evidence.history.answers if isinstance(each.said, Skipped))
+        skipped = {tuple(evidence.asked_about[question]) for question in skips}
         for model in evidence.learnt:
             again = model.worth_repeating(self._acquisition.leaders, pending)
             if len(again) == evidence.definition.question_size and again not in skipped:

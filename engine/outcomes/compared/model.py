@@ -19,7 +19,7 @@ from facetwise.engine.outcomes.model import DRAWS, ENDS, Learnt
 from facetwise.engine.outcomes.scale import SAME, Scale
 
 # Limits on work: about how many new candidates and answers are modelled, and how many points are predicted at once.
-_MOST_POINTS, _MOST_ANSWERS, _AT_ONCE = 160, 1500, 2000
+_MOST_POINTS, _MOST_ANSWERS, _AT_ONCE = 160, 1500, 250
 
 
 class Compared(Learnt):
