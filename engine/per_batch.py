@@ -18,8 +18,8 @@ _TRIAL, _MOST_OTHERS = 8, 30
 def batches(evidence: Evidence, picks: Callable[[Evidence, int], Sequence[Pick]]) -> Iterator[Evidence]:
     """The evidence with every `per_batch` variable held, at the most promising values first.
 
-    Samples that are being made fix those values. One that a judge has had before exists already, and may have others:
-    were it held to the batch, no answer could weigh that variable.
+    Samples that are being made fix those values. A sample that is shown again may have others: if all samples in a
+    comparison had the same oven temperature, no answer would say which temperature is better.
     """
     names = [variable.name for variable in evidence.definition.variables if variable.per_batch]
     made = [evidence.candidate(index)[1] for index in evidence.being_made] if names else []
@@ -29,9 +29,10 @@ def batches(evidence: Evidence, picks: Callable[[Evidence, int], Sequence[Pick]]
         yield free
         return
     trial = [point for pick in picks(free, max(1, _TRIAL // evidence.definition.question_size)) for point in pick.new]
-    for points in (_most_central_first(free, np.array(trial).reshape(-1, free.space.size)), None):
-        for values in _shared_values(free, _untried(free) if points is None else points, names):
-            yield evidence.holding({**values, **held})
+    for values in _shared_values(free, _most_central_first(free, np.array(trial).reshape(-1, free.space.size)), names):
+        yield evidence.holding({**values, **held})
+    for values in _shared_values(free, _untried(free), names):
+        yield evidence.holding({**values, **held})
 
 
 def _most_central_first(evidence: Evidence, trial: Floats) -> Floats:

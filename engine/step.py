@@ -92,7 +92,7 @@ def _with_new_candidates(evidence: Evidence, count: int, method: Method) -> list
 
 
 def _undecided(evidence: Evidence) -> list[Suggestion]:
-    """With nothing new left, the best two neighbours in the order that have never been put side by side."""
+    """With nothing new left, compare the highest two neighbours in the standings that have never met."""
     size = evidence.definition.question_size
     order = evidence.showable.tolist() if size > 1 else []
     met = {pair for points in evidence.asked_about.values() for pair in permutations(points, 2)}

@@ -8,7 +8,7 @@ from facetwise.engine.affine.acquisition import AcquisitionMilp
 from facetwise.engine.affine.encoding import Encoding
 from facetwise.engine.arrays import Floats
 from facetwise.engine.errors import SolverError
-from facetwise.engine.sampling.feasible_points import blends, latin_hypercube
+from facetwise.engine.sampling.feasible_points import convex_combinations, latin_hypercube
 from facetwise.engine.sampling.rounding import rounded
 from facetwise.engine.solver.feasible_set import FeasibleSet
 from facetwise.engine.solver.milp import Effort, dot, total
@@ -28,7 +28,7 @@ _SAME_VERTEX, _APART = 1e-6, 0.02
 
 @lru_cache(maxsize=32)
 def sampled_design(space: Space, size: int, seed: int) -> Floats:
-    """Up to `size` distinct feasible points. Where these fall short, `scattered` finds the rest one at a time."""
+    """Up to `size` distinct feasible points. Where these fall short, `maximin_point` finds the rest one at a time."""
     rng = np.random.default_rng([seed, size])
     region = space.region
     if not region.formulas:
@@ -36,7 +36,7 @@ def sampled_design(space: Space, size: int, seed: int) -> Floats:
     elif space.free[space.varies].all() and region.required.all() and not region.tests:
         points = vertices(space, rng, min(size, _MOST_VERTICES))
         if 0 < len(points) < size and not region.equal.any():
-            points = np.vstack([points, blends(space, rng, points, size - len(points))])
+            points = np.vstack([points, convex_combinations(space, rng, points, size - len(points))])
     else:
         points = np.empty((0, space.size))
         for _ in range(_FILTER_ROUNDS):
@@ -65,7 +65,7 @@ def vertices(space: Space, rng: np.random.Generator, count: int) -> Floats:
     return found
 
 
-def scattered(encoding: Encoding, earlier: Floats) -> Floats | None:
+def maximin_point(encoding: Encoding, earlier: Floats) -> Floats | None:
     """The feasible point that is furthest from the earlier ones by max-box and Hamming distance."""
     milp = AcquisitionMilp(encoding)
     samples, terms = encoding(earlier), []

@@ -6,6 +6,7 @@
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from typing import Any, cast
 
 from facetwise.engine import limits
 from facetwise.engine.definition.formula import Curve, CurveKind, Linear
@@ -15,14 +16,7 @@ FUNCTIONS = ("abs", "min", "max", "sqrt", "log", "exp")
 _MOST_BITS = 1000  # of a denominator: exact arithmetic slows as it grows
 _SMALLEST = Fraction(99, 100) / Fraction(limits.MAX_MAGNITUDE)  # a hair under, so that the limit itself passes
 _LARGEST_EXPONENT = 100
-_CURVES: dict[str, CurveKind] = {"abs": "abs", "min": "min", "max": "max", "log": "log", "exp": "exp"}
-_OF_CONSTANTS: dict[str, Callable[..., Fraction | float]] = {
-    "abs": abs,
-    "min": min,
-    "max": max,
-    "log": math.log,
-    "exp": math.exp,
-}
+_OF_CONSTANTS: dict[str, Any] = {"abs": abs, "min": min, "max": max, "log": math.log, "exp": math.exp}
 
 
 class Arithmetic:
@@ -58,7 +52,7 @@ class Arithmetic:
             return self.power(arguments[0], Linear(constant=Fraction(1, 2)), at)
         if all(argument.is_constant for argument in arguments):
             return _worked_out(_OF_CONSTANTS[name], arguments, at)
-        return self._curve(_CURVES[name], arguments, at)
+        return self._curve(cast(CurveKind, name), arguments, at)
 
     def choice(self, arguments: Sequence[Linear], at: int) -> Linear:
         """A 0/1 test, the number where it is 1, and the number where it is 0."""

@@ -1,4 +1,4 @@
-"""A list of candidates, outside which nothing is suggested."""
+"""A definition's list of candidates. Only these are ever suggested."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence

@@ -138,12 +138,7 @@ class Reader:
             result = in_range(operation(result, self.number(node), place(sign)), place(node))
         return result
 
-    def _compare(
-        self,
-        left: tuple[_Meaning, Node],
-        sign: str,
-        right: tuple[_Meaning, Node],
-    ) -> Formula:
+    def _compare(self, left: tuple[_Meaning, Node], sign: str, right: tuple[_Meaning, Node]) -> Formula:
         sign = _SPELLINGS.get(sign, sign)
         for (category, _), (other, node) in ((left, right), (right, left)):
             if isinstance(category, _Category) and sign in ("==", "!="):

@@ -17,43 +17,9 @@ def exact(number: float) -> Fraction:
     return Fraction(repr(number))
 
 
-def _check_range(variable: "Continuous | Integer") -> None:
-    low, high, step = variable.low, variable.high, variable.step
-    if low > high:
-        raise FieldError("high", f"must be at least low ({low}), not {high}")
-    if step is not None and step <= 0:
-        raise FieldError("step", f"must be above 0, not {step}")
-    if step is not None and max(high - low, abs(low), abs(high)) / step > limits.MAX_INTEGER:
-        raise FieldError("step", f"{step} is too fine for numbers of this size")
-    if variable.log and variable.periodic:
-        raise FieldError("periodic", "cannot go with log: a circle has no small end")
-    if variable.log and low <= 0:
-        raise FieldError("low", f"must be above 0 on a log scale, not {low}")
-    if variable.periodic and low == high:
-        raise FieldError("periodic", "needs high above low, one whole turn on. To fix the value, use a constraint")
-    if variable.context is not None and not low <= variable.context <= high:
-        raise FieldError("context", f"{variable.context} is outside the range, {low} to {high}")
-
-
-def _check_list(variable: "Ordinal | Categorical") -> None:
-    value, count = Counter[Any](variable.values).most_common(1)[0]
-    if count > 1:
-        raise FieldError("values", f"lists {quoted(value)} more than once")
-    if variable.context is not None and variable.context not in variable.values:
-        advice = nearest(str(variable.context), map(str, variable.values))
-        raise FieldError("context", f"{quoted(variable.context)} is not one of the values.{advice}")
-
-
-def _check_role(variable: "Variable") -> None:
-    if variable.context is not None and variable.per_batch:
-        raise FieldError("per_batch", "cannot go with context: context is recorded, and a batch's value is chosen")
-    if variable.context is not None and variable.when is not None:
-        raise FieldError("when", "cannot go with context, which is recorded with every candidate")
-
-
-class Continuous(Frozen):
+class _Range(Frozen):
     name: Name
-    type: Literal["continuous"]
+    type: str
     low: Number
     high: Number
     step: Number | None = None
@@ -66,64 +32,78 @@ class Continuous(Frozen):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _check_range(self)
+        low, high, step = self.low, self.high, self.step
+        if low > high:
+            raise FieldError("high", f"must be at least low ({low}), not {high}")
+        if step is not None and step <= 0:
+            raise FieldError("step", f"must be above 0, not {step}")
+        if step is not None and max(high - low, abs(low), abs(high)) / step > limits.MAX_INTEGER:
+            raise FieldError("step", f"{step} is too fine for numbers of this size")
+        if self.log and self.periodic:
+            raise FieldError("periodic", "cannot go with log: a circle has no small end")
+        if self.log and low <= 0:
+            raise FieldError("low", f"must be above 0 on a log scale, not {low}")
+        if self.periodic and low == high:
+            raise FieldError("periodic", "needs high above low, one whole turn on. To fix the value, use a constraint")
+        if self.context is not None and not low <= self.context <= high:
+            raise FieldError("context", f"{self.context} is outside the range, {low} to {high}")
         _check_role(self)
         return self
 
 
-class Integer(Frozen):
+class _List(Frozen):
     name: Name
+    type: str
+    values: tuple[Any, ...]
+    unit: ShortText | None = None
+    when: Text | None = None
+    context: Any = None
+    per_batch: StrictBool = False
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        value, count = Counter(self.values).most_common(1)[0]
+        if count > 1:
+            raise FieldError("values", f"lists {quoted(value)} more than once")
+        if self.context is not None and self.context not in self.values:
+            advice = nearest(str(self.context), map(str, self.values))
+            raise FieldError("context", f"{quoted(self.context)} is not one of the values.{advice}")
+        _check_role(self)
+        if isinstance(self, Categorical) and self.descriptors is not None:
+            self.descriptors.check_labels(self.values)
+        return self
+
+
+def _check_role(variable: _Range | _List) -> None:
+    if variable.context is not None and variable.per_batch:
+        raise FieldError("per_batch", "cannot go with context: context is recorded, and a batch's value is chosen")
+    if variable.context is not None and variable.when is not None:
+        raise FieldError("when", "cannot go with context, which is recorded with every candidate")
+
+
+class Continuous(_Range):
+    type: Literal["continuous"]
+
+
+class Integer(_Range):
     type: Literal["integer"]
     low: ExactWhole
     high: ExactWhole
     step: ExactWhole | None = None
-    log: StrictBool = False
-    periodic: StrictBool = False
-    unit: ShortText | None = None
-    when: Text | None = None
     context: ExactWhole | None = None
-    per_batch: StrictBool = False
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        _check_range(self)
-        _check_role(self)
-        return self
 
 
-class Ordinal(Frozen):
-    name: Name
+class Ordinal(_List):
     type: Literal["ordinal"]
     values: tuple[Number, ...] = Field(min_length=1, max_length=limits.MAX_LABELS)
-    unit: ShortText | None = None
-    when: Text | None = None
     context: Number | None = None
-    per_batch: StrictBool = False
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        _check_list(self)
-        _check_role(self)
-        return self
 
 
-class Categorical(Frozen):
-    name: Name
+class Categorical(_List):
     type: Literal["categorical"]
     values: tuple[Label, ...] = Field(min_length=1, max_length=limits.MAX_LABELS)
-    unit: ShortText | None = None
-    when: Text | None = None
     context: Label | None = None
-    per_batch: StrictBool = False
     descriptors: Descriptors | None = None
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        _check_list(self)
-        _check_role(self)
-        if self.descriptors is not None:
-            self.descriptors.check_labels(self.values)
-        return self
 
 
 Variable = Continuous | Integer | Ordinal | Categorical

@@ -8,7 +8,7 @@ from facetwise.engine.affine.initial_design import vertices
 from facetwise.engine.arrays import Floats
 from facetwise.engine.errors import SolverError
 from facetwise.engine.evidence import Evidence
-from facetwise.engine.sampling.feasible_points import blends, every_point, sample, some_of
+from facetwise.engine.sampling.feasible_points import convex_combinations, every_point, sample, some_of
 from facetwise.engine.sampling.neighbours import neighbours
 from facetwise.engine.sampling.rounding import rounded
 from facetwise.engine.sampling.shortlists import listed_points, listed_rows
@@ -20,9 +20,9 @@ from facetwise.engine.space.points import Space, shorter_way
 
 # Limits on work: the tried points that are kept clear of, and the best of a pool that are tried for rounding.
 _RECENT, _MOST_ROUNDED = 300, 20
-# Where fewer than `_SCARCE` of the draws are feasible, `_HARDER` times as many are drawn, and landmarks are blended.
+# Where under `_SCARCE` of the draws are feasible, `_HARDER` times as many are drawn, and feasible points are combined.
 _SCARCE, _HARDER = 0.1, 5
-_LANDMARKS, _CORNERS = 200, 12
+_STARTS, _CORNERS = 200, 12
 # In a tiny region every rounded point may have been tried, so more digits are allowed.
 _FINER, _FINEST = DIGITS + 3, DIGITS + 6
 _PROVE = Effort(nodes=20_000, thorough=True)
@@ -42,8 +42,9 @@ def unexplored(evidence: Evidence, rng: np.random.Generator) -> Floats | None:
         left = listed_points(space, listed_rows(space))
         return _furthest(evidence, some_of(space, rng, left[evidence.untried(left)], draws))
     if point is None:
-        known = np.vstack([landmarks(space), evidence.points[evidence.eligible][-_RECENT:]])
-        pool = [sample(space, rng, _HARDER * draws), landmarks(space), blends(space, rng, known, draws)]
+        starts = _starting_points(space)
+        known = np.vstack([starts, evidence.points[evidence.eligible][-_RECENT:]])
+        pool = [sample(space, rng, _HARDER * draws), starts, convex_combinations(space, rng, known, draws)]
         if space.region.curves and len(known):
             parents = known[rng.integers(len(known), size=_HARDER * draws)]
             pool.append(neighbours(space, rng, parents, evidence.tuning.moves))
@@ -57,11 +58,11 @@ def unexplored(evidence: Evidence, rng: np.random.Generator) -> Floats | None:
 
 
 @lru_cache(maxsize=32)
-def landmarks(space: Space) -> Floats:
+def _starting_points(space: Space) -> Floats:
     """Feasible points to start from, with the solver's help where sampling finds few."""
     rng = np.random.default_rng(0)
-    points = sample(space, rng, _LANDMARKS)
-    if len(points) < _SCARCE * _LANDMARKS:
+    points = sample(space, rng, _STARTS)
+    if len(points) < _SCARCE * _STARTS:
         first = any_point(space)
         points = np.vstack([points, vertices(space, rng, _CORNERS), *([] if first is None else [first])])
     return points
@@ -86,7 +87,7 @@ def _novelty(evidence: Evidence, pool: Floats) -> Floats:
     if not len(recent) or not len(pool):
         return np.asarray(-((unit - 0.5) ** 2 * ~space.categorical).sum(axis=1))
     distance = space.distances(pool, recent).min(axis=1)
-    # Distance alone would pile the points into the corners, so the ends of a range crowd a value as a tried one does.
+    # Distance alone would pile the points into the corners, so the ends of a range repel a value as tried values do.
     reach = np.where(space.categorical, 1, 2 / min(len(recent) + 1, tuning.most_initial))
     crowding = np.maximum(1 - 2 * np.minimum(unit, 1 - unit) / reach, 0) @ space.graded
     for tried in space.unit(recent):

@@ -15,7 +15,7 @@ from facetwise.engine.methods.space_filling import unexplored
 from facetwise.engine.sampling.feasible_points import every_point
 from facetwise.engine.sampling.shortlists import listed_points, listed_rows
 from facetwise.engine.solver.feasibility import require_feasible
-from facetwise.engine.solver.reachable_values import Reach, reach_of
+from facetwise.engine.solver.reachable_values import Reachable, reach_of
 from facetwise.engine.space.constraints.rows import STRICT_GAP
 from facetwise.engine.space.points import Space, space_of
 from facetwise.engine.space.validation import violations
@@ -79,7 +79,7 @@ def _samples(definition: Definition, count: int) -> tuple[Values, ...]:
     return tuple(question.candidates[0].values for question in questions)
 
 
-def _allowed(space: Space, index: int, reach: Reach) -> Allowed:
+def _allowed(space: Space, index: int, reach: Reachable) -> Allowed:
     variable = space.variables[index]
     if isinstance(variable, Categorical | Ordinal):
         never = {space.value(index, value) for value in reach.never}
@@ -108,7 +108,7 @@ def _remark(variable: Variable) -> str:
 def _list_notes(definition: Definition, space: Space) -> list[Problem]:
     if definition.candidates is None or space.listing is None:
         return []
-    notes, rows = [], np.arange(len(space.listing.points))
+    notes, rows = [], np.arange(len(space.listing))
     if repeats := len(definition.candidates) - len(rows):
         notes.append(Problem("candidates", f"{repeats:,} of the rows repeat another, and count once"))
     if len(left_out := np.setdiff1d(rows, listed_rows(space))):
@@ -143,7 +143,7 @@ def _short(space: Space, index: int, number: float) -> float:
     return round(float(number), 8 - math.floor(math.log10(scale))) + 0.0
 
 
-def _notes(space: Space, index: int, reach: Reach) -> list[str]:
+def _notes(space: Space, index: int, reach: Reachable) -> list[str]:
     variable = space.variables[index]
     name = quoted(variable.name)
     if not reach.applies:

@@ -13,14 +13,14 @@ from facetwise.engine.space.points import Space, distinct
 MOST_LISTED = 10_000
 # Limits on the work of listing: partial points × (rows + variables + an overhead), and whole points × conditions.
 _LISTING_CELLS, _CELLS_PER_POINT, _CHECKING_CELLS = 4_000_000, 20, 40_000_000
-# A blend is of three points, with uneven shares, so that blends do not crowd the middle.
-_BLENDED, _EVENNESS = 3, 0.7
+# A convex combination takes three points, with Dirichlet weights uneven enough not to crowd the middle.
+_COMBINED, _CONCENTRATION = 3, 0.7
 
 
 def latin_hypercube(space: Space, rng: np.random.Generator, count: int) -> Floats:
     """Points within the bounds and on the steps. The constraints play no part."""
     strata = rng.permuted(np.tile(np.arange(count), (space.size, 1)), axis=1).T
-    return space.from_uniform((strata + rng.random(strata.shape)) / count)
+    return space.snap(space.drawn((strata + rng.random(strata.shape)) / count))
 
 
 def sample(space: Space, rng: np.random.Generator, count: int) -> Floats:
@@ -45,15 +45,15 @@ def some_of(space: Space, rng: np.random.Generator, points: Floats, count: int) 
     logs = space.log & space.varies
     if not logs.any() or space.listing is not None:
         return points[rng.permutation(len(points))[:count]]
-    # Gumbel's trick, with chances in proportion to 1/value.
+    # Sampling without replacement by the Gumbel-max trick, with chances in proportion to 1/value.
     sizes = np.log(np.maximum(points[:, logs], space.low[logs])).sum(axis=1)
     return points[np.argsort(sizes - rng.gumbel(size=len(points)))[:count]]
 
 
-def blends(space: Space, rng: np.random.Generator, points: Floats, count: int) -> Floats:
+def convex_combinations(space: Space, rng: np.random.Generator, points: Floats, count: int) -> Floats:
     """Feasible convex combinations of the given points, each with the labels of its largest share."""
-    members = np.argsort(rng.random((count, len(points))), axis=1)[:, np.arange(_BLENDED) % len(points)]
-    shares = rng.dirichlet(np.full(_BLENDED, _EVENNESS), size=count)
+    members = np.argsort(rng.random((count, len(points))), axis=1)[:, np.arange(_COMBINED) % len(points)]
+    shares = rng.dirichlet(np.full(_COMBINED, _CONCENTRATION), size=count)
     mixed = np.einsum("mk,mkd->md", shares, points[members])
     leading = points[members[np.arange(count), shares.argmax(axis=1)]]
     agreed = (points[members] == leading[:, None]).all(axis=1)
@@ -89,7 +89,7 @@ def _enumerated(space: Space) -> Floats | None:
     floor = (least.sum(axis=1) + region.parts_low[rows] + region.constants[rows] - slack)[None]
     width = (most - least).sum(axis=1) + (region.parts_high - region.parts_low)[rows] + 2 * slack
     points = space.low[None].copy()
-    # Switches that decide many rows come first, so that the rest is pruned early.
+    # Variables with few values and a large effect on the rows come first, so that the rest is pruned early.
     sway = ((most - least) / np.where(width > 0, width, 1)[:, None]).sum(axis=0)
     chosen = np.flatnonzero(space.varies & ~space.conditional).tolist()
     order = [*sorted(chosen, key=lambda index: -sway[index] / space.counts[index] ** 2), *space.conditions]

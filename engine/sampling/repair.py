@@ -9,14 +9,14 @@ from facetwise.engine.arrays import Flags, Floats, Ints
 from facetwise.engine.space.constraints.branches import Branch, nearest_branch
 from facetwise.engine.space.points import Space
 
-# Limits on work: a point that is not mended by then is dropped, and there are many others.
+# Limits on work: a point that is not repaired by then is dropped, and there are many others.
 _PROJECTIONS, _PROJECTIONS_ON_TANGENTS = 8, 3
 _TANGENTS = 12
 _STRAGGLERS = 0.15  # of the points: once only these are left, more tangents are not worth their time
 _TANGENT_CELLS = 4_000_000  # points × rows × variables at once
 _AROUND, _FURTHEST = 100, 0.1  # starts around a relaxation's point, and the spread of the last as a share of a range
-_WALK_STEPS = 4
-_WALK_WORK = 400_000  # points × variables × rows
+_DESCENT_STEPS = 4
+_DESCENT_WORK = 400_000  # points × variables × rows
 # A round takes on one more row for this many variables, since more rows at once may contradict each other.
 _VARIABLES_PER_ROW = 8
 _NOISE = 1e-13  # of the size of a row's terms: floating point can do no better
@@ -36,12 +36,12 @@ def repair(space: Space, points: Floats, give: Floats | None = None) -> tuple[Fl
     cells = len(missed) * (len(region.rows) + len(region.curves)) * space.size if region.curves else 1
     for part in np.array_split(missed, math.ceil(cells / _TANGENT_CELLS)) if len(missed) else ():
         mobility = space.local_width(snapped[part]) * (1.0 if give is None else give[part])
-        snapped[part] = space.snap(_mended(space, snapped[part], mobility))
+        snapped[part] = space.snap(_repaired(space, snapped[part], mobility))
         feasible[part] = region.holds(snapped[part])
     return snapped, feasible & space.on_list(snapped)
 
 
-def mended_nearby(space: Space, point: Floats) -> Floats | None:
+def repaired_nearby(space: Space, point: Floats) -> Floats | None:
     """A feasible point near one that a solver found, moving only the free numbers if that is enough.
 
     A relaxation's point is only near its curves, which may pass between the steps there. So others around it are tried.
@@ -52,25 +52,25 @@ def mended_nearby(space: Space, point: Floats) -> Floats | None:
         around = point + np.linspace(0, _FURTHEST, _AROUND)[:, None] * moves * space.local_width(point[None])
         starts[1] = around, np.ones(space.size)
     for points, give in starts:
-        mended, feasible = repair(space, points, np.tile(give, (len(points), 1)))
+        repaired, feasible = repair(space, points, np.tile(give, (len(points), 1)))
         if feasible.any():
-            return np.asarray(mended[feasible.argmax()])
+            return np.asarray(repaired[feasible.argmax()])
     return None
 
 
 @dataclass(frozen=True)
-class Frame:
-    """What m points must keep to: a branch's rows, and the bounds (m, size) narrowed by those of a single variable."""
+class LocalConstraints:
+    """The constraints around each of m points: linear rows, and bounds (m, size) narrowed by rows of one variable."""
 
     branch: Branch
     low: Floats
     high: Floats
 
-    def of_points(self, points: Ints) -> "Frame":
-        return Frame(self.branch.of_points(points), self.low[points], self.high[points])
+    def of_points(self, points: Ints) -> "LocalConstraints":
+        return LocalConstraints(self.branch.of_points(points), self.low[points], self.high[points])
 
 
-def frame_of(space: Space, points: Floats) -> Frame:
+def constraints_at(space: Space, points: Floats) -> LocalConstraints:
     region, branch = space.region, nearest_branch(space.region, points)
     low, high = (np.tile(bound, (len(points), 1)) for bound in (space.low, space.high))
     for row in np.flatnonzero(region.single & ~(region.bare & region.required)):
@@ -82,54 +82,55 @@ def frame_of(space: Space, points: Floats) -> Frame:
         if weight < 0 or region.equal[row]:
             low[:, index] = np.where(branch.rows[:, row], np.maximum(low[:, index], limit), low[:, index])
     absent = points == space.absent
-    return Frame(branch, np.where(absent, points, low), np.where(absent, points, high))
+    return LocalConstraints(branch, np.where(absent, points, low), np.where(absent, points, high))
 
 
-def _mended(space: Space, start: Floats, mobility: Floats) -> Floats:
-    """Land as if there were no steps, round, and undo the harm: first with the free numbers, then step by step."""
-    region, frame = space.region, frame_of(space, start)
-    relaxed = _project(space, np.clip(start, frame.low, frame.high), frame, mobility)
-    relaxed = _land(space, relaxed, frame, mobility) if region.curves else relaxed
+def _repaired(space: Space, start: Floats, mobility: Floats) -> Floats:
+    """Project as if there were no steps, and round. Then correct the free numbers, and last the discrete ones."""
+    region, local = space.region, constraints_at(space, start)
+    relaxed = _project(space, np.clip(start, local.low, local.high), local, mobility)
+    relaxed = _newton(space, relaxed, local, mobility) if region.curves else relaxed
     discrete = ~space.free & ~space.categorical & space.varies
     if not (region.involved & discrete).any():
         return relaxed
-    mended = _land(space, np.where(start == space.absent, start, space.on_grid(relaxed)), frame, mobility * space.free)
-    stuck = np.flatnonzero(~region.holds(mended))
-    stuck = stuck[: max(1, _WALK_WORK // (int(discrete.sum()) * len(region.rows)))]
+    stepped = np.where(start == space.absent, start, space.on_grid(relaxed))
+    repaired = _newton(space, stepped, local, mobility * space.free)
+    stuck = np.flatnonzero(~region.holds(repaired))
+    stuck = stuck[: max(1, _DESCENT_WORK // (int(discrete.sum()) * len(region.rows)))]
     if len(stuck):
-        frame = frame_of(space, mended[stuck]) if region.curves else frame.of_points(stuck)
-        walked = _walk(space, mended[stuck], relaxed[stuck], frame, (mobility[stuck] > 0) & discrete)
-        mended[stuck] = _land(space, walked, frame, mobility[stuck] * space.free)
-    return mended
+        local = constraints_at(space, repaired[stuck]) if region.curves else local.of_points(stuck)
+        walked = _descend(space, repaired[stuck], relaxed[stuck], local, (mobility[stuck] > 0) & discrete)
+        repaired[stuck] = _newton(space, walked, local, mobility[stuck] * space.free)
+    return repaired
 
 
-def _land(space: Space, points: Floats, frame: Frame, mobility: Floats) -> Floats:
-    """One projection lands on linear rows. Curved ones take Newton's method: new tangents, a projection, and again."""
+def _newton(space: Space, points: Floats, local: LocalConstraints, mobility: Floats) -> Floats:
+    """Newton's method: project onto the tangent planes, and repeat from there. Linear rows need one round."""
     if not (mobility * space.region.involved).any():
         return points
     if not space.region.curves:
-        return _project(space, points, frame, mobility)
+        return _project(space, points, local, mobility)
     points, live = points.copy(), np.arange(len(points))
     for _ in range(_TANGENTS):
         live = live[~space.region.holds(points[live])]
         if len(live) <= _STRAGGLERS * len(points):
             break
         before = points[live]
-        frame = frame_of(space, before)
-        start = np.where(mobility[live] > 0, np.clip(before, frame.low, frame.high), before)
-        points[live] = _project(space, start, frame, mobility[live])
+        local = constraints_at(space, before)
+        start = np.where(mobility[live] > 0, np.clip(before, local.low, local.high), before)
+        points[live] = _project(space, start, local, mobility[live])
         live = live[(points[live] != before).any(axis=1)]
     return points
 
 
-def _project(space: Space, points: Floats, frame: Frame, mobility: Floats) -> Floats:
+def _project(space: Space, points: Floats, local: LocalConstraints, mobility: Floats) -> Floats:
     """The nearest points on the rows of several variables, by an active-set method.
 
     Each round adds the most violated rows to a point's working set, lands on all of that set at once, and freezes the
     variables that ran into a bound.
     """
-    branch, equal = frame.branch.of_rows(space.region.joint), space.region.equal[space.region.joint]
-    points, metric = points.copy(), (mobility * (frame.high > frame.low)) ** 2
+    branch, equal = local.branch.of_rows(space.region.joint), space.region.equal[space.region.joint]
+    points, metric = points.copy(), (mobility * (local.high > local.low)) ** 2
     working = branch.rows & equal
     per_round = min(len(equal), max(1, space.size // _VARIABLES_PER_ROW))
     live = np.arange(len(points))  # the points that still miss a row, and can still move
@@ -143,7 +144,7 @@ def _project(space: Space, points: Floats, frame: Frame, mobility: Floats) -> Fl
         chosen, in_use = _packed(working[live])
         normals = branch.of_points(live).normals(chosen) * in_use[:, :, None]
         moved = points[live] - _shortest_move(normals, np.take_along_axis(sums, chosen, axis=1), metric[live])
-        points[live] = np.where(metric[live] > 0, np.clip(moved, frame.low[live], frame.high[live]), points[live])
+        points[live] = np.where(metric[live] > 0, np.clip(moved, local.low[live], local.high[live]), points[live])
         metric[live] *= points[live] == moved
     return points
 
@@ -183,9 +184,9 @@ def _shortest_move(normals: Floats, misses: Floats, metric: Floats) -> Floats:
     return np.asarray(np.einsum("mk,mkd->md", multipliers, directions))
 
 
-def _walk(space: Space, points: Floats, relaxed: Floats, frame: Frame, movable: Flags) -> Floats:
-    """Undo the harm of rounding: take the single steps that most reduce the violation."""
-    region, branch, low, high = space.region, frame.branch, frame.low, frame.high
+def _descend(space: Space, points: Floats, relaxed: Floats, local: LocalConstraints, movable: Flags) -> Floats:
+    """Greedy descent after rounding: move the one discrete variable, by one value, that most reduces the violation."""
+    region, branch, low, high = space.region, local.branch, local.low, local.high
     columns = np.flatnonzero(movable.any(axis=0))
     if not len(columns):
         return points
@@ -196,7 +197,7 @@ def _walk(space: Space, points: Floats, relaxed: Floats, frame: Frame, movable: 
     def violation(sums: Floats, binds: Flags) -> Floats:
         return np.asarray((np.where(region.equal, np.abs(sums), np.maximum(sums, 0)) * binds).sum(axis=-1))
 
-    for _ in range(_WALK_STEPS):
+    for _ in range(_DESCENT_STEPS):
         sums = branch.sums(points) / branch.spans
         targets = np.hstack([space.neighbour(points, direction)[:, columns] for direction in (-1, 1)])
         after = violation(sums[:, None] + (targets - points[:, variables])[:, :, None] * weights, branch.rows[:, None])

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import qr
 
 from facetwise.engine.arrays import Flags, Floats
-from facetwise.engine.sampling.repair import frame_of, repair
+from facetwise.engine.sampling.repair import constraints_at, repair
 from facetwise.engine.space.constraints.branches import nearest_branch
 from facetwise.engine.space.grid import DIGITS
 from facetwise.engine.space.points import Space
@@ -31,8 +31,8 @@ def rounded(space: Space, point: Floats, digits: int = DIGITS, keep_edges: bool 
     if region.strict.any():
         point = _without_traces(space, point, digits)
     present = point != space.absent
-    free, frame = space.free & space.varies & present, frame_of(space, point[None])
-    branch, low, high = frame.branch, frame.low[0], frame.high[0]
+    free, local = space.free & space.varies & present, constraints_at(space, point[None])
+    branch, low, high = local.branch, local.low[0], local.high[0]
     width = np.where(free, space.local_width(point[None])[0], 1.0)
     at_end = np.minimum(point - low, high - point) <= _AT_END * width
     ends = np.where(point - low < high - point, low, high)
@@ -97,8 +97,8 @@ def _without_traces(space: Space, point: Floats, digits: int) -> Floats:
         return point
     moved, give = point.copy(), space.free * (point > space.low) * 1.0
     moved[variables[near]], give[variables[near]] = marks[near], 0
-    mended, feasible = repair(space, moved[None], give[None])
-    return np.asarray(mended[0]) if feasible[0] else point
+    repaired, feasible = repair(space, moved[None], give[None])
+    return np.asarray(repaired[0]) if feasible[0] else point
 
 
 def _significant(values: Floats, space: Space) -> Floats:

@@ -18,7 +18,7 @@ _TRACE = 1e-5  # of a squared distance
 def listed_rows(space: Space) -> Ints:
     """Which of the listing's points are feasible."""
     assert space.listing is not None
-    rows, kept = np.arange(len(space.listing.points), dtype=np.int32), []
+    rows, kept = np.arange(len(space.listing), dtype=np.int32), []
     for part in np.array_split(rows, math.ceil(len(rows) * (len(space.region.nodes) + space.size) / _CHECKING_CELLS)):
         points = listed_points(space, part)
         kept.append(part[(space.in_bounds(points) & space.on_steps(points)).all(axis=1) & space.region.holds(points)])
@@ -28,7 +28,7 @@ def listed_rows(space: Space) -> Ints:
 def listed_points(space: Space, rows: Ints) -> Floats:
     """These points of the listing, under today's context."""
     assert space.listing is not None
-    return np.where(space.context, space.low, space.listing.points[rows])
+    return np.where(space.context, space.low, space.listing[rows])
 
 
 def nearest_listed(space: Space, points: Floats, count: int = 1) -> Floats:
@@ -67,5 +67,5 @@ def _nearest(space: Space, point: Floats, weights: Floats, count: int) -> Ints:
 def _places(whole: Space) -> tuple[Floats, Floats]:
     """(size, n): the list's places, laid out for speed. And (n,): a trace that breaks ties without favour."""
     assert whole.listing is not None
-    places = np.ascontiguousarray(whole.place(whole.listing.points).T, dtype=np.float32)
+    places = np.ascontiguousarray(whole.place(whole.listing).T, dtype=np.float32)
     return places, np.asarray(np.random.default_rng(0).uniform(0, _TRACE, places.shape[1]), dtype=np.float32)

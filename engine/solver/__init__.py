@@ -1,1 +1,1 @@
-"""The one MILP of the feasible set, and what it decides. This is the only room that knows PuLP."""
+"""The MILP of the feasible set, and the checks of a definition that need it. This is the only room that knows PuLP."""

@@ -20,11 +20,10 @@ from facetwise.engine.space.validation import check_values, violations
 
 _DECIDE = Effort(nodes=20_000, seconds=8, thorough=True)
 _EXPLAIN = Effort(nodes=2_000, seconds=2, thorough=True)
-_SOLVES = 120  # spent on naming the conflict
-_UNDECIDED = 40  # how many of them a solve counts for when it runs out of effort
-_DRAWS = 64  # random points that are tried before the solver
 _RELAXED = Effort(nodes=200, seconds=1)
-_CURVED_DRAWS, _CURVED_COST = 4_000, 4  # the draws before giving up on curves, and the solves that a search counts for
+# Naming a conflict may take this many solves. One that gives up counts as 40, and a search under curves as 4 more.
+_SOLVES, _UNDECIDED, _CURVED_COST = 120, 40, 4
+_DRAWS, _CURVED_DRAWS = 64, 4_000  # random points that are tried before the solver
 _MARGIN = 0.01  # of an equality's constant, in an example of what to write instead
 _QUOTED = 300  # characters of a constraint
 
@@ -60,7 +59,7 @@ def any_point(space: Space) -> Floats | None:
 
 
 def _searched(space: Space, draws: int) -> Floats | None:
-    """A relaxation seldom settles anything near the edge, so repair gets many starts, and the solver little effort."""
+    """Under curves the MILP is only a relaxation, so many random starts are repaired before it gets a short try."""
     if len(found := sample(space, np.random.default_rng(1), draws)):
         return np.asarray(found[0])
     try:
@@ -91,7 +90,7 @@ def _explained(definition: Definition, space: Space) -> list[Problem]:
 
 
 def _advice(space: Space, formula: Formula, text: str) -> str:
-    """What to write instead."""
+    """A sentence on what to write instead of a constraint that cannot be met, or none."""
     rows = [node for node in nodes([formula]) if isinstance(node, Row)]
     required = list(always_required([formula]))
     if len(required) == 1 and isinstance(row := required[0], Row) and row.sense == "==":

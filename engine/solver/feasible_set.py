@@ -9,10 +9,10 @@ import numpy as np
 from facetwise.engine.arrays import Flags, Floats
 from facetwise.engine.definition.formula import AllOf, AnyOf, Formula, Indicator, LabelIn, Row, variables_in
 from facetwise.engine.errors import SolverError
-from facetwise.engine.sampling.repair import mended_nearby
+from facetwise.engine.sampling.repair import repaired_nearby
 from facetwise.engine.sampling.shortlists import nearest_listed
 from facetwise.engine.solver.milp import Affine, Effort, Program, dot, scaled, total
-from facetwise.engine.solver.relaxation import MOST_VALUES, Amount, Relaxation
+from facetwise.engine.solver.relaxation import MOST_VALUES, Relaxation, Term
 from facetwise.engine.space.constraints.rows import gap_of
 from facetwise.engine.space.points import Space
 
@@ -50,7 +50,7 @@ class FeasibleSet:
         self._knots: dict[int, Floats] = {}  # of each piecewise linear log scale
         self._tests: dict[Indicator, Affine] = {}
         self._switches: dict[Formula, Affine] = {}
-        self._relaxation = Relaxation(self.program, self._amount, self._test)
+        self._relaxation = Relaxation(self.program, self._term, self._test)
         self._sides: dict[tuple[int, float, float], Affine] = {}
         self._unit_low, self._unit_high = space.unit(np.array([self.low, self.high]))
         self._compared = set[int]().union(*map(variables_in, space.conditions.values()))
@@ -94,8 +94,8 @@ class FeasibleSet:
             point = self.point(solution)
             if self.space.listing is not None:
                 return next(iter(nearest_listed(self.space, point[None])), None)
-            if (mended := mended_nearby(self.space, point)) is not None:
-                return mended
+            if (repaired := repaired_nearby(self.space, point)) is not None:
+                return repaired
             if attempt:
                 self.exclude(point)
         raise SolverError("the solver's points miss the constraints by more than rounding can mend")
@@ -146,13 +146,13 @@ class FeasibleSet:
             unit += (1 - present) * (min(max(0.5, first), last) - (0 if index in self.choices else first))
         self.value[index], self.unit[index] = value, unit
 
-    def _amount(self, index: int) -> Amount:
+    def _term(self, index: int) -> Term:
         space, low, high = self.space, float(self.low[index]), float(self.high[index])
         few = low == high or index in self.choices or high - low < MOST_VALUES * space.step[index]
         values = space.choices(index, low, high) if few else None
         if space.conditional[index]:
             low, high, values = min(low, 0), max(high, 0), None if values is None else np.append(values, 0)
-        return Amount(self.value[index], low, high, values)
+        return Term(self.value[index], low, high, values)
 
     def _logarithm(self, index: int, share: Affine, low: float, high: float) -> Affine:
         """The place on a log scale of the value at `share` of its range, by segments that fill in order."""

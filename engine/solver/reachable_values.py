@@ -28,7 +28,7 @@ _PROBE = Effort(nodes=500, gap=1e-7, seconds=3, thorough=True, proven=True)
 
 
 @dataclass(frozen=True)
-class Reach:
+class Reachable:
     """A variable's reachable range, the listed values that never occur, and the open intervals that never do.
 
     What the solver could not settle counts as reachable.
@@ -42,7 +42,7 @@ class Reach:
 
 
 @lru_cache(maxsize=32)
-def reach_of(space: Space) -> tuple[Reach, ...]:
+def reach_of(space: Space) -> tuple[Reachable, ...]:
     constrained = set[int]().union(*map(variables_in, space.region.formulas), space.conditions)
     if space.listing is not None:
         constrained = set(range(space.size))
@@ -50,7 +50,7 @@ def reach_of(space: Space) -> tuple[Reach, ...]:
     return tuple(
         prober.reach(index)
         if index in constrained and not space.context[index]
-        else Reach(float(space.low[index]), float(space.high[index]))
+        else Reachable(float(space.low[index]), float(space.high[index]))
         for index in range(space.size)
     )
 
@@ -68,17 +68,17 @@ class _Prober:
         self.known = drawn if first is None else np.vstack([drawn, first])
         self.solves = _SOLVES * _FEW_CURVES // max(len(space.region.curves), _FEW_CURVES)
 
-    def reach(self, index: int) -> Reach:
+    def reach(self, index: int) -> Reachable:
         space = self.space
         if space.conditional[index] and not self._occurs(index, space.low[index], space.high[index]):
-            return Reach(float(space.low[index]), float(space.high[index]), applies=False)
+            return Reachable(float(space.low[index]), float(space.high[index]), applies=False)
         if space.categorical[index] or space.ordinal[index]:
             values = space.choices(index, space.lowest[index], space.highest[index]).tolist()
             never = tuple(value for value in values if not self._occurs(index, value, value))
             left = [value for value in values if value not in never] or values
-            return Reach(left[0], left[-1], never)
+            return Reachable(left[0], left[-1], never)
         low, high = self._extreme(index, space.low, 1), self._extreme(index, space.high, -1)
-        return Reach(low, high, holes=tuple(self._holes(index, low, high)))
+        return Reachable(low, high, holes=tuple(self._holes(index, low, high)))
 
     def _extreme(self, index: int, bounds: Floats, direction: int) -> float:
         bound = float(bounds[index])

@@ -25,7 +25,7 @@ _SAMPLES, _MARGIN = 65, 1.1
 
 
 @dataclass(frozen=True)
-class Amount:
+class Term:
     """A number in the program, its bounds, and all its values where they are few."""
 
     affine: Affine
@@ -34,14 +34,14 @@ class Amount:
     values: Floats | None = None
 
 
-def weighted(weights: Sequence[float], parts: Sequence[Amount], constant: float = 0.0) -> Amount:
+def weighted(weights: Sequence[float], parts: Sequence[Term], constant: float = 0.0) -> Term:
     pairs = list(zip(weights, parts, strict=True))
     low, high = (constant + sum(end(w * part.low, w * part.high) for w, part in pairs) for end in (min, max))
     values: Floats | None = np.array([constant])
     for weight, part in pairs:
         if values is not None:
             values = None if part.values is None else _few(np.add.outer(values, weight * part.values))
-    return Amount(dot(weights, [part.affine for part in parts], constant), low, high, values)
+    return Term(dot(weights, [part.affine for part in parts], constant), low, high, values)
 
 
 def _few(values: Floats) -> Floats | None:
@@ -49,25 +49,23 @@ def _few(values: Floats) -> Floats | None:
 
 
 class Relaxation:
-    def __init__(
-        self, program: Program, variable: Callable[[int], Amount], test: Callable[[Indicator], Affine]
-    ) -> None:
+    def __init__(self, program: Program, variable: Callable[[int], Term], test: Callable[[Indicator], Affine]) -> None:
         self._program, self._variable, self._test = program, variable, test
-        self._curves: dict[Curve, Amount] = {}
+        self._curves: dict[Curve, Term] = {}
 
-    def part(self, part: Indicator | Curve) -> Amount:
+    def part(self, part: Indicator | Curve) -> Term:
         if isinstance(part, Indicator):
-            return Amount(self._test(part), 0, 1, np.array([0.0, 1.0]))
+            return Term(self._test(part), 0, 1, np.array([0.0, 1.0]))
         if part not in self._curves:
             self._curves[part] = self._curve(part, [self._sum(argument) for argument in part.arguments])
         return self._curves[part]
 
-    def _sum(self, linear: Linear) -> Amount:
+    def _sum(self, linear: Linear) -> Term:
         parts = [*map(self._variable, linear.terms), *(self.part(part) for part, _ in linear.parts)]
         weights = [*linear.terms.values(), *(weight for _, weight in linear.parts)]
         return weighted([float(weight) for weight in weights], parts, float(linear.constant))
 
-    def _curve(self, curve: Curve, arguments: list[Amount]) -> Amount:
+    def _curve(self, curve: Curve, arguments: list[Term]) -> Term:
         match curve.function:
             case "product":
                 return self._product(*arguments)
@@ -80,19 +78,19 @@ class Relaxation:
                 return self._absolute(arguments[0])
         return self._union(arguments, _cells(curve, arguments[0]))
 
-    def _absolute(self, amount: Amount) -> Amount:
-        if amount.low >= 0 or amount.high <= 0:
-            return weighted([1 if amount.low >= 0 else -1], [amount])
-        return self._union([amount], [np.array([[0, 0], [end, abs(end)]]) for end in (amount.low, amount.high)])
+    def _absolute(self, term: Term) -> Term:
+        if term.low >= 0 or term.high <= 0:
+            return weighted([1 if term.low >= 0 else -1], [term])
+        return self._union([term], [np.array([[0, 0], [end, abs(end)]]) for end in (term.low, term.high)])
 
-    def _extreme(self, first: Amount, second: Amount, greater: bool) -> Amount:
+    def _extreme(self, first: Term, second: Term, greater: bool) -> Term:
         """max(a, b) = (a + b + |a - b|) / 2, and min(a, b) = (a + b - |a - b|) / 2."""
         apart = self._absolute(weighted([1, -1], [first, second]))
         affine = weighted([0.5, 0.5, 0.5 if greater else -0.5], [first, second, apart]).affine
         end = max if greater else min
-        return Amount(affine, end(first.low, second.low), end(first.high, second.high))
+        return Term(affine, end(first.low, second.low), end(first.high, second.high))
 
-    def _product(self, first: Amount, second: Amount) -> Amount:
+    def _product(self, first: Term, second: Term) -> Term:
         """McCormick's envelope on each strip of one factor: the hull of the product at the strip's corners."""
         first, second = sorted((first, second), key=lambda each: np.inf if each.values is None else len(each.values))
         if first.low == first.high:
@@ -102,8 +100,8 @@ class Relaxation:
         cells = [np.array([[x, y, x * y] for x in strip for y in (second.low, second.high)]) for strip in strips]
         return self._union([first, second], cells)
 
-    def _union(self, arguments: Sequence[Amount], cells: Sequence[Floats]) -> Amount:
-        """A cell's corners are rows of the arguments and then the value. The point is a mean of one cell's corners."""
+    def _union(self, arguments: Sequence[Term], cells: Sequence[Floats]) -> Term:
+        """A convex combination of the corners of one cell. Each corner is a row: the arguments, then the value."""
         program, shares = self._program, []
         chosen = [program.binary() for _ in cells]
         program.zero(total(chosen) - 1)
@@ -118,10 +116,10 @@ class Relaxation:
         for argument, mean in zip(arguments, means, strict=False):
             program.zero(scaled(argument.affine - mean, abs(mean.constant)))
         values = _few(corners[:, -1]) if all(len(cell) == 1 for cell in cells) else None
-        return Amount(means[-1], float(corners[:, -1].min()), float(corners[:, -1].max()), values)
+        return Term(means[-1], float(corners[:, -1].min()), float(corners[:, -1].max()), values)
 
 
-def _cells(curve: Curve, argument: Amount) -> list[Floats]:
+def _cells(curve: Curve, argument: Term) -> list[Floats]:
     """Where the curve is undefined its value is free to be 0: the rows of its domain keep the solver out of there."""
     if argument.values is not None:
         values = np.nan_to_num(value_of(curve, [argument.values]))

@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import lru_cache
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 from facetwise.engine.arrays import Flags, Floats
@@ -19,17 +20,16 @@ from facetwise.engine.space.constraints.linearising import linearised
 from facetwise.engine.space.constraints.rows import Region, ranges_of
 from facetwise.engine.space.constraints.tightening import tightened
 from facetwise.engine.space.grid import ABSENT, Grid
-from facetwise.engine.space.listing import Listing, packed
 
 _SHORT_LIST = 5  # values
-FURTHEST = 3  # ranges outside its own that a value counts as lying: a far-out import must not swamp the models
+FURTHEST = 3  # widths of a range: an imported value further outside is clipped, or it would swamp the models
 
 
 class Space(Grid):
     """`lowest` and `highest` are the bounds as declared. `low` and `high` are tightened by the constraints.
 
     Context, and the value that a batch shares, are `held`: fixed for now. `whole` is the space with nothing held. It
-    has the same coordinates, and gives distances and models a scale that lasts.
+    has the same coordinates, and its scale serves distances and models, so that holding a variable changes neither.
     """
 
     def __init__(
@@ -45,7 +45,12 @@ class Space(Grid):
         self.held: dict[int, float] = {}
         self._set_bounds()
         self._set_lasting_scale()
-        self.listing = None if candidates is None else self._listed(candidates)
+        # The definition's candidates, distinct and sorted for a binary search. They hold 0 for the context.
+        self.listing: Floats | None = None
+        if candidates is not None:
+            columns = [self.coordinates(index, candidates.column(each)) for index, each in enumerate(variables)]
+            listed = np.where(self.context, 0.0, self.settled(np.column_stack(columns)))
+            self.listing = np.unique(_packed(listed)).view(float).reshape(-1, self.size)
 
     def holding(self, held: Mapping[int, float]) -> "Space":
         """This space with some variables, by index, fixed at a coordinate. A conditional one may still be absent."""
@@ -105,7 +110,7 @@ class Space(Grid):
         return inside
 
     def feasible(self, points: Floats) -> Flags:
-        """(m,): feasible as shown. This is the one judge: no solver's verdict is trusted."""
+        """(m,): feasible as shown. The solver has tolerances, so its points are checked here too."""
         return self.admissible(points) & self.on_steps(points).all(axis=1)
 
     def admissible(self, points: Floats) -> Flags:
@@ -114,7 +119,11 @@ class Space(Grid):
 
     def on_list(self, points: Floats) -> Flags:
         """(m,): true of every point where the definition lists no candidates."""
-        return np.ones(len(points), dtype=bool) if self.listing is None else self.listing.holds(points)
+        if self.listing is None:
+            return np.ones(len(points), dtype=bool)
+        wanted = _packed(np.where(self.context, 0.0, points))
+        listed = self.listing.view(wanted.dtype).ravel()
+        return np.asarray(listed[np.minimum(np.searchsorted(listed, wanted), len(listed) - 1)] == wanted)
 
     def unit(self, points: Floats) -> Floats:
         """Numbers on [0, 1] by value, logarithm or rank, and 0 where they are fixed. Categories keep their index."""
@@ -125,7 +134,7 @@ class Space(Grid):
         return self.scaled(points, self.lasting_origin, self.lasting_extent)
 
     def scaled(self, points: Floats, origin: Floats, extent: Floats) -> Floats:
-        """An absent number stands in the middle."""
+        """(position - origin) / extent, with 0.5 for an absent number. Categories keep their index."""
         scaled = np.clip((self.position(points) - origin) / extent, -FURTHEST, 1 + FURTHEST)
         return np.where(self.categorical, points, np.where(points == ABSENT, 0.5, scaled))
 
@@ -138,12 +147,8 @@ class Space(Grid):
         at_end = np.where(unit <= 0, self.low, np.where(unit >= 1, self.high, points))
         return np.clip(np.where(self.categorical, points, at_end), self.low, self.high)
 
-    def from_uniform(self, draws: Floats) -> Floats:
-        """Points from draws on [0, 1), giving each value of a discrete variable the same chance."""
-        return self.snap(self.drawn(draws))
-
     def drawn(self, draws: Floats) -> Floats:
-        """As `from_uniform`, but with a value for every variable, and not yet on the steps."""
+        """Points from draws on [0, 1), not yet on the steps. Each value of a discrete variable is as likely."""
         counted = np.isfinite(self.counts) & ~self.log
         counts = np.where(counted, self.counts, 1)
         ranks = np.minimum(np.floor(draws * counts), counts - 1)
@@ -195,7 +200,7 @@ class Space(Grid):
         with np.errstate(divide="ignore", invalid="ignore"):
             self.counts = np.where(self.varies, np.rint((self.high - self.low) / self.step) + 1, 1.0)
         self.counts[self.ordinal & self.varies] = self._extent[self.ordinal & self.varies] + 1
-        # Ranges with a middle and ends that someone chose, unlike short lists, where each value is worth trying.
+        # Numbers with enough values that the ends of the range are extremes. In a short list they are ordinary.
         self.graded = (self.counts > _SHORT_LIST) & ~self.categorical & ~self.periodic & ~self.context
 
     def _set_lasting_scale(self) -> None:
@@ -208,10 +213,6 @@ class Space(Grid):
     def _scale(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         origin, end = self.position(np.array([low, high]))
         return np.where(self.categorical, 0.0, origin), np.where((high > low) & ~self.categorical, end - origin, 1.0)
-
-    def _listed(self, candidates: CandidateList) -> Listing:
-        columns = [self.coordinates(index, candidates.column(each)) for index, each in enumerate(self.variables)]
-        return Listing(self.settled(np.column_stack(columns)), self.context)
 
 
 def shorter_way(gaps: Floats, turn: Floats | float) -> Floats:
@@ -256,7 +257,12 @@ def _first_value(variable: Variable) -> Value:
 
 def keys(points: Floats) -> list[bytes]:
     """One hashable for each point, equal exactly when the points are."""
-    return cast(list[bytes], packed(points).tolist())
+    return cast(list[bytes], _packed(points).tolist())
+
+
+def _packed(points: Floats) -> NDArray[Any]:
+    rows = np.ascontiguousarray(points + 0.0)  # the sum turns -0.0 into 0.0
+    return rows.view(np.dtype((np.void, rows.itemsize * rows.shape[1]))).ravel()
 
 
 def distinct(points: Floats) -> Floats:

@@ -17,8 +17,8 @@ class GeneratedStudy:
     def __init__(self, seed):
         self.random = random.Random(f"study {seed}")
         is_paper, is_discrete = seed % 4 == 3, self._chance(0.5)
-        self.known = []
-        while not self.known:
+        self.known, fewest = [], self.random.choice([1, 3, 3, 6, 6])
+        while len(self.known) < fewest:
             space_seed, is_linear = self.random.randrange(10**6), self._chance(0.5 if is_paper else 0.2)
             space = (
                 GeneratedSpace(space_seed, is_discrete)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from facetwise.engine.affine.encoding import Encoding
-from facetwise.engine.affine.initial_design import sampled_design, scattered
+from facetwise.engine.affine.initial_design import maximin_point, sampled_design
 from facetwise.engine.arrays import Floats
 from facetwise.engine.evidence import Evidence
 from facetwise.engine.methods.method import Pick
@@ -37,5 +37,5 @@ def _from_design(evidence: Evidence, initial: int) -> Floats | None:
     for point in design[evidence.untried(design)]:
         if evidence.is_new(point):
             return np.asarray(point)
-    found = scattered(Encoding(space, evaluations(evidence)), evidence.points[-MOST_SAMPLES:])
+    found = maximin_point(Encoding(space, evaluations(evidence)), evidence.points[-MOST_SAMPLES:])
     return None if found is None else rounded(space, found)
