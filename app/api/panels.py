@@ -1,5 +1,7 @@
 """Samples that are ready, and panels: their serving, their missing judges and their link."""
 
+from types import SimpleNamespace
+
 from fastapi import APIRouter, Request
 
 from facetwise.app import studies
@@ -53,7 +55,7 @@ def read_panel(seat: Reading) -> Panel:
     """Who sits where, who gets which code in which order, and who is missing."""
     if (panel := studies.panel(seat)) is None:
         raise NotFound("This study has no panel.")
-    return Panel.of(panel)
+    return Panel.of(SimpleNamespace(**vars(panel), sittings=studies.sittings(seat)))
 
 
 @router.post("/studies/{study_id}/panel/link", status_code=201)

@@ -102,6 +102,8 @@ class CandidateRow(Table, table=True):
     former: str | None = None
     fingerprint: str
     code: str
+    # When a sample of it was last made, going by when it was marked ready.
+    made_at: datetime | None = None
 
 
 class CandidateListRow(Table, table=True):
@@ -139,6 +141,8 @@ class QuestionRow(Table, table=True):
     prepared: bool = False
     # Its number as a panel's round. It is printed and spoken, so once handed out it never changes or is used again.
     round: int | None = None
+    # The number of the batch in which a scored sample is served.
+    sitting: int | None = None
     # It waits for no more of the panel, even if an answer is taken back.
     closed: bool = False
     # Its part of the study's `spent`.

@@ -29,7 +29,8 @@ from facetwise.app.studies.asking.handing_out import (
     set_aside,
 )
 from facetwise.app.studies.asking.own_ideas import batch_values, last_question, propose, repeat, waiting_experiments
-from facetwise.app.studies.asking.panels import close_question, mark_ready, panel
+from facetwise.app.studies.asking.panels import close_question, close_questions, mark_all_ready, mark_ready, panel
+from facetwise.app.studies.asking.sittings import own_sitting, sittings
 from facetwise.app.studies.asking.steps import start_jobs
 from facetwise.app.studies.attachments.media import (
     attach_file,
@@ -96,6 +97,7 @@ from facetwise.app.studies.views import (
     InvitationView,
     MediaView,
     Owed,
+    OwnSitting,
     PanelInvitation,
     Panelist,
     PanelView,
@@ -132,6 +134,7 @@ __all__ = [
     "InvitationView",
     "MediaView",
     "Owed",
+    "OwnSitting",
     "PanelInvitation",
     "PanelView",
     "Panelist",
@@ -172,6 +175,7 @@ __all__ = [
     "changes",
     "check_definition",
     "close_question",
+    "close_questions",
     "correct_entry",
     "create_study",
     "decide_return",
@@ -200,11 +204,13 @@ __all__ = [
     "last_question",
     "latest_version",
     "list_studies",
+    "mark_all_ready",
     "mark_ready",
     "media_bytes",
     "new_panel_link",
     "open_questions",
     "owed_results",
+    "own_sitting",
     "panel",
     "panel_invitation",
     "parse_definition",
@@ -228,6 +234,7 @@ __all__ = [
     "save_results",
     "set_aside",
     "set_context",
+    "sittings",
     "start_afresh",
     "start_from_results",
     "start_jobs",

@@ -32,6 +32,8 @@ def _changing_studies() -> None:
 def _seats_and_rounds() -> None:
     op.add_column("sign_in", sa.Column("pending", sa.Boolean(), nullable=False, server_default=sa.false()))
     op.add_column("question", sa.Column("round", sa.Integer()))
+    op.add_column("question", sa.Column("sitting", sa.Integer()))
+    op.add_column("candidate", sa.Column("made_at", sa.DateTime(timezone=True)))
     connection = op.get_bind()
     for study, definition in connection.execute(sa.text("SELECT id, definition FROM study")).all():
         if not json.loads(definition).get("panel"):

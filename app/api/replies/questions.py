@@ -36,6 +36,10 @@ class QuestionView(Sent):
     ready: bool = Field(description="False while it is held for its media or its samples.")
     answers: int = Field(description="How many of the panel have answered.")
     round: int | None = Field(description="Its number as a panel's round, which never changes once it is handed out.")
+    sitting: int | None = Field(description="The number of the batch in which a scored sample is served.")
+    stale: list[str] = Field(
+        description="The codes of the samples that are too old. Mark it ready once they are remade."
+    )
 
 
 class Asked(Sent):
@@ -66,8 +70,15 @@ class Round(Sent):
     portions: int = Field(description="How many of each sample to make.")
 
 
+class Sitting(Sent):
+    number: int
+    servings: list[Serving] = Field(description="Each seat's order of the sitting's samples.")
+    missing: list[str] = Field(description="The judges who have a sample yet to score.")
+
+
 class Panel(Sent):
     size: int
     judges: list[Panelist]
     link: bool = Field(description="Whether the panel has a link that works.")
     rounds: list[Round] = Field(description="The open questions.")
+    sittings: list[Sitting] = Field(description="In a scored study, those that have an open sample.")

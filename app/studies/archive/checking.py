@@ -107,6 +107,7 @@ class Restoration:
         if len({id_ for id_ in ids if id_ in self._candidates}) != len(ids):
             raise invalid("candidates", "must name different ones of the candidates")
         self._questions[row["id"]] = Question(row["id"], tuple(self._candidates[id_] for id_ in ids))
+        row.setdefault("sitting", None)
         row["status"] = "withdrawn" if row.pop("withdrawn") else "open"
         return row | {"candidates": json.dumps(ids), "shown": self._order(row["id"], row["shown"]), "spent": 0}
 
@@ -174,7 +175,7 @@ class Restoration:
         for answer in self.in_force.values():
             answers[answer.question].append(answer)
         for index, row in enumerate(self.questions):
-            judges, panel = {answer.judge for answer in answers[row["id"]]}, self.definition.panel
+            judges, panel = {answer.judge for answer in answers[row["id"]]}, self.definition.seats
             # Before version 3, a round closed on its count of judges.
             is_open = row.pop("open", len(judges) < (panel or 0))
             if row["status"] != "withdrawn":

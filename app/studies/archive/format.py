@@ -55,8 +55,8 @@ class DumpedCandidate(TypedDict):
 class DumpedQuestion(TypedDict):
     """`candidates` is in the engine's order, and `shown` in the order drawn for people.
 
-    Since version 3, a panel's question has the number of its `round`, and says whether it is `open`: the seats that it
-    waits for are not in an archive.
+    Since version 3, a panel's question has the number of its `round` or `sitting`, and says whether it is `open`:
+    the seats that it waits for are not in an archive.
     """
 
     id: Number
@@ -70,6 +70,7 @@ class DumpedQuestion(TypedDict):
     prepared: bool
     closed: bool
     round: NotRequired[Number | None]
+    sitting: NotRequired[Number | None]
     open: NotRequired[bool]
     after_entry: Count
 

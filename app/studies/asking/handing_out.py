@@ -15,10 +15,14 @@ from facetwise.app.storage.tables import EntryRow, QuestionRow
 from facetwise.app.studies.asking.questions import (
     answers_by_question,
     find_question,
+    is_called_off,
     misfits,
     question_views,
+    said_in,
+    scorers,
     set_aside_rows,
 )
+from facetwise.app.studies.asking.sittings import in_own_order
 from facetwise.app.studies.records.record import Record, editing, reading
 from facetwise.app.studies.views import Asked, QuestionView
 from facetwise.engine.limits import MAX_BATCH
@@ -34,7 +38,7 @@ def _offered(record: Record) -> list[QuestionRow]:
 def _taken_back(record: Record) -> list[QuestionRow]:
     """The closed rounds whose answer from this person was withdrawn. They stay open to that person alone."""
     study = record.study
-    if not record.definition.panel or study.paused or study.finished_early:
+    if not record.definition.seats or study.paused or study.finished_early:
         return []
     own = (EntryRow.study_id == study.id, EntryRow.owner == record.seat.person.id)
     withdrawn = select(EntryRow.question).where(*own, EntryRow.kind == "withdrawal")
@@ -49,14 +53,29 @@ def _taken_back(record: Record) -> list[QuestionRow]:
         # A round that nobody else has answered is yet to be paid for.
         and (row.spent or record.remaining > 0)
         and not misfits(record, row)
+        and not is_called_off(record, answers[row.id])
     ]
 
 
+def _has_done_their_part(record: Record, answers: Sequence[EntryRow]) -> bool:
+    """A judge's part is their own answer. At the bench of a scored study it is the readings, whoever gave them."""
+    person, feedback = record.seat.person, record.feedback
+    if person.role == "judge" or record.definition.compared:
+        return any(entry.owner == person.id for entry in answers)
+    if not record.definition.panel:
+        return False  # their own scores would close it
+    if feedback.owed([]):
+        return not feedback.owed([said_in(entry) for entry in answers])
+    return person.id in scorers(record, answers)
+
+
 def _asked(record: Record, rows: Sequence[QuestionRow]) -> Asked:
-    person, rows = record.seat.person, [*_taken_back(record), *rows]
-    answers = answers_by_question(record, [row.id for row in rows]) if record.definition.panel else {}
-    unanswered = [row for row in rows if all(entry.owner != person.id for entry in answers.get(row.id, ()))]
-    given = [view for view in question_views(record, unanswered) if view.ready or person.role != "judge"]
+    is_judge, rows = record.seat.person.role == "judge", [*_taken_back(record), *rows]
+    unanswered = rows = in_own_order(record, rows) if is_judge and record.definition.seats else rows
+    if record.definition.seats:
+        answers = answers_by_question(record, [row.id for row in rows])
+        unanswered = [row for row in rows if not _has_done_their_part(record, answers[row.id])]
+    given = [view for view in question_views(record, unanswered) if (view.ready and not view.stale) or not is_judge]
     return Asked(record.state, given, held=len(unanswered) - len(given), waiting=len(rows) - len(unanswered))
 
 

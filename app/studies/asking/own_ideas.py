@@ -16,7 +16,7 @@ from facetwise.app.studies.asking.questions import (
     answers_to,
     engine_question,
     is_waiting,
-    latest_round,
+    number_question,
     question_views,
     said_in,
     set_status,
@@ -73,7 +73,8 @@ def open_next_batch(record: Record) -> None:
             row.candidates, row.shown = (
                 json.dumps([today[id_] for id_ in json.loads(ids)]) for ids in (row.candidates, row.shown)
             )
-            row.handed_out, row.round = True, latest_round(record) + 1 if record.definition.panel else None
+            row.handed_out = True
+            number_question(record, row)
             set_status(record, row, "open")
 
 

@@ -3,12 +3,14 @@
 import json
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
+from datetime import timedelta
 
 from sqlalchemy import bindparam
 from sqlmodel import col, func, select
 
 from facetwise.app.errors import NotFound
-from facetwise.app.storage.tables import EntryRow, InvitationRow, QuestionRow
+from facetwise.app.service import ADMIN
+from facetwise.app.storage.tables import CandidateRow, EntryRow, InvitationRow, QuestionRow
 from facetwise.app.studies.asking.seats import seats_of
 from facetwise.app.studies.records.amendments import said_today
 from facetwise.app.studies.records.candidates import (
@@ -26,7 +28,7 @@ from facetwise.engine.definition import Definition
 from facetwise.engine.errors import Problem
 from facetwise.engine.feedback.codec import decode
 from facetwise.engine.feedback.serving import serving_order
-from facetwise.engine.history import Answer, Candidate, History, Question, Said, Values
+from facetwise.engine.history import Answer, Candidate, Failed, History, Question, Said, Skipped, Values
 
 # Every click needs this, and building a statement takes longer than running it.
 _ENTRIES = (
@@ -92,17 +94,53 @@ def is_waiting(row: QuestionRow) -> bool:
     return row.origin in OWN and row.status == "withdrawn" and not row.handed_out
 
 
+def scorers(record: Record, answers: Sequence[EntryRow]) -> list[str]:
+    """The ids of those who have done a judge's part in these answers to a question."""
+    if record.definition.compared:
+        return [entry.owner for entry in answers]
+    return [entry.owner for entry in answers if record.feedback.fills_seat(said_in(entry))]
+
+
+def is_called_off(record: Record, answers: Sequence[EntryRow]) -> bool:
+    """Whether the sample with these answers failed or was skipped at the bench, and so is served to nobody."""
+    if record.definition.compared:
+        return False
+    told = [(entry.owner, said_in(entry)) for entry in answers]
+    if any(isinstance(said, Failed) for _, said in told):
+        return True
+    skippers = {owner for owner, said in told if said == Skipped()}
+    invitations = (record.session.get(InvitationRow, owner) for owner in skippers)
+    return ADMIN.id in skippers or any(each and each.role == "experimenter" for each in invitations)
+
+
+def is_fresh(record: Record, candidate: CandidateRow) -> bool:
+    hours = record.settings.sample_hours
+    return candidate.made_at is not None and (hours is None or record.at - candidate.made_at <= timedelta(hours=hours))
+
+
+def stale_samples(record: Record, row: QuestionRow) -> list[CandidateRow]:
+    """An open question's samples that have been made, and are older than the study allows or of no known age."""
+    if record.settings.sample_hours is None or row.status != "open":
+        return []
+    candidates = (record.find(CandidateRow, id_, "candidate") for id_ in json.loads(row.shown))
+    # A comparison serves earlier samples again. A question of one sample is always a new making.
+    reuses = record.definition.compared is not None
+    return [each for each in candidates if (row.prepared or (reuses and each.made_at)) and not is_fresh(record, each)]
+
+
 def question_views(record: Record, rows: Sequence[QuestionRow]) -> list[QuestionView]:
     known = candidate_views(record, {id_ for row in rows for id_ in json.loads(row.shown)})
-    answers = answers_by_question(record, [row.id for row in rows]) if record.definition.panel else {}
+    answers = answers_by_question(record, [row.id for row in rows]) if record.definition.seats else {}
     settings, views = record.settings, []
     for row in rows:
         its = answers.get(row.id, [])
         candidates = tuple(known[id_] for id_ in own_order(record, row, its))
         lacks_media = settings.hold_for_media and not all(candidate.media for candidate in candidates)
-        ready = row.prepared or not (settings.hold_until_ready or lacks_media)
+        ready = row.prepared or not (settings.holds_samples or lacks_media)
         status = "waiting" if is_waiting(row) else row.status
-        views.append(QuestionView(row.id, candidates, row.rematch, row.origin, status, ready, len(its), row.round))
+        stale = tuple(each.code for each in stale_samples(record, row))
+        numbers = (len(scorers(record, its)), row.round, row.sitting)
+        views.append(QuestionView(row.id, candidates, row.rematch, row.origin, status, ready, *numbers, stale))
     return views
 
 
@@ -129,6 +167,25 @@ def latest_round(record: Record) -> int:
     return record.session.exec(highest).one() or 0
 
 
+def _next_sitting(record: Record) -> int:
+    """The latest sitting takes another sample until one of its own is ready, scored or closed."""
+    its = (QuestionRow.study_id == record.study.id,)
+    latest = record.session.exec(select(func.max(QuestionRow.sitting)).where(*its)).one() or 0
+    rows = record.session.exec(select(QuestionRow).where(*its, QuestionRow.sitting == latest)).all()
+    answers = answers_by_question(record, [row.id for row in rows])
+    begun = (row.prepared or row.status != "open" or scorers(record, answers[row.id]) for row in rows)
+    return latest + 1 if not rows or any(begun) else latest
+
+
+def number_question(record: Record, row: QuestionRow) -> None:
+    """Give a panel's comparison its round, and a scored sample its sitting."""
+    row.round = row.sitting = None
+    if record.definition.seats and record.definition.compared:
+        row.round = latest_round(record) + 1
+    elif record.definition.seats:
+        row.sitting = _next_sitting(record)
+
+
 def add_question(
     record: Record, candidates: Sequence[Values], *, origin: str, repeat: bool, handed_out: bool
 ) -> QuestionRow:
@@ -149,8 +206,8 @@ def add_question(
         origin=origin,
         handed_out=handed_out,
         after_entry=study.last_entry,
-        round=latest_round(record) + 1 if record.definition.panel else None,
     )
+    number_question(record, row)
     record.session.add(row)
     record.moved()
     return row
@@ -161,7 +218,7 @@ def set_status(record: Record, row: QuestionRow, status: str) -> None:
     row.status = status
     if status == "withdrawn" and not row.handed_out:
         # Nobody has seen its number, so the next round can have it.
-        row.round = None
+        row.round = row.sitting = None
 
 
 def standing(definition: Definition, answers: Sequence[Answer], closed: bool) -> tuple[str, int]:
@@ -173,6 +230,15 @@ def standing(definition: Definition, answers: Sequence[Answer], closed: bool) ->
     return "open" if alone.open else "answered", alone.spent
 
 
+def _is_complete(record: Record, answers: Sequence[EntryRow]) -> bool:
+    """Whether a round waits for nobody. Without a panel, a sample waits for any one judge."""
+    if not record.definition.seats:
+        return False
+    done = scorers(record, answers)
+    is_full = not seats_of(record).awaited(done) if record.definition.panel else bool(done)
+    return is_full or is_called_off(record, answers)
+
+
 def tally(record: Record, row: QuestionRow) -> None:
     """Bring a question's status and the study's counts into line with its answers."""
     entries = answers_to(record, row.id)
@@ -180,8 +246,7 @@ def tally(record: Record, row: QuestionRow) -> None:
         Answer(row.id, said_in(entry), judge_key(entry.owner, entry.judge, entry.imported), entry.imported)
         for entry in entries
     ]
-    is_full = bool(record.definition.panel) and not seats_of(record).awaited([entry.owner for entry in entries])
-    status, spent = standing(record.definition, answers, row.closed or is_full)
+    status, spent = standing(record.definition, answers, row.closed or _is_complete(record, entries))
     record.study.spent += spent - row.spent
     row.spent = spent
     set_status(record, row, status)
@@ -192,7 +257,7 @@ def withdraw_open(record: Record, unwanted: Callable[[QuestionRow], bool]) -> No
     for row in record.open_rows():
         if not unwanted(row):
             continue
-        if record.definition.panel and answers_to(record, row.id):
+        if record.definition.seats and answers_to(record, row.id):
             row.closed = True
             tally(record, row)
         else:

@@ -27,6 +27,12 @@ class Seats:
     def free(self) -> int:
         return self.size - len(self.seated)
 
+    def places(self) -> dict[int, Panelist | None]:
+        """Who sits at each seat, in their order. An empty seat has None."""
+        taken = {judge.seat: judge for judge in self.judges}
+        empty = [seat for seat in range(self.size) if seat not in taken][: self.free]
+        return {seat: taken.get(seat) for seat in sorted([*taken, *empty])}
+
     def missing(self, answered: Collection[str]) -> list[Panelist]:
         """The seated judges whose ids are not among these."""
         return [judge for judge in self.seated if judge.id not in answered]

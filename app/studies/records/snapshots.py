@@ -82,7 +82,7 @@ def load_rows(record: Record, latest: int | None = None) -> Rows:
     """The whole history, or only that of the `latest` questions."""
     study = record.study
     since = 0 if latest is None else study.last_question - latest
-    closed = col(QuestionRow.status) == "answered" if record.definition.panel else col(QuestionRow.closed)
+    closed = col(QuestionRow.status) == "answered" if record.definition.seats else col(QuestionRow.closed)
     asked = columns(QuestionRow, "id candidates repeat").add_columns(closed).order_by(col(QuestionRow.id))
     asked = asked.where(col(QuestionRow.study_id) == study.id, col(QuestionRow.status) != "withdrawn")
     questions = fetch(record, asked.where(col(QuestionRow.id) > since))
@@ -91,7 +91,7 @@ def load_rows(record: Record, latest: int | None = None) -> Rows:
         candidates = candidates.where(col(CandidateRow.id).in_(set().union(*json_column(questions, 1))))
     log = columns(EntryRow, "question said owner judge imported").order_by(col(EntryRow.first))
     # Without a panel every answer counts alike, so a step can be worked out before it is known who will answer.
-    by_judge = bool(record.definition.panel)
+    by_judge = bool(record.definition.seats)
     answers = [
         (question, said, judge_key(owner, name, imported) if by_judge else "", imported)
         for question, said, owner, name, imported in fetch(

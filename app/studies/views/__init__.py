@@ -12,12 +12,15 @@ from facetwise.app.studies.views.answers import (
 )
 from facetwise.app.studies.views.people import (
     InvitationView,
+    OwnSitting,
     PanelInvitation,
     Panelist,
     PanelView,
     Returning,
     Round,
+    Sample,
     Serving,
+    Sitting,
 )
 from facetwise.app.studies.views.questions import Asked, CandidateView, MediaView, QuestionView, TradeOffView
 from facetwise.app.studies.views.results import BestView, Ranked, Results
@@ -36,6 +39,7 @@ __all__ = [
     "InvitationView",
     "MediaView",
     "Owed",
+    "OwnSitting",
     "PanelInvitation",
     "PanelView",
     "Panelist",
@@ -45,7 +49,9 @@ __all__ = [
     "Results",
     "Returning",
     "Round",
+    "Sample",
     "Serving",
+    "Sitting",
     "State",
     "StudySettings",
     "StudyView",

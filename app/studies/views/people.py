@@ -60,6 +60,34 @@ class Round:
 
 
 @dataclass(frozen=True)
+class Sitting:
+    """Scored samples that are served together. `questions` are the open ones, and `missing` have one yet to score."""
+
+    number: int
+    questions: list[QuestionView]
+    servings: list[Serving]
+    missing: list[str]
+    empty_seats: int
+    is_begun: bool
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`entry` is the id of this person's scores for it, if they have given any."""
+
+    question: QuestionView
+    entry: int | None
+
+
+@dataclass(frozen=True)
+class OwnSitting:
+    """A sitting's samples, in the order that one taster gets them."""
+
+    number: int
+    samples: list[Sample]
+
+
+@dataclass(frozen=True)
 class Returning:
     """A browser that asks for the seat of the judge `name`. It shows the same `code`, for the admin to compare."""
 

@@ -41,7 +41,10 @@ class CandidateView:
 
 @dataclass(frozen=True)
 class QuestionView:
-    """`ready` is false while it is held for its media or its samples. `answers` and `round` are a panel's."""
+    """`ready` is false while it is held for its media or its samples. `answers` and `round` are a panel's.
+
+    A scored sample has a `sitting`. `stale` lists the codes of the samples that are too old to serve.
+    """
 
     id: int
     candidates: tuple[CandidateView, ...]
@@ -51,6 +54,8 @@ class QuestionView:
     ready: bool
     answers: int = 0
     round: int | None = None
+    sitting: int | None = None
+    stale: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

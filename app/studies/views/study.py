@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from facetwise.app.jobs.tasks import Stored
-from facetwise.app.limits import MAX_PREVIEW_LENGTH
+from facetwise.app.limits import MAX_PREVIEW_LENGTH, MAX_SAMPLE_HOURS
 from facetwise.engine.amendments.amendment import Amendment
 from facetwise.engine.definition import Definition, Outcome
 from facetwise.engine.errors import Problem
@@ -27,10 +27,21 @@ class StudySettings(BaseModel):
     hold_until_ready: bool = Field(
         default=False, description="Judges get a question only when its samples have been marked ready."
     )
+    sample_hours: float | None = Field(
+        default=None,
+        gt=0,
+        le=MAX_SAMPLE_HOURS,
+        description="How long a sample keeps once it is marked ready. After that it has to be made again.",
+    )
     judge_batches: bool = Field(default=True, description="Judges may ask for several questions at once.")
     preview: str = Field(
         default="", max_length=MAX_PREVIEW_LENGTH, description="An HTML template that draws a candidate."
     )
+
+    @property
+    def holds_samples(self) -> bool:
+        """Whether judges wait until the samples are marked ready, which is also when their hours begin."""
+        return self.hold_until_ready or self.sample_hours is not None
 
     @model_validator(mode="after")
     def _keep_blind(self) -> Self:
@@ -96,6 +107,11 @@ class StudyView:
     @property
     def objective(self) -> Outcome | None:
         return min(self.outcomes, key=lambda outcome: outcome.goal is None, default=None)
+
+    @property
+    def is_scored(self) -> bool:
+        """Whether its judges score one sample at a time."""
+        return self.feedback != "preference" and any(outcome.kind == "scored" for outcome in self.outcomes)
 
     @property
     def has_trade_offs(self) -> bool:

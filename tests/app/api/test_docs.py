@@ -55,6 +55,7 @@ APP_ROWS = {
     "MAX_MEDIA_BYTES": "A media file",
     "MAX_MEDIA_PER_CANDIDATE": "Attachments to one candidate",
     "MAX_PENDING_SIGN_INS": "Browsers that wait for one judge's seat; a further one replaces the oldest",
+    "MAX_SAMPLE_HOURS": "Hours that a sample keeps",
     "MAX_FAILED_SIGN_INS_A_MINUTE": "Failed sign-ins from one address in a minute",
 }
 
