@@ -97,14 +97,12 @@ def test_a_broken_solver_falls_back_and_says_why(method, feedback, monkeypatch, 
 
 
 @FEEDBACKS
-def test_every_later_step_of_auto_solves_the_milp(feedback, monkeypatch):
-    solves, solve = [], milp.Program.minimize
-    monkeypatch.setattr(milp.Program, "minimize", lambda *given: solves.append(1) or solve(*given))
+def test_every_later_step_of_auto_solves_the_milp(feedback, solves):
     study = Study(LINE, feedback=feedback, initial=3)
     study.play(lambda at: at["x"], rounds=3)
     solves.clear()
     study.play(lambda at: at["x"], rounds=4)
-    assert len(solves) == 4 * (1 + (feedback == "preference"))  # preferences also solve their LP
+    assert solves == 4 * (["LP", "MILP"] if feedback == "preference" else ["MILP"])
 
 
 def test_an_own_idea_is_checked_and_meets_the_best():

@@ -8,7 +8,6 @@ import pytest
 from facetwise.engine.definition.changes import with_context
 from facetwise.engine.feedback.serving import samples_needed
 from facetwise.engine.methods.auto.search import by_score
-from facetwise.engine.solver import milp
 from facetwise.engine.step import step
 from tests.support.judging import PLANE, Tasting, liking
 from tests.support.variables import categorical, continuous, integer
@@ -43,13 +42,12 @@ def test_copies_of_a_tried_point_do_not_crowd_out_a_new_one():
     assert [point.tolist() for point in by_score(evidence, np.vstack([copies, new]), -np.arange(51.0))] == [new]
 
 
-def test_a_ranking_shows_the_leaders_again_after_one_lp_and_one_milp(monkeypatch):
+def test_a_ranking_shows_the_leaders_again_after_one_lp_and_one_milp(solves):
     study = Tasting(compare=5, budget=13).run(liking(), rounds=4)
     leaders = [study.evidence.candidate(index)[0] for index in study.evidence.ranked[:2]]
-    solves, solve = [], milp.Program.minimize
-    monkeypatch.setattr(milp.Program, "minimize", lambda *given: solves.append(1) or solve(*given))
+    solves.clear()
     assert [candidate.id for candidate in study.ask().candidates[:2]] == leaders
-    assert len(solves) == 2
+    assert solves == ["LP", "MILP"]
 
 
 @pytest.mark.parametrize(("labels", "sizes"), [("ABC", [3]), ("ABCDEF", [5, 5])])
@@ -77,12 +75,11 @@ def test_no_two_new_candidates_of_a_batch_are_alike(size, parts):
     assert closest(new) > 0.02
 
 
-def test_a_plate_of_pairs_takes_one_fit(monkeypatch):
+def test_a_plate_of_pairs_takes_one_fit(solves):
     study = Tasting([integer(name, 0, 30) for name in "xy"], budget=200).run(liking(12, 20), rounds=10)
-    solves, solve = [], milp.Program.minimize
-    monkeypatch.setattr(milp.Program, "minimize", lambda *given: solves.append(1) or solve(*given))
+    solves.clear()
     assert len(set(map(ids, study.batch(96)))) == 96
-    assert len(solves) == 2
+    assert solves == ["LP", "MILP"]
 
 
 @pytest.mark.parametrize(("size", "rematches"), [(2, 1), (3, 0)])
