@@ -7,10 +7,9 @@ from facetwise.engine.definition import Definition
 from facetwise.engine.errors import FacetwiseError
 from facetwise.engine.history import Candidate, Question
 from facetwise.engine.optimizer import Optimizer, TradeOff
-from facetwise.engine.reports.findings import Lead
-from facetwise.engine.reports.outlook import Outlook
 from facetwise.engine.reports.predictions import Prediction
 from facetwise.engine.reports.recommendation import Best, Standing
+from facetwise.engine.reports.verdict import Lead, Outlook
 
 __all__ = [
     "Best",

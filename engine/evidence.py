@@ -67,7 +67,7 @@ class Evidence(Observations):
         crude = np.nan_to_num(self.utility.gains(order)).sum(axis=1)
         order = order[np.lexsort((self.main.sign * self.main.values[order], -crude, outside[order]))]
         head, rest = order[:_MOST_WEIGHED], order[_MOST_WEIGHED:]
-        value = self._with_failures(self.utility.expected([each.believed(head) for each in self.utility.models]), head)
+        value = self.with_failures(self.utility.expected([each.believed(head) for each in self.utility.models]), head)
         return np.append(head[np.lexsort((-value, outside[head]))], rest)
 
     @cached_property
@@ -87,25 +87,30 @@ class Evidence(Observations):
         return int(self.ranked[0]) if len(self.ranked) else None
 
     def nearest(self) -> int | None:
-        """The usable point that misses the limits by least. The model stands in for a result that is owed."""
+        """The usable point that misses the limits by least, and then the best at the goals.
+
+        The model stands in for a result that is owed, once results differ. Until then it may yet meet its limit.
+        """
         if not len(usable := np.flatnonzero(self.usable)):
             return None
-        losses = [
-            np.where(each.observed[usable], each.losses[usable], each.believed(usable)) for each in self.utility.models
-        ]
-        return int(usable[self.utility.shortfall(losses).argmin()])
+        losses = []
+        for each in self.utility.models:
+            guess, limits = each.believed(usable), each.between(each.outcome.at_least, each.outcome.at_most)
+            owed = np.clip(guess, *limits) if each.is_flat else guess
+            losses.append(np.where(each.observed[usable], each.losses[usable], owed))
+        gains = np.nan_to_num(self.utility.gains(usable)).sum(axis=1)
+        return int(usable[np.lexsort((-gains, -self.utility.expected(losses), self.utility.shortfall(losses)))[0]])
+
+    def draws(self, points: Floats) -> list[Floats]:
+        """Joint draws of the points' true losses, as the utility takes them."""
+        drawn = [each.draws(points).T for each in self.utility.models]
+        count = min((losses.shape[1] for losses in drawn if losses.shape[1] > 1), default=1)
+        return [losses[:, :count] for losses in drawn]
 
     def worth(self, points: Floats) -> Floats:
         """(draws, m): joint draws of the points' true utility."""
-        drawn = [each.draws(points).T for each in self.utility.models]
-        count = min((losses.shape[1] for losses in drawn if losses.shape[1] > 1), default=1)
-        return self.utility.value([losses[:, :count] for losses in drawn], self.utility.function(count)).T
-
-    def chances(self, tried: Ints) -> Floats:
-        """For each of these points, the chance that it is the best of them."""
-        worth = self._with_failures(self.worth(self.points[tried]), tried)
-        leading = worth == worth.max(axis=1, keepdims=True)
-        return np.asarray((leading / leading.sum(axis=1, keepdims=True)).mean(axis=0))
+        losses = self.draws(points)
+        return self.utility.value(losses, self.utility.function(max(each.shape[1] for each in losses))).T
 
     def promise(self, points: Floats, deviations: float = 0.0) -> Floats:
         """(m,): the utility if every learnt outcome is this many standard deviations better than its median."""
@@ -131,6 +136,6 @@ class Evidence(Observations):
         held.space = space_of(self.definition, values)
         return held
 
-    def _with_failures(self, value: Floats, tried: Ints) -> Floats:
+    def with_failures(self, value: Floats, tried: Ints) -> Floats:
         """A run that fails counts as the worst result."""
         return np.asarray(value - self.unreliability[tried] * np.maximum(value - self.utility.worst, 0))

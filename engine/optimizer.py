@@ -16,10 +16,10 @@ from facetwise.engine.feedback import feedback_of
 from facetwise.engine.history import Candidate, Choice, Direction, Question, TradeOffChoice, Values
 from facetwise.engine.ledger import Ledger
 from facetwise.engine.reports import findings_of
-from facetwise.engine.reports.findings import Findings, Lead
-from facetwise.engine.reports.outlook import Outlook
+from facetwise.engine.reports.findings import Findings
 from facetwise.engine.reports.predictions import Prediction
 from facetwise.engine.reports.recommendation import Best, Standing
+from facetwise.engine.reports.verdict import Lead, Outlook
 from facetwise.engine.space.validation import check_values
 from facetwise.engine.tuning import DEFAULT, Tuning
 
@@ -207,11 +207,11 @@ class Optimizer:
 
     def outlook(self) -> Outlook | None:
         """What ten more answers are likely to gain. None until two candidates can be recommended."""
-        return self._findings.outlook()
+        return verdict.outlook if (verdict := self._findings.verdict) else None
 
     def lead(self) -> Lead | None:
         """How far the best is ahead of the baseline. None until both have a result."""
-        return self._findings.baseline()
+        return verdict.baseline if (verdict := self._findings.verdict) else None
 
     def ask_trade_off(self) -> TradeOff | None:
         """The open trade-off, again until it is answered. None while there is nothing to weigh."""

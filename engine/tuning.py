@@ -42,8 +42,8 @@ class ReadingTuning:
     warp: float = 1.7
     noisy_warp: float = 1.0
     warp_spread: float = 1.5
-    # Intervals and chances are widened by this factor, since no kernel is true.
-    widening: float = 1.05
+    # This share of the fitted noise is taken as detail of the truth that is too fine for the kernel.
+    detail: float = 0.1
     # After this many results the leader is run again, once, to learn whether readings are noisy.
     replicate_after: int = 16
     # Two equal readings prove nothing on a scale so coarse that its marks differ by this share of the range.

@@ -22,7 +22,6 @@ from facetwise.engine.definition import Categorical
 from facetwise.engine.reports.plot_data import View
 
 NOTHING_YET = "This plot appears after the first answer."
-_FEWEST_FOR_TREND = 60
 
 
 class Results:
@@ -105,8 +104,9 @@ def draw_effect(view: View, name: str, theme: Theme) -> str:
         # Labels are read more easily down the side.
         listed = isinstance(scale.variable, Categorical)
         results = Results(canvas, measure, "x" if listed else "y", points.results, points.failed)
-        places = (_list_labels if listed else _lay_numbers)(canvas, scale, points, results)
+        places = _list_labels(canvas, scale, points, results) if listed else points.places(scale)
         if not listed:
+            scale.label(canvas.axes, "x", scale.limits(places))
             _mark_out_of_reach(canvas, scale, scale.places(view.reach(name)))
         if scale.labels:
             places = places + _spread(places, len(scale.labels))
@@ -125,18 +125,6 @@ def _mark_out_of_reach(canvas: Canvas, scale: Scale, reach: Floats) -> None:
         canvas.forbidden(canvas.axes.axvspan(low - half, reach[0] - half))
     if high - reach[1] > max(least, step, float(getattr(scale.variable, "periodic", False))):
         canvas.forbidden(canvas.axes.axvspan(reach[1] + half, high + half))
-
-
-def _lay_numbers(canvas: Canvas, scale: Scale, points: Points, results: Results) -> Floats:
-    places = points.places(scale)
-    scale.label(canvas.axes, "x", scale.limits(places))
-    known = ~np.isnan(points.results) & ~np.isnan(places) & (places != scale.absent)
-    if known.sum() >= _FEWEST_FOR_TREND:
-        x, y = places[known], points.results[known]
-        groups = np.digitize(x, np.quantile(x, np.linspace(0, 1, min(len(x) // 15, 12) + 1)[1:-1]))
-        trend = np.array([(np.median(x[groups == each]), np.median(y[groups == each])) for each in np.unique(groups)])
-        canvas.axes.plot(*results.at(*trend.T), color=canvas.palette.ink, linewidth=1.4, label="Median", zorder=4)
-    return places
 
 
 def _list_labels(canvas: Canvas, scale: Scale, points: Points, results: Results) -> Floats:

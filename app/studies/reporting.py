@@ -47,10 +47,8 @@ class _Fit:
         return Results(
             best=None,
             standings=[],
-            sureness=found.sureness(),
+            verdict=found.verdict,
             is_noisy=found.is_noisy,
-            outlook=found.outlook(),
-            baseline=found.baseline(),
             cautions=found.cautions(),
             taste=found.taste(),
             agreement=found.agreement(),
@@ -130,10 +128,8 @@ def _by_name(record: Record, agreement: Agreement) -> Agreement:
 
 
 def _ranked(each: Standing, candidate: CandidateView) -> Ranked:
-    record = (each.runs, each.wins, each.ties, each.losses, each.failures)
-    return Ranked(
-        replace(candidate, values=each.values), each.value, each.chance, *record, each.outcomes, each.estimates
-    )
+    shared = {name: value for name, value in vars(each).items() if name not in ("id", "values")}
+    return Ranked(replace(candidate, values=each.values), **shared)
 
 
 def results(seat: Seat, top: int = 5) -> Results:

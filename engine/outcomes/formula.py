@@ -47,9 +47,11 @@ class Formula(Model):
     def estimate(self, points: Floats) -> Floats:
         return self._evaluate(points)
 
-    def true_values(self, points: Floats, jointly: bool = True) -> tuple[Floats, Floats]:
-        values = self._evaluate(points)
-        return values, values[None]
+    def expected(self, points: Floats) -> Floats:
+        return self._evaluate(points)
+
+    def predict(self, points: Floats, best: Floats | None) -> Floats:
+        return np.tile(self._evaluate(points), (3, 1))
 
     @cached_property
     def _evaluate(self) -> Callable[[Floats], Floats]:

@@ -147,21 +147,14 @@ class Measured(Sampled):
     def draws(self, points: Floats, jointly: bool = True) -> Floats:
         """Over plausible hyperparameters too, since taking the fitted ones as known is too sure."""
         inputs, is_exact, parts = self.posterior.kernel.inputs(points), self.noise == "exact", []
+        # With exact readings, all that the fit calls noise is detail of the truth.
+        detail = 1 if is_exact else self.tuning.readings.detail
         for number, fit in enumerate(self._plausible):
-            # With exact readings, what the fit calls noise is detail of the truth.
-            seed, detail = self.seed + number if jointly else None, is_exact * fit.posterior.noise
-            latent = fit.posterior.draws(inputs, DRAWS // _FITS, seed, self.tuning.readings.widening, detail)
+            seed = self.seed + number if jointly else None
+            latent = fit.posterior.draws(inputs, DRAWS // _FITS, seed, noise=detail * fit.posterior.noise)
             parts.append(fit.warp.undo(latent))
-        return self._where_read(points, np.clip(np.vstack(parts), *self._possible), self.losses)
-
-    def true_values(self, points: Floats, jointly: bool = True) -> tuple[Floats, Floats]:
-        medians, draws = super().true_values(points, jointly)
-        return self._where_read(points, medians, self.values), self._where_read(points, draws, self.values)
-
-    def _where_read(self, points: Floats, guesses: Floats, known: Floats) -> Floats:
-        """An exact reading replaces any guess at it."""
-        places = self.observations.places(points)
-        return np.where((places >= 0) & self.observed[places] & (self.noise == "exact"), known[places], guesses)
+        drawn = np.clip(np.vstack(parts), *self._possible)
+        return self._where_read(points, drawn, self.losses) if is_exact else drawn
 
     @property
     def _may_be_noisy(self) -> bool:

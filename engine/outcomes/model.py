@@ -89,6 +89,11 @@ class Model(ABC):
         """Whether a point is judged by the model, and not by its own result."""
         return False
 
+    @property
+    def is_flat(self) -> bool:
+        """Whether no result differs from another."""
+        return len(np.unique(self.losses[self.observed])) < 2
+
     @cached_property
     def losses(self) -> Floats:
         """(n,): each tried point's result as a loss, or NaN."""
@@ -110,14 +115,19 @@ class Model(ABC):
         """(m,): values for a plot, within the range of the results so far."""
         return self.scale.values(np.clip(self.loss(points), 0, 1))
 
-    def true_values(self, points: Floats, jointly: bool = True) -> tuple[Floats, Floats]:
-        """The points' values without noise: the median (m,), and draws (draws, m)."""
-        return self.values_of(self.loss(points)), self.values_of(self.draws(points, jointly))
+    def expected(self, points: Floats) -> Floats:
+        """(m,): the values to expect. A point that is judged by its own result is expected to give it again."""
+        return self._where_read(points, self.values_of(self.loss(points)), self.values)
 
     def predict(self, points: Floats, best: Floats | None) -> Floats:
-        """(3, m): the true values and the ends of their 90% intervals. `best` is the recommended point."""
-        medians, draws = self.true_values(points, jointly=False)
-        return np.vstack([medians, np.quantile(draws, ENDS, axis=0, method="nearest")])
+        """(3, m): the values to expect and the ends of their 90% intervals. `best` is the recommended point."""
+        ends = self.values_of(np.quantile(self.draws(points, jointly=False), ENDS, axis=0, method="nearest"))
+        return np.vstack([self.expected(points), np.sort(ends, axis=0)])
+
+    def advantage(self, values: Floats, others: Floats) -> Floats:
+        """By how much values are better than others."""
+        target = self.outcome.target
+        return self.sign * (others - values) if target is None else np.abs(others - target) - np.abs(values - target)
 
     def values_of(self, losses: Floats) -> Floats:
         return np.asarray(np.clip(self.scale.values(losses), self.outcome.low, self.outcome.high))
@@ -127,6 +137,13 @@ class Model(ABC):
         values = np.array([-np.inf if low is None else low, np.inf if high is None else high])
         least, most = sorted(self.scale.losses(values).tolist())
         return least, most
+
+    def _where_read(self, points: Floats, guesses: Floats, known: Floats) -> Floats:
+        """The guesses, but what is `known` of a tried point where results are not noisy."""
+        places = self.observations.places(points)
+        if self.is_noisy or not len(known):
+            return guesses
+        return np.where((places >= 0) & self.observed[places], known[places], guesses)
 
 
 class Learnt(Model):

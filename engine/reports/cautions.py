@@ -51,6 +51,12 @@ def cautions(evidence: Evidence) -> list[Caution]:
     return found
 
 
+def rests_on_outlier(evidence: Evidence, point: int) -> bool:
+    suspects = {at for each in cautions(evidence) if each.kind == "outlier" for at in each.questions}
+    logged = zip(evidence.log, evidence.logged_points, strict=True)
+    return any(answer.question in suspects and point in points for answer, points in logged)
+
+
 def _outliers(model: Measured, far: Flags, questions: Ints) -> list[Caution]:
     """One that a replicate confirms is simply a good or a bad result."""
     alone = far & (np.bincount(model.run_points[far], minlength=len(model.runs))[model.run_points] == 1)

@@ -1,37 +1,25 @@
 """All that a study has found, from one fit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import isotonic_regression
 
-from facetwise.engine.arrays import Floats, Ints
+from facetwise.engine.arrays import Floats
 from facetwise.engine.errors import InputError, Problem
 from facetwise.engine.evidence import Evidence
 from facetwise.engine.feedback import feedback_of
 from facetwise.engine.history import Measured, Readings, Said, Values
 from facetwise.engine.reports.agreement import Agreement, agreement
 from facetwise.engine.reports.cautions import Caution, cautions
-from facetwise.engine.reports.outlook import Outlook, outlook
 from facetwise.engine.reports.predictions import LeftOut, Prediction, left_out, predicted
-from facetwise.engine.reports.recommendation import Best, Standing, Sureness, beats, best_for_context, sureness
+from facetwise.engine.reports.recommendation import Best, Standing, beats, best_for_context
 from facetwise.engine.reports.trade_offs import Taste, next_trade_off, taste
+from facetwise.engine.reports.verdict import Verdict, verdict
 from facetwise.engine.space.validation import check_values
 
-# Candidates further down have next to no chance of being the best.
-_CONTENDERS = 50
-
-
-@dataclass(frozen=True)
-class Lead:
-    """How far the best is ahead of the baseline, in the objective's unit where it has one, and how surely."""
-
-    id: int
-    is_best: bool
-    gain: Prediction | None
-    chance: float
+# A limit on memory: the points that are predicted at once.
+_AT_ONCE = 50
 
 
 class Findings:
@@ -43,31 +31,29 @@ class Findings:
         index, point = self._recommended
         return None if point is None else self._described(index, point, estimates)
 
+    @cached_property
+    def verdict(self) -> Verdict | None:
+        """None until something can be recommended."""
+        return None if (best := self._recommended[1]) is None else verdict(self.evidence, best)
+
     def standings(self, top: int | None = 5) -> list[Standing]:
         """The best of those tried, and the runners-up."""
-        evidence, order = self.evidence, self._order[:top]
-        found = []
-        chances = np.append(self._chances, np.zeros(len(order))).tolist()
-        parts = np.array_split(evidence.points[order], len(order) // _CONTENDERS + 1)
+        evidence, order, found = self.evidence, self.evidence.ranked[:top], list[Standing]()
+        if self.verdict is None:
+            return found
+        # Those too far down to have been drawn share whatever chance is left.
+        rest = max(1 - sum(self.verdict.chances), 0) / max(len(evidence.ranked) - len(self.verdict.chances), 1)
+        chances, ranks, regrets = iter(self.verdict.chances), iter(self.verdict.worst_ranks), iter(self.verdict.regrets)
+        parts = np.array_split(evidence.points[order], len(order) // _AT_ONCE + 1)
         estimated = [each for part in parts for each in self._estimates(part)]
-        for index, chance, estimates in zip(order.tolist(), chances, estimated, strict=False):
+        for index, estimates in zip(order.tolist(), estimated, strict=True):
             identity, values = evidence.candidate(index)
-            wins, ties, losses = evidence.compared.tally(index) if evidence.compared else (0, 0, 0)
-            runs, failures = 0 if evidence.compared else int(evidence.successes[index]), int(evidence.failures[index])
-            value, outcomes = self._value(index), self._outcomes(index)
-            found.append(
-                Standing(identity, dict(values), value, chance, runs, wins, ties, losses, failures, outcomes, estimates)
-            )
+            tally = evidence.compared.tally(index) if evidence.compared else (0, 0, 0)
+            record = 0 if evidence.compared else int(evidence.successes[index]), *tally, int(evidence.failures[index])
+            head = identity, dict(values), self._value(index), next(chances, rest)
+            bounds = next(ranks, None), next(regrets, None)
+            found.append(Standing(*head, *record, self._outcomes(index), estimates, *bounds))
         return found
-
-    def sureness(self) -> Sureness | None:
-        """A lead that rests on a reading far from all the others is in doubt, whatever the model makes of it."""
-        if not len(self._order):
-            return None
-        suspects = {at for each in self.cautions() if each.kind == "outlier" for at in each.questions}
-        logged = zip(self.evidence.log, self.evidence.logged_points, strict=True)
-        in_doubt = any(answer.question in suspects and self._order[0] in points for answer, points in logged)
-        return "doubtful" if in_doubt else sureness(self._chances)
 
     def predict(self, values: Values) -> dict[str, Prediction]:
         """Context may be left out, and is then today's."""
@@ -78,24 +64,6 @@ class Findings:
         if not (predictions := predicted(evidence.models, point, self._recommended[1])[0]):
             raise InputError(Problem("values", "there is nothing to predict from yet: give the study a result first"))
         return predictions
-
-    def outlook(self) -> Outlook | None:
-        return outlook(self.evidence, self._order, self._unit) if len(self._order) > 1 else None
-
-    def baseline(self) -> Lead | None:
-        """None until the baseline and something to recommend both have a result."""
-        evidence, index, (_, best) = self.evidence, self.evidence.baseline, self._recommended
-        if index is None or best is None or not evidence.answered[index]:
-            return None
-        identity = evidence.candidate(index)[0]
-        if evidence.failed[index]:
-            return Lead(identity, False, None, 1.0)
-        # Both under the same context.
-        today = np.where(evidence.space.context, best, evidence.points[index])
-        if (today == best).all():
-            return Lead(identity, True, None if self._unit is None else Prediction(0.0, 0.0, 0.0), 0.0)
-        ours, theirs = evidence.worth(np.array([best, today])).T
-        return Lead(identity, False, self._gain(np.array([best, today])), float((ours > theirs).mean()))
 
     @property
     def is_noisy(self) -> bool:
@@ -139,20 +107,6 @@ class Findings:
         return taste(self.evidence)
 
     @cached_property
-    def _order(self) -> Ints:
-        return self.evidence.ranked
-
-    @cached_property
-    def _chances(self) -> Floats:
-        """A candidate that is expected to be worse can still be likelier best, by being less known. Such neighbours
-        share their chances evenly, so that the chances fall as the standings do.
-        """
-        contenders = self._order[:_CONTENDERS]
-        if not len(contenders):
-            return np.zeros(0)
-        return np.asarray(isotonic_regression(self.evidence.chances(contenders), increasing=False).x)
-
-    @cached_property
     def _recommended(self) -> tuple[int | None, Floats | None]:
         """The point, and its place among those tried."""
         evidence, index = self.evidence, self.evidence.incumbent()
@@ -172,12 +126,6 @@ class Findings:
         identity, values = evidence.candidate(index)
         return Best(identity, dict(values), self._value(index), self._outcomes(index), predicted)
 
-    @property
-    def _unit(self) -> float | None:
-        """What a utility of 1 comes to in the objective, where that is the only goal and has a unit."""
-        main, utility = self.evidence.main, self.evidence.utility
-        return utility.gain_width(main) if utility.goals == [main] and main is not self.evidence.compared else None
-
     def _value(self, index: int) -> float | None:
         return self._outcomes(index).get(self.evidence.main.outcome.name)
 
@@ -190,13 +138,3 @@ class Findings:
     def _estimates(self, points: Floats) -> list[dict[str, Prediction]]:
         stated = self.evidence.models[: len(self.evidence.definition.outcomes)]
         return predicted(stated, points, self._recommended[1])
-
-    def _gain(self, pair: Floats) -> Prediction | None:
-        """How much better the first point's objective is than the second's."""
-        main = self.evidence.main
-        if not main.outcome.goal or not main.observed.any() or main is self.evidence.compared:
-            return None
-        values = np.vstack(main.true_values(pair))
-        losses = main.sign * values if main.outcome.target is None else np.abs(values - main.outcome.target)
-        gains = losses[:, 1] - losses[:, 0]
-        return Prediction.of(float(gains[0]), gains[1:])

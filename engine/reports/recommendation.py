@@ -1,8 +1,7 @@
-"""Who is best, and how sure that is."""
+"""The candidates to recommend, tried or not."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
 
 import numpy as np
 
@@ -16,10 +15,6 @@ from facetwise.engine.sampling.repair import repair
 from facetwise.engine.sampling.rounding import rounded
 from facetwise.engine.space.points import distinct
 
-Sureness = Literal["only", "clear", "likely", "ahead", "close", "doubtful"]
-
-# The chances from which a lead is called clear and likely, and the factor over the runner-up that makes it one.
-_CLEAR, _LIKELY, _AHEAD = 0.8, 0.5, 2
 # Limits on the work of finding the best settings for a new context.
 _MOST_STARTS, _POOL, _ELITE, _ROUNDS = 300, 200, 8, 4
 # Untried settings are ranked as if each outcome turned out half a standard deviation worse than expected.
@@ -57,16 +52,10 @@ class Standing:
     failures: int
     outcomes: Mapping[str, float | None]
     estimates: Mapping[str, Prediction]
-
-
-def sureness(chances: Floats) -> Sureness:
-    """The word for a lead, from the chances of the candidates in order, as they are shown: in whole percent."""
-    if len(chances) == 1:
-        return "only"
-    first, second = np.round(chances[:2], 2)
-    if first < _AHEAD * second and first <= _LIKELY:
-        return "close"
-    return "clear" if first >= _CLEAR else "likely" if first >= _LIKELY else "ahead"
+    # Nine times in ten, its true rank among those tried is no worse than this,
+    worst_rank: int | None = None
+    # and it is behind the truly best of them by no more than this. None unless there is one goal, with a unit.
+    regret: float | None = None
 
 
 def best_for_context(evidence: Evidence) -> Floats | None:

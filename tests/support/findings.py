@@ -72,13 +72,13 @@ def by_weather(client):
 
 
 def split_panel(client, client_for):
-    """Three judges like it sweet, and three do not."""
+    """Three judges like it sweet, and three rank the other way round, even between samples that are equally sweet."""
     study = create(client, preference(panel=6, compare=5, budget=4))
     names = {"Ann": 1, "Bo": 1, "Cy": 1, "Di": -1, "Ed": -1, "<Flo>": -1}
     judges = [(client_for(invite(client, study, "judge", name)), taste) for name, taste in names.items()]
     for _ in range(4):
         for judge, taste in judges:
             question = ask(judge, study)[0]
-            order = sorted(question["candidates"], key=lambda each: -taste * each["values"]["sugar"])
+            order = sorted(question["candidates"], key=lambda each: (each["values"]["sugar"], each["id"]))[::-taste]
             answer(judge, study, question["id"], ranking=[each["id"] for each in order])
     return study

@@ -1,5 +1,7 @@
 """What a study has found."""
 
+from typing import Any, Self
+
 from pydantic import Field
 
 from facetwise.app.api.replies import Sent
@@ -35,6 +37,8 @@ class Standing(Sent):
     failures: int
     outcomes: Readings
     estimates: dict[str, Prediction]
+    worst_rank: int | None = Field(description="Nine times in ten, its true rank among those tried is no worse.")
+    regret: float | None = Field(description="Nine times in ten, it is no further behind the truly best of them.")
 
 
 class Outlook(Sent):
@@ -101,3 +105,12 @@ class Results(Sent):
     cautions: list[Caution]
     taste: Taste | None = Field(description="What the answers to trade-offs have shown.")
     agreement: Agreement | None
+    is_flat: bool = Field(description="No result differs from another.")
+    at_bounds: dict[str, str] = Field(description="The variables at whose `low` or `high` the results still improve.")
+
+    @classmethod
+    def of(cls, view: Any) -> Self:
+        """The verdict's fields stand beside the others."""
+        nothing = dict.fromkeys(("sureness", "outlook", "baseline")) | {"is_flat": False, "at_bounds": {}}
+        verdict = vars(view.verdict) if view.verdict else nothing
+        return super().of(vars(view) | {"estimates": view.estimates} | verdict)

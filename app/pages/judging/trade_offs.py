@@ -12,7 +12,7 @@ from facetwise.app.pages import wording
 from facetwise.app.pages.forms import Fields
 from facetwise.app.pages.frame import render_study
 from facetwise.app.pages.rendering import by_htmx, redirect
-from facetwise.app.pages.results.verdicts import worth
+from facetwise.app.pages.results.statements import worth
 from facetwise.app.service import Seat
 from facetwise.app.studies import StudyView, TradeOffView
 from facetwise.engine.definition import Outcome

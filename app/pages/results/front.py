@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from facetwise.app.pages.results.verdicts import missed
+from facetwise.app.pages.results.statements import missed
 from facetwise.app.studies import BestView, Entry, Results
 from facetwise.engine.definition import Definition, Outcome
 

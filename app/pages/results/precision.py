@@ -58,6 +58,11 @@ def interval(prediction: Prediction) -> tuple[str, str]:
     return mean, f"{low} to {high}"
 
 
+def estimated(reading: float | None, estimate: Prediction | None) -> tuple[str, str]:
+    """`interval`, where the model expects something other than the reading: under noise, or while it is owed."""
+    return interval(estimate) if estimate and estimate.mean != reading else ("", "")
+
+
 def amount(text: str, outcome: Outcome) -> str:
     """A difference in an outcome. "2 points" of a percentage cannot be mistaken for 2% of it."""
     if outcome.unit == "%":

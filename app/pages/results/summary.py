@@ -5,12 +5,12 @@ from functools import cached_property
 
 from facetwise.app import studies
 from facetwise.app.pages.frame import full_definition
-from facetwise.app.pages.results import verdicts
+from facetwise.app.pages.results import statements
 from facetwise.app.pages.results.front import Front
-from facetwise.app.pages.results.precision import Precision, interval
-from facetwise.app.pages.results.verdicts import Verdict
+from facetwise.app.pages.results.precision import Precision, estimated, interval
+from facetwise.app.pages.results.statements import Statement
 from facetwise.app.service import Seat
-from facetwise.app.studies import CandidateView, Entry, StudyView
+from facetwise.app.studies import CandidateView, Entry, Owed, StudyView
 from facetwise.engine.definition import Outcome
 from facetwise.engine.reports.agreement import Group
 from facetwise.engine.reports.cautions import Caution
@@ -19,67 +19,83 @@ from facetwise.engine.reports.cautions import Caution
 MOST_POINTS = 300
 
 
-def trust_in(seat: Seat, outcome: Outcome) -> Verdict | None:
-    return verdicts.trust(studies.findings(seat).left_out(outcome.name), outcome)
+def trust_in(seat: Seat, outcome: Outcome) -> Statement | None:
+    return statements.trust(studies.findings(seat).left_out(outcome.name), outcome)
 
 
 class Summary:
     """`place` is the recommendation's among the standings, or None where it is untried. `others` are the rest."""
 
-    interval, missed = staticmethod(interval), staticmethod(verdicts.missed)
+    interval, estimated = staticmethod(interval), staticmethod(estimated)
+    missed, at_worst = staticmethod(statements.missed), staticmethod(statements.at_worst)
 
     def __init__(self, seat: Seat, study: StudyView) -> None:
-        self._seat, self._study = seat, study
+        self._seat, self._state = seat, study.state
         self.definition = study.definition or full_definition(seat)
         self.results = results = studies.results(seat)
-        self.best, self.nearest = results.best, results.nearest
+        self.best, self.nearest, self.verdict = results.best, results.nearest, results.verdict
+        self._answers = study.answered * (study.panel or 1) + study.imported
         is_tried = results.best is not None and results.best.tried
         self.place = results.standings[0] if is_tried else None
         self.others = results.standings[is_tried:]
         near = [results.nearest] if results.nearest else []
         shown = [each.outcomes for each in results.standings] + [each.outcomes for each in (*results.front, *near)]
-        self.reading, self.aim = Precision(shown).reading, verdicts.aim(self.definition.outcomes)
+        self.reading, self.aim = Precision(shown).reading, statements.aim(self.definition.outcomes)
 
     @property
-    def certainty(self) -> Verdict:
-        if self.place is None:
-            text = "The model works it out from the answers under other conditions. Try it to be sure."
-            return Verdict("Not yet tried under today’s conditions", text)
-        answers = self._study.answered * (self._study.panel or 1) + self._study.imported
-        return verdicts.certainty(self.results.sureness, [each.chance for each in self.results.standings], answers)
+    def how_sure(self) -> Statement | None:
+        """None where it would only say that nobody has weighed the goals."""
+        if self.verdict is None or self.best is None:
+            return None
+        taste, is_doubted = self.results.taste, self.verdict.sureness == "doubtful"
+        if taste and not taste.answers and self.place and len(self.results.front) > 1 and not is_doubted:
+            return None
+        return statements.how_sure(self.verdict, self.best, self.definition.objective, self._answers)
 
     @property
-    def outlook(self) -> Verdict:
-        if self.best and not self.best.tried:
-            return Verdict("Try the recommendation", "An answer under today’s conditions would show whether it holds.")
-        return verdicts.when_to_stop(self.results.outlook, self.definition.objective)
+    def what_next(self) -> Statement:
+        state = self._state
+        if state == "exhausted":
+            return Statement("Everything has been tried", "To look further, widen a range or loosen a constraint.")
+        if self.verdict is None or self.best is None:
+            if self.awaited:
+                return Statement(f"Measure {self.awaited}", "A limit counts as met only once it has been measured.")
+            title = "Go on, or loosen a limit" if state == "finished" else "Keep going"
+            return Statement(title, "The search looks first for something that meets the limits.")
+        found = statements.what_next(self.verdict, self.best, self.definition, self._answers)
+        is_over = state == "finished" and found.title == "Keep going"
+        return found._replace(title="More answers could still pay") if is_over else found
+
+    @property
+    def goes_on(self) -> bool:
+        """Whether the advice is to give more answers."""
+        outlook = self.verdict.outlook if self.verdict and self.place else None
+        return outlook is None or outlook.advice == "continue"
+
+    @property
+    def at_bounds(self) -> str:
+        return statements.at_bounds(self.verdict, self.definition) if self.verdict else ""
 
     @property
     def baseline(self) -> str:
-        lead = self.results.baseline
-        return verdicts.lead_over_baseline(lead, self.definition.objective) if lead else ""
+        lead = self.verdict.baseline if self.verdict else None
+        return statements.lead_over_baseline(lead, self.definition) if lead else ""
 
     @property
-    def choice(self) -> Verdict | None:
+    def choice(self) -> Statement | None:
         """Why this one of the best trade-offs, where there are several goals."""
         taste, front = self.results.taste, self.results.front
         if taste is None or self.best is None:
             return None
         if self.place and len(front) < 2:
             text = "No other result beats it at any goal." if front else "No result has a reading for every goal yet."
-            return Verdict("Nothing to weigh yet", text)
+            return Statement("Nothing to weigh yet", text)
         if not taste.answers:
             among = "It is a balanced member of the front" if self.place else "It balances the goals"
-            return Verdict("A balanced choice", f"{among}: nobody has said yet which goal matters more.")
-        rates = [verdicts.worth(rate, self.definition.outcomes) for rate in taste.rates]
+            return Statement("A balanced choice", f"{among}: nobody has said yet which goal matters more.")
+        rates = [statements.worth(rate, self.definition.outcomes) for rate in taste.rates]
         answers = f"{taste.answers:,} trade-off {'answer' if taste.answers == 1 else 'answers'}"
-        return Verdict(f"Chosen by {answers}", " ".join(rates))
-
-    @property
-    def is_only_balanced(self) -> bool:
-        """Whether the chances would say how unknown the taste is, and not how sure the results are."""
-        taste, is_doubted = self.results.taste, self.results.sureness == "doubtful"
-        return bool(taste and not taste.answers and self.place and len(self.results.front) > 1 and not is_doubted)
+        return Statement(f"Chosen by {answers}", " ".join(rates))
 
     @cached_property
     def front(self) -> Front | None:
@@ -89,11 +105,32 @@ class Summary:
         front = Front(self.definition, self.results, latest)
         return front if len(front.outcomes) > 1 else None
 
+    @cached_property
+    def awaited(self) -> str:
+        """The outcomes with a limit that are owed by results which miss no other, as in "pH and impurity"."""
+        limited = [each for each in self.definition.outcomes if each.has_limit]
+        hopeful = [
+            owed
+            for owed in self._owed
+            if not any(statements.missed(each, owed.outcomes[each.name]) for each in limited)
+        ]
+        return " and ".join(each.name for each in limited if any(each.name in owed.missing for owed in hopeful))
+
     @property
-    def why_nearest(self) -> str:
-        known = {*self.nearest.estimates} if self.nearest else set()
-        unread = [each.name for each in self.definition.outcomes if each.has_limit and each.name not in known]
-        return f"There is no reading of {' or '.join(unread)} yet." if unread else "This result came nearest."
+    def why_nearest(self) -> Statement:
+        """What stands in for a recommendation while no result is known to meet the limits."""
+        assert self.nearest is not None
+        if not self.awaited:
+            return Statement(
+                "Nothing meets the limits" + " yet" * (self._state not in ("finished", "exhausted")),
+                "This result came nearest.",
+            )
+        if any(statements.missed(each, self.nearest.outcomes[each.name]) for each in self.definition.outcomes):
+            text = "Results that lack that reading may yet meet the limits. Of the others, this one came nearest."
+            return Statement(f"Waiting for {self.awaited}", text)
+        return Statement(
+            f"Best so far, but waiting for {self.awaited}", "It is recommended once it is known to meet the limits."
+        )
 
     @cached_property
     def cautions(self) -> list[tuple[Caution, list[Entry]]]:
@@ -107,17 +144,21 @@ class Summary:
     @cached_property
     def owed(self) -> dict[str, int]:
         """How many readings of each outcome are still to come."""
-        return Counter(name for each in studies.owed_results(self._seat) for name in each.missing)
+        return Counter(name for each in self._owed for name in each.missing)
 
     @cached_property
-    def checks(self) -> list[tuple[Outcome, Verdict]]:
+    def _owed(self) -> list[Owed]:
+        return studies.owed_results(self._seat)
+
+    @cached_property
+    def checks(self) -> list[tuple[Outcome, Statement]]:
         measured = [each for each in self.definition.outcomes if each.matters]
         return [(each, verdict) for each in measured if (verdict := trust_in(self._seat, each))]
 
     @property
-    def agreeing(self) -> Verdict | None:
+    def agreeing(self) -> Statement | None:
         agreement = self.results.agreement
-        return verdicts.agreeing(agreement.overall, bool(agreement.groups)) if agreement else None
+        return statements.agreeing(agreement.overall, bool(agreement.groups)) if agreement else None
 
     @cached_property
     def groups(self) -> list[tuple[Group, CandidateView]]:

@@ -7,11 +7,9 @@ from facetwise.app.studies.views.questions import CandidateView
 from facetwise.engine.history import Values
 from facetwise.engine.reports.agreement import Agreement
 from facetwise.engine.reports.cautions import Caution
-from facetwise.engine.reports.findings import Lead
-from facetwise.engine.reports.outlook import Outlook
 from facetwise.engine.reports.predictions import Prediction
-from facetwise.engine.reports.recommendation import Sureness
 from facetwise.engine.reports.trade_offs import Taste
+from facetwise.engine.reports.verdict import Verdict
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,7 @@ class BestView:
 
 @dataclass(frozen=True)
 class Ranked:
-    """`chance` is that of being the best of the candidates tried."""
+    """The engine's `Standing`, with the candidate's code and media."""
 
     candidate: CandidateView
     value: float | None
@@ -41,6 +39,8 @@ class Ranked:
     failures: int = 0
     outcomes: Mapping[str, float | None] = field(default_factory=dict)
     estimates: Mapping[str, Prediction] = field(default_factory=dict)
+    worst_rank: int | None = None
+    regret: float | None = None
 
 
 @dataclass(frozen=True)
@@ -49,12 +49,10 @@ class Results:
 
     best: BestView | None
     standings: list[Ranked]
-    sureness: Sureness | None = None
+    verdict: Verdict | None = None
     is_noisy: bool = False
     nearest: BestView | None = None
     front: Sequence[BestView] = ()
-    outlook: Outlook | None = None
-    baseline: Lead | None = None
     cautions: Sequence[Caution] = ()
     taste: Taste | None = None
     agreement: Agreement | None = None

@@ -59,6 +59,10 @@ class Compared(Learnt):
     def is_noisy(self) -> bool:
         return True
 
+    @property
+    def is_flat(self) -> bool:
+        return not self.duels[:, 2].any()
+
     @cached_property
     def modelled(self) -> Rankings:
         """All the answers, or those to the best and the latest questions and a spread of the rest."""
@@ -187,7 +191,8 @@ class Compared(Learnt):
 
     @property
     def _widening(self) -> float:
-        return 1 + self.tuning.judge.widening * min(len(self._rows) / float(self.modelled.compared.sum()), 1) ** 2
+        """A ranking of five counts as four comparisons, since the other six follow from them."""
+        return 1 + self.tuning.judge.widening * min(len(self._rows) / max(float(self.modelled.direct.sum()), 1), 1) ** 2
 
 
 def _judgements(rankings: Rankings, places: Ints, hints: Ints, margin: float) -> Judgements:

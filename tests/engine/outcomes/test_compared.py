@@ -110,7 +110,8 @@ def test_a_large_panel_is_heard_in_full():
     question = study.put({"k": "A"}, {"k": "B"})
     for judge in range(200):
         study.tell(question, judge=str(judge), choice="a" if judge % 5 < 3 else "b")
-    assert study.evidence.chances(np.arange(2))[0] > 0.9
+    assert study.findings.standings()[0].chance > 0.9
+    assert study.best.values == {"k": "A"}
 
 
 def test_a_hint_goes_round_a_circle_and_passes_over_what_the_favourite_lacks():

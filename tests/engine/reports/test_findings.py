@@ -6,7 +6,7 @@ import pytest
 from facetwise.engine import FacetwiseError
 from facetwise.engine.history import Measured
 from facetwise.engine.reports.cautions import surprises
-from facetwise.engine.reports.recommendation import sureness
+from facetwise.engine.reports.verdict import sureness
 from tests.support.engine import FEEDBACKS, Study
 from tests.support.variables import continuous
 
@@ -69,7 +69,7 @@ def test_chances_fall_as_the_standings_do_and_sum_to_one(feedback):
     [([1], "only"), ([0.9, 0.1], "clear"), ([0.6, 0.3], "likely"), ([0.38, 0.06], "ahead"), ([0.5, 0.5], "close")],
 )
 def test_the_word_for_a_lead_agrees_with_its_numbers(chances, word):
-    assert sureness(np.array(chances)) == word
+    assert sureness(chances) == word
 
 
 def test_a_reading_left_out_is_predicted_without_it():
@@ -83,9 +83,9 @@ def test_a_reading_left_out_is_predicted_without_it():
 def test_the_advice_is_to_stop_only_once_little_is_left():
     study = Study(PLANE, objective=MOST, budget=60)
     study.play(lambda at: hill(**at), rounds=5)
-    early = study.findings.outlook()
+    early = study.findings.verdict.outlook
     study.play(lambda at: hill(**at), rounds=22)
-    late = study.findings.outlook()
+    late = study.findings.verdict.outlook
     assert (early.advice, late.advice) == ("continue", "stop")
     assert early.gain > 1 > 0.2 > late.gain
     assert study.best.value > 89.9
@@ -101,8 +101,8 @@ def test_a_reading_far_from_the_others_is_asked_about_and_flagged(value, is_far)
 
 
 def test_a_lead_that_rests_on_an_outlier_is_in_doubt_until_it_is_repeated():
-    assert with_readings(*USUAL, (0.9, 745)).findings.sureness() == "doubtful"
-    assert with_readings(*USUAL, (0.9, 745), (0.9, 741)).findings.sureness() == "clear"
+    assert with_readings(*USUAL, (0.9, 745)).findings.verdict.sureness == "doubtful"
+    assert with_readings(*USUAL, (0.9, 745), (0.9, 741)).findings.verdict.sureness == "clear"
 
 
 @pytest.mark.parametrize(
@@ -142,6 +142,6 @@ def test_results_that_miss_a_limit_do_not_make_a_further_gain_look_small():
         if x > 0.3 or y > 0.6:
             study.record({"x": x, "y": y}, outcomes={"yield": hill(x, y), "impurity": x})
     left = hill(0.3, 0.25) - study.best.value
-    outlook = study.findings.outlook()
+    outlook = study.findings.verdict.outlook
     assert left > 1
     assert (outlook.advice, outlook.gain) == ("continue", pytest.approx(left, rel=0.6))

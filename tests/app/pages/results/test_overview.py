@@ -39,12 +39,17 @@ def test_a_simple_study_meets_nothing_that_it_did_not_ask_for(client, definition
 
 
 def test_under_noise_the_estimate_and_the_lead_over_the_baseline_hold_the_truth(client):
-    for said in page_and_report(client, findings.noisy(client)):
-        low, high = numbers(r"Allowing for noise, about [^t]*?# to #, nine times", said)
+    page, report = page_and_report(client, findings.noisy(client))
+    assert re.search(r"Best so far.*How sure\?.*What next\?", page)
+    for said in (page, report):
+        expected, low, high, read = numbers(r"about # %\D*# to #, nine times in ten.? It read #", said)
         assert 75 < low < 80 < high < 85
+        assert low < expected < high
+        assert expected != read
         low, high = numbers(r"ahead of the baseline by about [\d.]+ points \(# to #\)", said)
         assert 30 < low < 38.5 < high < 45
-        assert "be believed? Yes" in said
+    assert "be believed? Yes" in report
+    assert re.search(r'a Gaussian process is fitted.*proposals from.*MILP.*"method": "pwas"', report)
 
 
 def test_an_outlier_is_no_clear_lead_and_leads_to_its_answer(client):
@@ -109,7 +114,9 @@ def test_while_nothing_meets_the_limits_the_nearest_is_shown_with_what_is_owed(c
         for heat, impurity in ((30, 4), (40, 2.5), (50, 6), (80, None))
     ]
     for said in page_and_report(client, findings.with_rows(client, rows, outcomes=[YIELD, IMPURITY])):
-        assert re.search(r"Nothing meets the limits.*came nearest.*2\.5 %.*Should be at most 2 heat 40 ", said)
+        assert re.search(
+            r"Waiting for impurity.*may yet meet.*came nearest.*2\.5 %.*Should be at most 2 heat 40 ", said
+        )
         assert "Still owed: 1 reading of impurity." in said
 
 

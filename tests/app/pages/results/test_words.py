@@ -1,18 +1,25 @@
 """The words and digits that findings are given in."""
 
-import numpy as np
+from dataclasses import replace
+
 import pytest
 
-from facetwise.app.pages.results import verdicts
+from facetwise.app.pages.results import statements
 from facetwise.app.pages.results.precision import Precision, interval
+from facetwise.app.studies import BestView
 from facetwise.engine.definition import Outcome
-from facetwise.engine.reports.findings import Lead
-from facetwise.engine.reports.outlook import Outlook
 from facetwise.engine.reports.predictions import LeftOut, Prediction
-from facetwise.engine.reports.recommendation import sureness
 from facetwise.engine.reports.trade_offs import Rate
+from facetwise.engine.reports.verdict import Lead, Outlook, Verdict, sureness
+from tests.support.engine import defined
+from tests.support.findings import DOSE
 
 YIELD, COST = Outcome(name="yield", goal="maximize", unit="%"), Outcome(name="cost", goal="minimize")
+DEFINITION, BEST = (
+    defined([DOSE], objective={"name": "yield", "goal": "maximize", "unit": "%"}),
+    BestView(1, "A", {}, 1),
+)
+VERDICT = Verdict(73, [0.6, 0.3], [2, 5, 9], [1.234, 3, 4], "likely", 1, False, False, None, None, {})
 
 
 @pytest.mark.parametrize(
@@ -26,24 +33,45 @@ YIELD, COST = Outcome(name="yield", goal="maximize", unit="%"), Outcome(name="co
     ],
 )
 def test_the_words_for_a_lead_follow_its_chances(chances, answers, title):
-    assert verdicts.certainty(sureness(np.array(chances)), chances, answers).title == title
+    assert statements.how_sure(replace(VERDICT, sureness=sureness(chances)), BEST, YIELD, answers).title == title
 
 
-def test_advice_to_go_on_is_not_backed_by_a_gain_of_nothing():
-    assert "0" not in verdicts.when_to_stop(Outlook(1e-9, 0.0, "continue"), YIELD).text
-    assert "improve yield by about 4.6 points" in verdicts.when_to_stop(Outlook(4.567, 0.6, "continue"), YIELD).text
-    assert verdicts.when_to_stop(Outlook(0.01, 0.02, "stop"), YIELD).title == "You can stop here"
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({}, "90% sure that choosing this one loses at most 1.2 points in yield"),
+        ({"regrets": []}, "90% sure to be among the best 2 of the 73 tried"),
+        ({"worst_ranks": [1, 2]}, "90% sure that none of the 73 tried is better"),
+        ({"regrets": [], "worst_ranks": [2, 2]}, "cannot yet place it"),
+        ({"meets_limits": 0.62}, "truly meets the limits is 62%"),
+    ],
+)
+def test_how_sure_says_what_may_be_lost(changes, said):
+    assert said in statements.how_sure(replace(VERDICT, **changes), BEST, YIELD, 73).text
+
+
+@pytest.mark.parametrize(
+    ("outlook", "is_early", "said"),
+    [
+        (Outlook(1e-9, 0.0, "continue"), True, "Keep going Too little has been tried to rule out something better."),
+        (Outlook(4.567, 0.1, "continue"), False, "is 10%. On average they would improve yield by about 4.6 points."),
+        (Outlook(0.01, 0.02, "stop"), False, "You can stop here"),
+    ],
+)
+def test_advice_gives_its_own_reason(outlook, is_early, said):
+    verdict = replace(VERDICT, outlook=outlook, is_early=is_early)
+    assert said in " ".join(statements.what_next(verdict, BEST, DEFINITION, 73))
 
 
 def test_a_choice_that_gives_up_some_of_the_first_goal_is_behind_the_baseline():
-    said = verdicts.lead_over_baseline(Lead(1, False, Prediction(-12, -20, -3), 0.9), YIELD)
+    said = statements.lead_over_baseline(Lead(1, False, Prediction(-12, -20, -3), 0.9), DEFINITION)
     assert "behind the baseline by about 12 points (3 to 20)" in said
 
 
 def test_a_rate_is_given_for_an_amount_that_the_results_span():
     wide, narrow = Rate("yield", "cost", 0.4123, spread=60), Rate("cost", "yield", 0.4123, spread=0.3)
-    assert verdicts.worth(wide, [YIELD, COST]) == "1 point of yield is worth about 0.41 of cost to you."
-    assert verdicts.worth(narrow, [YIELD, COST]) == "0.1 of cost is worth about 0.041 points of yield to you."
+    assert statements.worth(wide, [YIELD, COST]) == "1 point of yield is worth about 0.41 of cost to you."
+    assert statements.worth(narrow, [YIELD, COST]) == "0.1 of cost is worth about 0.041 points of yield to you."
 
 
 @pytest.mark.parametrize(
@@ -51,8 +79,8 @@ def test_a_rate_is_given_for_an_amount_that_the_results_span():
 )
 def test_a_model_is_believed_only_if_it_predicts_and_knows_its_error(miss, reach, title):
     rows = [LeftOut(n, n, Prediction(n + miss, n + miss - reach, n + miss + reach)) for n in range(10)]
-    assert verdicts.trust(rows, YIELD).title == title
-    assert verdicts.trust(rows[:5], YIELD) is None
+    assert statements.trust(rows, YIELD).title == title
+    assert statements.trust(rows[:5], YIELD) is None
 
 
 @pytest.mark.parametrize(
