@@ -1,5 +1,6 @@
 """Hold what the engine says about its own certainty against the truth."""
 
+import math
 import random
 from collections import defaultdict
 from collections.abc import Sequence
@@ -19,7 +20,9 @@ class Audit:
 
     - `chance` and `right`: at each checkpoint and the end, the stated chance that the recommendation is the best of
       those tried, and whether it is;
-    - `little` and `stop`: after how many answers that advice, or a stronger one, was first given;
+    - `within`: at the same times, whether the 90% bound that Results states holds. It is on how far the recommendation
+      is behind the best of those tried, or for preferences on its rank among them;
+    - `stop`: after how many answers that advice was first given;
     - `tried` and `untried`: the share of 90% intervals that hold the true value, at the end.
     """
 
@@ -30,11 +33,8 @@ class Audit:
 
     def on_the_way(self, answered: int, tried: Sequence[Settings]) -> None:
         self._check_the_chance(tried)
-        if "stop" not in self._figures and (outlook := self._optimizer.outlook()):
-            if outlook.advice != "continue":
-                self._figures.setdefault("little", [answered])
-            if outlook.advice == "stop":
-                self._figures["stop"] = [answered]
+        if "stop" not in self._figures and (outlook := self._optimizer.outlook()) and outlook.advice == "stop":
+            self._figures["stop"] = [answered]
 
     def at_the_end(self, tried: Sequence[Settings]) -> dict[str, Sequence[float]]:
         self._check_the_chance(tried)
@@ -46,10 +46,13 @@ class Audit:
 
     def _check_the_chance(self, tried: Sequence[Settings]) -> None:
         if standings := self._optimizer.standings(top=1):
-            gains = [self._problem.sign * value for value in map(self._problem.value, tried) if value is not None]
-            value = self._problem.value(standings[0].values)
-            self._figures["chance"].append(standings[0].chance)
-            self._figures["right"].append(value is not None and self._problem.sign * value >= max(gains))
+            first, sign = standings[0], self._problem.sign
+            gains = [sign * value for value in map(self._problem.value, tried) if value is not None]
+            own = -math.inf if (value := self._problem.value(first.values)) is None else sign * value
+            rank = 1 + sum(gain > own for gain in gains)
+            within = max(gains, default=own) - own <= first.regret if first.regret else rank <= (first.worst_rank or 0)
+            for name, figure in (("chance", first.chance), ("right", rank == 1), ("within", within)):
+                self._figures[name].append(figure)
 
     def _check_intervals(self, name: str, many: Sequence[Settings]) -> None:
         held = []

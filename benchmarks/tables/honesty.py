@@ -1,47 +1,48 @@
-"""Tables of how far the engine's own word can be trusted: its chances, its intervals and its advice to stop."""
+"""Tables of how far the engine's own word can be trusted: its chances, bounds, intervals and advice to stop.
+
+They hold only problems that the method was not tuned on.
+"""
 
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
 from benchmarks.play import checkpoints
+from benchmarks.problems import HELD_OUT
 from benchmarks.runs import Run
 from benchmarks.suites import SETTINGS
-from benchmarks.tables.figures import MISSING, Stored, estimate, figure, markdown, ratio, shown
+from benchmarks.tables.figures import Stored, estimate, figure, markdown, ratio, shown
 
 BANDS = {"Below 0.5": (0, 0.5), "0.5 to 0.8": (0.5, 0.8), "0.8 and up": (0.8, 2)}
-ADVICE = {"stop": "Stop", "little": "Little to gain"}
 
 
 def _audited(stored: Stored) -> Iterator[tuple[str, list[Run]]]:
     for name in SETTINGS:
         cells = (runs for (setting, *_), runs in stored.cells.items() if setting == name)
-        if runs := [run for cell in cells for run in cell if "chance" in run.figures]:
+        if runs := [run for cell in cells for run in cell if run.job.problem in HELD_OUT and "within" in run.figures]:
             yield name, runs
 
 
-def _band(runs: Sequence[Run], low: float, high: float, when: slice) -> list[str]:
-    """The mean stated chance, how often it came true, and the number of statements."""
-    claims = [
-        [
-            (chance, right)
-            for chance, right in list(zip(run.figures["chance"], run.figures["right"], strict=True))[when]
-            if low <= chance < high
-        ]
-        for run in runs
-    ]
-    stated = [chance for own in claims for chance, _ in own]
-    true = ratio([(sum(right for _, right in own), len(own)) for own in claims])
-    return [f"{fmean(stated):.2f}" if stated else MISSING, shown(true), str(len(stated))]
+def _band(runs: Sequence[Run], low: float, high: float) -> list[str]:
+    """The number of statements, their mean chance, how often it came true and how often the bound held."""
+    places = [[at for at, chance in enumerate(run.figures["chance"]) if low <= chance < high] for run in runs]
+
+    def share(name: str) -> str:
+        own = zip(runs, places, strict=True)
+        return shown(ratio([(sum(run.figures[name][at] for at in among), len(among)) for run, among in own]))
+
+    stated = [run.figures["chance"][at] for run, among in zip(runs, places, strict=True) for at in among]
+    return [str(len(stated)), f"{fmean(stated):.2f}", share("right"), share("within")] if stated else []
 
 
 def chances(stored: Stored) -> str:
     rows = [
-        [SETTINGS[setting].title, band, *_band(runs, *ends, slice(None)), *_band(runs, *ends, slice(-1, None))]
+        [SETTINGS[setting].title, band, *cells]
         for setting, runs in _audited(stored)
         if SETTINGS[setting].noise or SETTINGS[setting].person
         for band, ends in BANDS.items()
+        if (cells := _band(runs, *ends))
     ]
-    return markdown(["Setting", "Band", "Stated", "True", "Statements", "Stated at the end", "True", "Runs"], rows)
+    return markdown(["Setting", "Band", "Statements", "Stated chance", "True", "The 90% bound holds"], rows)
 
 
 def intervals(stored: Stored) -> str:
@@ -59,12 +60,9 @@ def stopping(stored: Stored) -> str:
     rows = []
     for name, runs in _audited(stored):
         setting = SETTINGS[name]
-        for advice, title in ADVICE.items():
-            ends = [round(run.figures.get(advice, [setting.budget])[0]) for run in runs]
-            costs = [run.gap(checkpoints(setting).index(end)) - run.gap() for run, end in zip(runs, ends, strict=True)]
-            saved = estimate([setting.budget - end for end in ends])
-            early = f"{sum(end < setting.budget for end in ends)} of {len(runs)}"
-            rows.append([setting.title, title, early, saved.show(".1f"), estimate(costs).show("+.3f")])
-    return markdown(
-        ["Setting", "Ending at the advice", "Runs that end early", "Answers saved", "Change in gap left"], rows
-    )
+        ends = [round(run.figures.get("stop", [setting.budget])[0]) for run in runs]
+        costs = [run.gap(checkpoints(setting).index(end)) - run.gap() for run, end in zip(runs, ends, strict=True)]
+        saved = estimate([setting.budget - end for end in ends])
+        early = f"{sum(end < setting.budget for end in ends)} of {len(runs)}"
+        rows.append([setting.title, early, saved.show(".1f"), estimate(costs).show("+.3f")])
+    return markdown(["Ending at the advice to stop", "Runs that end early", "Answers saved", "Change in gap left"], rows)

@@ -154,7 +154,20 @@ class Measured(Sampled):
             latent = fit.posterior.draws(inputs, DRAWS // _FITS, seed, noise=detail * fit.posterior.noise)
             parts.append(fit.warp.undo(latent))
         drawn = np.clip(np.vstack(parts), *self._possible)
-        return self._where_read(points, drawn, self.losses) if is_exact else drawn
+        drawn = self._where_read(points, drawn, self.losses) if is_exact else drawn
+        if not self._resolution:
+            return drawn
+        # Marks such as 1 to 5 are rounded, and no number of equal ones narrows the truth to less than one mark.
+        errors = np.random.default_rng(self.index).uniform(-0.5, 0.5, (len(drawn), len(points) if jointly else 1))
+        return np.clip(drawn + self._resolution * errors, *self._possible)
+
+    @cached_property
+    def _resolution(self) -> float:
+        """The loss between two marks, where the readings take three or more evenly spaced ones again and again."""
+        gaps = np.diff(np.unique(self.run_losses))
+        if not 1 < len(gaps) < len(self.run_losses) / 2 or gaps.min() < self.tuning.readings.coarse - _NEGLIGIBLE:
+            return 0.0
+        return float(gaps.min()) * np.allclose(gaps / gaps.min(), np.round(gaps / gaps.min()))
 
     @property
     def _may_be_noisy(self) -> bool:

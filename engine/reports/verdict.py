@@ -24,9 +24,11 @@ SURE, _ANSWERS = 0.9, 10
 # Limits on work: the tried and the new points that are drawn together.
 _CONTENDERS, _NEW = 50, 120
 # As shares of the best's lead over the upper quartile of the results, a smaller gain is little, or not worth going on for.
-_LITTLE, _NEGLIGIBLE = 0.05, 0.015
+_LITTLE, _NEGLIGIBLE = 0.1, 0.03
 # With fewer results than this for each variable, and in all, the model cannot know what it is missing.
 _FEWEST_EACH, _FEWEST = 3, 12
+# The slope at the end of a range is taken over this share of the range.
+_NUDGE = 0.05
 
 
 @dataclass(frozen=True)
@@ -235,7 +237,7 @@ def _promising(evidence: Evidence, best: Floats) -> Floats:
 def _steps_inward(evidence: Evidence, best: Floats) -> tuple[list[tuple[str, Literal["low", "high"]]], Floats]:
     """Each end of a range at which the point lies, and the point moved a little away from it where that is allowed."""
     space, sides, points = evidence.space, list[tuple[str, Literal["low", "high"]]](), [best[:0].reshape(0, len(best))]
-    nudge = _LITTLE * space.local_width(best[None])[0]
+    nudge = _NUDGE * space.local_width(best[None])[0]
     can_widen = space.varies & ~space.categorical & ~space.periodic & (space.counts > 2) & (best != space.absent)
     for index in np.flatnonzero(can_widen).tolist():
         way = 1 if best[index] - space.lowest[index] < space.highest[index] - best[index] else -1

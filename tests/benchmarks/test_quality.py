@@ -73,18 +73,18 @@ def test_a_ratio_is_sure_when_its_parts_go_together():
 
 
 def test_chances_intervals_and_advice_are_tabulated_from_a_file(tmp_path):
-    optimum, chance = scores.reference("assay")
+    optimum, chance = scores.reference("alkox")
     curve = (*[chance] * 4, *[optimum] * 4)
-    stopped = {"chance": [0.4, 0.8], "right": [1, 1], "little": [20], "stop": [30], "tried": [1], "untried": [0.6]}
-    unsure = {"chance": [0.2, 0.9], "right": [0, 0], "tried": [0.8], "untried": [0.6]}
-    both = [Run(Job("noisy", "auto", "assay", seed), 1, 0, curve, each) for seed, each in enumerate((stopped, unsure))]
-    runs.append(tmp_path / "runs.csv", both)
+    stopped = {"chance": [0.4, 0.8], "right": [1, 1], "within": [1, 1], "stop": [20], "tried": [1], "untried": [0.6]}
+    unsure = {"chance": [0.2, 0.9], "right": [0, 0], "within": [1, 0], "tried": [0.8], "untried": [0.6]}
+    jobs = Job("noisy", "auto", "alkox", 0), Job("noisy", "auto", "alkox", 1), Job("noisy", "auto", "assay", 0)
+    played = [Run(job, 1, 0, curve, each) for job, each in zip(jobs, (stopped, unsure, unsure), strict=True)]
+    runs.append(tmp_path / "runs.csv", played)
     stored = Stored(runs.read([tmp_path / "runs.csv"]).values())
-    assert "| Below 0.5 | 0.30 | 0.50 ± 0.50 | 2 | – | – | 0 |" in honesty.chances(stored)
-    assert "| 0.8 and up | 0.85 | 0.50 ± 0.50 | 2 | 0.85 |" in honesty.chances(stored)
+    assert "| Below 0.5 | 2 | 0.30 | 0.50 ± 0.50 | 1.00 ± 0.00 |" in honesty.chances(stored)
+    assert "| 0.8 and up | 2 | 0.85 | 0.50 ± 0.50 | 0.50 ± 0.50 |" in honesty.chances(stored)
     assert "| 90.0% ± 10.0% | 60.0% ± 0.0% |" in honesty.intervals(stored)
-    assert "| Stop | 1 of 2 | 5.0 ± 5.0 | +0.000 ± 0.000 |" in honesty.stopping(stored)
-    assert "| Little to gain | 1 of 2 | 10.0 ± 10.0 | +0.500 ± 0.500 |" in honesty.stopping(stored)
+    assert "| 1 of 2 | 10.0 ± 10.0 | +0.500 ± 0.500 |" in honesty.stopping(stored)
 
 
 def outcomes(setting, method, **finals):

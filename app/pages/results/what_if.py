@@ -40,6 +40,7 @@ def what_if(request: Request, seat: Reading) -> Response:
         typed=typed,
         predictions=predictions,
         objections=objections,
+        is_today=all(each.context in (None, values.get(each.name, each.context)) for each in definition.variables),
     )
 
 
@@ -50,5 +51,5 @@ def _objections(definition: Definition, values: Values) -> list[str]:
         f"{each.field}: {each.message}."
         if each.field in names
         else wording.sentence(each.message.replace("breaks", "this breaks", 1))
-        for each in violations(definition, values)
+        for each in violations(definition, values, any_context=True)
     ]

@@ -46,7 +46,7 @@ def test_the_cold_brew_study_runs_from_a_pasted_definition_to_its_download(site,
     best = shown_settings(admin.locator(".recipe"))
     # Were the sides mixed up anywhere between the page and the engine, this would be among the worst.
     assert dislike(best) <= sorted(map(dislike, tasted))[len(tasted) // 2]
-    expect(admin.locator(".verdict")).to_contain_text("Its chance of being the best")
+    expect(admin.locator(".verdict")).to_contain_text("90% sure")
     with admin.expect_download() as download:
         follow(admin, "Download CSV")
     assert len(list(csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines()))) == 30

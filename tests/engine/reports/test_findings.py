@@ -84,7 +84,7 @@ def test_the_advice_is_to_stop_only_once_little_is_left():
     study = Study(PLANE, objective=MOST, budget=60)
     study.play(lambda at: hill(**at), rounds=5)
     early = study.findings.verdict.outlook
-    study.play(lambda at: hill(**at), rounds=22)
+    study.play(lambda at: hill(**at), rounds=35)
     late = study.findings.verdict.outlook
     assert (early.advice, late.advice) == ("continue", "stop")
     assert early.gain > 1 > 0.2 > late.gain
@@ -145,3 +145,45 @@ def test_results_that_miss_a_limit_do_not_make_a_further_gain_look_small():
     outlook = study.findings.verdict.outlook
     assert left > 1
     assert (outlook.advice, outlook.gain) == ("continue", pytest.approx(left, rel=0.6))
+
+
+def test_two_readings_a_hair_apart_make_no_clear_lead():
+    study = Study(PLANE, objective=MOST)
+    settings = np.random.default_rng(0).random((8, 2)).tolist()
+    for (x, y), value in zip(settings, (50.0, 49.9, 41, 33, 45, 38, 29, 44), strict=True):
+        study.record({"x": x, "y": y}, value=value)
+    first = study.findings.standings()[0]
+    assert study.findings.verdict.sureness == "close"
+    assert first.regret > 0.1
+
+
+def test_terrible_results_do_not_make_a_further_gain_look_small():
+    study = Study(PLANE, objective={"name": "loss", "goal": "minimize"})
+    for x, y in np.random.default_rng(0).random((24, 2)).tolist():
+        study.record({"x": x, "y": y}, value=1000 * max(x - 0.35, 0) ** 2 + 5 * np.hypot(x - 0.15, y - 0.5))
+    assert study.best.value > 0.3
+    assert study.findings.verdict.outlook.advice != "stop"
+
+
+def test_marks_from_one_to_five_have_intervals_that_hold_the_truth():
+    def worth(seed, x, y):
+        return 1 + (3 + seed / 20) * np.exp(-((x - 0.6) ** 2 + (y - 0.4) ** 2) / 0.2)
+
+    held = 0
+    for seed in range(20):
+        study, rng = Study(PLANE, objective=MOST | {"low": 1, "high": 5}), np.random.default_rng(seed)
+        settings = [*rng.random((16, 2)).tolist(), *[(0.6, 0.4)] * 3]
+        for x, y in settings:
+            study.record({"x": x, "y": y}, value=int(np.clip(round(worth(seed, x, y) + rng.normal(0.0, 0.2)), 1, 5)))
+        best = study.findings.best()
+        held += best.estimates["yield"].low <= worth(seed, **best.values) <= best.estimates["yield"].high
+    assert held >= 16
+
+
+def test_a_dominated_outlier_does_not_change_the_recommendation():
+    study = Study(LINE, objective=None, outcomes=[MOST, {"name": "cost", "goal": "minimize"}])
+    for cost, gained in ((0, 5), (1, 60), (2, 85), (3, 90), (5, 92), (10, 94)):
+        study.record({"x": cost / 10}, outcomes={"yield": gained, "cost": cost})
+    before = study.best
+    study.record({"x": 0.6}, outcomes={"yield": -9999, "cost": 6})
+    assert (before.value, study.best.value) == (85, 85)

@@ -148,3 +148,55 @@ def test_what_if_gives_a_judges_chance_and_waits_for_an_answer(client):
     assert "50% The chance that a judge would prefer it" in text(client.get(f"/studies/{study}/what-if"))
     empty = answered_study(client, measurement(), failed=True)
     assert "Nothing to predict from yet" in text(client.get(f"/studies/{empty}/what-if"))
+
+
+def test_results_that_never_differ_are_said_to_with_what_to_check(client):
+    study = findings.with_rows(client, findings.spread(30, lambda **_: {"yield": 0}))
+    for said in page_and_report(client, study):
+        assert re.search("Nothing differs so far.*Check that the settings are really applied", said)
+        assert "clearly better" not in said
+    assert read(client, study, "/results")["is_flat"]
+
+
+def test_results_that_still_rise_at_a_bound_name_it_and_offer_to_widen_it(client):
+    settings = [*findings.spread(20, lambda **_: {}), *[{"heat": 80, "dose": 6}] * 2]
+    study = findings.with_rows(client, [at | {"yield": round(at["heat"] - (at["dose"] - 6) ** 2, 2)} for at in settings])
+    page, report = page_and_report(client, study)
+    for said in (page, report):
+        assert "Widen a range if you can The results are still improving at the highest heat allowed, 80 °C." in said
+    assert "Widen the range" in page
+    assert read(client, study, "/results")["at_bounds"] == {"heat": "high"}
+
+
+def test_an_added_limit_leaves_the_best_so_far_with_what_it_lacks(client):
+    study = findings.with_rows(client, [{"heat": heat, "dose": 1, "yield": heat} for heat in (30, 70, 50)])
+    changed = read(client, study)["definition"] | {"objective": None, "outcomes": [YIELD, IMPURITY]}
+    ok(client.post(f"/api/studies/{study}/changes", json={"definition": changed}))
+    for said in page_and_report(client, study):
+        assert re.search(r"Best so far, but waiting for impurity.{,100}70 %.*Measure impurity.*owed: 3 readings", said)
+
+
+def test_one_reading_past_a_limit_does_not_stand_for_those_that_are_owed(client):
+    readings = ((50, 5.88), (20, None), (80, None))
+    rows = [{"heat": heat, "dose": 5, "yield": heat, "impurity": impurity} for heat, impurity in readings]
+    study = findings.with_rows(client, rows, outcomes=[YIELD, IMPURITY])
+    assert read(client, study, "/results")["nearest"]["value"] == 80
+    assert "waiting for impurity" in text(client.get(f"/studies/{study}"))
+
+
+def test_untried_settings_under_an_unchanged_context_are_given_their_true_reason(client):
+    humidity = {"name": "humidity", "type": "continuous", "low": 0, "high": 100, "context": 50}
+    rows = [{"dose": dose, "humidity": 50, "yield": 90 - (dose - 5) ** 2} for dose in (0, 1, 2, 3, 7, 8, 9, 10)]
+    study = findings.with_rows(client, rows, variables=[findings.DOSE, humidity])
+    for said in page_and_report(client, study):
+        assert "The model expects it to do better than anything that was." in said
+
+
+def test_what_if_predicts_under_another_context_and_does_not_offer_to_run_it(client):
+    study = findings.by_weather(client)
+    address, fields = f"/studies/{study}/what-if", {"setting-0": 8, "setting-2": "plain", "setting-3": ""}
+    page = client.get(address, params=fields | {"setting-1": 90})
+    assert numbers("What to expect about #", text(page))[0] == pytest.approx(90, abs=2)
+    assert "other conditions than today’s" in text(page)
+    assert not re.search("does not allow|Add it as", text(page))
+    assert "Add it as" in text(client.get(address, params=fields | {"setting-1": 60}))
