@@ -122,7 +122,7 @@ class Game:
 def play(job: Job, data: Path | None, overrides: Overrides | None = None, audited: bool = True) -> Run:
     game = Game(job, data, overrides)
     setting, due = game.setting, checkpoints(game.setting)
-    audited &= setting.audited and job.method == "auto" and job.problem in (*problems.SEVEN, *problems.EVERYDAY)
+    audited &= setting.audited and job.method == "auto" and job.problem in problems.HELD_OUT
     audit = Audit(game.ours.optimizer, game.benchmark, job.seed) if game.ours and audited else None
     initial = game.definition.get("initial", min(10, math.ceil(INITIAL_SHARE * setting.budget)))
     seconds, curve = list[tuple[int, float]](), list[float]()

@@ -6,7 +6,19 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from benchmarks.ablations import ABLATIONS
-from benchmarks.problems import BOXES, CAMPAIGNS, EVERYDAY, FRONTS, INVENTED, LIMITED, SEVEN, SIX, SPACES, SYNTHETIC
+from benchmarks.problems import (
+    BOXES,
+    CAMPAIGNS,
+    EVERYDAY,
+    FRONTS,
+    HELD_OUT,
+    INVENTED,
+    LIMITED,
+    SEVEN,
+    SIX,
+    SPACES,
+    SYNTHETIC,
+)
 from benchmarks.problems.benchmark import Benchmark
 from facetwise.app.simulation.judge import Flaws, Judge, panel
 from facetwise.app.simulation.problem import Problem
@@ -102,6 +114,7 @@ SUITES: dict[str, list[Arm]] = {
     "compared": [("compared", "auto", SEVEN)],
     "reversed": [("reversed", "auto", SIX)],
     "campaigns": [(setting, "auto", CAMPAIGNS) for setting in CAMPAIGN_SETTINGS],
+    "honesty": [(setting, "auto", HELD_OUT) for setting in ("noisy", "noisy-batches", "person", "ranked", "panel")],
     "everyday": [("measured", "auto", INVENTED)],
     "bench": [(setting, "auto", EVERYDAY) for setting in BENCH_SETTINGS],
     "people": [(setting, "auto", EVERYDAY) for setting in PEOPLE_SETTINGS],

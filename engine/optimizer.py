@@ -175,10 +175,10 @@ class Optimizer:
         former = [ledger.former_answers.get(key, Former()) for key in ledger.answers]
         found = review(amendment, ledger.history(old), former, guessed=renamed is None)
         self._definition = new = _accepted(amendment.after, running=True)
-        if amendment.alters_names:
-            ledger.amend(amendment)
         if new.seats != old.seats:
             ledger.close_settled(old)
+        if amendment.alters_names:
+            ledger.amend(amendment)
         if new.compared:
             ledger.drop_unanswered(self._misfits)
         # Nobody can be asked to make settings that are not known, though a result for them is still taken.

@@ -65,4 +65,6 @@ def stopping(stored: Stored) -> str:
         saved = estimate([setting.budget - end for end in ends])
         early = f"{sum(end < setting.budget for end in ends)} of {len(runs)}"
         rows.append([setting.title, early, saved.show(".1f"), estimate(costs).show("+.3f")])
-    return markdown(["Ending at the advice to stop", "Runs that end early", "Answers saved", "Change in gap left"], rows)
+    return markdown(
+        ["Ending at the advice to stop", "Runs that end early", "Answers saved", "Change in gap left"], rows
+    )

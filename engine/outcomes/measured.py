@@ -158,7 +158,9 @@ class Measured(Sampled):
         if not self._resolution:
             return drawn
         # Marks such as 1 to 5 are rounded, and no number of equal ones narrows the truth to less than one mark.
-        errors = np.random.default_rng(self.index).uniform(-0.5, 0.5, (len(drawn), len(points) if jointly else 1))
+        errors = np.random.default_rng(self.seed + _FITS).uniform(
+            -0.5, 0.5, (len(drawn), len(points) if jointly else 1)
+        )
         return np.clip(drawn + self._resolution * errors, *self._possible)
 
     @cached_property

@@ -48,6 +48,10 @@ class PassFail(Sampled):
         """The mean, since the median of a chance is nearly always 0 or 1."""
         return np.asarray(ndtr(self.posterior.probit(points)))
 
+    def expected(self, points: Floats) -> Floats:
+        """One pass does not make the next one certain."""
+        return self.values_of(self.loss(points))
+
     def draws(self, points: Floats, jointly: bool = True) -> Floats:
         inputs = self.posterior.kernel.inputs(points)
         return self.link(self.posterior.draws(inputs, DRAWS, self.seed if jointly else None))

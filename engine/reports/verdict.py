@@ -23,7 +23,7 @@ _CLEAR, _LIKELY, _AHEAD = 0.8, 0.5, 2
 SURE, _ANSWERS = 0.9, 10
 # Limits on work: the tried and the new points that are drawn together.
 _CONTENDERS, _NEW = 50, 120
-# As shares of the best's lead over the upper quartile of the results, a smaller gain is little, or not worth going on for.
+# As shares of the best's lead over the results' upper quartile, a smaller gain is little, or not worth going on for.
 _LITTLE, _NEGLIGIBLE = 0.1, 0.03
 # With fewer results than this for each variable, and in all, the model cannot know what it is missing.
 _FEWEST_EACH, _FEWEST = 3, 12

@@ -160,7 +160,9 @@ def test_results_that_never_differ_are_said_to_with_what_to_check(client):
 
 def test_results_that_still_rise_at_a_bound_name_it_and_offer_to_widen_it(client):
     settings = [*findings.spread(20, lambda **_: {}), *[{"heat": 80, "dose": 6}] * 2]
-    study = findings.with_rows(client, [at | {"yield": round(at["heat"] - (at["dose"] - 6) ** 2, 2)} for at in settings])
+    study = findings.with_rows(
+        client, [at | {"yield": round(at["heat"] - (at["dose"] - 6) ** 2, 2)} for at in settings]
+    )
     page, report = page_and_report(client, study)
     for said in (page, report):
         assert "Widen a range if you can The results are still improving at the highest heat allowed, 80 °C." in said
