@@ -171,7 +171,7 @@ def test_results_that_still_rise_at_a_bound_name_it_and_offer_to_widen_it(client
 
 
 def test_an_added_limit_leaves_the_best_so_far_with_what_it_lacks(client):
-    study = findings.with_rows(client, [{"heat": heat, "dose": 1, "yield": heat} for heat in (30, 70, 50)])
+    study = findings.with_rows(client, [{"heat": heat, "dose": 1, "yield": heat} for heat in (30, 70, 40)])
     changed = read(client, study)["definition"] | {"objective": None, "outcomes": [YIELD, IMPURITY]}
     ok(client.post(f"/api/studies/{study}/changes", json={"definition": changed}))
     for said in page_and_report(client, study):
