@@ -95,6 +95,6 @@ def list_examples(_: Admin) -> list[Example]:
 def start_example(service: Admin, key: str) -> Study:
     """A new study from an example, with its live preview."""
     example = examples.find(key)
-    settings = studies.StudySettings(preview=example.preview, blind=example.blind)
+    settings = studies.StudySettings(preview=example.preview, blind=example.blind, sample_hours=example.sample_hours)
     study = studies.create_study(service, example.definition, settings)
     return study_reply(service.seat(study.id))

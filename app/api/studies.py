@@ -23,6 +23,7 @@ class SettingsChange(Given):
     blind: bool | None = None
     hold_for_media: bool | None = None
     hold_until_ready: bool | None = None
+    sample_hours: float | None = Field(None, description="Null lets samples keep for ever again.")
     judge_batches: bool | None = None
     preview: str | None = None
 
@@ -111,7 +112,8 @@ def set_context(
 
 @router.patch("/studies/{study_id}/settings")
 def change_settings(seat: Managing, change: SettingsChange) -> Study:
-    studies.change_settings(seat, change.model_dump(exclude_none=True))
+    hours = change.model_dump(include={"sample_hours"}, exclude_unset=True)
+    studies.change_settings(seat, change.model_dump(exclude_none=True) | hours)
     return study_reply(seat)
 
 

@@ -14,6 +14,7 @@ class Settings(Sent):
     blind: bool = Field(description="Judges see only sample codes and media.")
     hold_for_media: bool = Field(description="Judges get a question only when its candidates have media.")
     hold_until_ready: bool = Field(description="Judges get a question only when it has been marked ready.")
+    sample_hours: float | None = Field(description="How long a sample keeps once it is marked ready.")
     judge_batches: bool = Field(description="Judges may ask for several questions at once.")
     preview: str = Field(description="An HTML template that draws a candidate.")
 

@@ -34,15 +34,19 @@ def settings(request: Request, seat: Managing) -> Response:
 @router.post("/studies/{study_id}/settings")
 def present(request: Request, seat: Managing, fields: Fields) -> Response:
     """Only what this person has changed is saved, so that a colleague's other changes stay."""
-    stated, seen = typed_settings(fields), _seen(fields)
-    changes = stated if seen is None else {name: stated[name] for name in seen if stated[name] != _as_typed(seen[name])}
+    seen, hours = _seen(fields), fields.get("sample_hours", "")
+    # The hours are read last, so that a slip in them keeps the rest of the typing.
+    changes = _changed(typed_settings(fields | {"sample_hours": ""}), seen) | {"sample_hours": hours}
     try:
+        changes = _changed(typed_settings(fields), seen)
         studies.change_settings(seat, changes, seen)
     except Conflict:
-        theirs = studies.get_study(seat).settings.preview
-        return _page(request, seat, Typed(), changes, status=409, their_preview=theirs)
+        now = studies.get_study(seat).settings.model_dump()
+        theirs = {name: now[name] for name, own in changes.items() if seen and now[name] not in (seen[name], own)}
+        return _page(request, seat, Typed(), changes, status=409, theirs=theirs)
     except InputError as error:
-        return _page(request, seat, Typed(errors={"preview": wording.sentence(error.problems[0].message)}), changes)
+        errors = {each.field or "preview": wording.sentence(each.message) for each in error.problems}
+        return _page(request, seat, Typed(errors=errors), changes)
     return redirect(request, "/studies", seat.study_id, "settings", notice="Saved. It applies from the next question.")
 
 
@@ -53,6 +57,10 @@ def _seen(fields: Mapping[str, str]) -> dict[str, Any] | None:
         return {name: seen[name] for name in studies.StudySettings.model_fields if name in seen}
     except (ValueError, TypeError, RecursionError):
         return None
+
+
+def _changed(stated: dict[str, object], seen: Mapping[str, object] | None) -> dict[str, object]:
+    return stated if seen is None else {name: stated[name] for name in seen if stated[name] != _as_typed(seen[name])}
 
 
 def _as_typed(value: object) -> object:
@@ -134,7 +142,7 @@ def _page(
     typed: Typed,
     unsaved: Mapping[str, object] | None = None,
     status: int = 422,
-    their_preview: str | None = None,
+    theirs: Mapping[str, object] | None = None,
 ) -> Response:
     study, waiting = studies.get_study(seat), studies.open_questions(seat)
     has_judges = any(each.role == "judge" and not each.revoked for each in studies.invitations(seat))
@@ -144,13 +152,13 @@ def _page(
         seat,
         "admin/settings.html",
         tab="settings",
-        status=status if typed.errors or their_preview is not None else 200,
+        status=status if typed.errors or theirs else 200,
         study=study,
         typed=typed,
         controls=controls,
         seen=json.dumps({name: saved[name] for name in controls}),
         fields=saved | dict(unsaved or {}),
-        their_preview=their_preview,
+        theirs=theirs or {},
         form_key=form_key(),
         candidate=waiting[0].candidates[0] if waiting else studies.best(seat),
         changes=studies.changes(seat),

@@ -14,6 +14,7 @@ class Example:
     icon: str
     summary: str
     blind: bool = False
+    sample_hours: int | None = None
 
     @property
     def definition(self) -> dict[str, Any]:
@@ -28,7 +29,7 @@ class Example:
     @property
     def presentation(self) -> dict[str, str]:
         """Its settings, as the fields of admin/presentation.html."""
-        return {"preview": self.preview, "blind": "on" * self.blind}
+        return {"preview": self.preview, "blind": "on" * self.blind, "sample_hours": str(self.sample_hours or "")}
 
 
 EXAMPLES = (
@@ -38,7 +39,7 @@ EXAMPLES = (
     Example("fruit-punch", "blend", "A mixture that always sums to 100, with at most three juices."),
     Example("vinaigrette", "blend", "Rank five dressings at a time, which gets more out of each one that you mix."),
     Example("shortbread-panel", "people", "Six people at one table rank the same biscuits, blind.", blind=True),
-    Example("yogurt", "cup", "Six tasters score it, the lab reads its pH, and a formula gives its cost.", blind=True),
+    Example("yogurt", "cup", "Six tasters score it, the lab reads its pH, and a formula gives its cost.", True, 48),
     Example("reaction-yield", "flask", "Type in each measured yield. No solvent is taken past its boiling point."),
     Example("yield-and-cost", "curve", "More yield at less cost, with impurity under 2%. You choose the trade-off."),
 )

@@ -23,6 +23,7 @@ PLACES = {
     "options": "Advanced",
 }
 _PLACE_OF_KEY = {"initial": "options", "seed": "options", "method": "options", "compare": "judging", "panel": "judging"}
+_PLACE_OF_KEY |= {"sample_hours": "judging", "preview": "judging"}
 
 # The label of each key's field.
 TITLES = {
@@ -57,6 +58,7 @@ TITLES = {
     "formula": "Formula",
     "compare": "Samples at a time",
     "panel": "Judges on the panel",
+    "sample_hours": "Hours that a sample keeps",
     "initial": "Opening candidates",
     "seed": "Seed",
     "partitions": "Partitions",

@@ -84,7 +84,21 @@ def test_two_people_who_save_the_settings_keep_each_others_changes_and_are_shown
     again = {"seen": hidden(clash, "seen")[-1], "preview": "<b>his</b>", "hold_until_ready": "True"}
     client.post(address, data=again | {"hold_for_media": "on"})
     switched_on = dict.fromkeys(("hold_for_media", "hold_until_ready", "judge_batches"), True)
-    assert read(client, study)["settings"] == switched_on | {"blind": False, "preview": "<b>his</b>"}
+    assert read(client, study)["settings"] == switched_on | {
+        "blind": False,
+        "preview": "<b>his</b>",
+        "sample_hours": None,
+    }
+
+
+def test_how_long_a_sample_keeps_is_set_and_cleared_and_a_slip_keeps_the_typing(client):
+    study = create(client, preference())
+    refused = client.post(f"/studies/{study}/settings", data={"sample_hours": "0", "preview": "<b>mine</b>"})
+    assert ("above 0 and at most 8,760" in text(refused), "<b>mine</b>" in text(refused)) == (True, True)
+    client.post(f"/studies/{study}/settings", data={"sample_hours": "1,5"})
+    route = f"/api/studies/{study}/settings"
+    assert ok(client.patch(route, json={"blind": True}))["settings"]["sample_hours"] == 1.5
+    assert ok(client.patch(route, json={"sample_hours": None}))["settings"]["sample_hours"] is None
 
 
 def test_a_budget_is_raised_once_and_never_set_back_unasked(client):
