@@ -109,15 +109,16 @@ class _Decision:
         spans = np.abs(gradient) @ self.region.widths
         # Far out on an exponential's tail a slope is too slight to follow, or to divide by.
         is_flat = spans * _FLAT <= np.abs(excess)
+        is_stuck = (spans == 0) & (excess >= 0) & (row.sense == "<")
         gradient, spans = gradient * ~is_flat[:, None], np.where(is_flat | (spans == 0), 1.0, spans)
         if row.sense != "==":
-            excess = excess * (1 + np.clip(_OVERSHOOT * excess / spans, 0, 1)) + _CURVED_GAP * spans * (
-                row.sense == "<"
-            )
+            gap = _CURVED_GAP * spans * (row.sense == "<")
+            excess = excess * (1 + np.clip(_OVERSHOOT * excess / spans, 0, 1)) + gap
         excess = np.where(defined, excess, spans)
         branch.weights[:, index], branch.spans[:, index], branch.rows[:, index] = gradient, spans, defined
         branch.offsets[:, index] = excess - (gradient * self.points).sum(axis=1)
-        return excess
+        # 0 < 0 misses by only its gap, but with no slope to follow it is no nearer for that.
+        return np.asarray(excess + _UNREACHABLE * is_stuck)
 
     def _curve(self, curve: Curve) -> None:
         arguments = [sum_of(argument, self.points, self.amounts) for argument in curve.arguments]

@@ -147,3 +147,10 @@ def test_a_survey_never_rules_out_what_a_curve_allows():
     for allowed in found.reach:
         assert 2.5 <= allowed.low <= math.sqrt(10)
         assert math.sqrt(90) <= allowed.high < 10
+
+
+def test_repair_gives_up_a_branch_that_no_move_can_reach():
+    variables = [continuous("x", 0, 100), continuous("y", 0, 100), integer("n", 0, 0)]
+    points = sample(spaced(variables, ["if x^2*n >= 0 then x*y == 50"]), np.random.default_rng(0), 50)
+    assert len(points) >= 10
+    assert points[:, 0] * points[:, 1] == pytest.approx(50)
