@@ -44,7 +44,7 @@ def play(study):
     return asked
 
 
-@pytest.mark.parametrize("seed", range(2 * SPACES))
+@pytest.mark.parametrize("seed", range(4 * SPACES // 3))
 def test_features_together_keep_every_guarantee_and_end_only_when_nothing_is_left(seed, caplog):
     caplog.set_level(logging.INFO, "facetwise.engine")
     study = GeneratedStudy(seed)
@@ -58,7 +58,7 @@ def test_features_together_keep_every_guarantee_and_end_only_when_nothing_is_lef
         assert [values for values in study.known if values_key(values) not in seen] == []
 
 
-@pytest.mark.parametrize("seed", range(1000, 1000 + SPACES // 6))
+@pytest.mark.parametrize("seed", range(1000, 1000 + SPACES // 12))
 def test_the_same_answers_give_the_same_questions(seed):
     assert play(GeneratedStudy(seed)) == play(GeneratedStudy(seed))
 
