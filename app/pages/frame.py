@@ -27,6 +27,7 @@ def tabs(study: StudyView, role: str) -> dict[str, str]:
     offered = [
         ("", "Results", True),
         (kind.bench, kind.bench_title, running),
+        ("panel", "Tasting", running and study.is_scored),
         ("trade-offs", "Trade-offs", running and study.has_trade_offs),
         ("plots", "Plots", True),
         ("history", "History", True),

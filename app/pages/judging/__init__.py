@@ -1,9 +1,9 @@
-"""The judges' pages beside the one for answers: media, a panel's seats and rounds, and trade-offs."""
+"""The judges' pages beside the one for answers: media, a panel's seats and rounds, scores and trade-offs."""
 
 from fastapi import APIRouter
 
-from facetwise.app.pages.judging import joining, media, rounds, trade_offs
+from facetwise.app.pages.judging import joining, media, rounds, scoring, trade_offs
 
 router = APIRouter()
-for module in (media, joining, rounds, trade_offs):
+for module in (media, joining, rounds, scoring, trade_offs):
     router.include_router(module.router)

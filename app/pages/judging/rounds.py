@@ -1,12 +1,13 @@
-"""A panel's rounds: what to make, who gets which sample first, and who has yet to answer."""
+"""A panel's rounds and sittings: what to make, who gets which sample first, and who has yet to answer."""
 
 import hashlib
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Request, Response
 
 from facetwise.app import studies
 from facetwise.app.access.rules import Answering, Running
+from facetwise.app.limits import MAX_OPEN_QUESTIONS
 from facetwise.app.pages.frame import render_study
 from facetwise.app.pages.kinds import kind_of
 from facetwise.app.pages.kinds.cards import media_digest
@@ -21,21 +22,24 @@ router = APIRouter()
 def rounds(request: Request, seat: Running, seen: str = "") -> Response:
     """With `seen`, an open page asks whether anything on it has changed."""
     study = studies.get_study(seat)
-    if not study.panel:
+    if not (study.panel or study.is_scored):
         return _to_the_bench(request, seat)
     questions = studies.sample_sheet(seat)
-    panel = studies.panel(seat)
+    panel, sittings = studies.panel(seat), studies.sittings(seat)
     # Taking a seat, attaching media and marking a round ready all leave the study's revision as it is.
-    situation = hashlib.sha256(repr((study.revision, study.state, study.settings, panel)).encode()).hexdigest()[:16]
+    situation = hashlib.sha256(
+        repr((study.revision, study.state, study.settings, panel, sittings)).encode()
+    ).hexdigest()[:16]
     if seen == situation:
         return Response(status_code=204)
     return render_study(
         request,
         seat,
-        "judging/rounds.html",
+        "judging/sittings.html" if study.is_scored else "judging/rounds.html",
         tab="panel",
         study=study,
         panel=panel,
+        sittings=sittings,
         questions=questions,
         situation=situation,
         max_batch=MAX_BATCH,
@@ -54,6 +58,28 @@ def close(request: Request, seat: Running, question_id: int) -> Response:
     return _to_the_bench(request, seat, "That round is closed. An answer that comes late still counts.")
 
 
+@router.post("/studies/{study_id}/sitting")
+def serve_sitting(
+    request: Request,
+    seat: Running,
+    step: Annotated[Literal["ready", "hold", "close"], Form()],
+    questions: Annotated[str, Form(pattern=rf"^[0-9]{{1,9}}( [0-9]{{1,9}}){{0,{MAX_OPEN_QUESTIONS - 1}}}$")],
+) -> Response:
+    """Acts on the `questions` that the page showed, and on none that has joined the sitting since."""
+    ids = [int(id_) for id_ in questions.split()]
+    if step != "close":
+        studies.mark_all_ready(seat, ids, step == "ready")
+        return _to_the_bench(request, seat)
+    studies.close_questions(seat, ids)
+    return _to_the_bench(request, seat, "That sitting is closed. Scores that come late still count.")
+
+
+@router.post("/studies/{study_id}/sitting/batch")
+def fill_sitting(request: Request, seat: Running, count: Annotated[int, Form(ge=1, le=MAX_BATCH)]) -> Response:
+    studies.ask(seat, count)
+    return _to_the_bench(request, seat)
+
+
 @router.get("/studies/{study_id}/questions/{question_id}/round")
 def news(request: Request, seat: Answering, question_id: int, media: str | None = None) -> Response:
     """A judge's page asks whether the panel has gone on, or the samples have other `media` than it shows."""
@@ -67,4 +93,5 @@ def news(request: Request, seat: Answering, question_id: int, media: str | None 
 
 
 def _to_the_bench(request: Request, seat: Seat, notice: str = "") -> Response:
-    return redirect(request, "/studies", seat.study_id, kind_of(studies.get_study(seat)).bench, notice=notice)
+    study = studies.get_study(seat)
+    return redirect(request, "/studies", study.id, "panel" if study.is_scored else kind_of(study).bench, notice=notice)

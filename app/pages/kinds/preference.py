@@ -27,14 +27,14 @@ def _nudges(typed: Typed) -> set[tuple[str, str]]:
     return {(text, name[:4]) for name, text in typed.fields.items() if name.startswith(("more-", "less-"))}
 
 
-def _drawn_for(person: Person, question: QuestionView) -> str:
+def drawn_for(person: Person, question: QuestionView) -> str:
     """Whose form it is, and their order of the cards, which gives "A is better" its meaning."""
     return " ".join([person.id, *(str(candidate.id) for candidate in question.candidates)])
 
 
 def require_own_form(person: Person, question: QuestionView, typed: Typed) -> None:
     """A tab that was left open while another judge signed in on the same phone must not answer for them."""
-    if typed.text("drawn_for") not in ("", _drawn_for(person, question)):
+    if typed.text("drawn_for") not in ("", drawn_for(person, question)):
         typed.errors[""] = (
             "That answer was not counted, because its page was drawn for another seat. "
             f"You now answer as {person.name}: look at the cards again."
@@ -47,7 +47,7 @@ class Preference:
 
     layout = staticmethod(layout)
     media_digest = staticmethod(media_digest)
-    drawn_for = staticmethod(_drawn_for)
+    drawn_for = staticmethod(drawn_for)
 
     def questions(self, seat: Seat, asked: Asked) -> list[QuestionView]:
         return list(asked.questions)

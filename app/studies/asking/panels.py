@@ -13,6 +13,7 @@ from facetwise.app.studies.asking.questions import (
     answers_by_question,
     is_fresh,
     latest_round,
+    number_question,
     order_at,
     question_views,
     scorers,
@@ -84,6 +85,8 @@ def recount(record: Record) -> None:
     for row in record.session.exec(select(QuestionRow).where(*asked, QuestionRow.status == "answered")).all():
         row.closed = True
     for row in record.open_rows():
+        if row.round is None and row.sitting is None:
+            number_question(record, row)  # the study has only now become a scored one
         tally(record, row)
         if row.status != "open":
             record.moved(evidence=True)

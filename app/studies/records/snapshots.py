@@ -91,7 +91,7 @@ def load_rows(record: Record, latest: int | None = None) -> Rows:
         candidates = candidates.where(col(CandidateRow.id).in_(set().union(*json_column(questions, 1))))
     log = columns(EntryRow, "question said owner judge imported").order_by(col(EntryRow.first))
     # Without a panel every answer counts alike, so a step can be worked out before it is known who will answer.
-    by_judge = bool(record.definition.seats)
+    by_judge = bool(record.definition.seats) or any(each.kind == "scored" for each in record.definition.outcomes)
     answers = [
         (question, said, judge_key(owner, name, imported) if by_judge else "", imported)
         for question, said, owner, name, imported in fetch(

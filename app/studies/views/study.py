@@ -114,6 +114,11 @@ class StudyView:
         return self.feedback != "preference" and any(outcome.kind == "scored" for outcome in self.outcomes)
 
     @property
+    def budget_unit(self) -> str:
+        """What the budget counts."""
+        return "sample" if self.is_scored else "round" if self.panel else "answer"
+
+    @property
     def has_trade_offs(self) -> bool:
         return sum(outcome.goal is not None for outcome in self.outcomes) > 1
 

@@ -45,3 +45,8 @@ def answered_study(client, definition, **reply):
     answer(client, study, ask(client, study)[0]["id"], **reply)
     ask(client, study)
     return study
+
+
+def hidden_fields(page):
+    """Of several with one name, the last."""
+    return {each["name"]: each.get("value", "") for _, each in tags(page.text) if each.get("type") == "hidden"}

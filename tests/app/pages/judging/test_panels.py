@@ -4,7 +4,7 @@ import html
 import re
 
 from facetwise.app.limits import MAX_PENDING_SIGN_INS
-from tests.app.pages.reading import crawl, tags, text
+from tests.app.pages.reading import crawl, hidden_fields, text
 from tests.support.studies import answer, ask, create, invite, ok, preference, read
 
 
@@ -71,11 +71,6 @@ def test_a_judge_who_undoes_after_the_last_round_was_closed_can_answer_it_again(
     assert said == [("Ben", "a"), ("Ada", "b")]
 
 
-def fields_of(page):
-    """The hidden fields of a page, of which the last of each name holds."""
-    return {each["name"]: each.get("value", "") for _, each in tags(page.text) if each.get("type") == "hidden"}
-
-
 def test_a_judge_returns_on_another_phone_only_when_the_admin_lets_that_phone_in(client, client_for):
     study = create(client, preference(panel=1))
     form, people = {"token": panel_token(client, study), "name": "Ada"}, f"/studies/{study}/people"
@@ -89,7 +84,7 @@ def test_a_judge_returns_on_another_phone_only_when_the_admin_lets_that_phone_in
         assert phone.get(f"/studies/{study}/answer").status_code == 401
         code = re.search(r"\b\d{4}\b", text(waiting))[0]
         assert f"if Ada sees the number {code}" in text(client.get(f"/studies/{study}/panel"))
-        client.post(decide, data={"sign_in": fields_of(client.get(people))["sign_in"]} | decision)
+        client.post(decide, data={"sign_in": hidden_fields(client.get(people))["sign_in"]} | decision)
         assert outcome in text(phone.get(waiting.url))
     assert [phone.get(f"/api/studies/{study}").status_code for phone in (first, second, stranger)] == [200, 200, 401]
     assert seated(client, study) == ["Ada"]
@@ -104,10 +99,20 @@ def test_a_judge_returns_on_another_phone_only_when_the_admin_lets_that_phone_in
 def test_the_form_that_invites_makes_nobody_twice_and_adds_a_seat_only_once_it_has_said_so(client):
     study = create(client, preference(panel=1))
     people = f"/studies/{study}/people"
-    assert "grow" not in fields_of(client.get(people))
+    assert "grow" not in hidden_fields(client.get(people))
     sent = [client.post(people, data={"name": name, "role": "judge"}) for name in ("Ada", "Ada", "Ben")]
     assert "has that name already" in text(sent[1])
     assert ("The last seat was taken meanwhile" in text(sent[2]), 'value="Ben"' in sent[2].text) == (True, True)
     assert seated(client, study) == ["Ada"]
-    grown = client.post(people, data={"name": "Ben", "role": "judge"} | fields_of(sent[2]))
+    grown = client.post(people, data={"name": "Ben", "role": "judge"} | hidden_fields(sent[2]))
     assert "2 of 2 seats are taken: Ada, Ben." in text(grown)
+
+
+def test_a_form_that_was_drawn_for_one_judge_does_not_answer_for_another(client, client_for):
+    study = create(client, preference(panel=2))
+    ada, ben = (client_for(invite(client, study, "judge", name)) for name in ("Ada", "Ben"))
+    address = f"/studies/{study}/questions/{ask(client, study)[0]['id']}/answer"
+    form = hidden_fields(ada.get(f"/studies/{study}/answer")) | {"choice": "a"}
+    assert "You now answer as Ben" in text(ben.post(address, data=form))
+    assert [ada.post(address, data=form).status_code for _ in range(2)] == [200, 200]
+    assert [entry["judge"] for entry in read(client, study, "/history", superseded=True)["entries"]] == ["Ada"]
