@@ -30,7 +30,7 @@ class CandidateView(Sent):
 class QuestionView(Sent):
     id: int
     candidates: list[CandidateView] = Field(description="In the order that you are to be shown them.")
-    repeat: bool = Field(description="A replicate, or a comparison of candidates that were all shown before.")
+    repeat: bool = Field(description="A replicate, or a comparison that has been made before.")
     origin: str
     status: str = Field(description="open, answered, withdrawn, or waiting for the next batch.")
     ready: bool = Field(description="False while it is held for its media or its samples.")
