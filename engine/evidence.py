@@ -12,7 +12,7 @@ from facetwise.engine.errors import InputError, Problem, nearest, quoted
 from facetwise.engine.history import History, Values
 from facetwise.engine.observations import Observations
 from facetwise.engine.outcomes import kind_of
-from facetwise.engine.outcomes.compared.model import Compared
+from facetwise.engine.outcomes.compared.model import ComparedModel
 from facetwise.engine.outcomes.model import Learnt, Model
 from facetwise.engine.space.points import space_of
 from facetwise.engine.tuning import DEFAULT, Tuning
@@ -29,7 +29,7 @@ class Evidence(Observations):
         super().__init__(definition, history, tuning)
         self.models = [kind_of(each)(self, each, index) for index, each in enumerate(definition.modelled)]
         self.main = next((each for each in self.models if each.outcome == definition.objective), self.models[0])
-        self.compared = next((each for each in self.models if isinstance(each, Compared)), None)
+        self.compared = next((each for each in self.models if isinstance(each, ComparedModel)), None)
         self.utility = Utility(self, self.models)
         self.learnt = [each for each in self.utility.models if isinstance(each, Learnt)]
         # Beside a compared outcome, readings alone do not make a candidate one to recommend.

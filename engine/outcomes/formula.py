@@ -17,7 +17,7 @@ _SPANNING = 200
 _UNDEFINED = 3.0
 
 
-class Formula(Model):
+class FormulaModel(Model):
     @cached_property
     def values(self) -> Floats:
         values = self._evaluate(self.observations.points)

@@ -38,7 +38,7 @@ def within_range(outcome: Outcome, field: str, given: object) -> float:
     return number
 
 
-class Measured(Sampled):
+class MeasuredModel(Sampled):
     @classmethod
     def read(cls, outcome: Outcome, field: str, given: object) -> Reading:
         if isinstance(given, Mapping):

@@ -15,7 +15,7 @@ from facetwise.engine.outcomes.model import DRAWS, Sampled
 from facetwise.engine.outcomes.scale import Scale
 
 
-class PassFail(Sampled):
+class PassFailModel(Sampled):
     @classmethod
     def read(cls, outcome: Outcome, field: str, given: object) -> Reading:
         if not isinstance(given, bool | np.bool_):

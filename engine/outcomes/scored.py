@@ -10,10 +10,10 @@ from facetwise.engine.errors import InputError, Problem, nearest, quoted
 from facetwise.engine.gp.random_effects import RandomEffects, fit_random_effects
 from facetwise.engine.history import Reading
 from facetwise.engine.observations import Observations
-from facetwise.engine.outcomes.measured import Measured, Noise, within_range
+from facetwise.engine.outcomes.measured import MeasuredModel, Noise, within_range
 
 
-class Scored(Measured):
+class ScoredModel(MeasuredModel):
     """All the scores of a point make one run, whose value allows for each taster's level and noise.
 
     `scores` are as given, by the `tasters` with these `names`, of the runs in `samples`.

@@ -10,7 +10,7 @@ from facetwise.engine.definition import Definition, Outcome
 from facetwise.engine.errors import Problem
 from facetwise.engine.evidence import Evidence
 from facetwise.engine.history import History, Said, reading
-from facetwise.engine.outcomes.measured import Measured
+from facetwise.engine.outcomes.measured import MeasuredModel
 from facetwise.engine.outcomes.scale import outliers
 
 # Drift is a slope of this many standard errors, over repeats that span this share of the study.
@@ -44,7 +44,7 @@ def surprises(definition: Definition, history: History, said: Said) -> list[Prob
 def cautions(evidence: Evidence) -> list[Caution]:
     found = []
     for model in evidence.models:
-        if isinstance(model, Measured) and model.is_known:
+        if isinstance(model, MeasuredModel) and model.is_known:
             questions = np.array([evidence.log[place].question for place in model.run_places.tolist()])
             far = outliers(model.run_values)
             found += _outliers(model, far, questions) + _drift(model, ~far, questions)
@@ -57,7 +57,7 @@ def rests_on_outlier(evidence: Evidence, point: int) -> bool:
     return any(answer.question in suspects and point in points for answer, points in logged)
 
 
-def _outliers(model: Measured, far: Flags, questions: Ints) -> list[Caution]:
+def _outliers(model: MeasuredModel, far: Flags, questions: Ints) -> list[Caution]:
     """One that a replicate confirms is simply a good or a bad result."""
     alone = far & (np.bincount(model.run_points[far], minlength=len(model.runs))[model.run_points] == 1)
     return [
@@ -71,7 +71,7 @@ def _far_words(outcome: Outcome, value: float, others: Floats) -> str:
     return f"{value:g} is far from the other readings of {outcome.name}, which run from {span}."
 
 
-def _drift(model: Measured, usual: Flags, questions: Ints) -> list[Caution]:
+def _drift(model: MeasuredModel, usual: Flags, questions: Ints) -> list[Caution]:
     """A line through the readings against their turn, with each setting's own mean taken out of both."""
     runs = np.bincount(model.run_points[usual], minlength=len(model.runs))
     repeated = usual & (runs[model.run_points] > 1)

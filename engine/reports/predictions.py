@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from facetwise.engine.arrays import Floats
-from facetwise.engine.outcomes.measured import Measured
+from facetwise.engine.outcomes.measured import MeasuredModel
 from facetwise.engine.outcomes.model import ENDS, Model
 
 
@@ -46,7 +46,7 @@ def predicted(models: Sequence[Model], points: Floats, best: Floats | None) -> l
 
 
 def left_out(model: Model) -> list[LeftOut]:
-    if not isinstance(model, Measured) or len(model.run_points) < 2:
+    if not isinstance(model, MeasuredModel) or len(model.run_points) < 2:
         return []
     means, deviations = model.fit.left_out()
     values = model.values_of(model.link(means[:, None] + deviations[:, None] * ndtri([0.5, *ENDS]))).tolist()

@@ -7,7 +7,7 @@ from scipy.special import fdtrc
 
 from facetwise.engine.arrays import Floats
 from facetwise.engine.evidence import Evidence
-from facetwise.engine.outcomes.scored import Scored
+from facetwise.engine.outcomes.scored import ScoredModel
 
 # The level of the F test, and the fewest shared samples that a correlation is stated for.
 _SIGNIFICANCE, _FEWEST = 0.05, 3
@@ -37,10 +37,10 @@ class PanelPerformance:
 
 def panel_performance(evidence: Evidence) -> list[PanelPerformance]:
     """One for each scored outcome that has a score."""
-    return [_performance(each) for each in evidence.models if isinstance(each, Scored) and each.is_known]
+    return [_performance(each) for each in evidence.models if isinstance(each, ScoredModel) and each.is_known]
 
 
-def _performance(model: Scored) -> PanelPerformance:
+def _performance(model: ScoredModel) -> PanelPerformance:
     panel, samples, tasters = model.panel, model.samples, model.tasters
     levelled, pairs = (
         model.scores - panel.levels[tasters],
@@ -63,7 +63,7 @@ def _correlation(first: Floats, second: Floats) -> float | None:
     return float(np.corrcoef(first, second)[0, 1]) if is_known else None
 
 
-def _discriminates(model: Scored) -> bool | None:
+def _discriminates(model: ScoredModel) -> bool | None:
     """A weighted analysis of variance: whether the samples explain more of the scores than the tasters do alone."""
     scores, tasters, panel = model.scores, model.tasters, model.panel
     between, within = len(panel.means) - 1, len(scores) - len(panel.means) - len(model.names) + 1

@@ -11,7 +11,7 @@ from facetwise.engine.affine.parc import PiecewiseAffine, cluster, fit_parc
 from facetwise.engine.affine.preference_lp import fit_preferences
 from facetwise.engine.arrays import Floats
 from facetwise.engine.evidence import Evidence
-from facetwise.engine.outcomes.compared.model import Compared
+from facetwise.engine.outcomes.compared.model import ComparedModel
 
 # A longer history is cut down to this, so that a step's cost levels off.
 MOST_SAMPLES = 400
@@ -62,7 +62,7 @@ def _by_parc(evidence: Evidence, encoding: Encoding, seed: int) -> SurrogateFit:
     return SurrogateFit(encoding, PiecewiseAffine(surrogate.separation, surrogate.pieces * scale), PWAS_DELTA, estimate)
 
 
-def _by_linear_program(evidence: Evidence, model: Compared, encoding: Encoding, seed: int) -> SurrogateFit:
+def _by_linear_program(evidence: Evidence, model: ComparedModel, encoding: Encoding, seed: int) -> SurrogateFit:
     options = evidence.definition.options
     duels = model.duels[-MOST_SAMPLES:].copy()
     rows, places = np.unique(duels[:, :2], return_inverse=True)

@@ -22,7 +22,7 @@ from facetwise.engine.outcomes.scale import SAME, Scale
 _MOST_POINTS, _MOST_ANSWERS, _AT_ONCE = 160, 1500, 250
 
 
-class Compared(Learnt):
+class ComparedModel(Learnt):
     """A duel is a row of two points, then 1 when the first won, -1 when the second did, or 0 for a tie.
 
     `duels` has every pair that the `rankings` order.
