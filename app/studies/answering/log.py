@@ -7,7 +7,7 @@ from typing import Any
 from facetwise.app.storage.tables import EntryRow, QuestionRow
 from facetwise.app.studies.answering.statements import Statement
 from facetwise.app.studies.asking.own_ideas import open_next_batch
-from facetwise.app.studies.asking.questions import said_in, tally, withdraw_unseen
+from facetwise.app.studies.asking.questions import add_entry, said_in, tally, withdraw_unseen
 from facetwise.app.studies.records.amendments import said_to_log
 from facetwise.app.studies.records.record import Record
 from facetwise.app.studies.views import Receipt
@@ -31,9 +31,8 @@ def _append(
         note=stated.note if stated else "",
         **facts,
     )
-    record.session.add(entry)
+    add_entry(record, entry)
     tally(record, question)
-    record.study.last_entry = entry.id
     record.moved(evidence=True)
     if not record.study.open:
         open_next_batch(record)

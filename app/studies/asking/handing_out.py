@@ -6,12 +6,13 @@ import time
 from collections.abc import Sequence
 
 from anyio import to_thread
-from sqlmodel import col, select
+from sqlalchemy import bindparam
+from sqlmodel import col, select, update
 
 from facetwise.app.errors import Forbidden, invalid
 from facetwise.app.limits import MAX_WAIT_SECONDS
 from facetwise.app.service import Seat
-from facetwise.app.storage.tables import EntryRow, QuestionRow
+from facetwise.app.storage.tables import EntryRow, QuestionRow, StudyRow
 from facetwise.app.studies.asking.questions import (
     answers_by_question,
     find_question,
@@ -29,6 +30,13 @@ from facetwise.engine.limits import MAX_BATCH
 
 # A waiting request is woken by a notice. It looks for itself this often in case one is lost.
 LOOK_SECONDS = 1.0
+
+_LOCKED_REVISION = select(StudyRow.revision).where(StudyRow.id == bindparam("study")).with_for_update()
+_HAND_OUT = (
+    update(QuestionRow)
+    .where(col(QuestionRow.study_id) == bindparam("study"), col(QuestionRow.id).in_(bindparam("ids", expanding=True)))
+    .values(handed_out=True)
+)
 
 
 def _offered(record: Record) -> list[QuestionRow]:
@@ -85,6 +93,18 @@ def _wants_more(record: Record, count: int) -> bool:
     return can_grow and min(count, record.remaining) > max(study.open, study.wanted)
 
 
+def _hand_out(seat: Seat, ids: Sequence[int], revision: int, works_ahead: bool) -> bool:
+    """Mark these questions, unless the study has moved since they were read. Every click ends here."""
+    with seat.service.database.write() as session:
+        connection, study = session.connection(), {"study": seat.study_id}
+        if connection.execute(_LOCKED_REVISION, study).scalar() != revision:
+            return False
+        connection.execute(_HAND_OUT, study | {"ids": list(ids)})
+        if works_ahead:
+            seat.service.queue.suggest(session, seat.study_id)
+        return True
+
+
 def ask(seat: Seat, count: int = 1) -> Asked:
     """Hand out every open question, and order more if fewer than `count` are open. Never waits."""
     if not 1 <= count <= MAX_BATCH:
@@ -93,8 +113,11 @@ def ask(seat: Seat, count: int = 1) -> Asked:
         if count > 1 and seat.person.role == "judge" and not record.settings.judge_batches:
             raise Forbidden("The judges of this study cannot ask for a batch. Ask with count=1.")
         rows = _offered(record)
-        if all(row.handed_out for row in rows) and not _wants_more(record, count):
-            return _asked(record, rows)
+        asked = None if _wants_more(record, count) else _asked(record, rows)
+        unseen, revision = [row.id for row in rows if not row.handed_out], record.study.revision
+        works_ahead = record.can_work_ahead and not record.study.owed
+    if asked and (not unseen or _hand_out(seat, unseen, revision, works_ahead)):
+        return asked
     with editing(seat) as record:
         if _wants_more(record, count):
             record.study.wanted = count

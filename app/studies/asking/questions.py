@@ -70,7 +70,18 @@ def answers_by_question(record: Record, questions: Collection[int]) -> dict[int,
 
 
 def answers_to(record: Record, question: int) -> list[EntryRow]:
-    return answers_by_question(record, [question])[question]
+    if (key := (question, record.study.last_entry)) not in record.known_answers:
+        record.known_answers[key] = answers_by_question(record, [question])[question]
+    return list(record.known_answers[key])
+
+
+def add_entry(record: Record, entry: EntryRow) -> None:
+    """Add the log's next entry. Its question's answers are then known without another query."""
+    kept = [each for each in answers_to(record, entry.question) if each.id != entry.supersedes]
+    record.session.add(entry)
+    record.study.last_entry = entry.id
+    in_force = kept if entry.kind == "withdrawal" else [*kept, entry]
+    record.known_answers[entry.question, entry.id] = sorted(in_force, key=lambda each: each.first)
 
 
 def order_at(row: QuestionRow, seat: int | None) -> list[int]:

@@ -54,6 +54,8 @@ class Record:
         self.at = now()
         # The session forgets a row that nothing refers to, and would read it again.
         self._kept: list[object] = []
+        # The answers in force to a question, as of an entry. The log only grows, so these are never out of date.
+        self.known_answers: dict[tuple[int, int], list[EntryRow]] = {}
 
     @property
     def stored(self) -> Stored:
