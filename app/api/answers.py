@@ -18,12 +18,19 @@ from facetwise.engine.limits import MAX_BATCH
 
 router = APIRouter(prefix="/api/studies/{study_id}", tags=["Questions and answers"])
 
+Judge = Annotated[str | None, Field(description="Who gave these scores on paper. A judge cannot send this.")]
+
 
 class Correction(Given):
     """One of `value`, `outcomes`, `failed`, `choice`, and `ranking` with or without `unusable`."""
 
     value: float | None = None
-    outcomes: dict[str, Any] | None = Field(None, description="Readings by name. Those left out can be added later.")
+    outcomes: dict[str, Any] | None = Field(
+        None,
+        description='By name: a number, a list of readings, {"mean", "sem"}, a label, or true or false. '
+        "Those left out can be added later.",
+    )
+    missing: list[Any] | None = Field(None, description="The outcomes whose readings will never come.")
     failed: bool | None = None
     ranking: list[Any] | None = Field(None, description="Candidate ids, best first. An inner list is a tie.")
     unusable: list[Any] | None = Field(None, description="The ids of candidates that could not be made or judged.")
@@ -42,6 +49,7 @@ class Answer(Correction):
     """One of `value`, `outcomes`, `failed`, `choice`, and `ranking` with or without `unusable`."""
 
     replace: bool | None = Field(None, description="Correct your earlier answer to this question.")
+    judge: Judge = None
 
 
 class AnswerTo(Correction):
@@ -51,6 +59,15 @@ class AnswerTo(Correction):
 class Answers(Given):
     answers: list[AnswerTo] = Field(min_length=1, max_length=MAX_OPEN_QUESTIONS)
     replace: bool | None = Field(None, description="Correct your earlier answers to these questions.")
+    judge: Judge = None
+
+
+class CandidateReadings(Given):
+    outcomes: dict[str, Any] | None = Field(None, description="As in an answer.")
+    missing: list[Any] | None = Field(None, description="The outcomes whose readings will never come.")
+    note: str | None = None
+    replace: bool | None = Field(None, description="Correct your earlier readings of this candidate.")
+    judge: Judge = None
 
 
 class Idea(Given):
@@ -93,7 +110,7 @@ def repeat_question(seat: Running, question_id: int) -> QuestionView:
 @router.put("/questions/{question_id}/answer")
 def answer_question(seat: Answering, question_id: int, answer: Answer) -> Receipt:
     """Your answer. The same one again changes nothing. A different one is a 409 unless `replace` is true."""
-    return Receipt.of(studies.answer(seat, question_id, answer.body(), bool(answer.replace)))
+    return Receipt.of(studies.answer(seat, question_id, answer.body(), bool(answer.replace), answer.judge))
 
 
 @router.delete("/questions/{question_id}/answer")
@@ -114,12 +131,19 @@ def answer_questions(seat: Answering, given: Answers) -> list[Receipt]:
     bodies = {each.question: each.body() for each in given.answers}
     if len(bodies) < len(given.answers):
         raise invalid("answers", "name a question more than once")
-    return [Receipt.of(each) for each in studies.answer_many(seat, bodies, bool(given.replace))]
+    return [Receipt.of(each) for each in studies.answer_many(seat, bodies, bool(given.replace), given.judge)]
+
+
+@router.put("/candidates/{candidate_id}/readings")
+def record_readings(seat: Answering, candidate_id: int, given: CandidateReadings) -> Receipt:
+    """Beside a compared outcome, a candidate's other outcomes. They cost no budget, and may come in parts."""
+    body = {name: part for name, part in given if name not in ("replace", "judge")}
+    return Receipt.of(studies.record_readings(seat, candidate_id, body, bool(given.replace), given.judge))
 
 
 @router.get("/owed")
 def list_owed(seat: Reading) -> list[Owed]:
-    """The results that still lack an outcome. Add it by answering the question again."""
+    """The samples that still lack a reading. Add it by answering the question again, or to a compared candidate."""
     return [Owed.of(each) for each in studies.owed_results(seat)]
 
 

@@ -78,7 +78,7 @@ def _only_weighs(seat: Seat) -> bool:
 
 def _store(seat: Seat, question_id: int, typed: Typed) -> Turn:
     study = studies.get_study(seat)
-    if study.outcomes:
+    if study.feedback == "measurement":
         return saving.save_card(seat, study, question_id, typed.fields)
     question = studies.get_question(seat, question_id)
     require_own_form(seat.person, question, typed)
@@ -107,7 +107,7 @@ def _take_back(seat: Seat, question_id: int, entry: str | None) -> Turn:
     if last is None or last.question != question_id:
         studies.undo(seat, question_id)
         return Turn(question_id)
-    if study.outcomes:
+    if study.feedback == "measurement":
         return saving.take_back(seat, study, [last])
     (receipt,) = studies.undo_entries(seat, [last.id])
     if studies.get_entry(seat, receipt.answer).in_force:
@@ -155,7 +155,11 @@ def _situation(asked: Asked) -> str:
 def _questions(seat: Seat, asked: Asked, turn: Turn, study: StudyView) -> list[QuestionView]:
     kind = kind_of(study)
     questions = kind.questions(seat, asked)
-    if turn.question is not None and not study.outcomes and all(question.id != turn.question for question in questions):
+    if (
+        turn.question is not None
+        and study.feedback != "measurement"
+        and all(question.id != turn.question for question in questions)
+    ):
         # Someone else has answered it, and this person still may.
         chosen = studies.get_question(seat, turn.question)
         # A panel's last round also takes a late answer.

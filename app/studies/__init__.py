@@ -5,6 +5,7 @@ Each call is one transaction, and blocks. Who may make it is decided at the rout
 
 from facetwise.app.jobs.tasks import Check
 from facetwise.app.studies.answering.answers import answer, answer_many, correct_entry, surprises, would_change
+from facetwise.app.studies.answering.candidate_readings import owed_with_questions, record_readings
 from facetwise.app.studies.answering.history import (
     answers_in_force,
     get_entry,
@@ -12,8 +13,8 @@ from facetwise.app.studies.answering.history import (
     last_answer,
     last_answers,
     latest_version,
-    owed_results,
 )
+from facetwise.app.studies.answering.owed import owed_results
 from facetwise.app.studies.answering.saving import Disputed, Result, already_saved, save_results
 from facetwise.app.studies.answering.trade_offs import answer_trade_off, ask_trade_off, trade_offs, withdraw_trade_off
 from facetwise.app.studies.answering.withdrawals import CHANGED_SINCE, undo, undo_entries, withdraw, withdraw_entry
@@ -212,6 +213,7 @@ __all__ = [
     "new_panel_link",
     "open_questions",
     "owed_results",
+    "owed_with_questions",
     "own_sitting",
     "panel",
     "panel_invitation",
@@ -221,6 +223,7 @@ __all__ = [
     "propose",
     "read_media",
     "read_upload",
+    "record_readings",
     "remove_media",
     "render_preview",
     "repeat",

@@ -34,7 +34,9 @@ class Entry(Sent):
     at: datetime
     candidates: list[CandidateView] = Field(description="In the order served to this judge.")
     value: float | None
-    outcomes: Readings | None
+    outcomes: Readings | None = Field(description="As numbers: a label's place from 1, 1 for a pass, a list's mean.")
+    given: dict[str, Any] | None = Field(description="The outcomes as an answer states them, with lists and errors.")
+    missing: list[str] | None = Field(description="The outcomes whose readings will never come.")
     failed: bool
     choice: Literal["a", "b", "tie", "skip", "a_failed", "b_failed", "both_failed"] | None
     ranking: list[list[int]] | None = Field(description="Tiers of tied candidates, best first.")
@@ -70,6 +72,7 @@ def _spelt_out(entry: studies.Entry, objective: Outcome | None) -> dict[str, Any
     fields["outcomes"] = entry.outcomes and {**entry.outcomes, **former.readings}
     fields["actual"] = entry.actual and {**(entry.values or {}), **former.settings}
     if entry.outcomes and objective:
+        fields["given"] = entry.body.get("outcomes", {objective.name: entry.body.get("value")})
         fields["value"] = entry.outcomes[objective.name]
     if isinstance(entry.said, Ranked):
         fields |= {"ranking": entry.said.tiers, "unusable": entry.said.unusable, "hint": entry.said.hint}
@@ -77,8 +80,8 @@ def _spelt_out(entry: studies.Entry, objective: Outcome | None) -> dict[str, Any
 
 
 class Owed(Sent):
-    question: int
-    answer: int
+    question: int | None = Field(description="Null for a compared candidate that has no reading yet.")
+    answer: int | None = Field(description="Null while there is no reading at all.")
     candidate: CandidateView
     missing: list[str]
     outcomes: Readings

@@ -11,4 +11,4 @@ KINDS: dict[str, Kind] = {"measurement": Measurement(), "preference": Preference
 
 
 def kind_of(study: StudyView) -> Kind:
-    return KINDS["panel" if study.panel else study.feedback]
+    return KINDS["panel" if study.panel and study.feedback == "preference" else study.feedback]

@@ -125,9 +125,10 @@ def _owed_rows(seat: Seat) -> dict[int, Row]:
             each.question,
             each.candidate,
             {name: value for name, value in each.outcomes.items() if name not in each.missing},
-            seen=each.answer,
+            seen=each.answer or 0,
         )
-        for each in (studies.owed_results(seat) if seat.person.role != "judge" else ())
+        for each in (studies.owed_with_questions(seat) if seat.person.role != "judge" else ())
+        if each.question
     }
 
 

@@ -9,9 +9,10 @@ from sqlmodel import select
 
 from facetwise.app.errors import Conflict, Forbidden, NotFound, invalid, within
 from facetwise.app.limits import MAX_OPEN_QUESTIONS
-from facetwise.app.service import Seat
+from facetwise.app.service import Person, Seat
 from facetwise.app.storage.tables import EntryRow, QuestionRow
 from facetwise.app.studies.answering.log import (
+    holds_readings,
     log_addition,
     log_answer,
     log_correction,
@@ -21,6 +22,7 @@ from facetwise.app.studies.answering.log import (
 )
 from facetwise.app.studies.answering.statements import Statement, read_body, refuse_if_blind
 from facetwise.app.studies.answering.surprises import surprises_in
+from facetwise.app.studies.answering.tasters import has_tasters, is_judge, open_to, require_own_outcomes, speaker
 from facetwise.app.studies.asking.questions import (
     answers_to,
     engine_question,
@@ -65,20 +67,26 @@ def surprises(seat: Seat, bodies: Mapping[int, Body]) -> dict[int, list[Problem]
     return surprises_in(definition, rows.history() if rows else History(), given)
 
 
-def answer(seat: Seat, question_id: int, body: Body, replace: bool = False) -> Receipt:
-    """Store this person's answer. The same one again changes nothing; a different one needs `replace`."""
+def answer(seat: Seat, question_id: int, body: Body, replace: bool = False, judge: str | None = None) -> Receipt:
+    """Store this person's answer, or the scores of `judge`. The same again changes nothing; another needs `replace`."""
     warnings = surprises(seat, {question_id: body}).get(question_id, ())
     with editing(seat) as record:
-        entry, is_new = _store(record, question_id, body, replace)
+        entry, is_new = store_answer(record, answerable(record, question_id), body, replace, judge)
         return changed(receipt(record, entry, changed=is_new), warnings=tuple(warnings))
 
 
-def answer_many(seat: Seat, bodies: Mapping[int, Body], replace: bool = False) -> list[Receipt]:
+def answer_many(
+    seat: Seat, bodies: Mapping[int, Body], replace: bool = False, judge: str | None = None
+) -> list[Receipt]:
     """Store answers by question, all or none."""
     _require_few(bodies)
     warnings = surprises(seat, bodies)
+
+    def store(id_: int) -> tuple[EntryRow, bool]:
+        return store_answer(record, answerable(record, id_), bodies[id_], replace, judge)
+
     with editing(seat) as record:
-        receipts = store_all(record, bodies, lambda id_: _store(record, id_, bodies[id_], replace))
+        receipts = store_all(record, bodies, store)
     return [changed(each, warnings=tuple(warnings.get(id_, ()))) for id_, each in zip(bodies, receipts, strict=True)]
 
 
@@ -109,16 +117,15 @@ def store_all(
     return [Receipt(entry.id, entry.question, state, spent, is_new) for entry, is_new in filter(None, stored)]
 
 
-def own_answer(record: Record, answers: Sequence[EntryRow]) -> EntryRow | None:
+def own_answer(record: Record, person: Person, answers: Sequence[EntryRow]) -> EntryRow | None:
     """Among a question's answers, the one that this person gave, or else one that they added outcomes to."""
-    person = record.seat.person.id
-    own = next((entry for entry in answers if entry.owner == person), None)
+    own = next((entry for entry in answers if entry.owner == person.id), None)
     if own or not answers or len(record.definition.outcomes) < 2:
         return own
     added = (
         EntryRow.study_id == record.study.id,
         EntryRow.question == answers[0].question,
-        EntryRow.added_by == person,
+        EntryRow.added_by == person.id,
         EntryRow.kind == "addition",
     )
     chains = set(record.session.exec(select(EntryRow.first).where(*added)))
@@ -127,17 +134,22 @@ def own_answer(record: Record, answers: Sequence[EntryRow]) -> EntryRow | None:
 
 def answerable(record: Record, question_id: int) -> QuestionRow:
     question = find_question(record, question_id)
-    is_gone = question.status == "withdrawn" and not is_waiting(question)
-    if is_gone and question.id not in {row.id for row in set_aside_rows(record)}:
+    if question.status != "withdrawn" or holds_readings(record, question):
+        return question
+    is_taster = record.seat.person.role == "judge" and has_tasters(record.definition)
+    if is_taster or not (is_waiting(question) or question.id in {row.id for row in set_aside_rows(record)}):
         raise Conflict("That question was withdrawn, so this answer was not counted. Ask for the current one.")
     return question
 
 
-def _store(record: Record, question_id: int, body: Body, replace: bool) -> tuple[EntryRow, bool]:
+def store_answer(
+    record: Record, question: QuestionRow, body: Body, replace: bool, judge: str | None = None
+) -> tuple[EntryRow, bool]:
     """The entry that holds the answer, and whether it is new."""
-    question = answerable(record, question_id)
-    answers = answers_to(record, question.id)
-    own = own_answer(record, answers)
+    person = speaker(record, judge)
+    require_own_outcomes(record, person, body)
+    answers = open_to(record, person, body, answers_to(record, question.id))
+    own = own_answer(record, person, answers)
     if own and replace:
         return _correct(record, own, body)
     order = own_order(record, question, answers)
@@ -147,17 +159,24 @@ def _store(record: Record, question_id: int, body: Body, replace: bool) -> tuple
             require_revisable(record)
             return log_addition(record, entry, whole), True
     if own is None:
-        return first_answer(record, question, stated, order), True
+        return first_answer(record, question, stated, order, person), True
     if statement_in(own).joined(stated, record.feedback) != statement_in(own):
         raise Conflict('You have already given a different answer to this question. "replace": true changes it.')
     return own, False
 
 
-def first_answer(record: Record, question: QuestionRow, stated: Statement, order: Sequence[int]) -> EntryRow:
-    was_open, spent = question.status == "open", record.study.spent
+def first_answer(
+    record: Record, question: QuestionRow, stated: Statement, order: Sequence[int], person: Person | None = None
+) -> EntryRow:
+    definition, was_open, spent = record.definition, question.status == "open", record.study.spent
+    is_taster = record.seat.person.role == "judge" and has_tasters(definition)
     # An experiment that was handed out may have cost a day, so its result is taken in any state.
-    awaited = not record.definition.compared and question.handed_out and question.status != "answered"
-    late = bool(record.definition.panel) and question.status == "answered" and question.spent > 0
+    awaited = not (definition.compared or is_taster) and question.handed_out and question.status != "answered"
+    late = bool(definition.seats) and question.status == "answered" and question.spent > 0
+    if holds_readings(record, question):
+        require_revisable(record)
+        withdraw_unseen(record)
+        return log_answer(record, question, stated, order, person)
     if late:
         require_revisable(record)
     elif not awaited:
@@ -166,7 +185,7 @@ def first_answer(record: Record, question: QuestionRow, stated: Statement, order
         lacking = "samples" if record.settings.hold_until_ready else "media"
         raise Conflict(f"That question is waiting for its {lacking}.")
     revision, planned = record.study.revision, was_open and record.can_work_ahead
-    entry = log_answer(record, question, stated, order)
+    entry = log_answer(record, question, stated, order, person)
     if not was_open:
         # The next question must not depend on whether its step had finished before this answer came.
         withdraw_unseen(record)
@@ -195,7 +214,7 @@ def _correct(record: Record, old: EntryRow, body: Body) -> tuple[EntryRow, bool]
 
 def revisable_entry(record: Record, entry_id: int) -> EntryRow:
     entry, person = record.find(EntryRow, entry_id, "answer"), record.seat.person
-    runs_the_lab = person.role == "experimenter" and not record.definition.compared
+    runs_the_lab = person.role == "experimenter" and len(json.loads(entry.shown)) == 1
     if not (person.role == "admin" or runs_the_lab or entry.owner == person.id):
         raise Forbidden("Only the admin can change another person's choice.")
     if entry.id not in {each.id for each in answers_to(record, entry.question)}:
@@ -209,7 +228,12 @@ def correct_entry(seat: Seat, entry_id: int, body: Body) -> Receipt:
         question_id = record.find(EntryRow, entry_id, "answer").question
     warnings = surprises(seat, {question_id: body}).get(question_id, ())
     with editing(seat) as record:
-        entry, is_new = _correct(record, revisable_entry(record, entry_id), body)
+        old = revisable_entry(record, entry_id)
+        if is_judge(record, old.owner):
+            require_own_outcomes(record, Person(old.owner, old.judge, "judge"), body)
+        elif not record.feedback.fills_seat(said_in(old)):
+            require_own_outcomes(record, seat.person, body)
+        entry, is_new = _correct(record, old, body)
         return changed(receipt(record, entry, changed=is_new), warnings=tuple(warnings))
 
 

@@ -14,12 +14,14 @@ from facetwise.app.jobs.tasks import json_column
 from facetwise.app.service import Seat
 from facetwise.app.storage.tables import MAX_NUMBER, EntryRow, QuestionRow
 from facetwise.app.studies.answering.statements import Statement, blinded
+from facetwise.app.studies.answering.tasters import bench_answers, speaker
 from facetwise.app.studies.answering.undoing import own_latest, own_latest_save, sum_of, undone_with, versions
+from facetwise.app.studies.asking.questions import answers_by_question
 from facetwise.app.studies.records.amendments import former_in
 from facetwise.app.studies.records.candidates import FEW, candidate_views
 from facetwise.app.studies.records.record import Record, reading
 from facetwise.app.studies.records.snapshots import columns, fetch, in_force
-from facetwise.app.studies.views import Entry, HistoryPage, Owed
+from facetwise.app.studies.views import Entry, HistoryPage
 from facetwise.engine.amendments.amendment import needed_by
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import quoted
@@ -36,7 +38,7 @@ _AS_STORED = ("id", "question", "kind", "who", "judge", "at", "note", "imported"
 ENTRIES = columns(EntryRow, " ".join([*_AS_STORED, "shown", "said"]))
 
 
-def _outcomes(definition: Definition, results: Sequence[tuple[Measured, Values | None]]) -> list[Readings]:
+def outcomes_of(definition: Definition, results: Sequence[tuple[Measured, Values | None]]) -> list[Readings]:
     """Every outcome of each result, by name. Formulas are worked out from its settings, unless those are hidden."""
     names = [outcome.name for outcome in definition.outcomes]
     found = [dict(zip_longest(names, said.readings)) for said, _ in results]
@@ -73,7 +75,7 @@ def entries(record: Record, query: Query, instead: Mapping[int, Statement] | Non
     results = [
         (said, known[ids[0]].known) for said, ids in zip(told, orders, strict=True) if isinstance(said, Measured)
     ]
-    outcomes = iter(_outcomes(feedback.definition, results))
+    outcomes = iter(outcomes_of(feedback.definition, results))
     for row, order, said in zip(rows, orders, told, strict=True):
         stored = dict(zip(_AS_STORED, row, strict=False))
         if stored["id"] in instead:
@@ -122,7 +124,7 @@ def history(
 
 
 def _sort_key(definition: Definition, sort: str) -> Callable[[Entry], Any]:
-    if sort == "result" and (objective := definition.objective):
+    if sort == "result" and not definition.compared and (objective := definition.objective):
         sort = BY_OUTCOME + objective.name
     if sort == "result":
         return lambda entry: entry.body.get("choice")
@@ -181,14 +183,18 @@ def latest_version(seat: Seat, entry_id: int) -> Entry:
         return _entry(record, versions(record, record.find(EntryRow, entry_id, "answer"))[-1].id)
 
 
-def answers_in_force(seat: Seat, questions: Collection[int]) -> dict[int, list[Entry]]:
-    """For each of these questions that has any, its answers with the newest last."""
+def answers_in_force(seat: Seat, questions: Collection[int], judge: str | None = None) -> dict[int, list[Entry]]:
+    """For each of these questions that has any, the bench's answers, or else this `judge`'s, with the newest last."""
     found: dict[int, list[Entry]] = {}
-    if questions:
-        with reading(seat) as record:
-            query = ENTRIES.where(in_force(seat.study_id), col(EntryRow.question).in_(questions))
-            for entry in entries(record, query.order_by(col(EntryRow.id))):
-                found.setdefault(entry.question, []).append(entry)
+    if not questions:
+        return found
+    with reading(seat) as record:
+        rows = [entry for its in answers_by_question(record, questions).values() for entry in its]
+        taster = speaker(record, judge)
+        rows = bench_answers(record, rows) if judge is None else [entry for entry in rows if entry.owner == taster.id]
+        query = ENTRIES.where(col(EntryRow.study_id) == seat.study_id, col(EntryRow.id).in_([row.id for row in rows]))
+        for entry in entries(record, query.order_by(col(EntryRow.id))):
+            found.setdefault(entry.question, []).append(entry)
     return found
 
 
@@ -221,17 +227,3 @@ def last_answers(seat: Seat) -> list[Entry]:
     with reading(seat) as record:
         rows = own_latest_save(record)
         return _own_parts(record, rows) if rows else []
-
-
-def owed_results(seat: Seat) -> list[Owed]:
-    """The results that lack an outcome, oldest first."""
-    with reading(seat) as record:
-        measured = [outcome.name for outcome in record.definition.outcomes if not outcome.formula]
-        if len(measured) < 2 and not record.study.last_amendment:
-            return []
-        found = entries(record, ENTRIES.where(in_force(seat.study_id)).order_by(col(EntryRow.first)))
-    return [
-        Owed(entry.question, entry.id, entry.candidates[0], missing, entry.outcomes)
-        for entry in found
-        if entry.outcomes and (missing := [name for name in measured if entry.outcomes[name] is None])
-    ]

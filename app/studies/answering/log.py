@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
+from facetwise.app.service import Person
 from facetwise.app.storage.tables import EntryRow, QuestionRow
 from facetwise.app.studies.answering.statements import Statement
 from facetwise.app.studies.asking.own_ideas import open_next_batch
@@ -39,11 +40,22 @@ def _append(
     return entry
 
 
-def log_answer(record: Record, question: QuestionRow, stated: Statement, order: Sequence[int]) -> EntryRow:
-    person, number = record.seat.person, record.study.last_entry + 1
+def log_answer(
+    record: Record, question: QuestionRow, stated: Statement, order: Sequence[int], taster: Person | None = None
+) -> EntryRow:
+    """With `taster`, the answer is theirs, and this person has typed it in."""
+    person, number = taster or record.seat.person, record.study.last_entry + 1
+    typist = None if person.id == record.seat.person.id else record.seat.person.id
+    is_free = holds_readings(record, question)
+    record.study.imported += is_free
     question.handed_out = True
     facts = {"first": number, "owner": person.id, "judge": person.name, "shown": json.dumps(order)}
-    return _append(record, question, stated, None, kind="answer", **facts)
+    return _append(record, question, stated, None, kind="answer", added_by=typist, imported=is_free, **facts)
+
+
+def holds_readings(record: Record, question: QuestionRow) -> bool:
+    """Whether it is there for the readings of one compared candidate, which cost no budget."""
+    return record.definition.compared is not None and len(json.loads(question.candidates)) == 1
 
 
 def supersede(record: Record, old: EntryRow, kind: str, stated: Statement | None, **facts: Any) -> EntryRow:

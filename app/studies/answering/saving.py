@@ -12,7 +12,7 @@ from typing import Literal
 from sqlmodel import select
 
 from facetwise.app.errors import Conflict
-from facetwise.app.service import Seat
+from facetwise.app.service import Person, Seat
 from facetwise.app.storage.tables import EntryRow, QuestionRow
 from facetwise.app.studies.answering.answers import (
     answerable,
@@ -23,6 +23,7 @@ from facetwise.app.studies.answering.answers import (
 )
 from facetwise.app.studies.answering.log import log_addition, log_correction, require_revisable, statement_in
 from facetwise.app.studies.answering.statements import Statement, blinded
+from facetwise.app.studies.answering.tasters import bench_answers, has_tasters, open_to, require_own_outcomes, speaker
 from facetwise.app.studies.asking.questions import (
     add_question,
     answers_by_question,
@@ -60,16 +61,17 @@ class Disputed(Conflict):
         self.questions = questions
 
 
-def save_results(seat: Seat, results: Mapping[int, Result]) -> list[Receipt]:
-    """Store results by question, all or none. Saving the same again changes nothing."""
+def save_results(seat: Seat, results: Mapping[int, Result], judge: str | None = None) -> list[Receipt]:
+    """Store results by question, or the scores of `judge`, all or none. Saving the same again changes nothing."""
     disputed: list[int] = []
 
     def store(question_id: int) -> tuple[EntryRow, bool] | None:
-        if (stored := _save(record, answerable(record, question_id), results[question_id])) is None:
+        if (stored := _save(record, answerable(record, question_id), results[question_id], person)) is None:
             disputed.append(question_id)
         return stored
 
     with editing(seat) as record:
+        person = speaker(record, judge)
         receipts = store_all(record, results, store)
         if disputed:
             raise Disputed(disputed)
@@ -80,7 +82,9 @@ def already_saved(seat: Seat, results: Mapping[int, Result]) -> set[int]:
     """The questions whose answers hold all that these results say. Nothing is stored."""
     found = set()
     with reading(seat) as record:
-        for id_, answers in answers_by_question(record, results).items():
+        for id_, every in answers_by_question(record, results).items():
+            if not (answers := bench_answers(record, every)):
+                continue
             with suppress(InputError):
                 question = find_question(record, id_)
                 agreeing = _agreeing(record, question, answers, _stated(record, question, answers, results[id_]))
@@ -89,15 +93,20 @@ def already_saved(seat: Seat, results: Mapping[int, Result]) -> set[int]:
     return found
 
 
-def _save(record: Record, question: QuestionRow, result: Result) -> tuple[EntryRow, bool] | None:
+def _save(record: Record, question: QuestionRow, result: Result, person: Person) -> tuple[EntryRow, bool] | None:
     """The entry that holds the result and whether it is new, or None where the person has to choose."""
-    answers, order = answers_to(record, question.id), json.loads(question.shown)
+    require_own_outcomes(record, person, result.body)
+    answers, order = open_to(record, person, result.body, answers_to(record, question.id)), json.loads(question.shown)
     if not answers and result.seen:
         return None
     if not answers:
-        return first_answer(record, question, read_answer(record, question, order, result.body), order), True
+        return first_answer(record, question, read_answer(record, question, order, result.body), order, person), True
     newest, stated = _newest(answers), _stated(record, question, answers, result)
     if result.resolution == "another":
+        if has_tasters(record.definition):
+            raise Conflict(
+                "A sample that is judged has one set of readings. Use Repeat, under History, to make it again."
+            )
         return _another_run(record, question, stated, result.seen)
     if agreeing := _agreeing(record, question, answers, stated):
         entry, whole = agreeing

@@ -34,7 +34,11 @@ def surprises_in(definition: Definition, stored: History, given: Mapping[int, Sa
 
 def _all(definition: Definition, others: History, said: Said, earlier: Sequence[Answer]) -> Iterator[Problem]:
     yield from _odd_percentages(definition, said, earlier)
-    yield from cautions.surprises(definition, others, said)
+    if isinstance(said, Measured):
+        # A score or a pass may be unlike all the others without being a slip.
+        pairs = zip(definition.outcomes, said.readings, strict=False)
+        read = tuple(value if outcome.kind == "measured" else None for outcome, value in pairs)
+        yield from cautions.surprises(definition, others, Measured(read))
     yield from _far_settings(definition, said)
 
 
@@ -42,7 +46,7 @@ def _odd_percentages(definition: Definition, said: Said, earlier: Sequence[Answe
     """A percentage can be a change, so it is not queried beyond a limit of its own, or where an earlier one lies."""
     readings = said.readings if isinstance(said, Measured) else ()
     for place, (outcome, value) in enumerate(zip(definition.outcomes, readings, strict=False)):
-        if value is None or 0 <= value <= 100 or not (outcome.unit or "").endswith("%"):
+        if value is None or 0 <= value <= 100 or outcome.is_judged or not (outcome.unit or "").endswith("%"):
             continue
         told = (each.said.readings[place:][:1] for each in earlier if isinstance(each.said, Measured))
         seen = [number for each in told for number in each if number is not None]

@@ -110,19 +110,24 @@ def sum_of(entries: Sequence[EntryRow], counted: Collection[int]) -> Statement |
 
 
 def _is_empty(said: Said) -> bool:
-    return isinstance(said, Measured) and not said.readings
+    return isinstance(said, Measured) and not any(said.given)
 
 
 def _parts(said: Said) -> Parts:
-    data = encode(said)
-    readings = {place: each for place, each in enumerate(data.pop("readings", ())) if each is not None}
-    return dict([*data.items(), *readings.items()])
+    given = enumerate(said.given) if isinstance(said, Measured) else ()
+    rest = encode(Measured((), said.actual) if isinstance(said, Measured) else said)
+    rest.pop("readings", None)
+    return dict([*rest.items(), *((place, each) for place, each in given if each)])
 
 
 def _said(parts: Parts) -> Said | None:
+    if "kind" not in parts:
+        return None
+    said = decode({"readings": (), **{key: part for key, part in parts.items() if isinstance(key, str)}})
     count = max((key + 1 for key in parts if isinstance(key, int)), default=0)
-    data = {key: part for key, part in parts.items() if isinstance(key, str)}
-    return decode(data | {"readings": [parts.get(place) for place in range(count)]}) if "kind" in data else None
+    return (
+        Measured.of([parts.get(place) for place in range(count)], said.actual) if isinstance(said, Measured) else said
+    )
 
 
 def _changed(parts: Parts, before: Parts, after: Parts, said: Said) -> Parts:

@@ -86,10 +86,10 @@ def withdraw(seat: Seat, question_id: int) -> Receipt:
     """Withdraw this person's answer to a question, with all its parts, or else what they last did to another's."""
     with editing(seat) as record:
         question = record.find(QuestionRow, question_id, "question")
-        for entry in answers_to(record, question.id):
-            if entry.owner == seat.person.id:
-                require_revisable(record)
-                return receipt(record, take_back(record, entry))
+        # The admin's scores of a sample and their readings of it are two answers.
+        if own := [entry for entry in answers_to(record, question.id) if entry.owner == seat.person.id]:
+            require_revisable(record)
+            return receipt(record, [take_back(record, entry) for entry in own][-1])
         return _undo(record, own_latest(record, question.id))
 
 

@@ -127,7 +127,12 @@ class Restoration:
                 raise invalid("supersedes", "must be an answer in force to the same question")
             row["first"] = self._entries[row["supersedes"]]["first"]
         is_added = row["kind"] == "addition" or any(row[key] is not None for key in ("added_by", "added_to"))
-        if is_added and self._entries.get(row["added_to"], {}).get("first") != row["first"]:
+        # A first answer has `added_by` alone, where someone typed in a judge's scores.
+        if (
+            is_added
+            and (row["kind"] != "answer" or row["added_to"])
+            and self._entries.get(row["added_to"], {}).get("first") != row["first"]
+        ):
             raise invalid("added_to", "must be an earlier entry of the same answer")
         if (row["said"] is None) != (row["kind"] == "withdrawal"):
             raise invalid("said", "must be null in a withdrawal, and only there")

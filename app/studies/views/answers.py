@@ -95,13 +95,17 @@ class Receipt:
 
 @dataclass(frozen=True)
 class Owed:
-    """A result that lacks some outcomes."""
+    """A sample that lacks some readings. `answer` holds those that it has, which are `said`.
 
-    question: int
-    answer: int
+    A compared candidate has no `question` before its first reading.
+    """
+
+    question: int | None
+    answer: int | None
     candidate: CandidateView
     missing: list[str]
     outcomes: Mapping[str, float | None]
+    said: Measured
 
 
 @dataclass(frozen=True)
