@@ -3,7 +3,6 @@
 Every form names its question, so a stale tab can only answer what it shows.
 """
 
-import re
 from collections.abc import Callable
 from typing import Annotated
 
@@ -13,10 +12,10 @@ from fastapi.concurrency import run_in_threadpool
 from facetwise.app import studies
 from facetwise.app.access.rules import Answering, Running
 from facetwise.app.errors import AppError, Conflict, NotFound, Unavailable
-from facetwise.app.limits import MAX_OPEN_QUESTIONS
 from facetwise.app.pages.forms import Fields, Typed
 from facetwise.app.pages.frame import render_study
 from facetwise.app.pages.kinds import kind_of, saving
+from facetwise.app.pages.kinds.experiments import drafts_in
 from facetwise.app.pages.kinds.kind import Turn
 from facetwise.app.pages.kinds.preference import require_own_form
 from facetwise.app.pages.rendering import by_htmx, redirect
@@ -37,6 +36,8 @@ PANEL_POLL_SECONDS = 3.0
 async def show(request: Request, seat: Answering, question: int | None = None, seen: str = "") -> Response:
     """With `seen`, a waiting page asks whether anything has changed."""
     if not seen:
+        if await run_in_threadpool(_scores, seat):
+            return redirect(request, "/studies", seat.study_id, "score")
         if question is None and await run_in_threadpool(_only_weighs, seat):
             return redirect(request, "/studies", seat.study_id, "trade-offs")
         return await stage(request, seat, Turn(question))
@@ -66,6 +67,10 @@ async def batch(request: Request, seat: Running, count: Annotated[int, Form(ge=1
         return await stage(request, seat, Turn())
     study = await run_in_threadpool(studies.get_study, seat)
     return redirect(request, "/studies", seat.study_id, kind_of(study).bench)
+
+
+def _scores(seat: Seat) -> bool:
+    return seat.person.role == "judge" and studies.get_study(seat).is_scored
 
 
 def _only_weighs(seat: Seat) -> bool:
@@ -169,18 +174,12 @@ def _questions(seat: Seat, asked: Asked, turn: Turn, study: StudyView) -> list[Q
     return kind.arrange(questions, turn.question)
 
 
-def _drafts(request: Request) -> dict[int, int]:
-    """As static/bench/drafts.js lists them: "7:0.9:12" for questions 7 and 9."""
-    listed = re.findall(r"([0-9]{1,9}):([0-9]{1,9})", request.cookies.get("facetwise_drafts", ""))
-    return {int(id_): int(seen) for id_, seen in listed[:MAX_OPEN_QUESTIONS]}
-
-
 def _render(request: Request, seat: Seat, asked: Asked, turn: Turn) -> Response:
     study, best = studies.study_and_best(seat) if asked.state in ("finished", "exhausted") else (None, None)
     study = study or studies.get_study(seat)
     kind = kind_of(study)
     questions = _questions(seat, asked, turn, study)
-    turn.typed.drafts = {id_: seen for id_, seen in _drafts(request).items() if id_ not in turn.settled}
+    turn.typed.drafts = drafts_in(request.cookies, turn.settled)
     return render_study(
         request,
         seat,

@@ -5,7 +5,7 @@ from fastapi.responses import HTMLResponse
 
 from facetwise.app import studies
 from facetwise.app.errors import Forbidden
-from facetwise.app.pages.kinds import kind_of
+from facetwise.app.pages.kinds import kind_of, readings
 from facetwise.app.pages.rendering import render
 from facetwise.app.service import Seat
 from facetwise.app.studies import StudyView
@@ -28,6 +28,7 @@ def tabs(study: StudyView, role: str) -> dict[str, str]:
         ("", "Results", True),
         (kind.bench, kind.bench_title, running),
         ("panel", "Tasting", running and study.is_scored),
+        ("readings", "Readings", running and study.feedback == "preference" and bool(readings.measured(study))),
         ("trade-offs", "Trade-offs", running and study.has_trade_offs),
         ("plots", "Plots", True),
         ("history", "History", True),

@@ -12,8 +12,8 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from facetwise.app.links import path
 from facetwise.app.pages import columns, wording
 from facetwise.app.pages.forms import Typed, drawn, field_name, setting_fields
-from facetwise.app.pages.kinds import experiments, readings
-from facetwise.app.studies import StudyView
+from facetwise.app.pages.kinds import cells, experiments, readings
+from facetwise.app.studies import Entry, StudyView
 
 ROOT = Path(__file__).parents[2]
 NOTICE_COOKIE = "facetwise_notice"
@@ -38,9 +38,9 @@ templates.filters.update(
 )
 
 
-def _kind_part(study: StudyView, name: str) -> str:
-    """The template that holds one part of the pages for this study's kind of answer."""
-    return f"kinds/{study.feedback}/{name}.html"
+def _kind_part(study: StudyView, name: str, entry: Entry | None = None) -> str:
+    """The template that holds one part of the pages for this study's kind of answer, or for this entry's."""
+    return f"kinds/{'measurement' if entry and len(entry.candidates) == 1 else study.feedback}/{name}.html"
 
 
 templates.globals.update(kind_part=_kind_part, columns=columns.columns, present=columns.present, no_typing=Typed)
@@ -48,6 +48,9 @@ templates.globals.update(
     measured=readings.measured,
     field_name=field_name,
     drawn=drawn,
+    cells=cells,
+    given_in=readings.given_in,
+    fields_of=readings.fields_of,
     what_failed=readings.WHAT_FAILED,
     setting_fields=setting_fields,
     rows_of=experiments.rows_of,

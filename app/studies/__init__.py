@@ -16,6 +16,7 @@ from facetwise.app.studies.answering.history import (
 )
 from facetwise.app.studies.answering.owed import owed_results
 from facetwise.app.studies.answering.saving import Disputed, Result, already_saved, save_results
+from facetwise.app.studies.answering.tasters import samples_served, taster_names
 from facetwise.app.studies.answering.trade_offs import answer_trade_off, ask_trade_off, trade_offs, withdraw_trade_off
 from facetwise.app.studies.answering.withdrawals import CHANGED_SINCE, undo, undo_entries, withdraw, withdraw_entry
 from facetwise.app.studies.archive.dumping import dump_study
@@ -236,6 +237,7 @@ __all__ = [
     "revoke_panel_link",
     "rotate",
     "sample_sheet",
+    "samples_served",
     "save_results",
     "set_aside",
     "set_context",
@@ -246,6 +248,7 @@ __all__ = [
     "store_import",
     "study_and_best",
     "surprises",
+    "taster_names",
     "trade_offs",
     "undo",
     "undo_entries",

@@ -51,8 +51,18 @@ def correct(request: Request, seat: Running, entry_id: int, fields: Fields) -> R
         sent = _rebased(study, sent, studies.get_entry(seat, entry_id), entry)
     # A run without a value stays failed or skipped when only its note or settings are corrected.
     kept = "failed" if entry.failed else entry.body.get("choice")
-    typed = Typed({"choice": kept} | sent if kept and not readings.filled(study, Typed(sent)) else sent)
-    body = kind_of(study).body(typed, study, entry.values)
+    cells = readings.fields_of(study, entry)
+    if len(entry.candidates) > 1:
+        typed = Typed({"choice": kept} | sent if kept else sent)
+        body = kind_of(study).body(typed, study, entry.values)
+    else:
+        # A standard error that is stored already is not asked about again.
+        known = {f"{name}-was": text for name, text in readings.refill(study, entry).fields.items()}
+        typed = Typed(
+            sent | known | ({"choice": kept} | sent if kept and not readings.filled(study, Typed(sent), cells) else {})
+        )
+        shown = entry.values if cells.keys() & readings.measured(study).keys() or entry.failed else None
+        body = readings.read_body(study, typed, shown, fields=cells)
     if change:
         typed.errors[""] = change
     if not typed.errors:
@@ -71,7 +81,7 @@ def correct(request: Request, seat: Running, entry_id: int, fields: Fields) -> R
 
 def _rebased(study: StudyView, fields: Mapping[str, str], drawn: Entry, latest: Entry) -> dict[str, str]:
     """The form of a result's latest version, with what this person retyped in the form of an earlier one."""
-    if not (study.outcomes and study.definition):
+    if len(latest.candidates) > 1 or not study.definition:
         return dict(fields)
     before, now = (
         setting_fields(study.definition, each.values or {}) | dict(readings.refill(study, each).fields)
@@ -103,11 +113,10 @@ def repeat(request: Request, seat: Running, question_id: int, fields: Fields) ->
     try:
         return show_added(request, seat, studies.repeat(seat, question_id, typed.id_in("after")))
     except (Conflict, InputError) as error:
-        answers = studies.answers_in_force(seat, [question_id])
-        if not answers:
+        if not (entry_id := typed.id_in("entry")):
             raise
         status = 409 if isinstance(error, Conflict) else 422
-        return _answer_page(request, seat, answers[question_id][-1].id, Typed(), status, not_repeated=str(error))
+        return _answer_page(request, seat, entry_id, Typed(), status, not_repeated=str(error))
 
 
 def _answer_page(

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from facetwise.app import studies
@@ -11,9 +11,9 @@ from facetwise.app.limits import MAX_FORM_FIELDS, MAX_OPEN_QUESTIONS
 from facetwise.app.pages.forms import Typed
 from facetwise.app.pages.kinds import readings
 from facetwise.app.service import Seat
-from facetwise.app.studies import CandidateView, Entry, QuestionView, StudyView
+from facetwise.app.studies import CandidateView, Entry, QuestionView, Round, StudyView
 from facetwise.engine.definition import Definition
-from facetwise.engine.history import Values
+from facetwise.engine.history import Measured, Values
 from facetwise.engine.space.formulas import evaluator
 from facetwise.engine.space.points import space_of
 
@@ -34,6 +34,8 @@ class Row:
     seen: int = 0
     is_disputed: bool = False
     theirs: Sequence[Entry] = ()
+    # The readings so far of a row that owes the others.
+    said: Measured | None = None
 
     @property
     def prefix(self) -> str:
@@ -48,6 +50,8 @@ class Bench:
     set_aside: list[Row]
     owed: list[Row]
     waiting: list[QuestionView]
+    # The samples that wait for scores. None where nothing is scored.
+    rounds: Sequence[Round] | None
     saved: list[Entry]
     most: int
     # Setting the day's conditions sets experiments aside every day, which needs no attention.
@@ -72,6 +76,12 @@ def rows_in(form: Typed) -> dict[int, Typed]:
     if len(texts) > MAX_OPEN_QUESTIONS:
         raise invalid("rows", f"at most {MAX_OPEN_QUESTIONS} can be saved at once, not {len(texts):,}")
     return {id_: Typed(row) for id_, row in texts.items()}
+
+
+def drafts_in(cookies: Mapping[str, str], settled: Collection[int]) -> dict[int, int]:
+    """As static/bench/drafts.js lists them: "7:0.9:12" for questions 7 and 9."""
+    listed = re.findall(r"([0-9]{1,9}):([0-9]{1,9})", cookies.get("facetwise_drafts", ""))[:MAX_OPEN_QUESTIONS]
+    return {int(id_): int(seen) for id_, seen in listed if int(id_) not in settled}
 
 
 def has_typing(study: StudyView, row: Typed, candidate: CandidateView) -> bool:
@@ -126,6 +136,7 @@ def _owed_rows(seat: Seat) -> dict[int, Row]:
             each.candidate,
             {name: value for name, value in each.outcomes.items() if name not in each.missing},
             seen=each.answer or 0,
+            said=each.said,
         )
         for each in (studies.owed_with_questions(seat) if seat.person.role != "judge" else ())
         if each.question
@@ -137,8 +148,8 @@ def _disputed_rows(seat: Seat, study: StudyView, typed: Typed, owed: Mapping[int
     sent, found = rows_in(typed), []
     for id_, answers in studies.answers_in_force(seat, sent.keys() | typed.drafts.keys()).items():
         row, newest = sent.get(id_), answers[-1]
-        (candidate,) = newest.candidates
-        if row and not has_typing(study, row, candidate):
+        candidate = newest.candidates[0]
+        if len(newest.candidates) > 1 or (row and not has_typing(study, row, candidate)):
             continue
         if id_ in owed and owed[id_].seen == (readings.seen(row) if row else typed.drafts[id_]):
             cells = {readings.measured(study)[name].name for name in readings.filled(study, row)} if row else set()
@@ -155,7 +166,14 @@ def bench_of(seat: Seat, study: StudyView, questions: Sequence[QuestionView], ty
     variables = study.definition.variables if study.definition else ()
     today = {each.name: each.context for each in variables if each.context is not None}
     is_routine = not any(today.items() <= (row.candidate.values or {}).items() for row in set_aside)
-    disputed = _disputed_rows(seat, study, typed, owed)
+    disputed, rounds = _disputed_rows(seat, study, typed, owed), None
+    if readings.scales(study) and seat.person.role != "judge":
+        # A sample stays open for the tasters after the bench has read it.
+        read = studies.answers_in_force(seat, [each.id for each in questions])
+        questions = [each for each in questions if readings.measured(study) and each.id not in read]
+        set_aside = set_aside if readings.measured(study) else []
+        panel = studies.panel(seat)
+        rounds = panel.rounds if panel else []
     elsewhere = {each.id for each in questions} | {each.id for each in disputed}
     lists = {
         "grid": rows_of(study, questions),
@@ -171,6 +189,7 @@ def bench_of(seat: Seat, study: StudyView, questions: Sequence[QuestionView], ty
         set_aside=lists["set-aside"],
         owed=lists["owed"],
         waiting=studies.waiting_experiments(seat) if any(each.per_batch for each in variables) else [],
+        rounds=rounds,
         saved=studies.last_answers(seat),
         most=min(MAX_OPEN_QUESTIONS, MAX_FORM_FIELDS // (len(variables) + 2 * len(study.outcomes) + 4)),
         is_routine=is_routine,

@@ -18,8 +18,6 @@ from facetwise.app.service import Seat
 from facetwise.app.studies import Disputed, Entry, QuestionView, Result, StudyView
 from facetwise.engine.errors import InputError
 
-Marks = Mapping[str, str | None]
-
 _BLAMED = re.compile(r"questions\[([0-9]+)\]\.?(.*)", re.DOTALL)
 
 
@@ -30,9 +28,9 @@ def save_card(seat: Seat, study: StudyView, question_id: int, fields: Mapping[st
     reason, status = (change, 409) if change else _store(seat, study, rows, {question_id: question}, results)
     if status == 200:
         return Turn(settled={question_id})
-    if status == 409 and (word := row.text("choice")):
+    cells = dict.fromkeys(readings.measured(study), "")
+    if status == 409 and cells and (word := row.text("choice")):
         # The card comes back as a row of the grid, which has no such buttons.
-        cells = dict.fromkeys(readings.measured(study), "")
         row.fields = {**fields, **cells, next(iter(cells)): word}
     return Turn(typed=form_of(rows), warning=_refusal(reason) if status != 422 else "", status=status)
 
@@ -75,11 +73,11 @@ def _refusal(reason: str) -> str:
     return f"Nothing was saved. {reason}"
 
 
-def _result(study: StudyView, row: Typed, question: QuestionView, marks: Marks | None) -> Result:
+def _result(study: StudyView, row: Typed, question: QuestionView, marks: readings.Marked | None) -> Result:
     body, choice = readings.read_body(study, row, question.candidates[0].values, marks), readings.resolution(row)
     is_remark = readings.is_remark(body)
     if choice == "another" and is_remark:
-        row.errors[next(iter(readings.measured(study)))] = "Enter the result of your run."
+        row.errors[next(iter(readings.measured(study)), "")] = "Enter the result of your run."
     if choice == "another":
         return Result(body, readings.seen(row), "another")
     corrects = choice == "correct" or readings.says_run_failed(row)
@@ -112,12 +110,21 @@ def _store(
         reason = re.sub(r"^Question \d+: | Nothing was saved\.$", "", str(error))
         return " ".join([wording.sentence(reason), *_without_a_place(seat, study, rows, questions)]), error.status
     except InputError as error:
-        for problem in error.problems:
-            if not (match := _BLAMED.fullmatch(problem.field)):
-                raise
-            rows[int(match[1])].refuse(InputError(replace(problem, field=match[2])), study.definition)
+        if reason := blame(study, rows, error):
+            return reason, 422
     marked = sum(bool(row.errors) for row in rows.values())
     return f"Look at the {'marked row' if marked == 1 else f'{marked} marked rows'}, then save again.", 422
+
+
+def blame(study: StudyView, rows: Mapping[int, Typed], error: InputError) -> str:
+    """Put each objection at its row's field. Gives those that are about no row."""
+    others = []
+    for problem in error.problems:
+        if match := _BLAMED.fullmatch(problem.field):
+            rows[int(match[1])].refuse(InputError(replace(problem, field=match[2])), study.definition)
+        else:
+            others.append(wording.sentence(problem.message))
+    return " ".join(others)
 
 
 def _quoted(study: StudyView, row: Typed) -> str:
@@ -154,13 +161,15 @@ def _without_a_place(
 
 def take_back(seat: Seat, study: StudyView, saved: list[Entry]) -> Turn:
     """Undo one save. Its rows come back as they were filled in."""
-    questions = [each.question for each in saved]
+    questions, cells = [each.question for each in saved], readings.measured(study)
     before = studies.answers_in_force(seat, questions)
     try:
         studies.undo_entries(seat, [each.id for each in saved])
     except (Conflict, NotFound) as error:
         return Turn(warning=str(error), status=409)
     left, rows = studies.answers_in_force(seat, questions), {}
+    # Scores have no place in the bench's forms.
+    saved = [each for each in saved if cells.keys() & readings.fields_of(study, each).keys()]
     for each in saved:
         # A colleague's note or corrected setting goes with the result that it was about, so it comes back too.
         is_gone = each.question not in left and each.question in before and seat.person.role != "judge"
@@ -169,7 +178,7 @@ def take_back(seat: Seat, study: StudyView, saved: list[Entry]) -> Turn:
         if each.question in left:
             fields["seen"] = str(left[each.question][-1].id)
         if (entry.failed or entry.skipped) and (len(saved) > 1 or each.question in left):
-            fields[next(iter(readings.measured(study)))] = "failed" if entry.failed else "skip"
+            fields[next(iter(cells))] = "failed" if entry.failed else "skip"
         rows[each.question] = Typed(fields)
     others = any(each.kind == "answer" and each.question in left for each in saved)
     warning = "Your part was taken back. What others have added or corrected stays." if others else ""

@@ -3,14 +3,17 @@
 import json
 from collections.abc import Sequence
 
+from sqlmodel import col, select
+
 from facetwise.app.errors import Forbidden, invalid
 from facetwise.app.limits import MAX_NAME_LENGTH
-from facetwise.app.service import Person
-from facetwise.app.storage.tables import EntryRow, InvitationRow
-from facetwise.app.studies.asking.questions import said_in
+from facetwise.app.service import Person, Seat
+from facetwise.app.storage.tables import EntryRow, InvitationRow, QuestionRow
+from facetwise.app.studies.asking.questions import answers_by_question, question_views, said_in
 from facetwise.app.studies.asking.seats import seats_of
-from facetwise.app.studies.records.record import Record
+from facetwise.app.studies.records.record import Record, reading
 from facetwise.app.studies.records.text import clean_text
+from facetwise.app.studies.views import QuestionView
 from facetwise.engine.definition import Definition
 from facetwise.engine.definition.outcomes import leading
 from facetwise.engine.errors import nearest, quoted
@@ -19,6 +22,8 @@ from facetwise.engine.history import Failed, Measured, Said, Skipped
 
 # Begins the id of a taster who has no link, and whose scores someone else types in.
 ON_PAPER = "paper "
+# Paper may be typed in after its samples were closed, so this many of those are offered too.
+EARLIER_SAMPLES = 24
 
 
 def has_tasters(definition: Definition) -> bool:
@@ -49,6 +54,37 @@ def speaker(record: Record, judge: str | None) -> Person:
         advice = nearest(judge, [each.name for each in seats.judges])
         raise invalid("judge", f"{quoted(judge)} is not on the panel, whose seats are all taken.{advice}")
     return taster
+
+
+def taster_names(seat: Seat) -> tuple[list[str], bool]:
+    """The seated judges and those who have scored on paper, and whether the panel has room for another."""
+    with reading(seat) as record:
+        seats = seats_of(record)
+        on_paper = select(EntryRow.owner, EntryRow.judge).where(
+            EntryRow.study_id == seat.study_id, col(EntryRow.owner).startswith(ON_PAPER)
+        )
+        has_room = bool(seats.free or not record.definition.panel)
+        others = sorted(dict(record.session.exec(on_paper.distinct()).all()).values()) if has_room else []
+        return list(dict.fromkeys([*(judge.name for judge in seats.judges), *others])), has_room
+
+
+def samples_served(seat: Seat) -> list[QuestionView]:
+    """Those that can be scored: the open ones, and then the latest of the others that were tasted."""
+    with reading(seat) as record:
+        closed = (
+            QuestionRow.study_id == seat.study_id,
+            QuestionRow.status == "answered",
+            QuestionRow.origin != "import",
+        )
+        query = select(QuestionRow).where(*closed).order_by(col(QuestionRow.id).desc()).limit(EARLIER_SAMPLES)
+        earlier = record.session.exec(query).all()
+        answers = answers_by_question(record, [row.id for row in earlier])
+        made = [
+            row
+            for row in earlier
+            if all(isinstance(said_in(entry), Measured) for entry in bench_answers(record, answers[row.id]))
+        ]
+        return question_views(record, [*(row for row in record.open_rows() if row.handed_out), *made])
 
 
 def _named(definition: Definition, body: Body) -> tuple[list[str], list[str]]:

@@ -131,6 +131,8 @@ def repeat(seat: Seat, question_id: int, after: int | None = None) -> QuestionVi
     """Ask an earlier question again, as a new one under today's context. An experiment is repeated as it was run."""
     with editing(seat) as record:
         question = engine_question(record, record.find(QuestionRow, question_id, "question"))
+        if record.definition.compared and len(question.candidates) == 1:
+            raise Conflict("That holds a candidate's readings. Only a comparison can be repeated in this study.")
         told = [said_in(entry) for entry in answers_to(record, question.id)]
         used = [said.actual for said in told if isinstance(said, Measured | Failed) and said.actual]
         candidates = used[:1] or [each.values for each in question.candidates]

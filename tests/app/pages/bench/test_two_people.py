@@ -1,73 +1,15 @@
-"""Two people at one bench, each sending the forms of the page that they last saw."""
+"""Two people at one bench."""
 
-import html
 import re
 
 import pytest
 
-from tests.app.pages.reading import tags, text
+from tests.app.pages.bench.tabs import Lab, Tab
+from tests.app.pages.reading import text
 from tests.support.studies import answer, ask, create, invite, measurement, ok, preference, read, restored_copy
 
 SEVERAL = {"objective": None, "outcomes": [{"name": "yield", "goal": "maximize"}, {"name": "impurity", "at_most": 2}]}
 HUMIDITY = {"name": "humidity", "type": "integer", "low": 20, "high": 95, "context": 45}
-
-
-class Tab:
-    """A person's page, which stays as it was drawn until they send one of its forms."""
-
-    def __init__(self, client, study, address="answer"):
-        self.client, self.reply = client, client.get(f"/studies/{study}/{address}")
-
-    @property
-    def text(self):
-        return text(self.reply)
-
-    def form(self, button):
-        (form,) = [
-            each
-            for each in re.findall(r"<form.*?</form>", self.reply.text, re.S)
-            if re.search(rf">{button}\b(?! the paste)", each)
-        ]
-        found = tags(form)
-        shown = (each for tag, each in found if tag == "input" and "name" in each)
-        fields = {
-            each["name"]: each.get("value", "on")
-            for each in shown
-            if each.get("type") not in ("radio", "checkbox") or "checked" in each
-        }
-        notes = re.findall(r'<textarea name="([^"]*)"[^>]*>\n(.*?)</textarea>', form, re.S)
-        lists = re.findall(r'<select name="([^"]*)".*?value="([^"]*)" selected', form, re.S)
-        return found[0][1]["action"], fields | {name: html.unescape(value) for name, value in (*notes, *lists)}
-
-    def press(self, button, typed=(), times=1):
-        action, fields = self.form(button)
-        for _ in range(times):
-            self.reply = self.client.post(action, data=fields | dict(typed))
-        return self.reply.status_code
-
-    def choose(self, button, label, times=1):
-        name, value = re.search(rf'name="([^"]*)" value="([^"]*)"[^>]*>\s*<span>\s*{label}', self.reply.text).groups()
-        return self.press(button, {name: value}, times)
-
-
-class Lab:
-    def __init__(self, client, client_for, size=1, **overrides):
-        self.client, self.definition = client, measurement(**overrides)
-        self.study = create(client, self.definition)
-        self.questions = ask(client, self.study, size)
-        self.people = [client_for(invite(client, self.study, "experimenter", name)) for name in ("Ann", "Bo")]
-
-    def tabs(self, address="answer"):
-        return [Tab(person, self.study, address) for person in self.people]
-
-    def entries(self):
-        return read(self.client, self.study, "/history")["entries"]
-
-    def results(self):
-        return [list((entry["outcomes"] or {}).values()) for entry in self.entries()]
-
-    def redefine(self, **overrides):
-        ok(self.client.put(f"/api/studies/{self.study}/definition", json=self.definition | overrides))
 
 
 @pytest.fixture
@@ -148,7 +90,8 @@ def test_failed_in_a_late_reading_asks_what_failed(lab, what, results):
     assert (bo.press("Add these", {"q1-outcome-1": "failed"}), lab.results()) == (422, [[70, None]])
     assert (bo.choose("Add these", what, times=2), lab.results()) == (200, results)
     (entry,) = lab.entries()
-    assert entry["note"] == ("Cloudy" if entry["failed"] else "Cloudy\nThe reading of impurity failed.")
+    assert (entry["note"], entry["missing"]) == ("Cloudy", None if entry["failed"] else ["impurity"])
+    assert "Still owed" not in bo.text
     assert entry["actual"]["temperature"] == 30.3
 
 
@@ -238,7 +181,7 @@ def test_repeat_asks_for_what_was_run_and_offers_a_finished_study_more_budget(la
     assert "ask the admin to raise the budget" in ann.text
     action, fields = admin.form("Raise the budget to 2 and repeat")
     assert ann.client.post(action, data=fields).status_code == 403
-    assert "Raise the budget to 2" in text(lab.client.post(action))
+    assert "Raise the budget to 2" in text(lab.client.post(action, data={"entry": fields["entry"]}))
     admin.press("Raise the budget to 2 and repeat", times=2)
     (again,) = ask(lab.client, lab.study)
     assert again["candidates"][0]["values"]["temperature"] == 30.3
