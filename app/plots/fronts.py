@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from facetwise.app.plots.scales import caption, margin_of, number, ordinary_range, round_numbers
+from facetwise.app.plots.scales import caption, margin_of, number, ordinary_range, round_numbers, scale_marks
 from facetwise.engine.definition import Outcome
 
 Role = Literal["best", "nearest", "front", "other", "outside"]
@@ -46,7 +46,10 @@ class Axis:
 
     @property
     def ticks(self) -> list[tuple[float, str]]:
-        return [(self.at(tick), number(tick)) for tick in round_numbers(self._low, self._high)]
+        # Labels would not fit side by side.
+        marks = {} if self.outcome.labels else scale_marks(self.outcome, self._low, self._high)
+        marks = marks or {tick: number(tick) for tick in round_numbers(self._low, self._high)}
+        return [(self.at(tick), text) for tick, text in marks.items()]
 
     @property
     def limits(self) -> list[tuple[float, float, float]]:

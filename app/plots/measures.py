@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from matplotlib.axes import Axes
 
 from facetwise.app.plots.canvas import Canvas
-from facetwise.app.plots.scales import Side, caption, number_ticks
+from facetwise.app.plots.scales import Side, caption, number_ticks, scale_marks
 from facetwise.engine.definition import Definition, Outcome
 from facetwise.engine.reports.plot_data import View
 
@@ -34,11 +34,15 @@ class Reading(Measure):
         self._lines = [("Limit", "--", outcome.at_least), ("Limit", "--", outcome.at_most)]
         self._lines.append(("Target", ":", outcome.target))
         self.landmarks = tuple(value for *_, value in self._lines if value is not None)
+        self._outcome = outcome
         self.title = caption(outcome.name, outcome.unit, 32)
         self.estimated = self.title if outcome.formula else "Estimated " + caption(outcome.name, outcome.unit, 22)
 
     def ticks(self, axes: Axes, side: Side, low: float, high: float) -> None:
-        number_ticks(axes, side)
+        if marks := scale_marks(self._outcome, low, high):
+            (axes.xaxis if side == "x" else axes.yaxis).set_ticks(list(marks), list(marks.values()))
+        else:
+            number_ticks(axes, side)
 
     def guides(self, canvas: Canvas, side: Side) -> None:
         rule = canvas.axes.axvline if side == "x" else canvas.axes.axhline

@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from facetwise.app.plots.canvas import shorten
 from facetwise.engine.arrays import Floats
-from facetwise.engine.definition import Categorical, Continuous, Definition, Integer, Ordinal, Variable
+from facetwise.engine.definition import Categorical, Continuous, Definition, Integer, Ordinal, Outcome, Variable
 from facetwise.engine.errors import InputError, Problem, nearest, quoted
 from facetwise.engine.history import Value
 
@@ -174,3 +174,12 @@ def ordinary_range(results: Floats) -> tuple[float, float]:
     if high > low:
         results = results[(results >= low - _FAR * (high - low)) & (results <= high + _FAR * (high - low))]
     return results.min(), results.max()
+
+
+def scale_marks(outcome: Outcome, low: float, high: float) -> dict[float, str]:
+    """Ticks for a chance of passing, or a scale's labels. Empty for other outcomes, or where fewer than two lie inside."""
+    marks = {float(at): caption(text, None, 18) for at, text in enumerate(outcome.labels or (), 1)}
+    if outcome.kind == "pass_fail":
+        marks = {at: f"{at:.0%}" for at in (0, 0.25, 0.5, 0.75, 1)}
+    inside = {at: text for at, text in marks.items() if low <= at <= high}
+    return inside if len(inside) > 1 else {}

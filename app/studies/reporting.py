@@ -18,10 +18,10 @@ from facetwise.app.studies.records.snapshots import judge_key, load_rows
 from facetwise.app.studies.views import BestView, CandidateView, Ranked, Results, StudyView
 from facetwise.engine.history import Values
 from facetwise.engine.reports import findings_of
-from facetwise.engine.reports.agreement import Agreement
 from facetwise.engine.reports.findings import Findings
 from facetwise.engine.reports.predictions import Prediction
 from facetwise.engine.reports.recommendation import Best, Standing
+from facetwise.engine.reports.tasters import panel_performance
 
 
 class _Fit:
@@ -52,6 +52,7 @@ class _Fit:
             cautions=found.cautions(),
             taste=found.taste(),
             agreement=found.agreement(),
+            tasters=panel_performance(found.evidence),
         )
 
 
@@ -117,14 +118,23 @@ def best(seat: Seat) -> BestView | None:
     return study_and_best(seat)[1]
 
 
-def _by_name(record: Record, agreement: Agreement) -> Agreement:
+def _by_name(record: Record, results: Results) -> Results:
+    """The engine knows the judges by their keys."""
+    if not results.agreement and not results.tasters:
+        return results
     judges = select(EntryRow.owner, EntryRow.judge, EntryRow.imported).where(EntryRow.study_id == record.study.id)
     names = {judge_key(owner, name, imported): name for owner, name, imported in record.session.exec(judges.distinct())}
-    return replace(
-        agreement,
-        judges=[replace(each, judge=names[each.judge]) for each in agreement.judges],
-        groups=[replace(each, judges=[names[key] for key in each.judges]) for each in agreement.groups],
-    )
+    if agreement := results.agreement:
+        agreement = replace(
+            agreement,
+            judges=[replace(each, judge=names[each.judge]) for each in agreement.judges],
+            groups=[replace(each, judges=[names[key] for key in each.judges]) for each in agreement.groups],
+        )
+    tasters = [
+        replace(panel, tasters=[replace(each, judge=names[each.judge]) for each in panel.tasters])
+        for panel in results.tasters
+    ]
+    return replace(results, agreement=agreement, tasters=tasters)
 
 
 def _ranked(each: Standing, candidate: CandidateView) -> Ranked:
@@ -132,7 +142,8 @@ def _ranked(each: Standing, candidate: CandidateView) -> Ranked:
     return Ranked(replace(candidate, values=each.values), **shared)
 
 
-def results(seat: Seat, top: int = 5) -> Results:
+def results(seat: Seat, top: int = 5, latest: int = 0) -> Results:
+    """With the `top` standings, and that many of the `latest` candidates."""
     with reading(seat) as record:
         if record.blind:
             return Results(None, [])
@@ -140,15 +151,16 @@ def results(seat: Seat, top: int = 5) -> Results:
     with fit.turn:
         found, advice = fit.findings, fit.advice
         leader, nearest, front, standings = found.best(), found.nearest(), found.front(), found.standings(top)
+        last = found.latest(latest)
     with reading(seat) as record:
-        named = {each.id for each in (leader, nearest, *front, *standings) if each and each.id}
+        named = {each.id for each in (leader, nearest, *front, *standings, *last) if each and each.id}
         known = candidate_views(record, named)
-        agreement = _by_name(record, advice.agreement) if advice.agreement else None
+        advice = _by_name(record, advice)
     return replace(
         advice,
         best=_best_view(leader, known) if leader else None,
         nearest=_best_view(nearest, known) if nearest else None,
         front=[_best_view(each, known) for each in front],
         standings=[_ranked(each, known[each.id]) for each in standings],
-        agreement=agreement,
+        latest=[_best_view(each, known) for each in last],
     )

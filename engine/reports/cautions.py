@@ -44,7 +44,7 @@ def surprises(definition: Definition, history: History, said: Said) -> list[Prob
 def cautions(evidence: Evidence) -> list[Caution]:
     found = []
     for model in evidence.models:
-        if isinstance(model, MeasuredModel) and model.is_known:
+        if isinstance(model, MeasuredModel) and model.is_known and not model.outcome.is_judged:
             questions = np.array([evidence.log[place].question for place in model.run_places.tolist()])
             far = outliers(model.run_values)
             found += _outliers(model, far, questions) + _drift(model, ~far, questions)

@@ -1,5 +1,6 @@
 """All that a study has found, from one fit."""
 
+from collections import Counter
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -49,7 +50,7 @@ class Findings:
         for index, estimates in zip(order.tolist(), estimated, strict=True):
             identity, values = evidence.candidate(index)
             tally = evidence.compared.tally(index) if evidence.compared else (0, 0, 0)
-            record = 0 if evidence.compared else int(evidence.successes[index]), *tally, int(evidence.failures[index])
+            record = self._runs[index], *tally, int(evidence.failures[index])
             head = identity, dict(values), self._value(index), next(chances, rest)
             bounds = next(ranks, None), next(regrets, None)
             found.append(Standing(*head, *record, self._outcomes(index), estimates, *bounds))
@@ -83,6 +84,11 @@ class Findings:
         front = evidence.front[np.argsort(-evidence.utility.gains(evidence.front)[:, :1].sum(axis=1), kind="stable")]
         return [self._described(index, evidence.points[index], estimates=False) for index in front.tolist()]
 
+    def latest(self, count: int) -> list[Best]:
+        """The last candidates to have had a result, whether or not they can be recommended."""
+        tried = np.flatnonzero(self.evidence.succeeded)[::-1][:count][::-1].tolist()
+        return [self._described(index, self.evidence.points[index], estimates=False) for index in tried]
+
     def owed(self) -> dict[int, list[str]]:
         """The outcomes that each partly answered question still lacks."""
         told: dict[int, list[Said]] = {}
@@ -105,6 +111,18 @@ class Findings:
 
     def taste(self) -> Taste | None:
         return taste(self.evidence)
+
+    @cached_property
+    def _runs(self) -> Counter[int]:
+        """How often each point was made and worked. All the scores and readings of one sample are one run."""
+        evidence = self.evidence
+        logged = enumerate(zip(evidence.log, evidence.logged_points, strict=True))
+        runs = {
+            (answer.question if evidence.history.in_rounds else place, points[0])
+            for place, (answer, points) in logged
+            if isinstance(answer.said, Measured) and not evidence.compared
+        }
+        return Counter(point for _, point in runs)
 
     @cached_property
     def _recommended(self) -> tuple[int | None, Floats | None]:

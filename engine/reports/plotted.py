@@ -45,9 +45,11 @@ class Plotted:
         evidence, seen, turns = self._evidence, set[int](), dict[int, Turn]()
         logged = zip(evidence.log, evidence.logged_points, self._model.results(), strict=True)
         for place, (answer, points, results) in enumerate(logged):
+            if evidence.compared and (len(points) == 1) == (self.outcome is None):
+                continue  # a reading is no turn for the liking, nor a comparison for a reading
             key = answer.question if evidence.history.in_rounds else place
             brought, failures, imported = turns.get(key, Turn([], 0, answer.imported))
-            if evidence.compared:
+            if self.outcome is None:
                 results = [each for each in results if each[0] not in seen]
                 failures += sum(bool(evidence.failed[point]) for point in points if point not in seen)
                 seen.update(points)

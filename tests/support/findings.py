@@ -2,10 +2,13 @@
 
 import csv
 import io
+import json
 import random
+from pathlib import Path
 
 from tests.support.studies import answer, ask, create, invite, measurement, ok, preference
 
+YOGURT = Path(__file__).parents[2] / "examples" / "yogurt.json"
 HEAT = {"name": "heat", "type": "continuous", "low": 20, "high": 80, "step": 0.5, "unit": "°C"}
 DOSE = {"name": "dose", "type": "continuous", "low": 0, "high": 10, "step": 0.1, "unit": "g"}
 YIELD = {"name": "yield", "goal": "maximize", "unit": "%"}
@@ -81,4 +84,31 @@ def split_panel(client, client_for):
             question = ask(judge, study)[0]
             order = sorted(question["candidates"], key=lambda each: (each["values"]["sugar"], each["id"]))[::-taste]
             answer(judge, study, question["id"], ranking=[each["id"] for each in order])
+    return study
+
+
+def yogurt(client):
+    """Three tasters score eight samples. Ann is generous by a point, and Cy harsh by one."""
+    study = create(client, json.loads(YOGURT.read_text(encoding="utf-8")) | {"panel": 3, "budget": 8, "seed": 1})
+    for question in ask(client, study, 8):
+        sugar, cream = (question["candidates"][0]["values"][name] for name in ("sugar", "cream"))
+        answer(client, study, question["id"], outcomes={"pH": round(4 + sugar / 30, 1), "sets": cream > 3})
+        for name, level in (("Ann", 1), ("Bo", 0), ("Cy", -1)):
+            scores = {"liking": round(7.4 - abs(sugar - 7) * 0.7) + level, "sweetness": 1 + round(sugar / 3.5)}
+            answer(client, study, question["id"], outcomes=scores, judge=name)
+    return study
+
+
+def compared_beside_readings(client):
+    """The sweeter sample wins, and costs more. Its pH is read."""
+    cost = {"name": "cost", "goal": "minimize", "formula": "sugar / 10"}
+    outcomes = [{"name": "taste", "kind": "compared"}, {"name": "pH", "at_most": 4.5}, cost]
+    study = create(client, preference(feedback=None, outcomes=outcomes, budget=3))
+    for _ in range(3):
+        question = ask(client, study)[0]
+        for each in question["candidates"]:
+            readings = {"outcomes": {"pH": round(4 + each["values"]["sugar"] / 200, 2)}}
+            ok(client.put(f"/api/studies/{study}/candidates/{each['id']}/readings", json=readings))
+        first, second = (each["values"]["sugar"] for each in question["candidates"])
+        answer(client, study, question["id"], choice="a" if first > second else "b")
     return study

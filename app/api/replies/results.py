@@ -92,6 +92,20 @@ class Agreement(Sent):
     groups: list[Group] = Field(description="Empty unless the panel splits into tastes.")
 
 
+class Taster(Sent):
+    judge: str
+    scores: int
+    level: float = Field(description="How much higher they score than a typical taster.")
+    noise: float = Field(description="The standard deviation of one of their scores.")
+    agreement: float | None = Field(description="The correlation of their scores with the others' means.")
+
+
+class PanelPerformance(Sent):
+    outcome: str
+    tasters: list[Taster]
+    discriminates: bool | None = Field(description="Whether they tell the samples apart. Null while it is too early.")
+
+
 class Results(Sent):
     best: Best | None
     estimates: dict[str, Prediction] = Field(description="The model's, for the best.")
@@ -105,6 +119,7 @@ class Results(Sent):
     cautions: list[Caution]
     taste: Taste | None = Field(description="What the answers to trade-offs have shown.")
     agreement: Agreement | None
+    tasters: list[PanelPerformance] = Field(description="One for each scored outcome.")
     is_flat: bool = Field(description="No result differs from another.")
     at_bounds: dict[str, str] = Field(description="The variables at whose `low` or `high` the results still improve.")
 

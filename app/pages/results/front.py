@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from facetwise.app.pages.results.statements import missed
-from facetwise.app.studies import BestView, Entry, Results
+from facetwise.app.studies import BestView, Results
 from facetwise.engine.definition import Definition, Outcome
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ MOST_ROWS = 100
 class Front:
     """`outcomes` are those with a goal or a limit and a reading, goals first. The last `points` lie on top."""
 
-    def __init__(self, definition: Definition, results: Results, entries: Sequence[Entry]) -> None:
+    def __init__(self, definition: Definition, results: Results, latest: Sequence[BestView]) -> None:
         from facetwise.app.plots.fronts import Axis  # it loads matplotlib, which few pages need
 
         self.axis = Axis
@@ -24,7 +24,7 @@ class Front:
         self.goals = [each for each in self._sought if each.goal]
         self.members = list(results.front) if len(self.goals) > 1 else []
         self._best = results.best
-        self.points = self._points(results, entries)
+        self.points = self._points(results, latest)
         read = {name for point in self.points for name, value in point.outcomes.items() if value is not None}
         self.outcomes = [each for each in self._sought if each.name in read]
 
@@ -43,7 +43,7 @@ class Front:
         rows += [each for key, each in zip(keys, self.members, strict=True) if key is None]
         return rows[:MOST_ROWS] + [each for each in rows[MOST_ROWS:] if self._best and each.id == self._best.id]
 
-    def _points(self, results: Results, entries: Sequence[Entry]) -> list["Point"]:
+    def _points(self, results: Results, latest: Sequence[BestView]) -> list["Point"]:
         from facetwise.app.plots.fronts import Point
 
         named: dict[int, Point] = {}
@@ -58,8 +58,8 @@ class Front:
                     named.pop(each.id, None)
                     named[each.id] = Point(each.id, each.code or "", each.outcomes, role)
         rest = []
-        for entry in entries:
-            if entry.outcomes and (candidate := entry.candidates[0]).id not in named:
-                is_outside = any(missed(each, entry.outcomes[each.name]) for each in self._sought)
-                rest.append(Point(candidate.id, candidate.code, entry.outcomes, "outside" if is_outside else "other"))
+        for each in latest:
+            if each.id is not None and each.id not in named:
+                is_outside = any(missed(sought, each.outcomes.get(sought.name)) for sought in self._sought)
+                rest.append(Point(each.id, each.code or "", each.outcomes, "outside" if is_outside else "other"))
         return [*rest, *named.values()]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from facetwise.app.pages import wording
 from facetwise.engine.definition import Outcome
@@ -18,6 +19,16 @@ def significant(value: float, digits: int = 2) -> str:
 def _decimals(size: float, digits: int) -> int:
     """The decimals that show `size` to so many digits. Negative for tens and hundreds."""
     return digits - 1 - math.floor(math.log10(size))
+
+
+class Figure(NamedTuple):
+    """An estimate has a 90% `span`, and the `result` that it stands in for. `meaning` puts the number in words."""
+
+    number: str
+    unit: str | None
+    span: str
+    meaning: str
+    result: str
 
 
 class Precision:
@@ -46,6 +57,25 @@ class Precision:
             decimals = max(decimals, min(_decimals(gap, 1), _decimals(abs(value), _TYPED_DIGITS)))
         return significant(round(value, max(decimals, 0)), 12)
 
+    def result(self, outcome: Outcome, value: float | None) -> str:
+        """A candidate's mean result, without its unit. Empty where it has none."""
+        if value is not None and outcome.kind == "pass_fail":
+            return {1.0: "passed", 0.0: "failed"}.get(value, f"passed {value:.0%} of the time")
+        if value is not None and outcome.kind == "scored":
+            return significant(value, 3)
+        return self.reading(outcome.name, value)
+
+    def figure(self, outcome: Outcome, value: float | None, estimate: Prediction | None) -> Figure:
+        """What to expect: the result, or the model's estimate where that is noisy, a chance, or still owed."""
+        result = self.result(outcome, value)
+        if estimate is None or (estimate.mean == value and outcome.kind != "pass_fail"):
+            return Figure(result, outcome.unit, "", "", "")
+        if outcome.kind == "pass_fail":
+            mean, low, high = map(wording.chance, (estimate.mean, estimate.low, estimate.high))
+            return Figure(mean, None, "" if low == high else f"{low} to {high}", "chance of passing", result)
+        mean, span = interval(estimate)
+        return Figure(mean, outcome.unit, span, label(outcome, estimate.mean), result)
+
 
 def interval(prediction: Prediction) -> tuple[str, str]:
     """The estimate and its range, both to two digits of the range's width. A value that is known has no range."""
@@ -58,13 +88,22 @@ def interval(prediction: Prediction) -> tuple[str, str]:
     return mean, f"{low} to {high}"
 
 
-def estimated(reading: float | None, estimate: Prediction | None) -> tuple[str, str]:
-    """`interval`, where the model expects something other than the reading: under noise, or while it is owed."""
-    return interval(estimate) if estimate and estimate.mean != reading else ("", "")
+def as_shown(outcome: Outcome) -> tuple[float, str | None]:
+    """The factor and the unit in which an outcome is shown: a chance of passing is a percentage."""
+    return (100, "%") if outcome.kind == "pass_fail" else (1, outcome.unit)
 
 
 def amount(text: str, outcome: Outcome) -> str:
     """A difference in an outcome. "2 points" of a percentage cannot be mistaken for 2% of it."""
-    if outcome.unit == "%":
+    if (unit := as_shown(outcome)[1]) == "%":
         return f"{text} {'point' if text == '1' else 'points'}"
-    return f"{text} {outcome.unit}" if outcome.unit else text
+    return f"{text} {unit}" if unit else text
+
+
+def difference(value: float, outcome: Outcome) -> str:
+    return amount(significant(value * as_shown(outcome)[0]), outcome)
+
+
+def label(outcome: Outcome, score: float) -> str:
+    """The nearest of a scale's labels, if it has any."""
+    return outcome.labels[min(max(round(score), 1), len(outcome.labels)) - 1] if outcome.labels else ""

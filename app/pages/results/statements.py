@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import astuple
 from typing import NamedTuple
 
 import numpy as np
 
 from facetwise.app.pages import wording
-from facetwise.app.pages.results.precision import amount, interval, significant
+from facetwise.app.pages.results.precision import amount, as_shown, difference, interval, label
 from facetwise.app.studies import BestView, Ranked
 from facetwise.engine.definition import Categorical, Definition, Outcome
 from facetwise.engine.definition.variables import Ordinal
 from facetwise.engine.reports.predictions import LeftOut, Prediction
+from facetwise.engine.reports.tasters import PanelPerformance
 from facetwise.engine.reports.trade_offs import Rate
 from facetwise.engine.reports.verdict import SURE, Lead, Verdict
 
@@ -64,7 +66,7 @@ def _at_worst(verdict: Verdict, objective: Outcome | None) -> str:
     if rank == 1:
         return f"It is {SURE:.0%} sure that none of {tried} is better."
     if objective and verdict.regrets and verdict.regrets[0] > 0:
-        loss = f"{amount(significant(verdict.regrets[0]), objective)} in {objective.name}"
+        loss = f"{difference(verdict.regrets[0], objective)} in {objective.name}"
         return (
             f"Another of {tried} may be better, but it is {SURE:.0%} sure that choosing this one loses at most {loss}."
         )
@@ -76,7 +78,7 @@ def _at_worst(verdict: Verdict, objective: Outcome | None) -> str:
 def at_worst(place: Ranked, objective: Outcome | None) -> str:
     """The same bound for a runner-up, in a table's cell."""
     if objective and place.regret:
-        return f"{amount(significant(place.regret), objective)} behind"
+        return f"{difference(place.regret, objective)} behind"
     return "" if place.worst_rank is None else f"rank {place.worst_rank}"
 
 
@@ -85,16 +87,15 @@ def what_next(verdict: Verdict, best: BestView, definition: Definition, answers:
     if not best.tried:
         return Statement("Try the recommendation", "An answer under today’s conditions would show whether it holds.")
     if outlook and verdict.is_flat and outlook.chance and answers >= FEW_ANSWERS:
-        who = (
-            "the judges can tell the samples apart" if definition.compared else "the measurement can show a difference"
-        )
+        is_judged = any(each.is_judged for each in definition.modelled)
+        who = "the judges can tell the samples apart" if is_judged else "the measurement can show a difference"
         text = f"Check that the settings are really applied, and that {who}. If so, widen the ranges."
         return Statement("Find out why nothing differs", text)
     if outlook is None or (verdict.is_early and outlook.advice == "continue"):
         return Statement("Keep going", "Too little has been tried to rule out something better.")
     text = f"The chance that ten more candidates bring something clearly better is {wording.chance(outlook.chance)}."
     if objective and outlook.gain and outlook.advice != "stop":
-        gain = amount(significant(outlook.gain), objective)
+        gain = difference(outlook.gain, objective)
         text += f" On average they would improve {objective.name} by about {gain}."
     if verdict.at_bounds and outlook.advice != "continue":
         return Statement("Widen a range if you can", f"Within today’s ranges, t{text[1:]}")
@@ -120,7 +121,7 @@ def lead_over_baseline(lead: Lead, definition: Definition) -> str:
     odds = f"{start} chance that it truly beats the baseline is {wording.chance(lead.chance)}."
     if lead.gain is None or (objective := definition.objective) is None:
         return odds
-    gain, side = lead.gain, "ahead of"
+    gain, side = Prediction(*(as_shown(objective)[0] * each for each in astuple(lead.gain))), "ahead of"
     if gain.mean < 0:
         gain, side = Prediction(-gain.mean, -gain.high, -gain.low), "behind"
     mean, span = interval(gain)
@@ -133,7 +134,7 @@ def worth(rate: Rate, outcomes: Sequence[Outcome]) -> str:
     named, spread = {each.name: each for each in outcomes}, rate.spread
     outcome, other = named[rate.outcome], named[rate.other]
     step = 1.0 if 2 <= spread <= 200 or not 0 < spread < math.inf else 10.0 ** math.floor(math.log10(spread / 2))
-    given, taken = amount(significant(step), outcome), amount(significant(rate.amount * step), other)
+    given, taken = difference(step, outcome), difference(rate.amount * step, other)
     return f"{given} of {outcome.name} is worth about {taken} of {other.name} to you."
 
 
@@ -146,7 +147,7 @@ def trust(rows: Sequence[LeftOut], outcome: Outcome) -> Statement | None:
     measured, predicted, low, high = table.T / size
     explained = 1 - np.mean((measured - predicted) ** 2) / (measured.var() or np.finfo(float).tiny)
     inside = int(((low <= measured) & (measured <= high)).sum())
-    miss = amount(significant(float(np.abs(measured - predicted).mean() * size)), outcome)
+    miss = difference(float(np.abs(measured - predicted).mean() * size), outcome)
     text = (
         f"Predicted from the others, a reading of {outcome.name} is off by {miss} on average, and "
         f"{inside:,} of {len(rows):,} fall within the expected range."
@@ -166,11 +167,21 @@ def agreeing(overall: float, is_split: bool) -> Statement:
     return Statement("The panel splits into two tastes" if is_split else title, text)
 
 
+def telling_apart(panel: PanelPerformance) -> Statement:
+    if panel.discriminates is None:
+        return Statement("Too early to say", "That takes two samples which several tasters have both scored.")
+    if panel.discriminates:
+        return Statement("Yes", "The samples differ by more than the tasters’ noise would explain.")
+    return Statement(
+        "Not so far", "The tasters’ noise could explain the differences. More tasters a sample would help."
+    )
+
+
 def missed(outcome: Outcome, value: float | None) -> str:
     """The limit that a value misses, as in "at most 2". Empty where it misses none."""
     for words, limit, side in (("at least", outcome.at_least, -1), ("at most", outcome.at_most, 1)):
         if value is not None and limit is not None and side * (value - limit) > _ON_LIMIT * abs(limit):
-            return f"{words} {wording.number(limit)}"
+            return f"{words} {_stated(outcome, limit)}"
     return ""
 
 
@@ -180,9 +191,19 @@ def aim(outcomes: Sequence[Outcome]) -> str:
 
 
 def _sought(outcome: Outcome) -> str:
-    unit = f" {outcome.unit}" if outcome.unit else ""
+    if outcome.kind == "compared":
+        return f"the {outcome.name} that people prefer"
     stated = (("close to", outcome.target), ("at least", outcome.at_least), ("at most", outcome.at_most))
-    terms = " and ".join(f"{words} {wording.number(value)}{unit}" for words, value in stated if value is not None)
+    terms = " and ".join(f"{words} {_stated(outcome, value)}" for words, value in stated if value is not None)
+    name = f"chance that {outcome.name} passes" if outcome.kind == "pass_fail" else outcome.name
     if extreme := {"maximize": "highest", "minimize": "lowest"}.get(outcome.goal or ""):
-        return f"the {extreme} {outcome.name}" + (f", {terms}" if terms else "")
-    return f"{outcome.name} {terms}"
+        return f"the {extreme} {name}" + (f", {terms}" if terms else "")
+    return f"{name} {terms}"
+
+
+def _stated(outcome: Outcome, value: float) -> str:
+    """A limit or a target."""
+    if outcome.labels and float(value).is_integer():
+        return f"“{label(outcome, value)}”"
+    factor, unit = as_shown(outcome)
+    return f"{wording.number(value) if factor == 1 else wording.rounded(value * factor)} {unit or ''}".strip()

@@ -7,7 +7,7 @@ from facetwise.app import studies
 from facetwise.app.pages.frame import full_definition
 from facetwise.app.pages.results import statements
 from facetwise.app.pages.results.front import Front
-from facetwise.app.pages.results.precision import Precision, estimated, interval
+from facetwise.app.pages.results.precision import Precision, label
 from facetwise.app.pages.results.statements import Statement
 from facetwise.app.service import Seat
 from facetwise.app.studies import CandidateView, Entry, Owed, StudyView
@@ -15,7 +15,7 @@ from facetwise.engine.definition import Outcome
 from facetwise.engine.reports.agreement import Group
 from facetwise.engine.reports.cautions import Caution
 
-# Results beside the front are drawn from this many of the latest answers.
+# Results beside the front are drawn from this many of the latest candidates.
 MOST_POINTS = 300
 
 
@@ -26,7 +26,7 @@ def trust_in(seat: Seat, outcome: Outcome) -> Statement | None:
 class Summary:
     """`place` is the recommendation's among the standings, or None where it is untried. `others` are the rest."""
 
-    interval, estimated = staticmethod(interval), staticmethod(estimated)
+    label, telling_apart = staticmethod(label), staticmethod(statements.telling_apart)
     missed, at_worst = staticmethod(statements.missed), staticmethod(statements.at_worst)
 
     def __init__(self, seat: Seat, study: StudyView) -> None:
@@ -40,7 +40,11 @@ class Summary:
         self.others = results.standings[is_tried:]
         near = [results.nearest] if results.nearest else []
         shown = [each.outcomes for each in results.standings] + [each.outcomes for each in (*results.front, *near)]
-        self.reading, self.aim = Precision(shown).reading, statements.aim(self.definition.outcomes)
+        precision, self.aim = Precision(shown), statements.aim(self.definition.outcomes)
+        self.result, self.figure = precision.result, precision.figure
+        # The outcomes that a candidate has a result for. A compared one has only a record of wins and losses.
+        self.outcomes = [each for each in self.definition.outcomes if each.kind != "compared"]
+        self._is_weighted = any(each.weight for each in self.definition.outcomes)
 
     @property
     def how_sure(self) -> Statement | None:
@@ -48,7 +52,8 @@ class Summary:
         if self.verdict is None or self.best is None:
             return None
         taste, is_doubted = self.results.taste, self.verdict.sureness == "doubtful"
-        if taste and not taste.answers and self.place and len(self.results.front) > 1 and not is_doubted:
+        is_unweighed = taste and not taste.answers and not self._is_weighted
+        if is_unweighed and self.place and len(self.results.front) > 1 and not is_doubted:
             return None
         return statements.how_sure(self.verdict, self.best, self.definition.objective, self._answers)
 
@@ -90,6 +95,9 @@ class Summary:
         if self.place and len(front) < 2:
             text = "No other result beats it at any goal." if front else "No result has a reading for every goal yet."
             return Statement("Nothing to weigh yet", text)
+        if not taste.answers and self._is_weighted:
+            weights = (f"{each.name} {each.weight or 1:g}" for each in self.definition.outcomes if each.goal)
+            return Statement("Chosen by the weights", f"They are {', '.join(weights)}.")
         if not taste.answers:
             among = "It is a balanced member of the front" if self.place else "It balances the goals"
             return Statement("A balanced choice", f"{among}: nobody has said yet which goal matters more.")
@@ -101,9 +109,17 @@ class Summary:
     def front(self) -> Front | None:
         if sum(each.matters for each in self.definition.outcomes) < 2 or not (self.best or self.nearest):
             return None
-        latest = studies.history(self._seat, descending=True, limit=MOST_POINTS).entries
-        front = Front(self.definition, self.results, latest)
+        front = Front(self.definition, self.results, studies.results(self._seat, 0, MOST_POINTS).latest)
         return front if len(front.outcomes) > 1 else None
+
+    @property
+    def why_no_best(self) -> str:
+        """For a study that has answers, and nothing to show."""
+        latest = studies.results(self._seat, 0, MOST_POINTS).latest
+        names = [each.name for each in self.definition.variables]
+        if unknown := [name for name in names if any(name not in each.values for each in latest)]:
+            return f"The results are learnt from, but nobody knows their {' or '.join(unknown)}, so none can be made again."
+        return "Nothing that fits the study has succeeded so far."
 
     @cached_property
     def awaited(self) -> str:

@@ -8,6 +8,7 @@ from facetwise.engine.history import Values
 from facetwise.engine.reports.agreement import Agreement
 from facetwise.engine.reports.cautions import Caution
 from facetwise.engine.reports.predictions import Prediction
+from facetwise.engine.reports.tasters import PanelPerformance
 from facetwise.engine.reports.trade_offs import Taste
 from facetwise.engine.reports.verdict import Verdict
 
@@ -56,6 +57,8 @@ class Results:
     cautions: Sequence[Caution] = ()
     taste: Taste | None = None
     agreement: Agreement | None = None
+    tasters: Sequence[PanelPerformance] = ()
+    latest: Sequence[BestView] = ()
 
     @property
     def estimates(self) -> Mapping[str, Prediction]:

@@ -42,7 +42,7 @@ def test_under_noise_the_estimate_and_the_lead_over_the_baseline_hold_the_truth(
     page, report = page_and_report(client, findings.noisy(client))
     assert re.search(r"Best so far.*How sure\?.*What next\?", page)
     for said in (page, report):
-        expected, low, high, read = numbers(r"about # %\D*# to #, nine times in ten.? It read #", said)
+        expected, low, high, read = numbers(r"about # %\D*# to #, nine times in ten It read #", said)
         assert 75 < low < 80 < high < 85
         assert low < expected < high
         assert expected != read
@@ -71,7 +71,7 @@ def test_drift_names_the_repeats_and_failures_stand_in_a_record(client):
     assert re.search(r"may be drifting.*: 60 .*: 64 .*: 68 .*: 72 ", page)
     assert "failed in 1 of its 5 runs" in page
     assert "has drifted" in report
-    assert "Measured 4 times, and failed 1 time." in report
+    assert "failed in 1 of its 5 runs" in report
 
 
 def test_a_split_panel_shows_each_sides_favourite(client, client_for):
@@ -115,7 +115,7 @@ def test_while_nothing_meets_the_limits_the_nearest_is_shown_with_what_is_owed(c
     ]
     for said in page_and_report(client, findings.with_rows(client, rows, outcomes=[YIELD, IMPURITY])):
         assert re.search(
-            r"Waiting for impurity.*may yet meet.*came nearest.*2\.5 %.*Should be at most 2 heat 40 ", said
+            r"Waiting for impurity.*may yet meet.*came nearest.*2\.5 %.*Should be at most 2 % heat 40 ", said
         )
         assert "Still owed: 1 reading of impurity." in said
 
@@ -202,3 +202,33 @@ def test_what_if_predicts_under_another_context_and_does_not_offer_to_run_it(cli
     assert "other conditions than today’s" in text(page)
     assert not re.search("does not allow|Add it as", text(page))
     assert "Add it as" in text(client.get(address, params=fields | {"setting-1": 60}))
+
+
+def test_scores_readings_and_a_chance_of_passing_are_each_shown_in_their_own_terms(client):
+    study = findings.yogurt(client)
+    page, report = page_and_report(client, study)
+    for said in (page, report):
+        assert re.search(r"about \d\.\d+ liking, like \w+: .*It scored .*% sets, chance of passing.* It passed", said)
+        assert re.search(r"Chosen by the weights.*liking 3, sweetness 1, cost 1\..*How sure\?", said)
+        assert "sweetness close to “just about right”; pH at most 4.5; chance that sets passes at least 80 %" in said
+        assert "tell the samples apart in liking? Yes" in said
+        assert numbers(r"Ann \+# # 8 Bo \+?# # 8 Cy # # 8", said) == pytest.approx([1, 1, 0, 1, -1, 1], abs=0.2)
+    assert "owed" not in report
+    results = read(client, study, "/results")
+    assert [each["judge"] for each in results["tasters"][0]["tasters"]] == ["Ann", "Bo", "Cy"]
+    assert results["standings"][0]["runs"] == 1
+    assert "chance of passing" in text(client.get(f"/studies/{study}/what-if"))
+    for outcome, tick in (("sets", "100%"), ("sweetness", "too little")):
+        assert tick in client.get(f"/api/studies/{study}/plots/progress", params={"outcome": outcome}).text
+
+
+def test_a_compared_outcome_has_its_record_beside_the_readings(client):
+    study = findings.compared_beside_readings(client)
+    page, report = page_and_report(client, study)
+    for said in (page, report):
+        assert re.search(r"4\.?\d* pH .* cost sugar", said)
+        assert "the taste that people prefer" in said.lower()
+    assert re.search(r"History.*pH 4", report)
+    assert re.search("would prefer it to the best.* pH", text(client.get(f"/studies/{study}/what-if")))
+    for outcome in ("taste", "pH"):
+        assert "Nothing to plot" not in text(client.get(f"/studies/{study}/plots", params={"outcome": outcome}))
