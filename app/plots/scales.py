@@ -177,7 +177,7 @@ def ordinary_range(results: Floats) -> tuple[float, float]:
 
 
 def scale_marks(outcome: Outcome, low: float, high: float) -> dict[float, str]:
-    """Ticks for a chance of passing, or a scale's labels. Empty for other outcomes, or where fewer than two lie inside."""
+    """Ticks for a chance of passing, or a scale's labels. Empty unless two of them lie in the range."""
     marks = {float(at): caption(text, None, 18) for at, text in enumerate(outcome.labels or (), 1)}
     if outcome.kind == "pass_fail":
         marks = {at: f"{at:.0%}" for at in (0, 0.25, 0.5, 0.75, 1)}

@@ -9,13 +9,15 @@ import numpy as np
 from facetwise.engine.arrays import Flags, Floats, Ints
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import InputError, Problem, nearest, quoted
-from facetwise.engine.history import History, Value, Values
+from facetwise.engine.history import Failed, History, Value, Values
 from facetwise.engine.reports import findings_of
 from facetwise.engine.reports.findings import Findings
-from facetwise.engine.reports.plotted import Plotted
 from facetwise.engine.reports.predictions import LeftOut
 from facetwise.engine.reports.recommendation import Best
 from facetwise.engine.reports.slices import Slice
+
+# One step along the progress plot: its points with their results, how many failed, and whether it was imported.
+_Turn = tuple[list[tuple[int, float]], int, bool]
 
 
 @dataclass(frozen=True)
@@ -66,8 +68,14 @@ class View:
         self._findings = findings or findings_of(definition, history)
         self._evidence = self._findings.evidence
         self._space = self._evidence.space
-        self._plotted = Plotted(self._evidence, outcome)
-        self.outcome, self.losses = self._plotted.outcome, self._plotted.losses
+        self._model = self._evidence.model_named(outcome)
+        # None for a liking, which has no unit.
+        self.outcome = None if self._model is self._evidence.compared else self._model.outcome
+
+    def losses(self, results: Floats) -> Floats:
+        """Lower is better. NaN where no result is better than another."""
+        model, target = self._model, self._model.outcome.target
+        return results * (model.sign if model.has_good_side else np.nan) if target is None else abs(results - target)
 
     @cached_property
     def tried(self) -> list[Tried]:
@@ -76,7 +84,7 @@ class View:
             return []
         # A run made under another day's context broke no rule.
         feasible, failed = self._space.whole.admissible(evidence.points).tolist(), evidence.failed.tolist()
-        results = [None if math.isnan(each) else each for each in self._plotted.of_tried().tolist()]
+        results = [None if math.isnan(each) else each for each in self._model.values.tolist()]
         return [
             Tried(*evidence.candidate(index), results[index], failed[index], feasible[index])
             for index in np.flatnonzero(evidence.answered).tolist()
@@ -89,16 +97,14 @@ class View:
     def progress(self) -> list[Progress]:
         eligible, found = self._evidence.eligible.tolist(), list[Progress]()
         leading, least = None, math.inf
-        for number, turn in enumerate(self._plotted.turns(), 1):
-            losses = self.losses(np.array([result for _, result in turn.results])).tolist()
-            for (index, result), loss in zip(turn.results, losses, strict=True):
+        for number, (results, failures, imported) in enumerate(self._turns(), 1):
+            losses = self.losses(np.array([result for _, result in results])).tolist()
+            for (index, result), loss in zip(results, losses, strict=True):
                 if eligible[index] and loss < least:
                     leading, least = result, loss
-            entries = [
-                Progress(number, result, leading, turn.imported, eligible=eligible[at]) for at, result in turn.results
-            ]
-            entries += [Progress(number, None, leading, turn.imported, failed=True)] * turn.failures
-            found += entries or [Progress(number, None, leading, turn.imported)]
+            entries = [Progress(number, result, leading, imported, eligible=eligible[at]) for at, result in results]
+            entries += [Progress(number, None, leading, imported, failed=True)] * failures
+            found += entries or [Progress(number, None, leading, imported)]
         return found
 
     def left_out(self) -> list[LeftOut]:
@@ -121,8 +127,8 @@ class View:
             if self.definition.method == "pwas" and self.outcome == self.definition.objective:
                 region = np.full(len(points), -1)
                 estimate[allowed], region[allowed] = self._by_surrogate(points[allowed])
-            else:
-                estimate[allowed] = self._plotted.expected(points[allowed])
+            elif self._model.is_known:
+                estimate[allowed] = self._model.estimate(points[allowed])
         shape = (len(cut.rows), len(cut.columns))
         return Surface(
             tuple(space.value(across, value) for value in cut.columns),
@@ -131,6 +137,23 @@ class View:
             allowed.reshape(shape),
             None if region is None else region.reshape(shape),
         )
+
+    def _turns(self) -> list[_Turn]:
+        """All of a panel's answers to one question are one turn. A judged candidate stands where it was first shown."""
+        evidence, seen, turns = self._evidence, set[int](), dict[int, _Turn]()
+        logged = zip(evidence.log, evidence.logged_points, self._model.results(), strict=True)
+        for place, (answer, points, results) in enumerate(logged):
+            if evidence.compared and (len(points) == 1) == (self.outcome is None):
+                continue  # a reading is no turn for the liking, nor a comparison for a reading
+            key = answer.question if evidence.history.in_rounds else place
+            brought, failures, imported = turns.get(key, ([], 0, answer.imported))
+            if self.outcome is None:
+                results = [each for each in results if each[0] not in seen]
+                failures += sum(bool(evidence.failed[point]) for point in points if point not in seen)
+                seen.update(points)
+            failures += isinstance(answer.said, Failed)
+            turns[key] = list(dict.fromkeys(brought + results)), failures, imported
+        return list(turns.values())
 
     def _index(self, field: str, name: str) -> int:
         names = [variable.name for variable in self.definition.variables]

@@ -18,7 +18,7 @@ from facetwise.engine.space.points import distinct
 # Limits on the work of finding the best settings for a new context.
 _MOST_STARTS, _POOL, _ELITE, _ROUNDS = 300, 200, 8, 4
 # Untried settings are ranked as if each outcome turned out half a standard deviation worse than expected.
-_CAUTION = -0.5
+_PESSIMISM = -0.5
 
 
 @dataclass(frozen=True)
@@ -66,12 +66,12 @@ def best_for_context(evidence: Evidence) -> Floats | None:
     moved, feasible = repair(space, evidence.points[evidence.succeeded][-_MOST_STARTS:])
     pool = distinct(np.vstack([moved[feasible], sample(space, rng, _POOL)]))
     for _ in range(_ROUNDS if len(pool) else 0):
-        top = pool[np.argsort(-evidence.promise(pool, _CAUTION), kind="stable")[:_ELITE]]
+        top = pool[np.argsort(-evidence.promise(pool, _PESSIMISM), kind="stable")[:_ELITE]]
         parents = top[rng.integers(len(top), size=_POOL)]
         pool = np.vstack([top, neighbours(space, rng, parents, evidence.tuning.moves)])
     if not len(pool):
         return None
-    return rounded(space, pool[evidence.promise(pool, _CAUTION).argmax()], keep_edges=evidence.keeps_edges)
+    return rounded(space, pool[evidence.promise(pool, _PESSIMISM).argmax()], keep_edges=evidence.keeps_edges)
 
 
 def beats(evidence: Evidence, untried: Floats, tried: Floats | None) -> bool:

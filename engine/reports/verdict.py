@@ -16,6 +16,7 @@ from facetwise.engine.reports.predictions import Prediction
 
 Sureness = Literal["only", "clear", "likely", "ahead", "close", "doubtful"]
 Advice = Literal["continue", "little", "stop"]
+End = Literal["low", "high"]
 
 # The chances from which a lead is called clear and likely, and the factor over the runner-up that makes it one.
 _CLEAR, _LIKELY, _AHEAD = 0.8, 0.5, 2
@@ -64,7 +65,7 @@ class Verdict:
     is_early: bool  # too little has been tried to advise stopping
     outlook: Outlook | None
     baseline: Lead | None
-    at_bounds: dict[str, Literal["low", "high"]]  # the ends of ranges where the results still improve
+    at_bounds: dict[str, End]  # the ends of ranges where the results still improve
 
 
 def verdict(evidence: Evidence, best: Floats) -> Verdict:
@@ -73,8 +74,7 @@ def verdict(evidence: Evidence, best: Floats) -> Verdict:
     chances = draws.chances()
     word = None if not len(order) else "doubtful" if rests_on_outlier(evidence, order[0]) else sureness(chances)
     outlook = draws.outlook() if len(order) > 1 else None
-    meets = float((draws.shortfall[0] <= 0).mean())
-    sure = len(order), chances, draws.worst_ranks(), draws.regrets(), word, meets
+    sure = len(order), chances, draws.worst_ranks(), draws.regrets(), word, draws.meets_limits
     return Verdict(*sure, draws.is_flat, draws.is_early, outlook, draws.baseline(), draws.at_bounds())
 
 
@@ -111,13 +111,12 @@ class _Draws:
         losses = evidence.draws(self._points)
         self._losses = dict(zip(utility.models, losses, strict=True))
         function = utility.function(max(each.shape[1] for each in losses))
-        self.worth, self.shortfall = utility.value(losses, function), utility.shortfall(losses)
+        self.worth = utility.value(losses, function)
+        self.meets_limits = float((utility.shortfall(losses)[0] <= 0).mean())
         goal = function([utility.gain(each, self._losses[each]) for each in utility.goals])
         self.goal = np.broadcast_to(goal, self.worth.shape)
         # The goal in whose unit gains and losses are stated.
-        self._only = (
-            evidence.main if utility.goals == [evidence.main] and evidence.main is not evidence.compared else None
-        )
+        self._objective = evidence.main if utility.goals == [evidence.main] != [evidence.compared] else None
         self.is_flat = len(order) > 1 and all(each.is_flat for each in utility.goals or utility.models)
         fewest = max(_FEWEST, _FEWEST_EACH * int(evidence.space.varies.sum()))
         self.is_early = bool(evidence.succeeded.sum() < fewest and len(self._new))
@@ -128,16 +127,18 @@ class _Draws:
         """
         if self.is_flat or not len(self._tried):
             return [1 / len(self._evidence.ranked) for _ in self._tried]
-        leading = self._contest == self._contest.max(axis=0)
+        leading = self._tried_worth == self._tried_worth.max(axis=0)
         return list(map(float, isotonic_regression((leading / leading.sum(axis=0)).mean(axis=1), increasing=False).x))
 
     def worst_ranks(self) -> list[int]:
-        return list(map(int, _bounds(np.array([1 + (self._contest > each).sum(axis=0) for each in self._contest]))))
+        return list(
+            map(int, _bounds(np.array([1 + (self._tried_worth > each).sum(axis=0) for each in self._tried_worth])))
+        )
 
     def regrets(self) -> list[float]:
-        if self._only is None or not len(self._tried):
+        if self._objective is None or not len(self._tried):
             return []
-        behind = self._advantage(self._tried[self._contest.argmax(axis=0)], self._tried[:, None])
+        behind = self._advantage(self._tried[self._tried_worth.argmax(axis=0)], self._tried[:, None])
         return list(map(float, _bounds(behind.clip(0))))
 
     def outlook(self) -> Outlook:
@@ -145,28 +146,28 @@ class _Draws:
 
         Under noise, more answers also tell the tried points apart. Half of what certainty would gain there is counted.
         """
-        evidence, has_unit = self._evidence, self._only is not None
+        evidence, has_unit = self._evidence, self._objective is not None
         if self.is_flat:
             # Laplace's rule of succession gives the chance of any other result, and half of those are better.
-            chance = _ANSWERS / (len(evidence.ranked) + _ANSWERS) / 2 * bool(len(self._new) and self._room())
-            return Outlook(
-                0.0 if has_unit else None, chance, "stop" if not chance else "continue" if self.is_early else "little"
-            )
-        known = found = self._tried[self._contest.argmax(axis=0)]
+            chance = _ANSWERS / (len(evidence.ranked) + _ANSWERS) / 2 * bool(len(self._new) and self._headroom())
+            advice: Advice = "stop" if not chance else "continue" if self.is_early else "little"
+            return Outlook(0.0 if has_unit else None, chance, advice)
+        known = found = self._tried[self._tried_worth.argmax(axis=0)]
         new = self.worth[self._new]
         for _ in range(min(_ANSWERS, len(new))):
             so_far = _rows(self.worth, found)
             added = np.maximum(new, so_far).mean(axis=1).argmax()
             found = np.where(new[added] > so_far, self._new[added], found)
         ahead, sorted_out = (np.maximum(_rows(self.goal, each) - self.goal[0], 0) for each in (found, known))
-        gains = np.maximum(ahead - sorted_out / 2, 0) * bool(self._room())
+        gains = np.maximum(ahead - sorted_out / 2, 0) * bool(self._headroom())
         chance, share = float((gains > _LITTLE * self._lead).mean()), gains.mean() / self._lead
-        goes_on = (self.is_early and self._room()) or share > _LITTLE or chance > _LIKELY
-        advice: Advice = "continue" if goes_on else "little" if share > _NEGLIGIBLE else "stop"
+        goes_on = (self.is_early and self._headroom()) or share > _LITTLE or chance > _LIKELY
+        is_done = share <= _NEGLIGIBLE and self.meets_limits >= SURE
+        advice = "continue" if goes_on else "stop" if is_done else "little"
         if not has_unit:
             return Outlook(None, chance, advice)
         ahead, sorted_out = (self._advantage(each, np.zeros(1, int)).clip(0) for each in (found, known))
-        return Outlook(min(float((ahead - sorted_out / 2).clip(0).mean()), self._room()), chance, advice)
+        return Outlook(min(float((ahead - sorted_out / 2).clip(0).mean()), self._headroom()), chance, advice)
 
     def baseline(self) -> Lead | None:
         """None until it has a result. Both are taken under the same context."""
@@ -182,15 +183,16 @@ class _Draws:
             gain = Prediction.of(expected + 0.0, main.advantage(*main.values_of(self._losses[main][[0, row]])) + 0.0)
         return Lead(identity, row == 0, gain, float((self.worth[0] > self.worth[row]).mean()))
 
-    def at_bounds(self) -> dict[str, Literal["low", "high"]]:
+    def at_bounds(self) -> dict[str, End]:
         drops = self.goal[0] - self.goal[self._inward]
-        rises = (
-            ((drops > 0).mean(axis=1) >= SURE) & (drops.mean(axis=1) > _NEGLIGIBLE * self._lead) & bool(self._room())
-        )
-        return {name: side for (name, side), found in zip(self._sides, rises, strict=True) if found}
+        rises = ((drops > 0).mean(axis=1) >= SURE) & (drops.mean(axis=1) > _NEGLIGIBLE * self._lead)
+        return {
+            name: side for (name, side), found in zip(self._sides, rises, strict=True) if found and self._headroom()
+        }
 
     @cached_property
-    def _contest(self) -> Floats:
+    def _tried_worth(self) -> Floats:
+        """The tried points' utility, less what their failures cost."""
         return self._evidence.with_failures(self.worth[self._tried].T, self._evidence.ranked[:_CONTENDERS]).T
 
     @cached_property
@@ -200,18 +202,18 @@ class _Draws:
 
     def _advantage(self, first: Ints, second: Ints) -> Floats:
         """Of one row over another in each draw, in the only goal's unit."""
-        assert self._only is not None
-        losses = np.broadcast_to(self._losses[self._only], self.worth.shape)
-        return self._only.advantage(*(self._only.values_of(_rows(losses, each)) for each in (first, second)))
+        assert self._objective is not None
+        losses = np.broadcast_to(self._losses[self._objective], self.worth.shape)
+        return self._objective.advantage(*(self._objective.values_of(_rows(losses, each)) for each in (first, second)))
 
-    def _room(self) -> float:
+    def _headroom(self) -> float:
         """How much better than the recommendation a result can be at all."""
-        if (only := self._only) is None:
+        if (model := self._objective) is None:
             return np.inf
-        outcome = only.outcome
-        ends = (outcome.low, outcome.at_least) if only.sign > 0 else (outcome.high, outcome.at_most)
+        outcome = model.outcome
+        ends = (outcome.low, outcome.at_least) if model.sign > 0 else (outcome.high, outcome.at_most)
         ideals = [each for each in (ends if outcome.target is None else [outcome.target]) if each is not None]
-        return float(only.advantage(np.array(ideals), only.expected(self._best[None])).clip(0).min(initial=np.inf))
+        return float(model.advantage(np.array(ideals), model.expected(self._best[None])).clip(0).min(initial=np.inf))
 
 
 def _bounds(draws: Floats) -> Floats:
@@ -220,7 +222,7 @@ def _bounds(draws: Floats) -> Floats:
 
 
 def _rows(array: Floats, rows: Ints) -> Floats:
-    """From each draw its own row."""
+    """array[rows[d], d] for each draw d."""
     return np.asarray(array[rows, np.arange(array.shape[1])])
 
 
@@ -234,9 +236,9 @@ def _promising(evidence: Evidence, best: Floats) -> Floats:
     return pool[np.argsort(-evidence.promise(pool, deviations=1.5), kind="stable")[: 2 * _NEW : 2]]
 
 
-def _steps_inward(evidence: Evidence, best: Floats) -> tuple[list[tuple[str, Literal["low", "high"]]], Floats]:
+def _steps_inward(evidence: Evidence, best: Floats) -> tuple[list[tuple[str, End]], Floats]:
     """Each end of a range at which the point lies, and the point moved a little away from it where that is allowed."""
-    space, sides, points = evidence.space, list[tuple[str, Literal["low", "high"]]](), [best[:0].reshape(0, len(best))]
+    space, sides, points = evidence.space, list[tuple[str, End]](), [best[:0].reshape(0, len(best))]
     nudge = _NUDGE * space.local_width(best[None])[0]
     can_widen = space.varies & ~space.categorical & ~space.periodic & (space.counts > 2) & (best != space.absent)
     for index in np.flatnonzero(can_widen).tolist():

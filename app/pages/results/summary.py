@@ -118,7 +118,7 @@ class Summary:
         latest = studies.results(self._seat, 0, MOST_POINTS).latest
         names = [each.name for each in self.definition.variables]
         if unknown := [name for name in names if any(name not in each.values for each in latest)]:
-            return f"The results are learnt from, but nobody knows their {' or '.join(unknown)}, so none can be made again."
+            return f"No result can be made again, since nobody knows its {' or '.join(unknown)}. All are learnt from."
         return "Nothing that fits the study has succeeded so far."
 
     @cached_property
