@@ -1,7 +1,7 @@
 // The card of a single experiment.
 "use strict";
 
-const RESULT = ".experiment .result input";
+const RESULT = ".experiment .result :is(input, select)";
 const resultsFrom = (field) => all(RESULT, field.form).slice(all(RESULT, field.form).indexOf(field));
 
 // With several outcomes, Enter saves only once there is no empty field further on.

@@ -40,7 +40,7 @@ function codeColumn(rows, lines, named) {
 function placed(cell, table) {
   const grid = cell.form, rows = all("tbody", grid), below = rows.slice(rows.indexOf(rowOf(cell)));
   const names = namedColumns(grid, table[0]);
-  const titled = names || (table.length === below.length + 1 && table[0].some(Boolean) && !table[0].some((text) => /\d|^(fail|skip)/i.test(text)));
+  const titled = names || (table.length === below.length + 1 && table[0].some(Boolean) && !table[0].some((text) => /\d|^(pass|fail|skip|missing|yes$|no$)/i.test(text)));
   const lines = table.slice(titled ? 1 : 0), width = Math.max(0, ...lines.map((line) => line.findLastIndex(Boolean) + 1));
   const codeAt = codeColumn(rows, lines, names && { headings: table[0], columns: names });
   const own = all("thead [data-column]", grid).map((heading) => heading.dataset.column);

@@ -173,7 +173,7 @@ def bench_of(seat: Seat, study: StudyView, questions: Sequence[QuestionView], ty
         questions = [each for each in questions if readings.measured(study) and each.id not in read]
         set_aside = set_aside if readings.measured(study) else []
         panel = studies.panel(seat)
-        rounds = panel.rounds if panel else []
+        rounds = panel.rounds if panel else [Round(each, [], [], 1, 1, 1) for each in studies.open_questions(seat)]
     elsewhere = {each.id for each in questions} | {each.id for each in disputed}
     lists = {
         "grid": rows_of(study, questions),

@@ -182,7 +182,7 @@ def first_answer(
     elif not awaited:
         record.require_running()
     if record.seat.person.role == "judge" and not question_views(record, [question])[0].ready:
-        lacking = "samples" if record.settings.hold_until_ready else "media"
+        lacking = "samples" if record.settings.holds_samples else "media"
         raise Conflict(f"That question is waiting for its {lacking}.")
     revision, planned = record.study.revision, was_open and record.can_work_ahead
     entry = log_answer(record, question, stated, order, person)
