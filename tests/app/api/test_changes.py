@@ -179,6 +179,22 @@ def test_a_blind_panel_goes_on_after_labels_are_merged_and_learns_no_settings(cl
     assert ask(client, restored_copy(client, study))
 
 
+def test_finished_samples_and_the_budget_stay_as_they_are_when_scoring_begins_and_ends(client, client_for):
+    liking = {"name": "liking", "kind": "scored", "low": 1, "high": 9, "goal": "maximize"}
+    study = create(client, measurement(initial=6))
+    run(client, study, lambda values: {"value": 1}, rounds=2)
+    assert change(client, study, outcomes=[YIELD, liking], panel=2)["answered"] == 2
+    judges = [client_for(invite(client, study, "judge", name)) for name in ("Ann", "Bo")]
+    (third,) = ask(client, study)
+    answer(client, study, third["id"], outcomes={"yield": 5})
+    assert [answer(judge, study, third["id"], outcomes={"liking": 7})["answered"] for judge in judges] == [2, 3]
+    assert change(client, study, "/changes/check")["results"] == 3
+    assert change(client, study, outcomes=[YIELD], panel=None)["answered"] == 3
+    assert ask(client, restored_copy(client, study))[0]["id"] > third["id"]
+    ok(client.delete(f"/api/studies/{study}/questions/1/answer"))
+    assert 1 in [each["id"] for each in ask(client, study)]
+
+
 def test_a_trade_off_and_the_live_preview_follow_a_new_name(client):
     study = create(client, yield_and_cost(budget=20))
     ok(client.patch(f"/api/studies/{study}/settings", json={"preview": '{{ temperature }} values["temperature"]'}))
