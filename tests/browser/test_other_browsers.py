@@ -6,6 +6,7 @@ from selenium.webdriver import Keys
 from tests.browser.judging.steps import attach_to_each, photo
 from tests.support import other_browsers
 from tests.support.studies import ask, eventually, measurement, ok, preference
+from tests.support.tasting import yogurt
 
 PHONE, DESKTOP = 450, 1280
 
@@ -88,3 +89,15 @@ def test_the_grid_takes_typing_and_a_pasted_column_and_keeps_them_over_a_reload(
     window.element(cells).send_keys(Keys.CONTROL + Keys.ENTER)
     eventually(lambda: site.study(study)["answered"] == 4, 30)
     assert [entry["value"] for entry in site.history(study)] == [61, 62.5, 63, 64]
+
+
+def test_a_taster_taps_a_point_on_each_scale(site, window):
+    study = site.create(yogurt(panel=1, budget=1))
+    site.open_question(study)
+    window.open(site.invite(study, "Ada", "judge"), PHONE)
+    for point in ("8", "too much"):
+        window.click(f'input[value="{point}"]')
+    window.click("#save-scores")
+    window.wait_for("All done. Thank you!")
+    assert site.history(study)[0]["outcomes"] == {"liking": 8, "sweetness": 3, "pH": None}
+    window.check()

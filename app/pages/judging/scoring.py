@@ -1,7 +1,6 @@
 """A taster's page: one coded sample at a time, with the scales that are theirs to fill in."""
 
 import hashlib
-from dataclasses import dataclass
 
 from fastapi import APIRouter, Request, Response
 
@@ -12,39 +11,18 @@ from facetwise.app.pages import wording
 from facetwise.app.pages.forms import Fields, Typed
 from facetwise.app.pages.frame import render_study
 from facetwise.app.pages.kinds.preference import drawn_for, require_own_form
+from facetwise.app.pages.kinds.scales import read_scores, scales
 from facetwise.app.pages.rendering import by_htmx, redirect
 from facetwise.app.service import Seat
 from facetwise.app.studies import Asked, Entry, OwnSitting, Sample, StudyView
-from facetwise.engine.definition import Outcome
 from facetwise.engine.errors import InputError
 from facetwise.engine.feedback import Body
 
 router = APIRouter()
 
-# A longer scale, such as 0 to 100, is typed.
-MOST_BUTTONS = 21
 SCORED_MEANWHILE = (
     "Your scores for this sample were changed meanwhile, perhaps in another tab. Save to use these instead."
 )
-
-
-@dataclass(frozen=True)
-class Scale:
-    """`points` are its buttons, if it has few enough. `field` goes by name, so that an old page cannot fill another."""
-
-    outcome: Outcome
-    field: str
-    points: list[str]
-
-
-def scales(study: StudyView) -> list[Scale]:
-    found = []
-    for outcome in (each for each in study.outcomes if each.kind == "scored"):
-        low, high = float(outcome.low or 0), float(outcome.high or 0)
-        is_short = low.is_integer() and high.is_integer() and 1 < high - low < MOST_BUTTONS
-        numbers = [str(point) for point in range(int(low), int(high) + 1)] if is_short else []
-        found.append(Scale(outcome, f"score-{outcome.name}", list(outcome.labels or numbers)))
-    return found
 
 
 @router.get("/studies/{study_id}/score")
@@ -82,13 +60,10 @@ def score(request: Request, seat: Answering, question_id: int, fields: Fields) -
 def _body(study: StudyView, typed: Typed) -> Body:
     if typed.choice() == "skip":
         return {"choice": "skip", "note": typed.text("note")}
-    scores: dict[str, object] = {}
     for scale in scales(study):
         if not typed.text(scale.field).strip():
             typed.errors[scale.field] = "Choose one." if scale.points else "Give a number."
-        else:
-            scores[scale.outcome.name] = typed.text(scale.field) if scale.outcome.labels else typed.number(scale.field)
-    return {"outcomes": scores, "note": typed.text("note")}
+    return {"outcomes": read_scores(scales(study), typed), "note": typed.text("note")}
 
 
 def _refill(study: StudyView, entry: Entry) -> Typed:
