@@ -24,7 +24,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks.report import DOCS, fill
 from facetwise.app import studies
 from facetwise.app.files import archives
-from facetwise.app.files.exporting.answer_kinds import Line
+from facetwise.app.files.exporting.columns import Line
 from facetwise.app.files.importing.results import Options
 from facetwise.app.files.importing.storing.imports import import_file
 from facetwise.app.files.layout import Layout

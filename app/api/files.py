@@ -1,6 +1,7 @@
 """Imports, exports and archives over HTTP."""
 
 from collections.abc import Iterable
+from statistics import mean
 from typing import Annotated, Any, TypeVar
 
 from fastapi import APIRouter, Depends, Form, Request, UploadFile
@@ -16,10 +17,11 @@ from facetwise.app.errors import invalid
 from facetwise.app.files import archives
 from facetwise.app.files.exporting.formats import SheetFormat
 from facetwise.app.files.importing.columns.matching import parse_mapping
-from facetwise.app.files.importing.results import Options
+from facetwise.app.files.importing.results import Options, Result
 from facetwise.app.files.importing.storing.imports import Import, file_name, import_file, preview_file
 from facetwise.app.files.parsing.cells.contents import DecimalMark
 from facetwise.app.pages.downloads import FORMATS, FormatName, export_download, run_sheet_download
+from facetwise.engine.definition import Outcome
 from facetwise.engine.history import Values
 
 router = APIRouter(tags=["Files"])
@@ -40,7 +42,7 @@ class ImportForm(BaseModel):
     mapping: str | None = Field(
         None,
         description='JSON from the study\'s names to columns, by name or by number: {"yield": "yld", "time": 3}. '
-        "A list of columns holds replicates of the result.",
+        "A list of columns holds replicates of the result, or the scores of one taster each.",
     )
     skip_unreadable: bool = Field(False, description="Skip rows that cannot be read, in place of refusing the file.")
     settle: str | None = Field(
@@ -74,12 +76,21 @@ class PreviewedRow(BaseModel):
     row: int
     candidates: list[Values]
     value: float | None
-    failed: bool
-    choice: str | None
-    outcomes: dict[str, float] | None = Field(description="The readings that the row has.")
-    ranking: list[list[int]] | None = Field(description="Positions in `candidates` from 0, best first, ties together.")
-    unusable: list[int] | None
-    hint: dict[str, str] | None
+    failed: bool = False
+    choice: str | None = None
+    outcomes: dict[str, Any] | None = Field(None, description="The readings or scores that the row has.")
+    missing: list[str] | None = None
+    ranking: list[list[int]] | None = Field(None, description="Positions in `candidates`, best first, ties together.")
+    unusable: list[int] | None = None
+    hint: dict[str, str] | None = None
+    who: str
+
+    @classmethod
+    def of(cls, result: Result, objective: Outcome | None) -> "PreviewedRow":
+        value = result.outcomes.get(objective.name) if objective else None
+        value = value.get("mean") if isinstance(value, dict) else mean(value) if isinstance(value, tuple) else value
+        stated = {"row": result.row, "candidates": result.candidates, "who": result.who}
+        return cls.model_validate({**result.body, **stated, "value": value if type(value) is float else None})
 
 
 class PreviewedDoubt(BaseModel):
@@ -144,7 +155,9 @@ def preview_import(seat: Running, form: Annotated[ImportForm, Form(media_type=MU
         header_row=reading.table.header_row,
         header=reading.table.header,
         mapping={name: column + 1 for name, column in reading.columns.found.items()},
-        rows=[PreviewedRow(**result._asdict()) for result in reading.answers[:_PREVIEWED_ROWS]],
+        rows=[
+            PreviewedRow.of(result, reading.layout.definition.objective) for result in reading.answers[:_PREVIEWED_ROWS]
+        ],
         skipped_rows=outcome.skipped_by_reason(),
         doubts=[PreviewedDoubt(**vars(doubt)) for doubt in reading.doubts],
     )

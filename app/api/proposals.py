@@ -3,7 +3,7 @@
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Form
-from pydantic import BaseModel, Field, StrictStr, TypeAdapter
+from pydantic import BaseModel, Field, FiniteFloat, StrictStr, TypeAdapter
 
 from facetwise.app import limits
 from facetwise.app.access.rules import Admin
@@ -21,6 +21,7 @@ router = APIRouter(tags=["Files"])
 
 _ROLES = TypeAdapter(dict[int, GivenRole])
 _GOALS = TypeAdapter(dict[int, GivenGoal])
+_SCALES = TypeAdapter(dict[int, Annotated[list[StrictStr], Field(min_length=2)] | tuple[FiniteFloat, FiniteFloat]])
 _NAMES = TypeAdapter(dict[int, StrictStr])
 
 
@@ -35,6 +36,9 @@ class ProposalForm(ImportForm):
     goals: str | None = Field(
         None, description='JSON from a result\'s column to "maximize", "minimize" or "none": {"7": "minimize"}'
     )
+    scales: str | None = Field(
+        None, description='JSON from a score\'s column to its ends, or its labels from the lowest up: {"7": [0, 15]}'
+    )
     candidates: bool | None = Field(
         None, description="Whether the rows are the only candidates. By default, where there are many and no results."
     )
@@ -46,6 +50,7 @@ class ProposalForm(ImportForm):
             from_json("roles", self.roles, _ROLES, '{"3": "labels", "7": "result"}') or {},
             self.goal,
             from_json("goals", self.goals, _GOALS, '{"7": "minimize"}') or {},
+            from_json("scales", self.scales, _SCALES, '{"7": [0, 15], "8": ["poor", "fair", "good"]}') or {},
             self.candidates,
             self.sums,
         )

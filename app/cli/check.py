@@ -59,7 +59,7 @@ def _description(definition: Definition, found: Survey) -> Iterator[str]:
     shape = f"{counted(len(definition.variables), 'variable')} and {counted(len(definition.constraints), 'constraint')}"
     size = "too many candidates to count" if found.size is None else counted(found.size, "candidate")
     yield f"{shape} allow {size}" + (f", of {len(definition.candidates):,} listed." if definition.candidates else ".")
-    if not definition.outcomes and (definition.compare > 2 or definition.panel):
+    if definition.compared and (definition.compare > 2 or definition.panel):
         yield f"It asks for up to {counted(samples_needed(definition), 'sample')}."
     yield ""
     yield from listing(
@@ -82,38 +82,64 @@ def _description(definition: Definition, found: Survey) -> Iterator[str]:
 
 
 def _task(definition: Definition) -> str:
-    if not definition.outcomes:
-        size, panel = definition.compare, definition.panel
-        asked = (
-            f"{counted(definition.budget, 'ranking')} of {size}"
-            if size > 2
-            else counted(definition.budget, "comparison")
-        )
-        return f"{asked}, each by a panel of {panel}" if panel else asked
-    goals = [
-        f"bring {each.name} to {amount(each.target, each.unit)}"
-        if each.goal == "target"
-        else f"{each.goal} {each.name}"
-        for each in definition.outcomes
-        if each.goal
-    ]
-    return f"{counted(definition.budget, 'measurement')} to {' and '.join(goals) or 'meet the limits'}"
+    size, panel, goals = (
+        definition.compare,
+        definition.panel,
+        [_goal(each) for each in definition.outcomes if each.goal],
+    )
+    noun = (
+        ("ranking" if size > 2 else "comparison")
+        if definition.compared
+        else "sample"
+        if definition.seats
+        else "measurement"
+    )
+    asked = counted(definition.budget, noun) + (f" of {size}" if size > 2 else "")
+    asked += f", each {'by' if definition.compared else 'scored by'} a panel of {panel}" if panel else ""
+    return (
+        f"{asked}{',' if panel else ''} to {' and '.join(goals) or 'meet the limits'}" if definition.outcomes else asked
+    )
+
+
+def _goal(outcome: Outcome) -> str:
+    if outcome.goal == "target":
+        return f"bring {outcome.name} to {_point(outcome, outcome.target)}"
+    return f"{outcome.goal} {outcome.name}"
+
+
+def _point(outcome: Outcome, number: float | None) -> str:
+    label = dict[float | None, str](enumerate(outcome.labels or (), 1)).get(number)
+    return f"{amount(number)} ({label})" if label else amount(number, outcome.unit)
 
 
 def _is_plain(outcome: Outcome) -> bool:
-    return not outcome.has_limit and (outcome.low, outcome.high, outcome.formula) == (None, None, None)
+    return (
+        outcome.kind == "measured"
+        and not outcome.has_limit
+        and (outcome.low, outcome.high, outcome.formula) == (None, None, None)
+    )
 
 
 def _wanted(outcome: Outcome) -> str:
+    scale = ", ".join(outcome.labels) if outcome.labels else f"{amount(outcome.low)} to {amount(outcome.high)}"
+    kinds = {
+        "scored": f"scored by each judge: {scale}",
+        "pass_fail": "pass or fail",
+        "compared": "compared by the judges",
+    }
+    subject = "the chance of passing must" if outcome.kind == "pass_fail" else "must"
     numbers = {
         "aim at": outcome.target,
-        "must be at least": outcome.at_least,
-        "must be at most": outcome.at_most,
-        "never reads below": outcome.low,
-        "never reads above": outcome.high,
+        f"{subject} be at least": outcome.at_least,
+        f"{subject} be at most": outcome.at_most,
     }
-    parts = [outcome.goal] if outcome.goal in ("minimize", "maximize") else [] if outcome.matters else ["only recorded"]
-    parts += [f"{words} {amount(number, outcome.unit)}" for words, number in numbers.items() if number is not None]
+    numbers |= {} if outcome.kind in kinds else {"never reads below": outcome.low, "never reads above": outcome.high}
+    parts = [kinds[outcome.kind]] if outcome.kind in kinds else []
+    parts += (
+        [outcome.goal] if outcome.goal in ("minimize", "maximize") else [] if outcome.matters else ["only recorded"]
+    )
+    parts += [f"{words} {_point(outcome, number)}" for words, number in numbers.items() if number is not None]
+    parts += [f"weight {amount(outcome.weight)}"] if outcome.weight else []
     return "; ".join([*parts, f"worked out as {outcome.formula}"] if outcome.formula else parts)
 
 

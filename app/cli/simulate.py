@@ -15,6 +15,7 @@ from facetwise.app.simulation.paper import PROBLEMS
 from facetwise.app.simulation.problem import Problem
 from facetwise.app.simulation.results_file import read_problem
 from facetwise.app.simulation.study import SimulatedStudy
+from facetwise.app.simulation.tasting import Tasting
 from facetwise.app.simulation.wording import printable
 from facetwise.engine import Optimizer
 from facetwise.engine.limits import MAX_BATCH
@@ -47,7 +48,7 @@ def _flaw(name: str, text: str, most: float | None = None) -> Callable[[Callable
 @click.option(
     "--judge",
     type=click.Choice(["person", "exact"]),
-    help="[default: person for preferences, unless --noise, --reverse or --tie is given; else exact]",
+    help="[default: person for scores, and for preferences unless --noise, --reverse or --tie is given; else exact]",
 )
 @_flaw("--noise", "The standard deviation of each reading, in the objective's unit.")
 @_flaw("--reverse", "The chance that the favourite is swapped with another candidate.", most=1)
@@ -71,7 +72,9 @@ def command(
     problem = _problem(file, table, built_in)
     optimizer = Optimizer({**problem.definition, **given})
     compares = optimizer.definition.feedback == "preference"
-    if not compares and (careless or any(value for name, value in flaws.items() if name != "noise")):
+    kinds = {outcome.kind for outcome in optimizer.definition.modelled}
+    is_idle = careless and "scored" not in kinds
+    if not compares and (is_idle or any(value for name, value in flaws.items() if name != "noise")):
         raise click.UsageError(
             "--reverse, --tie, --hints, --fatigue and --careless are about comparisons: add --feedback preference."
         )
@@ -82,7 +85,10 @@ def command(
         raise click.UsageError(f"--careless is {careless}, but the panel is of {panel}: add --panel.")
     is_person = judge == "person" if judge else compares and not flaws.keys() & {"noise", "reverse", "tie"}
     own = Flaws.of_a_person(problem.gap) if is_person else Flaws(hint_gain=Flaws.of_a_person(problem.gap).hint_gain)
-    study = SimulatedStudy(problem, optimizer, own._replace(**flaws), careless, trade_offs)
+    noise = {problem.goal["name"]: flaws["noise"]} if "noise" in flaws else {}
+    is_plain = kinds in ({"measured"}, {"compared"})
+    tasting = None if is_plain else Tasting(optimizer.definition, judge == "exact", noise, careless)
+    study = SimulatedStudy(problem, optimizer, own._replace(**flaws), careless, trade_offs, tasting)
     budget = optimizer.definition.budget
     with click.progressbar(length=budget, label="Simulating", show_pos=True, file=sys.stderr) as bar:
         while answered := study.answer_batch(batch):

@@ -5,7 +5,7 @@ import hashlib
 import re
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Literal, Self
 
 from facetwise.app.files.parsing.text import fold
 from facetwise.app.files.parsing.units import split_unit
@@ -15,36 +15,23 @@ from facetwise.engine.definition import Definition, Outcome, Variable
 EXPORT_SHEETS = ["Answers", "Definition", "Candidates", "Log"]
 # Heads each row of the sheet Definition that holds a piece of it for programs.
 AS_JSON = "as JSON"
-NOTE_NAMES = [
-    "note",
-    "notes",
-    "comment",
-    "comments",
-    "remark",
-    "remarks",
-    "bemerkung",
-    "kommentar",
-    "notiz",
-    "remarque",
-    "commentaire",
-    "nota",
-]
-WHO_NAMES = [
-    "judge",
-    "taster",
-    "panelist",
-    "panellist",
-    "assessor",
-    "consumer",
-    "observer",
-    "listener",
-    "rater",
-    "participant",
-    "subject",
-]
-WHO_NAMES += ["respondent", "operator", "analyst", "who", "bearbeiter"]
+NOTE_NAMES = ["note", "notes", "comment", "comments", "remark", "remarks"]
+NOTE_NAMES += ["bemerkung", "kommentar", "notiz", "remarque", "commentaire", "nota"]
+JUDGE_NAMES = ["judge", "taster", "panelist", "panellist", "assessor", "consumer", "observer", "listener", "rater"]
+JUDGE_NAMES += ["participant", "subject", "respondent"]
+WHO_NAMES = [*JUDGE_NAMES, "operator", "analyst", "who", "bearbeiter"]
+# The columns that say more about a reading, by the words that follow or precede its outcome's name.
+DETAILS = {
+    "readings": ("readings",),
+    "sem": ("sem", "se", "stderr", "std err", "std error", "standard error"),
+    "sd": ("sd", "std", "stdev", "std dev", "standard deviation"),
+    "count": ("n", "count"),
+}
 # What a comparison's samples are called, in the order served.
 LETTERS = "ABCDEF"
+
+# What a row holds: one sample with its outcomes, a whole comparison, or one sample with its place in a ranking.
+Form = Literal["samples", "comparisons", "ranks"]
 
 _RUN_CODE = re.compile(r"R([0-9]{1,9})-[0-9A-F]{6}")
 
@@ -61,24 +48,31 @@ class Field:
 
 
 class Layout:
-    def __init__(self, definition: Definition, by_rank: bool = False) -> None:
-        """`by_rank` is for a table of rankings that has a row for each sample, and not for each ranking."""
-        self.definition, self.by_rank = definition, by_rank
-        outcomes = definition.outcomes
-        letters = "" if outcomes or by_rank else LETTERS
+    def __init__(self, definition: Definition, form: Form | None = None) -> None:
+        """A study that compares has a row for each comparison, unless `form` says otherwise."""
+        self.definition = definition
+        self.typed = [each for each in definition.outcomes if not each.formula and each.kind != "compared"]
+        self.has_judges = any(each.is_judged for each in definition.modelled)
+        is_possible = form == "ranks" or (form == "samples" and self.typed)
+        self.form: Form = "samples" if not definition.compared else form if form and is_possible else "comparisons"
+        letters = LETTERS if self.form == "comparisons" else ""
         # One list of settings for each candidate in a row. Only a ranking has the further ones.
         sides = [[_setting(variable, side) for variable in definition.variables] for side in letters or [""]]
         self.sides, self.further = sides[:2], sides[2:]
-        names = [field.name for side in sides for field in side] + [outcome.name for outcome in outcomes]
-        self._taken = _forms(names)
+        stated = [each.name for each in definition.outcomes if each.kind != "compared"]
+        self._taken = _forms([*(f.name for side in sides for f in side), *stated])
         verdicts = ("ranking", "choice") if definition.compare > 2 else ("choice", "ranking")
-        # What people answer: each outcome that has no formula, or the judge's verdict.
-        self.answers = [Field(each.name, each.unit, outcome=each) for each in outcomes if not each.formula] or [
-            self._own("rank") if by_rank else self._own(*verdicts, "winner", "preferred", "preference")
-        ]
+        # What people answer: each outcome that is typed, or the judge's verdict.
+        self.answers = {
+            "samples": [Field(each.name, each.unit, outcome=each) for each in self.typed],
+            "ranks": [self._own("rank")],
+            "comparisons": [self._own(*verdicts, "winner", "preferred", "preference")],
+        }[self.form]
+        self.details = {(each.name, word): self._detail(each, word) for each in self.typed for word in DETAILS}
+        self.number = self._own("comparison" if definition.compared else "experiment")
         self.status = self._own("status", "failed")
         self.note = self._own(*NOTE_NAMES)
-        self.who = self._own("answered by", *(WHO_NAMES if outcomes else ()))
+        self.who = self._own("answered by", *(() if self.has_judges else WHO_NAMES))
         self.sample = self._own("sample name")
         self.round = self._own("round", "session")
         self.at = self._own("answered at (UTC)")
@@ -88,14 +82,21 @@ class Layout:
         self.unusable = self._own("unusable")
         self.hint = self._own("hint")
         self.codes = [self._own(f"{side}: code", f"code {side}", f"sample {side}") for side in letters]
-        self.optional = [self.note, self.who, self.sample]
-        if outcomes:
-            self.optional += [self.status, self.run_code, self.code]
-        else:
-            self.optional += (
-                [self.judge, self.round] if by_rank else [self.judge, self.unusable, self.hint, *self.codes]
-            )
-        self.optional += [field for side in self.further for field in side]
+        measured = {each.name for each in self.typed if each.kind == "measured"}
+        details = [f for (name, word), f in self.details.items() if word == "readings" or name in measured]
+        self.optional = [self.note, self.who, self.sample, *[self.judge] * self.has_judges] + {
+            "samples": [self.status, self.run_code, self.code, *details],
+            "ranks": [self.round],
+            "comparisons": [self.unusable, self.hint, *self.codes, *(f for side in self.further for f in side)],
+        }[self.form]
+
+    def _detail(self, outcome: Outcome, detail: str) -> Field:
+        """A bare "sd" is that of the only measurement."""
+        words, measured = DETAILS[detail], [each for each in self.typed if each.kind == "measured"]
+        names = [name for word in words for name in (f"{outcome.name} {word}", f"{word} {outcome.name}")]
+        # "Se" is selenium.
+        bare = [word for word in words if word not in ("se", "readings")]
+        return self._own(*names, *(bare if [outcome] == measured else ()))
 
     @property
     def settings(self) -> list[Field]:

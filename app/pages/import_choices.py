@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field, StringConstraints, ValidationError
 from facetwise.app import studies
 from facetwise.app.errors import NotFound
 from facetwise.app.files.importing.results import Options, Reading
-from facetwise.app.files.layout import Layout
+from facetwise.app.files.layout import Form, Layout
 from facetwise.app.files.proposing.creating import mapping_after_edits
 from facetwise.app.files.proposing.proposal import Proposal
 from facetwise.app.pages.uploads import Place
@@ -25,8 +25,7 @@ _Columns = Annotated[str, StringConstraints(pattern=r"^[0-9]{1,4}(\+[0-9]{1,4})*
 class ImportChoices(Place):
     # One for each of the layout's fields.
     column: list[_Columns] = Field(default_factory=list)
-    # Whether the file has a row for each ranked sample.
-    by_rank: bool = False
+    form: Form | None = None
     # The fingerprint of the choices that the page was drawn with.
     shown: str = ""
     # Which kind of rows is listed, and which page of them. One button sends both: "skipped:2".
@@ -43,7 +42,7 @@ class ImportChoices(Place):
         return int(self.listing.partition(":")[2])
 
     def options_for(self, definition: Definition) -> Options:
-        layout = Layout(definition, self.by_rank and not definition.outcomes)
+        layout = Layout(definition, self.form)
         chosen = {
             field.name: [int(number) for number in columns.split("+") if int(number)] or None
             for field, columns in zip([*layout.required, *layout.optional], self.column, strict=False)
@@ -56,7 +55,7 @@ class ImportChoices(Place):
         found = {
             "sheet": reading.table.sheet,
             "header_row": reading.table.header_row,
-            "by_rank": reading.layout.by_rank,
+            "form": reading.layout.form,
             "column": [column_choice(reading.columns.all_of(field)) for field in fields],
             "settle": [f"{doubt.key}={doubt.chosen or ''}" for doubt in reading.doubts],
         }

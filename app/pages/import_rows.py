@@ -1,8 +1,10 @@
 """The rows of an import's preview: each cell as it was read, beside what the file says."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 from facetwise.app.files.errors import counted
 from facetwise.app.files.importing.results import Fault, Result
@@ -81,14 +83,27 @@ def _written(value: str | float | None) -> str:
     return write_number(value) if isinstance(value, int | float) else value or ""
 
 
+def _given(given: Any) -> str:
+    if isinstance(given, bool):
+        return "pass" if given else "fail"
+    if isinstance(given, Mapping):
+        return f"{_written(given['mean'])} ± {given['sem']:.3g} (standard error)"
+    return "; ".join(map(_written, given)) if isinstance(given, tuple) else _written(given)
+
+
 def _answer(result: Result, field: Field) -> str:
-    if result.place is not None:
-        return _written(result.place)
-    if result.outcomes or result.failed:
-        return _written(result.outcomes.get(field.name)) if result.outcomes else "failed"
-    ranking = write_ranking([LETTERS[place] for place in tier] for tier in result.ranking or ())
-    unusable = [f"{LETTERS[place]} unusable" for place in result.unusable or ()]
-    return "; ".join(filter(None, (result.choice or ranking, *unusable, write_hint(result.hint or {}))))
+    body = result.body
+    if "outcomes" in body:
+        parts = {name: _given(each) for name, each in result.outcomes.items()}
+        parts |= dict.fromkeys(body.get("missing", ()), "missing")
+        if not field.outcome:
+            return ", ".join(f"{name} {text}" for name, text in parts.items())
+        text = parts.get(field.name, "")
+        return f"{result.who}: {text}" if text and result.who and field.outcome.is_judged else text
+    ranking = write_ranking([LETTERS[place] for place in tier] for tier in body.get("ranking", ()))
+    unusable = [f"{LETTERS[place]} unusable" for place in body.get("unusable", ())]
+    verdict = "failed" if body.get("failed") else body.get("choice") or ranking or _written(body.get("rank"))
+    return "; ".join(filter(None, (verdict, *unusable, write_hint(body.get("hint", {})))))
 
 
 def _cells(outcome: Import, row: Row, results: list[Result], fault: Fault | None) -> list[ShownCell]:

@@ -10,7 +10,6 @@ from facetwise.app.errors import NotFound
 from facetwise.app.files import archives
 from facetwise.app.files.errors import FileError, listed
 from facetwise.app.files.exporting.formats import SheetFormat
-from facetwise.app.files.importing.reading import ROW_KINDS
 from facetwise.app.files.importing.results import Reading as FileReading
 from facetwise.app.files.importing.storing.imports import definition_of, import_file, preview_file
 from facetwise.app.files.layout import Layout
@@ -49,7 +48,6 @@ def _upload_form(request: Request, seat: Seat, error: str = "", cells: str = "",
         error=error,
         cells=cells,
         layout=Layout(definition),
-        row_kind=ROW_KINDS[definition.feedback],
         undo=undo,
         imports=studies.imports(seat),
     )
@@ -123,8 +121,11 @@ def _preview(request: Request, seat: Seat, choices: ImportChoices, error: str = 
 def _replicate_choices(reading: FileReading) -> list[tuple[str, str]]:
     """The groups of columns that the result's select offers besides single ones."""
     groups = [*reading.columns.replicates.values(), *replicate_columns(reading.table.header).values()]
-    letters = {column_choice(group): listed([column_letter(column) for column in group]) for group in groups}
-    return [(choice, f"{names} · replicates") for choice, names in letters.items()]
+    letters = {column_choice(group): (listed(list(map(column_letter, group))), group[0]) for group in groups}
+    tasters = reading.columns.tasters
+    return [
+        (choice, f"{names} · {'tasters' if at in tasters else 'replicates'}") for choice, (names, at) in letters.items()
+    ]
 
 
 @router.post("/studies/{study_id}/import/confirm")

@@ -1,5 +1,6 @@
 """The pages that start a study from a spreadsheet."""
 
+import re
 from dataclasses import replace
 from typing import Annotated
 
@@ -10,11 +11,13 @@ from facetwise.app import studies
 from facetwise.app.access.rules import Admin
 from facetwise.app.errors import NotFound
 from facetwise.app.files.errors import FileError
+from facetwise.app.files.parsing.cells.contents import number_in
 from facetwise.app.files.proposing.creating import create_with_rows
 from facetwise.app.files.proposing.plans import Wishes
 from facetwise.app.files.proposing.proposal import Proposal, propose_study
 from facetwise.app.files.proposing.roles import TITLES, GivenGoal, Role
 from facetwise.app.files.proposing.row_account import account_for_rows
+from facetwise.app.files.proposing.scores import Scale
 from facetwise.app.pages import wording
 from facetwise.app.pages.admin.presentation import read_presentation
 from facetwise.app.pages.builder import open_builder
@@ -34,6 +37,9 @@ class ProposalChoices(Place):
     # Each is a column's number and its role or goal: "3 labels", "7 minimize".
     role: list[Annotated[tuple[int, Role], BeforeValidator(str.split)]] = Field(default_factory=list)
     goal: list[Annotated[tuple[int, GivenGoal], BeforeValidator(str.split)]] = Field(default_factory=list)
+    # The columns that have a scale, and each one's as typed: "1 to 9", "poor < fair < good".
+    scaled: list[int] = Field(default_factory=list)
+    scale: list[str] = Field(default_factory=list)
     # Whether the rows are the only candidates.
     listed: Annotated[bool | None, Blank] = None
     sums: bool = True
@@ -44,7 +50,16 @@ class ProposalChoices(Place):
 
     def wishes(self) -> Wishes:
         wishes = Wishes(as_list=self.listed, sums=self.sums, as_shown=True)
-        return wishes if self.afresh else replace(wishes, roles=dict(self.role), goals=dict(self.goal))
+        scales = {column: _scale(text) for column, text in zip(self.scaled, self.scale, strict=False) if text.strip()}
+        return wishes if self.afresh else replace(wishes, roles=dict(self.role), goals=dict(self.goal), scales=scales)
+
+
+def _scale(text: str) -> Scale:
+    """Whatever is neither form is one label, which the study refuses by name."""
+    ends = [number_in(end.strip()) for end in re.split(r"\s+to\s+|(?<=\d)\s*[-–]", text)]
+    if len(ends) == 2 and None not in ends:
+        return [int(end) if end.is_integer() else end for end in ends if end is not None]
+    return [label.strip() for label in text.split("<" if "<" in text else ",") if label.strip()] or [text]
 
 
 def _spreadsheet_form(request: Request, error: str = "", cells: str = "") -> Response:
@@ -119,7 +134,7 @@ def create_proposed(request: Request, service: Admin, choices: Annotated[Proposa
 def proposal_in_builder(request: Request, service: Admin, choices: Annotated[ProposalChoices, Form()]) -> Response:
     name, proposal = _propose(service, choices)
     advice = f"The ranges and labels are those found in {name}. Widen any that the search may go beyond."
-    has_results = any(column.profile.numbers for each in proposal.plan.outcomes for column in each.columns)
+    has_results = any(each.kind or c.profile.numbers for each in proposal.plan.outcomes for c in each.columns)
     is_bare = proposal.is_only_a_design or (proposal.plan.is_list and not has_results)
     upload = "" if is_bare else Handover.of(choices, proposal).hold(service)
     return open_builder(request, proposal.definition, upload=upload, remarks=[advice, *proposal.remarks])

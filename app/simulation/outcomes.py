@@ -10,11 +10,14 @@ Results = Mapping[str, float]
 
 
 def outcomes_of(definition: Mapping[str, Any]) -> list[Outcome]:
-    return list(definition.get("outcomes") or [definition["objective"]])
+    stated = definition.get("outcomes") or [definition["objective"]]
+    return [{**each, "goal": "maximize"} if each.get("kind") == "compared" else each for each in stated]
 
 
 def goals_of(definition: Mapping[str, Any]) -> list[Outcome]:
-    return [outcome for outcome in outcomes_of(definition) if outcome.get("goal")]
+    """A compared one comes first, since the judges go by the first."""
+    goals = [outcome for outcome in outcomes_of(definition) if outcome.get("goal")]
+    return sorted(goals, key=lambda outcome: outcome.get("kind") != "compared")
 
 
 def gain(outcome: Outcome, value: float) -> float:

@@ -12,6 +12,7 @@ from facetwise.app.simulation.outcomes import Outcome, Results, goals_of, meets_
 from facetwise.app.simulation.problem import Problem, table_problem
 from facetwise.engine.definition import Continuous, Definition
 from facetwise.engine.history import Values, values_key
+from facetwise.engine.outcomes import kind_of
 from facetwise.engine.space.validation import feasible
 
 _ABOUT_JUDGES = ("compare", "panel")
@@ -24,9 +25,9 @@ def read_problem(stated: Mapping[str, Any], data: bytes) -> tuple[Problem, list[
             'The definition needs an "objective", such as {"name": "yield", "goal": "maximize"}: '
             "it tells the simulated judge which column to go by."
         )
-    measured = {key: value for key, value in stated.items() if key not in _ABOUT_JUDGES} | {"feedback": "measurement"}
-    definition = Definition.parse(measured)
-    checked = definition.to_dict()
+    whole = {key: value for key, value in stated.items() if key not in _ABOUT_JUDGES}
+    definition = Definition.parse(whole | {"feedback": None if stated.get("outcomes") else "measurement"})
+    checked = definition.to_dict() | {"feedback": "measurement"}
     if not goals_of(checked):
         raise FileError("A simulation needs an outcome with a goal, to tell which candidate is best.")
     table = _Table(checked)
@@ -57,13 +58,21 @@ class _Table:
         """As the only outcome of a study, so that the truth about a formula outcome comes from the table too."""
         alone = {"name": outcome["name"], "goal": "maximize", "unit": outcome.get("unit")}
         rest = {key: value for key, value in self._stated.items() if key != "outcomes"}
-        reading = read_results(Definition.parse(rest | {"objective": alone}), data)
+        scale = {key: outcome[key] for key in ("kind", "low", "high", "labels") if key in outcome}
+        # In place of single scores or passes, the table may hold the mean score or the chance of passing.
+        tries = [alone | scale, alone] if outcome.get("kind") in ("scored", "pass_fail") else [alone]
+        readings = [read_results(Definition.parse(rest | {"objective": each}), data) for each in tries]
+        reading = next((each for each in readings if not each.problems()), readings[0])
         reading.require_readable()
         self.implied, self.warnings = reading.implied, self.warnings + reading.warnings
+        (read,) = reading.layout.typed
         for row in reading.results:
-            if row.value is not None:
+            if (
+                read.name in row.outcomes
+                and (value := kind_of(read).read(read, "", row.outcomes[read.name]).value) is not None
+            ):
                 self._candidates[key := values_key(row.candidates[0])] = row.candidates[0]
-                self._readings[key][outcome["name"]].append(row.value)
+                self._readings[key][read.name].append(value)
 
     def allowed_rows(self, definition: Definition) -> list[tuple[Values, Results]]:
         """The mean results of the candidates that the study could suggest."""

@@ -44,7 +44,7 @@ from facetwise.app.studies.attachments.media import (
     remove_media,
 )
 from facetwise.app.studies.attachments.preview import PREVIEW_POLICY, candidate_preview, render_preview
-from facetwise.app.studies.importing.storing import store_import
+from facetwise.app.studies.importing.storing import store_import, tasters_awaited
 from facetwise.app.studies.importing.undoing import imports, undo_import
 from facetwise.app.studies.importing.uploads import Upload, hold_upload, read_upload
 from facetwise.app.studies.managing.amending import Edit, Reviewed, labels_in_use, review_edit
@@ -249,6 +249,7 @@ __all__ = [
     "study_and_best",
     "surprises",
     "taster_names",
+    "tasters_awaited",
     "trade_offs",
     "undo",
     "undo_entries",

@@ -39,7 +39,7 @@ def test_several_results_become_outcomes_that_can_be_changed(site, admin):
     admin.get_by_label("Or paste cells").fill(cells)
     press(admin, "Propose a study")
     expect(admin.get_by_text("1 role is only a guess")).to_be_visible()
-    choose(admin, "haze", "Outcome")
+    choose(admin, "haze", "Outcome: measured")
     choose(admin, "site", "Setting: not chosen")
     choose(admin, "Better haze is", "Lower is better")
     expect(admin.get_by_text("No role is in doubt")).to_be_visible()
@@ -80,3 +80,18 @@ def test_rankings_are_proposed_and_previewed(site, admin):
     expect(admin.get_by_text("B = A; C unusable; more sugar")).to_be_visible()
     press(admin, "Import 2 rows")
     expect(admin.get_by_text("Imported 2 rows")).to_be_visible()
+
+
+def test_tasters_grades_are_put_in_order(site, admin):
+    admin.goto(f"{site.url}/from-spreadsheet")
+    cells = "taster,sugar,crust\nAnn,10,Good\nBen,10,Fair\nAnn,20,Poor\nBen,20,Good"
+    admin.get_by_label("Or paste cells").fill(cells)
+    press(admin, "Propose a study")
+    expect(admin.get_by_text("2 tasters scored 2 samples")).to_be_visible()
+    scale = admin.get_by_label("From the lowest to the highest")
+    expect(scale).to_have_value("Poor < Fair < Good")
+    check_page(admin)
+    scale.fill("Poor < Fair < Good < Great")
+    press(admin, "Create the study with its results")
+    definition = site.study(admin.url.rpartition("/")[2])["definition"]
+    assert (definition["objective"]["labels"], definition["panel"]) == (["Poor", "Fair", "Good", "Great"], 2)

@@ -16,7 +16,7 @@ from facetwise.app.files.proposing.proposal import propose_study
 from facetwise.app.pages.downloads import FORMATS
 from facetwise.engine import Definition, FacetwiseError
 from facetwise.engine.space.validation import check_values
-from tests.app.files.samples import BREW, CLEAN, HEADER, ROWS, text, unzipped, workbook, zipped
+from tests.app.files.samples import BREW, CLEAN, HEADER, ROWS, text, unzipped, value_of, workbook, zipped
 from tests.fuzz.mutations import NO_HANG, NUMBERS, TEXTS, altered, fuzz, spliced
 from tests.support.studies import PNG
 
@@ -60,7 +60,7 @@ def reads_soundly(data):
     definition = COMPARED if b"choice" in data else MEASURED
     reading = read_results(definition, data)
     for result in reading.results:
-        assert result.value is None or math.isfinite(result.value)
+        assert value_of(result) is None or math.isfinite(value_of(result))
         try:
             assert [check_values(definition, values) for values in result.candidates] == list(result.candidates)
         except FacetwiseError as error:

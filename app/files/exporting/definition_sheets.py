@@ -4,14 +4,14 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from facetwise.app.files.exporting.answer_kinds import Line
+from facetwise.app.files.exporting.columns import Line
 from facetwise.app.files.layout import AS_JSON
 from facetwise.engine.definition import Definition
 
 # A cell holds up to 32,767 characters.
 _PIECE = 30_000
 _IN_THE_TABLE = ("type", "unit", "low", "high", "step")
-_OF_AN_OUTCOME = ("goal", "unit", "target", "low", "high", "at_least", "at_most", "formula")
+_OF_AN_OUTCOME = ("goal", "unit", "target", "low", "high", "at_least", "at_most", "formula", "kind", "weight")
 
 
 def definition_lines(definition: Definition) -> Iterator[Line]:
@@ -34,8 +34,8 @@ def definition_lines(definition: Definition) -> Iterator[Line]:
         yield ["constraint", constraint]
     yield from _how_variables_are_set(stated["variables"])
     if outcomes := stated.get("outcomes"):
-        yield from ([], ["outcome", *(key.replace("_", " ") for key in _OF_AN_OUTCOME)])
-        yield from ([outcome["name"], *map(outcome.get, _OF_AN_OUTCOME)] for outcome in outcomes)
+        yield from ([], ["outcome", *(key.replace("_", " ") for key in _OF_AN_OUTCOME), "labels"])
+        yield from ([each["name"], *map(each.get, _OF_AN_OUTCOME), *each.get("labels", ())] for each in outcomes)
     yield []
     # Escapes keep each piece free of what a spreadsheet would trim or drop.
     text = json.dumps(stated, separators=(",", ":")).replace(" ", "\\u0020")

@@ -6,10 +6,10 @@ from typing import IO, Literal
 from facetwise.app import studies
 from facetwise.app.errors import Conflict
 from facetwise.app.files.exporting import spreadsheets
-from facetwise.app.files.exporting.answer_kinds import Line, is_partial, kind_of
+from facetwise.app.files.exporting.columns import Line
 from facetwise.app.files.exporting.definition_sheets import definition_lines, listed_lines
 from facetwise.app.files.importing.storing.imports import definition_of
-from facetwise.app.files.layout import EXPORT_SHEETS
+from facetwise.app.files.layout import EXPORT_SHEETS, Layout
 from facetwise.app.files.parsing.formats.delimited import write_csv
 from facetwise.app.files.parsing.formats.xlsx import write_workbook
 from facetwise.app.service import Seat
@@ -39,11 +39,12 @@ def write_study_workbook(seat: Seat, output: IO[bytes]) -> None:
 
 def write_run_sheet(seat: Seat, format: SheetFormat, output: IO[bytes]) -> None:
     definition = definition_of(seat)
-    if not (kind := kind_of(definition)).has_run_sheet:
-        raise Conflict(f"A run sheet is for a study of measurements, and this one asks for {kind.noun}s.")
-    entries = studies.history(seat, limit=None).entries if len(kind.layout.answers) > 1 else []
-    partial = [entry for entry in entries if is_partial(kind.layout, entry)]
-    lines = spreadsheets.run_sheet_lines(definition, seat.study_id, studies.sample_sheet(seat), partial)
+    if not Layout(definition).typed:
+        raise Conflict("A run sheet is for a study of measurements or scores, and this one asks for comparisons.")
+    questions = [] if definition.compared else studies.sample_sheet(seat)
+    owed = [each for each in studies.owed_results(seat) if each.question not in {asked.id for asked in questions}]
+    tasters = studies.tasters_awaited(seat)
+    lines = spreadsheets.run_sheet_lines(definition, seat.study_id, questions, owed, tasters)
     if format == "csv":
         write_csv(output, lines)
     else:

@@ -17,7 +17,7 @@ from facetwise.app.files.importing.rows.missing_settings import excuse_missing_s
 from facetwise.app.files.importing.rows.ranks import RankRows
 from facetwise.app.files.importing.rows.reader import RowReader
 from facetwise.app.files.importing.rows.rounded_sums import meet_sums
-from facetwise.app.files.layout import Field, Layout
+from facetwise.app.files.layout import Field, Form, Layout
 from facetwise.app.files.parsing.cells.contents import is_numeric
 from facetwise.app.files.parsing.cells.grid import HEAD_ROWS, text_of
 from facetwise.app.files.parsing.tables.column_names import comparison_columns
@@ -27,7 +27,7 @@ from facetwise.app.files.parsing.text import fold
 from facetwise.engine.definition import Categorical, Definition
 from facetwise.engine.history import Values
 
-ROW_KINDS: dict[str, type[RowKind]] = {"measurement": ExperimentRows, "preference": ComparisonRows}
+ROW_KINDS: dict[str, type[RowKind]] = {"samples": ExperimentRows, "comparisons": ComparisonRows, "ranks": RankRows}
 
 
 def read_results(
@@ -38,11 +38,9 @@ def read_results(
 ) -> Reading:
     """Raises FileError only when the file holds no table at all. Lesser trouble is in the reading."""
     options = options or Options()
-    layout = Layout(definition)
-    source, kind = open_source(data, layout), ROW_KINDS[definition.feedback]
-    if not definition.outcomes and _is_by_rank(source, by_rank := Layout(definition, by_rank=True), options):
-        layout, kind = by_rank, RankRows
-    return read_rows(source, layout, kind, options, settings_of)
+    source = open_source(data, Layout(definition))
+    layout = Layout(definition, _form_of(source, definition, options) if definition.compared else None)
+    return read_rows(source, layout, ROW_KINDS[layout.form], options, settings_of)
 
 
 def open_source(data: bytes, layout: Layout) -> Source:
@@ -73,10 +71,13 @@ def read_rows(
                 reading.obstacles += problems
                 break
             reading.faults += [Fault(row.number, "", f"Row {row.number}: {problems[0]}") for row in section.table.rows]
+    has_both = layout.form == "comparisons" and layout.typed and not reading.obstacles
+    if has_both:
+        _read_readings(reading, options)
     meet_sums(reading)
-    kind.finish(reading)
+    (ExperimentRows if has_both else kind).finish(reading)
     if reading.obstacles:
-        reading.rankings = None
+        reading.joined = None
         reading.results, reading.skipped, reading.faults = [], {}, []
     elif len(reading.header_rows) == reading.filled_rows:
         reading.warnings.append(f"There are no rows below the names in row {table.header_row}.")
@@ -86,14 +87,35 @@ def read_rows(
     return reading
 
 
-def _is_by_rank(source: Source, layout: Layout, options: Options) -> bool:
-    """Whether a column is chosen or named as the rank, and the settings do not come in sides."""
-    rank = layout.answers[0].name
-    if options.mapping and rank in options.mapping:
-        return True
+def _form_of(source: Source, definition: Definition, options: Options) -> Form:
+    """For a study that compares: by the columns that are chosen, or else by their names."""
+    rank, typed = Layout(definition, "ranks").answers[0].name, [each.name for each in Layout(definition).typed]
+    if chosen := [name for name in (rank, *typed) if name in (options.mapping or {})]:
+        return "ranks" if rank in chosen else "samples"
     sheet = source.sheet_named(options.sheet) if options.sheet else source.first_sheet_with_data()
-    headers = ([fold(text_of(cell)) for cell in row.cells] for row in source.rows(sheet, HEAD_ROWS))
-    return any(rank in names and not comparison_columns(names, names.index(rank)) for names in headers)
+    for row in source.rows(sheet, HEAD_ROWS):
+        names = [fold(text_of(cell)) for cell in row.cells]
+        if rank in names and not comparison_columns(names, names.index(rank)):
+            return "ranks"
+        if any(fold(name) in text for name in typed for text in names) and not comparison_columns(names):
+            return "samples"
+    return "comparisons"
+
+
+def _read_readings(reading: Reading, options: Options) -> None:
+    """Among comparisons, a row with only the first side and no verdict holds that candidate's readings."""
+    layout, (table, sides) = Layout(reading.layout.definition, "samples"), reading.sections[0]
+    first = {f.variable.name: [at + 1 for at in sides.all_of(f)] for f in reading.layout.sides[0] if f.variable}
+    columns = ExperimentRows.find_columns(layout, table, {name: at for name, at in first.items() if at})
+    rows = [row for row in table.rows if reading.skipped.get(row.number) == NO_RESULT]
+    if rows and any(map(columns.all_of, layout.answers)):
+        for row in rows:
+            del reading.skipped[row.number]
+        # Its warnings would call the other side's columns unread.
+        beside = replace(reading, layout=layout, warnings=[])
+        reading.obstacles += _read_section(ExperimentRows, beside, Section(table.with_rows(rows), columns), options)
+        reading.warnings += [text for text in beside.warnings if not text.startswith("Not imported, though")]
+        reading.results.sort(key=lambda result: result.row)
 
 
 def _is_only_recipes(reading: Reading) -> bool:
@@ -107,7 +129,7 @@ def _sections(table: Table, layout: Layout, kind: type[RowKind], options: Option
     answers = [columns.found[wanted.name] for wanted in layout.answers if wanted.name in columns.found]
 
     def is_header(names: list[str]) -> bool | None:
-        if any(kind.is_answer(names[at]) for at in answers if at < len(names)) and names != table.header:
+        if any(kind.is_answer(layout, names[at]) for at in answers if at < len(names)) and names != table.header:
             return False
         found = kind.find_columns(layout, Table(None, 0, names, [])) if any(map(could_be_name, names)) else Columns()
         return sum(map(found.mentions, layout.required)) >= max(2, len(layout.required) - 1) or None

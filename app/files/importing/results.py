@@ -1,9 +1,10 @@
 """What reading a file as a study's results takes and gives."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 from facetwise.app.files.errors import FileError, counted, quoted
 from facetwise.app.files.importing.columns.matching import ColumnChoices, Columns
@@ -11,7 +12,8 @@ from facetwise.app.files.importing.doubts import Doubts
 from facetwise.app.files.layout import Field, Layout
 from facetwise.app.files.parsing.cells.contents import DecimalMark
 from facetwise.app.files.parsing.tables.source import Source, Table
-from facetwise.engine.history import Choice, Value, Values
+from facetwise.engine.feedback import Body
+from facetwise.engine.history import Value, Values
 
 NO_RESULT = "no result yet"
 FROM_CODE = "Known from the code"
@@ -40,34 +42,26 @@ class Options:
 
 
 class Result(NamedTuple):
-    """One experiment or comparison. A row with replicates gives several. `value` is the objective's reading."""
+    """One answer, or with an empty `body` only a note. A row with replicates or tasters gives several."""
 
     row: int
     candidates: tuple[Values, ...]
-    value: float | None = None
-    failed: bool = False
-    choice: Choice | None = None
+    # The answer as the API takes it, except that a ranking names candidates by their position, from 0.
+    body: Body = MappingProxyType({})
     note: str = ""
     who: str = ""
     code: str = ""
     run_code: str = ""
-    # The readings that the row has, by the outcome's name.
-    outcomes: Mapping[str, float] | None = None
-    # Both name candidates by their position, from 0.
-    ranking: Sequence[Sequence[int]] | None = None
-    unusable: Sequence[int] | None = None
-    hint: Mapping[str, str] | None = None
     # Settings that have no column, and are those of the experiment with this code.
     from_code: tuple[str, ...] = ()
-    # For a row that holds one ranked sample, and for the ranking that several such rows make.
-    place: float | None = None
-    round: str = ""
+    # What the file calls the sample or the round, and a number that the scores and readings of one sample share.
+    sample_name: str = ""
+    sample: int | None = None
     further_rows: tuple[int, ...] = ()
 
     @property
-    def is_note(self) -> bool:
-        """Whether the row has only a note about its experiment."""
-        return not (self.failed or self.choice or self.outcomes or self.ranking or self.unusable)
+    def outcomes(self) -> Mapping[str, Any]:
+        return dict(self.body.get("outcomes", {}))
 
 
 class Fault(NamedTuple):
@@ -111,8 +105,8 @@ class Reading:
     implied: list[str] = field(default_factory=list)
     # The value of each context variable that has no column.
     context: dict[str, Value] = field(default_factory=dict)
-    # Set where each of the results is one ranked sample.
-    rankings: list[Result] | None = None
+    # Set where the answers are not the results as they stand in the rows.
+    joined: list[Result] | None = None
     # What each cell held that the person has corrected.
     corrected: dict[str, str] = field(default_factory=dict)
     # The settings of the study's experiment that has a code.
@@ -121,7 +115,13 @@ class Reading:
     @property
     def answers(self) -> list[Result]:
         """What is to be stored."""
-        return self.results if self.rankings is None else self.rankings
+        return self.results if self.joined is None else self.joined
+
+    @property
+    def scores(self) -> list[Result]:
+        """The answers that are somebody's scores."""
+        scored = {each.name for each in self.layout.typed if each.is_judged}
+        return [answer for answer in self.answers if not scored.isdisjoint(answer.outcomes)]
 
     @property
     def to_correct(self) -> dict[str, str]:

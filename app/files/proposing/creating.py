@@ -48,7 +48,7 @@ def mapping_after_edits(
         if len(gone := [old for old in before.keys() - after.keys() if before[old] == after[new]]) == 1:
             sides = ("", *(f"{letter}: " for letter in LETTERS))
             renamed |= {side + new: renamed.pop(side + gone[0]) for side in sides if side + gone[0] in renamed}
-    layout = Layout(definition, by_rank="rank" in mapping and not definition.outcomes)
+    layout = Layout(definition, "ranks" if "rank" in mapping else None)
     return {field.name: renamed[field.name] for field in (*layout.required, *layout.optional) if field.name in renamed}
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from facetwise.app.files.layout import AS_JSON, EXPORT_SHEETS, is_export
+from facetwise.app.files.layout import AS_JSON, EXPORT_SHEETS, Layout, is_export
 from facetwise.app.files.parsing.cells.grid import text_of
 from facetwise.app.files.parsing.definitions import read_definition
 from facetwise.app.files.parsing.tables.source import Source, Table
@@ -23,8 +23,10 @@ def exported_definition(source: Source) -> dict[str, Any] | None:
 
 def roles_in(exported: dict[str, Any], table: Table) -> dict[int, GivenRole]:
     definition = Definition.parse(exported)
-    roles: dict[str, GivenRole] = {each.name: "unused" if each.formula else "result" for each in definition.outcomes}
+    kinds: dict[str, GivenRole] = {"measured": "result", "scored": "score", "pass_fail": "pass_fail"}
+    roles = {each.name: "unused" if each.formula else kinds.get(each.kind, "unused") for each in definition.outcomes}
+    roles |= {Layout(definition).answers[0].name: "choice"} if definition.compared else {}
     for each in definition.variables:
         kind: GivenRole = "labels" if isinstance(each, Categorical) else "number"
-        roles[each.name if definition.outcomes else f"A: {each.name}"] = kind if each.context is None else "context"
+        roles[f"A: {each.name}" if definition.compared else each.name] = kind if each.context is None else "context"
     return {number: roles[name] for number, name in enumerate(table.header, 1) if name in roles}

@@ -11,7 +11,8 @@ from facetwise.app.files.parsing.tables.column_names import copied_columns, repl
 from facetwise.app.files.proposing.conditions import find_condition
 from facetwise.app.files.proposing.origins import OPTUNA, Origin
 from facetwise.app.files.proposing.profiles import Profile
-from facetwise.app.files.proposing.roles import GivenRole, ProposedColumn, Role, having
+from facetwise.app.files.proposing.roles import KINDS, GivenRole, ProposedColumn, Role, having
+from facetwise.app.files.proposing.scores import guess_unmeasured
 from facetwise.app.files.proposing.vocabulary import is_mean_of, outcome_rank, suggests
 from facetwise.engine.definition.outcomes import MAX_OUTCOMES
 from facetwise.engine.limits import MAX_LABELS
@@ -46,6 +47,8 @@ def _by_itself(profile: Profile, origin: Origin) -> tuple[Role, str, bool]:
         role: Role = "result" if OPTUNA.signs([profile]) else setting
         is_marked = role == "result" or other_tools.is_parameter(profile.header)
         return (role, "Optuna marks it so", True) if is_marked else ("unused", "it is bookkeeping", True)
+    if suggests(name, "judge") and not suggests(name, "who") and profile.numeric:
+        return "taster", "its name says so", True
     if suggests(name, "who"):
         return "who", "its name says so", True
     # In German and French, a "Note" full of numbers is a grade.
@@ -63,6 +66,11 @@ def _by_itself(profile: Profile, origin: Origin) -> tuple[Role, str, bool]:
         or not profile.header.strip()
     ):
         return "unused", "it is bookkeeping", True
+    for detail in ("sem", "sd") if profile.numeric and origin.outcomes != "first" else ():
+        if suggests(name, detail) and "Se" not in name:
+            return detail, "its name says so", True
+    if origin.name == "Facetwise" and suggests(name, "readings"):
+        return "readings", "its name says so", True
     if profile.could_be_result and outcome_rank(name) is not None and not suggests(name, "derived"):
         return "result", "its name says so", True
     if not profile.distinct or profile.is_dates:
@@ -84,15 +92,23 @@ def _by_itself(profile: Profile, origin: Origin) -> tuple[Role, str, bool]:
 
 def guess_outcomes(columns: list[ProposedColumn], origin: Origin, as_list: bool | None) -> None:
     """For a table of measurements. Outcomes that the person names are all the outcomes."""
-    if any(column.given for column in having(columns, "result")):
-        for column in having(columns, "result"):
+    # The count stands right beside the spread, or its mean.
+    beside = {column.number + step for column in having(columns, "sd", "sem") for step in (-2, -1, 1)}
+    for column in (column for column in columns if column.number in beside):
+        if suggests(column.profile.name, "count") and column.profile.numeric and not column.given:
+            column.role, column.reason = "count", "it stands beside a spread"
+            column.sure = column.profile.name.casefold() in ("n", "count")
+    if any(column.given for column in having(columns, *KINDS)):
+        for column in having(columns, *KINDS):
             column.doubt("unused", "it looks like an outcome, but others were chosen")
     elif origin is not OPTUNA:
+        if origin.name in ("", "Facetwise"):
+            guess_unmeasured(columns)
         free = [c for c in columns if not c.given and c.profile.could_be_result and _is_open(c)]
-        _by_place(free, columns, origin, as_list)
-    for column in having(columns, "result")[MAX_OUTCOMES:]:
+        _by_place(free, columns, origin, bool(as_list or having(columns, "score", "taster", "pass_fail")))
+    for column in having(columns, "result", "score", "pass_fail")[MAX_OUTCOMES:]:
         column.doubt("unused", f"a study has up to {MAX_OUTCOMES} outcomes")
-    outcomes = having(columns, "result")
+    outcomes = having(columns, *KINDS)
     if outcomes and origin.outcomes == "anywhere":
         settings = having(columns, "number", "labels")
         after = [column for column in settings if column.number > outcomes[0].number]
@@ -107,7 +123,7 @@ def _is_open(column: ProposedColumn) -> bool:
     return is_unfilled or column.role in ("number", "result")
 
 
-def _by_place(free: list[ProposedColumn], columns: list[ProposedColumn], origin: Origin, as_list: bool | None) -> None:
+def _by_place(free: list[ProposedColumn], columns: list[ProposedColumn], origin: Origin, needs_none: bool) -> None:
     if not free:
         return
     if origin.name and (unmeasured := _empty_until_done(free, columns)):
@@ -142,12 +158,13 @@ def _by_place(free: list[ProposedColumn], columns: list[ProposedColumn], origin:
             named and column.number < named[0].number and "cost" in name.casefold()
         ):
             column.doubt("result", "it is named like something to keep low")
-    if not having(free, "result") and not as_list:
+    if not having(free, "result") and not needs_none:
         _last_as_outcome(free, columns, origin)
     if origin.outcomes == "last" and (outcomes := having(free, "result")):
         for column in having(free[free.index(outcomes[0]) :], "number"):
             column.doubt("result", f"{origin.name} lists the outcomes last")
-    if not named or origin.name == "Facetwise":
+    is_told = any(column.sure or column.role == "taster" for column in having(columns, *KINDS))
+    if not (named or (is_told and not having(free, "result"))) or origin.name == "Facetwise":
         for column in having(free, "number"):
             column.doubt("number", "only its place says that it was set and not measured")
 
@@ -215,7 +232,7 @@ def check_settings(columns: list[ProposedColumn], origin: Origin) -> None:
             settings = settings or [column]
     for column in sorted(having(columns, "who"), key=lambda column: column.given)[:-1]:
         column.doubt("unused", "another column says who answered")
-    measured = sorted({row for each in having(columns, "result", "replicate") for row in each.profile.numbers}) or None
+    measured = sorted({row for each in having(columns, *KINDS, "replicate") for row in each.profile.numbers}) or None
     parents = [column.profile for column in columns if column.is_setting and not column.holds_numbers][:_MOST_PARENTS]
     for column in having(columns, "number", "labels"):
         profile = column.profile

@@ -1,11 +1,13 @@
 """From the columns' roles to a kind of study: what its definition states, and what the import reads."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from facetwise.app.files.errors import quoted
-from facetwise.app.files.layout import LETTERS
+from facetwise.app.files.layout import LETTERS, free_name
+from facetwise.app.files.parsing.cells.contents import PASSES
 from facetwise.app.files.parsing.cells.grid import Row, is_blank
 from facetwise.app.files.parsing.tables.column_names import (
     Comparison,
@@ -19,8 +21,19 @@ from facetwise.app.files.parsing.units import split_unit
 from facetwise.app.files.proposing.guessing import check_settings, first_guesses, guess_outcomes
 from facetwise.app.files.proposing.origins import OPTUNA, OWN_LOG, Origin, origin_of
 from facetwise.app.files.proposing.profiles import Profile
-from facetwise.app.files.proposing.roles import GivenGoal, GivenRole, Goal, ProposedColumn, Role, having
-from facetwise.app.files.proposing.vocabulary import outcome_rank, suggests
+from facetwise.app.files.proposing.roles import (
+    DETAIL_ROLES,
+    KINDS,
+    GivenGoal,
+    GivenRole,
+    Goal,
+    ProposedColumn,
+    Role,
+    having,
+)
+from facetwise.app.files.proposing.scores import Scale, guess_scores, panel_size, scale_of
+from facetwise.app.files.proposing.vocabulary import holds_name, outcome_rank, suggests
+from facetwise.engine.definition.outcomes import MAX_SCALE_LABELS
 
 Profiler = Callable[[Table], list[Profile]]
 
@@ -38,6 +51,8 @@ class Wishes:
     # The first outcome's goal, and any outcome's by its column.
     goal: Goal | None = None
     goals: Mapping[int, GivenGoal] = field(default_factory=dict)
+    # Each scored outcome's, by its column.
+    scales: Mapping[int, Scale] = field(default_factory=dict)
     # Whether the rows are the only candidates.
     as_list: bool | None = None
     # Whether parts that have the same sum in every row must keep it.
@@ -49,9 +64,12 @@ class Wishes:
 @dataclass
 class ProposedOutcome:
     name: str
-    # Its column and those of its replicates. There are none in a design that is still to be run.
+    # Its column and those of its replicates or tasters. There are none in a design that is still to be run.
     columns: list[ProposedColumn]
     goal: GivenGoal = "maximize"
+    # The keys that say how it is answered, unless it is measured.
+    kind: dict[str, Any] = field(default_factory=dict)
+    details: dict[Role, ProposedColumn] = field(default_factory=dict)
 
 
 @dataclass
@@ -73,10 +91,15 @@ class Plan:
 
     def is_offered(self, role: Role, column: ProposedColumn) -> bool:
         """Whether the role could suit the column, in a table like this one."""
+        words = column.profile.words
         needs = {
             "number": column.profile.numbers,
             "result": column.profile.numbers or column.profile.is_unfilled,
             "replicate": column.profile.could_be_result and self.outcomes,
+            **dict.fromkeys(("score", "taster"), column.profile.numeric or 1 < len(words) <= MAX_SCALE_LABELS),
+            "pass_fail": words and all(word.casefold() in PASSES for word in words),
+            **dict.fromkeys(("sem", "sd", "count"), column.profile.numeric and having(self.columns, "result")),
+            "readings": False,
             "rank": column.profile.numeric and not column.profile.decimals,
             "choice": self.comparison or (self.has_sides and len(column.profile.distinct) <= _MOST_CHOICES),
             "round": "round" in self.fields,
@@ -95,17 +118,15 @@ _ABOUT_A_ROW: dict[Role, str] = {"who": "answered by", "sample": "sample name", 
 
 def plan_study(table: Table, profile: Profiler, wishes: Wishes) -> Plan:
     given = set(wishes.roles.values())
-    if given.isdisjoint(("result", "outcome", "rank")):
+    if "choice" in given or given.isdisjoint((*KINDS, "outcome", "rank")):
         choice = next((number - 1 for number, role in wishes.roles.items() if role == "choice"), None)
         if comparison := comparison_columns(table.header, choice):
             return _comparisons(table, profile, comparison, wishes)
     profiles = profile(table)
     columns = first_guesses(profiles, origin := origin_of(profiles), wishes.roles)
-    if not having(columns, "result", "rank"):
-        for column in [c for c in columns if c.profile.numeric and not c.given and suggests(c.profile.name, "rank")][
-            :1
-        ]:
-            column.role, column.reason, column.sure = "rank", "its name says so", True
+    ranks = [c for c in columns if c.profile.numeric and not c.given and suggests(c.profile.name, "rank")]
+    if ranks and not having(columns, *KINDS, "rank"):
+        ranks[0].role, ranks[0].reason, ranks[0].sure = "rank", "its name says so", True
     plan = _rankings(columns) if having(columns, "rank") else _measurements(columns, origin, wishes)
     return replace(plan, has_sides=comparison_columns(table.header, 0) is not None)
 
@@ -113,9 +134,11 @@ def plan_study(table: Table, profile: Profiler, wishes: Wishes) -> Plan:
 def _measurements(columns: list[ProposedColumn], origin: Origin, wishes: Wishes) -> Plan:
     guess_outcomes(columns, origin, wishes.as_list)
     check_settings(columns, origin)
+    guess_scores(columns)
     plan = Plan("result", columns, {"feedback": "measurement"}, _ABOUT_A_ROW | {"status": "status"}, origin)
     plan.outcomes = _outcomes(columns, origin, wishes)
-    is_unrun = not any(column.profile.numbers for column in having(columns, "result", "replicate"))
+    plan.stated |= {"panel": size} if (size := panel_size(columns)) > 1 else {}
+    is_unrun = not any(each.kind or column.profile.numbers for each in plan.outcomes for column in each.columns)
     is_long = origin is OWN_LOG and len(columns[0].profile.rows) >= _ROWS_FOR_A_LIST
     plan.is_list = (is_unrun and is_long) if wishes.as_list is None else wishes.as_list
     if not plan.outcomes and (plan.is_list or origin.designed):
@@ -135,26 +158,32 @@ def _measurements(columns: list[ProposedColumn], origin: Origin, wishes: Wishes)
             plan.remarks.append(f"The file does not say whether higher or lower {quoted(outcome.name)} is better.")
         unit = next((column.profile.unit for column in outcome.columns if column.profile.unit), None)
         keys = {"name": outcome.name, "goal": None if outcome.goal == "none" else outcome.goal, "unit": unit}
-        stated.append({key: value for key, value in keys.items() if value})
+        stated.append({key: value for key, value in keys.items() if value} | outcome.kind)
     plan.stated |= {"outcomes": stated} if stated[1:] else {"objective": stated[0]} if stated else {}
     return plan
 
 
 def _outcomes(columns: list[ProposedColumn], origin: Origin, wishes: Wishes) -> list[ProposedOutcome]:
     """In the order given, or else with the likeliest objective first. A replicate repeats the outcome to its left."""
-    outcomes = [ProposedOutcome(column.profile.name, [column]) for column in having(columns, "result")]
+    outcomes = [ProposedOutcome(c.profile.name, [c]) for c in having(columns, "result", "score", "pass_fail")]
     for column in having(columns, "replicate") if outcomes else ():
-        before = [outcome for outcome in outcomes if outcome.columns[0].number < column.number]
-        (before or outcomes[:1])[-1].columns.append(column)
+        _to_the_left(column, outcomes).columns.append(column)
+    for column in having(columns, *DETAIL_ROLES):
+        _add_detail(column, outcomes, columns)
     for outcome in outcomes:
         headers = [column.profile.header for column in outcome.columns]
-        stems = [
-            *replicate_columns(headers),
-            *copied_columns(headers),
-            *(headers[:1] if headers[0] in headers[1:] else ()),
-        ]
-        if stems:
+        repeated = headers[:1] if headers[0] in headers[1:] else ()
+        if stems := [*replicate_columns(headers), *copied_columns(headers), *repeated]:
             outcome.name = split_unit(stems[0].strip())[0] or UNNAMED_RESULT
+    if tasters := having(columns, "taster"):
+        first, *others = (re.findall(r"[^\W_]+", column.profile.name) for column in tasters)
+        shared = " ".join(word for word in first if others and all(word in its for its in others))
+        name = shared if shared and not suggests(shared, "judge") else "score"
+        outcomes.append(ProposedOutcome(free_name(name, (c.profile.name for c in columns if c.is_setting)), tasters))
+    for outcome in outcomes:
+        kind, wished = KINDS[outcome.columns[0].role], wishes.scales.get(outcome.columns[0].number)
+        scale = scale_of([column.profile for column in outcome.columns], wished) if kind == "scored" else {}
+        outcome.kind = {} if kind == "measured" else {"kind": kind, **scale}
 
     def precedence(outcome: ProposedOutcome) -> float:
         if outcome.columns[0].given and not wishes.as_shown:
@@ -163,6 +192,20 @@ def _outcomes(columns: list[ProposedColumn], origin: Origin, wishes: Wishes) -> 
         return float("inf") if rank is None else rank
 
     return sorted(outcomes, key=precedence)
+
+
+def _to_the_left(column: ProposedColumn, outcomes: list[ProposedOutcome]) -> ProposedOutcome:
+    return [outcomes[0], *(each for each in outcomes if each.columns[0].number < column.number)][-1]
+
+
+def _add_detail(column: ProposedColumn, outcomes: list[ProposedOutcome], columns: list[ProposedColumn]) -> None:
+    """It belongs to the column whose name it has, or else to the outcome to its left."""
+    named = [c for c in columns if c.role not in DETAIL_ROLES and holds_name(column.profile.name, c.profile.name)]
+    owners = [each for each in outcomes if each.columns[0] in named or not named]
+    owner = _to_the_left(column, owners) if owners else ProposedOutcome("", [])
+    fits = [each.role for each in owner.columns] == ["result"] or (owner.columns and column.role == "readings")
+    if not fits or owner.details.setdefault(column.role, column) is not column:
+        column.role, column.reason = "unused", "it belongs to no column of single measurements"
 
 
 def _rankings(columns: list[ProposedColumn]) -> Plan:
@@ -184,7 +227,9 @@ def _comparisons(table: Table, profile: Profiler, comparison: Comparison, wishes
         elif column.profile.column in stacked:
             if column.role == "result":
                 column.doubt("unused", "it is named like an outcome, and the choice is this study's")
-        elif column.role in ("number", "labels", "context", "result"):
+        elif column.role in ("number", "labels", "context") or (
+            column.role in (*KINDS, *DETAIL_ROLES) and not column.given
+        ):
             column.given = False
             column.doubt("unused", "the other side has no such column")
     followers = {side[name]: first for side in comparison.sides[1:] for name, first in comparison.first.items()}

@@ -11,6 +11,7 @@ from itertools import takewhile
 from facetwise.app.files.errors import FileError
 from facetwise.app.files.parsing.cells.column_values import Habits, NumberColumn, units_in
 from facetwise.app.files.parsing.cells.contents import (
+    PASSES,
     DecimalMark,
     is_censored,
     is_date,
@@ -97,6 +98,15 @@ class Profile:
     def is_unfilled(self) -> bool:
         """Whether the values are all still to come: blank, "pending" and the like."""
         return all(map(_holds_no_value, self.distinct))
+
+    @cached_property
+    def words(self) -> list[str]:
+        """Its labels, without those that stand for no result. "None" may be the first point of a scale."""
+        return [label for label in self.distinct if label.casefold() == "none" or not is_nothing(label)]
+
+    @property
+    def is_pass_fail(self) -> bool:
+        return not self.numeric and {PASSES.get(word.casefold()) for word in self.words} in ({True}, {True, False})
 
     @property
     def could_be_result(self) -> bool:

@@ -11,7 +11,7 @@ from facetwise.app.files.errors import FileError, listed, quoted
 from facetwise.app.files.importing.doubts import gaps_key
 from facetwise.app.files.importing.reading import read_results
 from facetwise.app.files.importing.results import Options, Reading
-from facetwise.app.files.layout import free_name, is_export
+from facetwise.app.files.layout import DETAILS, free_name, is_export
 from facetwise.app.files.parsing.tables.source import Source, Table
 from facetwise.app.files.parsing.tables.tidying import corrected, tidy_table
 from facetwise.app.files.parsing.text import tidy
@@ -20,7 +20,7 @@ from facetwise.app.files.proposing.exports import exported_definition, roles_in
 from facetwise.app.files.proposing.mixtures import Mixture, find_mixtures
 from facetwise.app.files.proposing.plans import Plan, Wishes, plan_study
 from facetwise.app.files.proposing.profiles import Profile, profile_table
-from facetwise.app.files.proposing.roles import TITLES, GivenRole, ProposedColumn, having
+from facetwise.app.files.proposing.roles import DETAIL_ROLES, KINDS, TITLES, GivenRole, ProposedColumn, having
 from facetwise.app.files.proposing.variables import as_context, label_doubts, label_variable, number_variable
 from facetwise.engine.definition import Definition
 from facetwise.engine.errors import FacetwiseError
@@ -73,8 +73,13 @@ class Proposal:
         for role, name in plan.fields.items():
             if (numbers := [c.number for c in having(self.columns, role)]) or role != "choice":
                 found[free_name(name, taken)] = numbers if role in ("note", "sample") else numbers[:1]
-        unread = ("code", "run code") if plan.outcomes else ("judge",)
+        has_judges = not plan.outcomes or any(each.kind.get("kind") == "scored" for each in plan.outcomes)
+        unread = ["code", "run code"] * bool(plan.outcomes) + ["judge"] * has_judges
         found |= {free_name(name, taken): [] for name in unread}
+        for each in plan.outcomes:
+            for role in ("readings",) if each.kind else DETAIL_ROLES:
+                name = free_name(f"{each.name} {DETAILS[role][0]}", taken)
+                found[name] = [each.details[role].number] if role in each.details else []
         return {name: numbers if numbers[1:] else numbers[0] if numbers else None for name, numbers in found.items()}
 
     @property
@@ -130,7 +135,8 @@ def propose_study(
     for column in unchanged if wishes.as_shown else ():
         column.reason, column.sure = first[column.number].reason, first[column.number].sure
     proposal = Proposal(data, source, table, options, plan, remarks=list(source.warnings))
-    if exported and len(unchanged) == len(plan.columns) and not (renamed or wishes.goal or wishes.goals):
+    is_wished = renamed or wishes.goal or wishes.goals or wishes.scales
+    if exported and len(unchanged) == len(plan.columns) and not is_wished:
         proposal.definition, proposal.is_exported = exported, True
         for column in plan.columns:
             column.variable = next((v for v in exported["variables"] if v["name"] == column.profile.header), None)
@@ -145,7 +151,7 @@ def propose_study(
 
 def _checked(names: Mapping[int, str], wishes: Wishes, table: Table) -> dict[int, str]:
     """The names, by column from 0."""
-    for key, numbers in (("names", names), ("roles", wishes.roles), ("goals", wishes.goals)):
+    for key, numbers in (("names", names), ("roles", wishes.roles), ("goals", wishes.goals), ("scales", wishes.scales)):
         if missing := [number for number in numbers if not 1 <= number <= len(table.header)]:
             raise FileError(f"{key}: there is no column {missing[0]}. The file has {len(table.header)}.")
     if long := [name for name in names.values() if len(name) > MAX_NAME_LENGTH]:
@@ -159,7 +165,7 @@ def _define(proposal: Proposal, filename: str, keeps_sums: bool) -> None:
     # A list needs no constraint, and one would shut out the rows that miss the total by rounding.
     proposal.mixtures = [] if plan.is_list else find_mixtures(numbers, [column.profile for column in columns])
     mixtures = proposal.mixtures if keeps_sums else []
-    read = {*plan.fields, "unused", *(("result", "replicate") if plan.outcomes else ())}
+    read = {*plan.fields, "unused", *((*KINDS, *DETAIL_ROLES, "replicate") if plan.outcomes else ())}
     for column in columns:
         if column.is_setting:
             proposal.remarks += _define_variable(column, mixtures)

@@ -1,15 +1,15 @@
 """What a column can be to a study. To add a role, name it here and give it a part in plans.py."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from facetwise.app.files.proposing.profiles import Profile
 
 Role = Literal[
-    "number", "labels", "context", "result", "replicate", "choice", "rank",
-    "who", "sample", "note", "round", "status", "unused",
+    "number", "labels", "context", "result", "replicate", "score", "taster", "pass_fail", "choice", "rank",
+    "sem", "sd", "count", "readings", "who", "sample", "note", "round", "status", "unused",
 ]  # fmt: skip
-# A correction may also give these. The column's cells then say which kind of setting it is.
+# A correction may also give these. The column's cells then say which kind of setting or outcome it is.
 GivenRole = Role | Literal["setting", "outcome", "ignore"]
 Goal = Literal["maximize", "minimize"]
 # An outcome with no goal is only recorded and predicted.
@@ -19,10 +19,17 @@ TITLES: dict[Role, str] = {
     "number": "Setting: numbers",
     "labels": "Setting: labels",
     "context": "Setting: not chosen",
-    "result": "Outcome",
+    "result": "Outcome: measured",
     "replicate": "Outcome: a replicate",
+    "score": "Outcome: a score",
+    "taster": "Outcome: one taster’s scores",
+    "pass_fail": "Outcome: pass or fail",
     "choice": "Outcome: which side won",
     "rank": "Outcome: a rank, 1 is best",
+    "sem": "Standard error",
+    "sd": "Standard deviation",
+    "count": "Number of readings",
+    "readings": "Single readings",
     "who": "Who answered",
     "sample": "Sample’s name",
     "note": "Note",
@@ -30,6 +37,11 @@ TITLES: dict[Role, str] = {
     "status": "Done or failed",
     "unused": "Ignore",
 }
+
+# The kind of outcome that each of these roles makes of a column.
+KINDS: dict[Role, str] = {"result": "measured", "score": "scored", "taster": "scored", "pass_fail": "pass_fail"}
+# These say more about the readings in another column.
+DETAIL_ROLES: tuple[Role, ...] = ("sem", "sd", "count", "readings")
 
 
 @dataclass(eq=False)
@@ -60,10 +72,13 @@ class ProposedColumn:
         return self.role == "number" or (self.role == "context" and self.profile.numeric)
 
     def give(self, role: GivenRole) -> None:
-        setting: Role = "number" if self.profile.numeric else "labels"
-        self.role = (
-            setting if role == "setting" else "result" if role == "outcome" else "unused" if role == "ignore" else role
-        )
+        profile = self.profile
+        meant: dict[GivenRole, Role] = {
+            "setting": "number" if profile.numeric else "labels",
+            "outcome": "pass_fail" if profile.is_pass_fail else "result" if profile.could_be_result else "score",
+            "ignore": "unused",
+        }
+        self.role = meant.get(role) or cast(Role, role)
         self.reason, self.sure, self.given = "", True, True
 
     def doubt(self, role: Role, reason: str) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from facetwise.app.files.errors import FileError, name_rows
 from facetwise.app.files.importing.doubts import Doubt
-from facetwise.app.files.importing.results import Reading
+from facetwise.app.files.importing.results import Reading, Result
 from facetwise.app.files.proposing.proposal import Proposal
 from facetwise.engine.errors import InputError
 
@@ -25,6 +25,7 @@ class RowAccount:
     header: int = 0
     # More than the imported rows, where those have replicates.
     answers: int = 0
+    scores: list[Result] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     # Why the unreadable rows are so.
     faults: list[str] = field(default_factory=list)
@@ -52,7 +53,7 @@ def account_for_rows(proposal: Proposal, reading: Reading | None = None) -> RowA
     for row, reason in sorted(reading.skipped.items()):
         by_reason[reason].append(row)
     notes = [f"Skipped {name_rows(rows)}: {reason}." for reason, rows in by_reason.items()]
-    if failed := sorted({result.row for result in reading.results if result.failed}):
+    if failed := sorted({result.row for result in reading.results if result.body.get("failed")}):
         notes.append(f"Imported as failed: {name_rows(failed)}.")
     notes += [w for w in reading.warnings if w not in proposal.remarks and not w.startswith(_SAID_OTHERWISE)]
     return RowAccount(
@@ -62,6 +63,7 @@ def account_for_rows(proposal: Proposal, reading: Reading | None = None) -> RowA
         unreadable=len(reading.faults),
         header=len(reading.header_rows),
         answers=len(reading.answers),
+        scores=reading.scores,
         notes=notes,
         faults=[fault.message for fault in reading.faults[:_MOST_FAULTS]],
         doubts=[_with_the_column(doubt) for doubt in reading.doubts],

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from facetwise.app.files.layout import NOTE_NAMES, WHO_NAMES
+from facetwise.app.files.layout import DETAILS, JUDGE_NAMES, NOTE_NAMES, WHO_NAMES
 from facetwise.app.files.parsing.text import fold
 from facetwise.app.files.parsing.units import is_unit
 
@@ -46,6 +46,9 @@ _PATTERNS = {
     + "(?: .*)?",
     "mean": rf"(?:.* )?{_MEAN}(?: .*)?",
     "who": rf"(?:facetwise )*(?:{_WHO}|answered by)(?: {_NUMBER})?",
+    "judge": rf"(?:facetwise )*{_any_of(*JUDGE_NAMES)}(?: {_NUMBER}| ?\d+| [a-z])?",
+    "score": r"(?:.* )?(?:score|rating|liking|bewertung|grade|mark)",
+    **{detail: "(?:.* )?(?:{0})|(?:{0}) .*".format("|".join(words)) for detail, words in DETAILS.items()},
     "note": "(?:facetwise )*" + _any_of(*NOTE_NAMES),
     "status": "(?:facetwise )*(?:status|failed)",
     "rank": "rank|ranking|rang",
@@ -55,6 +58,28 @@ _PATTERNS = {
     rf"|{_any_of('index idx no nr datum fecha timestamp datetime priority suggested code номер 序号 编号 番号 日期')}"
     r"|unnamed \d+|(?:std|standard|serving) order|answered at utc|(?:data )?file ?(?:name)?|)",
 }
+
+# The points of usual scales, from the lowest up.
+_SCALES = (
+    "terrible, very bad, very poor, bad, poor, fair, ok, okay, average, good, very good, great, excellent",
+    "none, slight, moderate, strong, very strong",
+    "much too little, too little, just right, too much, much too much",
+    "dislike extremely, dislike very much, dislike moderately, dislike, dislike slightly, neither like nor dislike, "
+    "like slightly, like, like moderately, like very much, like extremely",
+)
+
+
+def graded(labels: list[str]) -> list[str] | None:
+    """The labels from the lowest up, if all are points of one usual scale."""
+    for points in (scale.split(", ") for scale in _SCALES):
+        if len(labels) > 1 and all(_key(label) in points for label in labels):
+            return [label for point in points for label in labels if _key(label) == point]
+    return None
+
+
+def holds_name(name: str, other: str) -> bool:
+    """Whether it is the other name with more words, as "yield_sd" is."""
+    return _key(name) != _key(other) and f" {_key(other)} " in f" {_key(name)} "
 
 
 def suggests(name: str, what: str) -> bool:

@@ -6,7 +6,7 @@ from importlib.metadata import version
 from typing import IO
 
 from facetwise.app import plots, studies
-from facetwise.app.files.exporting.answer_kinds import kind_of, suggested_instead
+from facetwise.app.files.exporting.columns import suggested_instead
 from facetwise.app.pages.judging.embedding import embed
 from facetwise.app.pages.rendering import ROOT, templates
 from facetwise.app.pages.results.summary import Summary
@@ -59,7 +59,7 @@ def write_report(seat: Seat, output: IO[bytes]) -> None:
         study=study,
         definition=definition,
         summary=summary,
-        kind_template=kind_of(definition).report_template,
+        kind_template="report/comparisons.html" if definition.compared else "report/measurements.html",
         entries=[entry for entry in studies.history(seat, limit=None).entries if not entry.skipped],
         figures=figures,
         unplotted=unplotted,

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -14,16 +14,17 @@ from facetwise.app.limits import MAX_NAME_LENGTH, MAX_NOTE_LENGTH
 from facetwise.app.storage.tables import CandidateRow, EntryRow, ImportRecord, MediaRow, QuestionRow
 from facetwise.app.studies.answering.log import statement_in
 from facetwise.app.studies.answering.statements import Statement, read_body
+from facetwise.app.studies.answering.tasters import bench_answers, has_readings, has_tasters
 from facetwise.app.studies.asking.questions import answers_to, set_aside_rows
+from facetwise.app.studies.records.candidates import stored_values
 from facetwise.app.studies.records.record import Record
 from facetwise.app.studies.records.snapshots import columns, fetch
 from facetwise.app.studies.records.text import clean_text
 from facetwise.app.studies.views import ImportRow
 from facetwise.engine.definition import Definition
 from facetwise.engine.definition.study import MAX_COMPARED
-from facetwise.engine.feedback import feedback_of
 from facetwise.engine.feedback.codec import decode
-from facetwise.engine.history import Candidate, Failed, Measured, Question, Ranked, Said, Value, Values
+from facetwise.engine.history import Candidate, Failed, Measured, Question, Ranked, Said, Skipped, Value, Values
 from facetwise.engine.space.validation import check_values
 
 
@@ -35,10 +36,11 @@ class Row:
     stated: Statement
     question: int | None
     who: str
-    # Set in a panel, where two judges who agree state two facts.
+    # Set for scores and in a panel, where two judges who agree state two facts.
     judge: str = ""
     # Whether the row has a note and no answer.
     is_note: bool = False
+    sample: int | None = None
 
     @property
     def used(self) -> Values:
@@ -50,8 +52,9 @@ class Row:
 
 
 def require_size(definition: Definition, size: int) -> None:
-    """A study that compares can learn from comparisons of any size."""
-    if size not in ((1,) if feedback_of(definition).size == 1 else range(2, MAX_COMPARED + 1)):
+    """A study that compares can learn from comparisons of any size, and from one candidate's other outcomes."""
+    least = 2 if definition.compared and len(definition.modelled) == 1 else 1
+    if not least <= size <= (MAX_COMPARED if definition.compared else 1):
         raise invalid("", f"is not a question of a {definition.feedback} study: it has {size} candidates")
 
 
@@ -64,7 +67,14 @@ def checked_row(definition: Definition, row: ImportRow, importer: str = "") -> R
     is_note = [key for key, part in row.body.items() if part] == ["note"] and row.body.get("value") is None
     stated = read_body(definition, question, {**row.body, "choice": "skip"} if is_note else row.body)
     who = clean_text(row.who, "who", MAX_NAME_LENGTH)
-    return Row(candidates, stated, row.question, who, (who or importer) if definition.panel else "", is_note)
+    judge = _judge_of(definition, stated.said, who or ("" if stated.said == Skipped() else importer))
+    return Row(candidates, stated, row.question, who, judge, is_note, row.sample)
+
+
+def _judge_of(definition: Definition, said: Said, name: str) -> str:
+    """Empty where it makes no difference who said it."""
+    is_personal = bool(definition.panel) if isinstance(said, Ranked) else has_tasters(definition)
+    return " ".join(name.casefold().split()) if is_personal and not has_readings(definition, said) else ""
 
 
 def _actual(said: Said) -> Values | None:
@@ -87,7 +97,7 @@ def _signature(candidates: Mapping[int, Values], said: Said) -> Hashable:
     keys = {id_: settings_key(_actual(said) or values) for id_, values in candidates.items()}
     fact: Hashable = type(said).__name__
     if isinstance(said, Measured):
-        fact = tuple((place, _rounded(each)) for place, each in enumerate(said.readings) if each is not None)
+        fact = tuple((place, _rounded(each.value)) for place, each in enumerate(said.given) if each)
     elif isinstance(said, Ranked):
         fact = tuple(frozenset(keys[id_] for id_ in ids) for ids in (*said.tiers, said.unusable))
     return frozenset(keys.values()), fact
@@ -95,7 +105,7 @@ def _signature(candidates: Mapping[int, Values], said: Said) -> Hashable:
 
 @dataclass(frozen=True)
 class Result:
-    """A stored result with several outcomes, of which a row may state any part."""
+    """A stored answer about one sample, of which a row may state any part."""
 
     entry: int
     question: int
@@ -106,12 +116,12 @@ class Result:
         said, stored = row.stated.said, self.stated.said
         if not (isinstance(said, Measured) and isinstance(stored, Measured)):
             return row.stated
-        known = dict(enumerate(stored.readings))
-        readings = tuple(
-            known[place] if each is not None and _rounded(known.get(place)) == _rounded(each) else each
-            for place, each in enumerate(said.readings)
-        )
-        return replace(row.stated, said=Measured(readings, stored.actual))
+        known = dict(enumerate(stored.given))
+        given = [
+            old if new and (old := known.get(place)) and _rounded(old.value) == _rounded(new.value) else new
+            for place, new in enumerate(said.given)
+        ]
+        return replace(row.stated, said=Measured.of(given, stored.actual))
 
 
 class Known:
@@ -127,22 +137,37 @@ class Known:
             col(EntryRow.id)
         )
         rows = fetch(record, log.where(col(EntryRow.study_id) == study_id))
-        superseded = {row[3] for row in rows}
+        superseded, in_parts = {row[3] for row in rows}, has_tasters(definition)
         self._feedback = record.feedback
         self.facts: Counter[Hashable] = Counter()
         self._results: dict[Hashable, list[Result]] = defaultdict(list)
+        # In a study with judges: each sample's settings by its question, and its answers by question and judge.
+        self.samples: dict[int, Hashable] = {}
+        self.parts: dict[tuple[int, str], Result] = {}
         for row, shown, data in zip(rows, json_column(rows, -2), json_column(rows, -1), strict=True):
             id_, question, kind, _, import_id, note, judge, *_ = row
             in_force = data is not None and id_ not in superseded
             if not (in_force or (kind == "answer" and import_id in imports)):
                 continue
             said = decode(data)
-            self.facts[
-                _signature({each: settings[each] for each in shown}, said), judge if definition.panel else ""
-            ] += 1
-            if in_force and isinstance(said, Measured) and len(definition.outcomes) > 1:
-                key = settings_key(said.actual or settings[shown[0]])
-                self._results[key].append(Result(id_, question, Statement(said, note)))
+            judge = _judge_of(definition, said, judge)
+            self.facts[_signature({each: settings[each] for each in shown}, said), judge] += 1
+            if not (in_force and len(shown) == 1 and (in_parts or len(definition.outcomes) > 1)):
+                continue
+            key, result = (
+                settings_key(_actual(said) or settings[shown[0]]),
+                Result(id_, question, Statement(said, note)),
+            )
+            if in_parts:
+                self.samples[question], self.parts[question, judge] = key, result
+            elif isinstance(said, Measured):
+                self._results[key].append(result)
+
+    def has_stated(self, row: Row) -> bool:
+        """Each fact is matched once, so that a further row is a replicate."""
+        if is_known := self.facts[row.signature] > 0:
+            self.facts[row.signature] -= 1
+        return is_known
 
     def _about(self, row: Row) -> list[Result]:
         results = self._results.get(settings_key(row.used), []) if self._results else []
@@ -170,41 +195,43 @@ class Known:
 class Sorted:
     """Each row's outcome. By the row's index, the experiment that it answers or the entry that it completes."""
 
-    outcomes: list[str] = field(default_factory=list)
+    outcomes: list[str]
     answering: dict[int, QuestionRow] = field(default_factory=dict)
     completing: dict[int, tuple[int, Statement]] = field(default_factory=dict)
+    # The imported question that gains this row as a further answer.
+    joining: dict[int, QuestionRow] = field(default_factory=dict)
     # The experiment that has no result yet, and gets this row's note.
     noting: dict[int, QuestionRow] = field(default_factory=dict)
 
 
-def _awaited(record: Record) -> tuple[dict[int, QuestionRow], dict[Hashable, int]]:
-    """The experiments whose results are awaited, and the id of each that was handed out by its settings."""
+def awaited_experiments(record: Record) -> dict[int, Hashable]:
+    """Those whose results are awaited, with the settings of each that was handed out."""
     rows = [*record.open_rows(), *set_aside_rows(record)] if not record.definition.compared else []
-    by_settings: dict[Hashable, int] = {}
-    for row in rows:
-        if row.handed_out:
-            candidate = record.find(CandidateRow, json.loads(row.shown)[0], "candidate")
-            by_settings.setdefault(settings_key(json.loads(candidate.settings)), row.id)
-    return {row.id: row for row in rows}, by_settings
+    return {
+        row.id: settings_key(stored_values(record, json.loads(row.shown)[0])) if row.handed_out else None
+        for row in rows
+    }
 
 
-def sort_out(record: Record, rows: Sequence[Row], known: Known) -> Sorted:
-    waiting, by_settings = _awaited(record)
+def sort_out(
+    record: Record, rows: Mapping[int, Row], known: Known, awaited: Mapping[int, Hashable], found: Sorted
+) -> None:
+    """`rows` are by their index, and each is a whole answer to a question."""
+    waiting, by_settings = set(awaited), {key: id_ for id_, key in reversed(list(awaited.items())) if key}
     settled: set[int] = set()
-    if any(row.question for row in rows):
+    if any(row.question for row in rows.values()):
         asked = (col(QuestionRow.study_id) == record.study.id, col(QuestionRow.status) == "answered")
         settled = {id_ for (id_,) in fetch(record, columns(QuestionRow, "id").where(*asked))}
-    found = Sorted()
-    for index, row in enumerate(rows):
+    for index, row in rows.items():
         question, outcome = row.question, "answered"
         if question is None and by_settings and not known.facts[row.signature]:
             question = by_settings.get(settings_key(row.candidates[0]))
         if row.is_note:
             outcome = "duplicate"
         elif question in waiting:
-            found.answering[index] = waiting.pop(question)
-        elif known.facts[row.signature]:
-            known.facts[row.signature] -= 1
+            waiting.remove(question)
+            found.answering[index] = record.find(QuestionRow, question, "question")
+        elif known.has_stated(row):
             # The file agrees about this experiment, so a further row for it is a replicate.
             settled.discard(question or 0)
             outcome = "duplicate"
@@ -216,14 +243,13 @@ def sort_out(record: Record, rows: Sequence[Row], known: Known) -> Sorted:
             outcome = "conflict" if question in settled else "added"
         if outcome == "duplicate" and row.question and row.stated.note and _takes_note(record, row, index, found):
             outcome = "noted"
-        found.outcomes.append(outcome)
-    return found
+        found.outcomes[index] = outcome
 
 
 def _takes_note(record: Record, row: Row, index: int, found: Sorted) -> bool:
     """A new note joins its experiment's result or, while that is awaited, is attached to the candidate."""
     question = record.find(QuestionRow, row.question or 0, "question")
-    if entries := answers_to(record, question.id):
+    if entries := bench_answers(record, answers_to(record, question.id)):
         stored = statement_in(entries[-1])
         if is_new := f"\n{row.stated.note}\n" not in f"\n{stored.note}\n":
             note = clean_text(f"{stored.note}\n{row.stated.note}", "note", MAX_NOTE_LENGTH)

@@ -1,7 +1,7 @@
 """Storing the rows of a file."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 from facetwise.app.errors import Conflict, TooLarge, within
@@ -10,9 +10,21 @@ from facetwise.app.service import Seat
 from facetwise.app.storage.database import insert_many
 from facetwise.app.storage.tables import EntryRow, ImportRecord, QuestionRow, now
 from facetwise.app.studies.answering.log import log_addition, log_answer
-from facetwise.app.studies.asking.questions import engine_question, withdraw_unseen
+from facetwise.app.studies.answering.tasters import has_tasters, taster_named
+from facetwise.app.studies.asking.questions import answers_by_question, engine_question, withdraw_unseen
+from facetwise.app.studies.asking.seats import seats_of
 from facetwise.app.studies.attachments.media import store_media
-from facetwise.app.studies.importing.matching import Known, Row, checked_row, note_name, settings_key, sort_out
+from facetwise.app.studies.importing.matching import (
+    Known,
+    Row,
+    Sorted,
+    awaited_experiments,
+    checked_row,
+    note_name,
+    settings_key,
+    sort_out,
+)
+from facetwise.app.studies.importing.samples import sort_parts
 from facetwise.app.studies.records.amendments import stored_said
 from facetwise.app.studies.records.candidates import store_candidates
 from facetwise.app.studies.records.record import Record, editing, reading
@@ -45,8 +57,8 @@ def store_import(seat: Seat, name: str, rows: Sequence[ImportRow], dry_run: bool
     with reading(seat) if dry_run else editing(seat) as record:
         if record.stored != stored:
             raise Conflict("The study was changed while the file was being read. Import it again.")
-        found = sort_out(record, checked, known if record.study.evidence == evidence else Known(record))
-        added = [row for row, outcome in zip(checked, found.outcomes, strict=True) if outcome == "added"]
+        found = _sorted(record, checked, known if record.study.evidence == evidence else Known(record))
+        added = [(row, found.joining.get(at)) for at, row in enumerate(checked) if found.outcomes[at] == "added"]
         answered = found.outcomes.count("answered")
         if dry_run or not (added or answered or "noted" in found.outcomes):
             return ImportResult(None, found.outcomes)
@@ -74,13 +86,36 @@ def store_import(seat: Seat, name: str, rows: Sequence[ImportRow], dry_run: bool
         return ImportResult(unit.id, found.outcomes)
 
 
+def _sorted(record: Record, rows: Sequence[Row], known: Known) -> Sorted:
+    found, awaited, in_parts = Sorted([""] * len(rows)), awaited_experiments(record), has_tasters(record.definition)
+    parts = {at: row for at, row in enumerate(rows) if in_parts and len(row.candidates) == 1 and not row.is_note}
+    sort_out(record, {at: row for at, row in enumerate(rows) if at not in parts}, known, awaited, found)
+    if parts:
+        sort_parts(record, parts, known, awaited, found)
+    return found
+
+
+def tasters_awaited(seat: Seat) -> dict[int, list[str]]:
+    """For each open sample, the seated tasters who have yet to score it."""
+    with reading(seat) as record:
+        ids = (
+            [row.id for row in record.open_rows()] if record.definition.seats and not record.definition.compared else []
+        )
+        seats, answers = seats_of(record), answers_by_question(record, ids)
+        return {id_: [each.name for each in seats.missing([entry.owner for entry in answers[id_]])] for id_ in ids}
+
+
 def _answer(record: Record, question: QuestionRow, row: Row, import_id: int) -> None:
     (candidate,), said = engine_question(record, question).candidates, row.stated.said
     if isinstance(said, Measured | Failed):
         said = replace(said, actual=None if settings_key(row.used) == settings_key(candidate.values) else row.used)
-    entry = log_answer(record, question, replace(row.stated, said=said), [candidate.id])
+    taster = taster_named(record, row.who) if row.judge and row.who and row.who != record.seat.person.name else None
+    entry = log_answer(record, question, replace(row.stated, said=said), [candidate.id], taster)
     entry.import_id = import_id
-    entry.who = entry.judge = row.who or entry.who
+    if taster:
+        entry.added_in = import_id
+    else:
+        entry.who = entry.judge = row.who or entry.who
 
 
 def _by_id(said: Said, ids: Sequence[int]) -> Said:
@@ -91,24 +126,26 @@ def _by_id(said: Said, ids: Sequence[int]) -> Said:
     return Ranked(tuple(tiers), unusable, said.hint)
 
 
-def _add(record: Record, rows: Sequence[Row], import_id: int) -> None:
+def _add(record: Record, rows: Sequence[tuple[Row, QuestionRow | None]], import_id: int) -> None:
+    """Each row may come with the imported question that it joins."""
     study, person, has_panel = record.study, record.seat.person, bool(record.definition.panel)
-    stored = iter(store_candidates(record, [values for row in rows for values in row.candidates]))
+    stored = iter(store_candidates(record, [values for row, _ in rows for values in row.candidates]))
     asked = {"study_id": study.id, "origin": "import", "status": "answered", "handed_out": True}
     logged = {"study_id": study.id, "kind": "answer", "owner": person.id, "at": now()}
     logged |= {"imported": True, "import_id": import_id}
     questions, log, last_question = [], [], study.last_question
-    # The rows of a panel's round share one question, which a judge's second row for the same samples ends.
-    rounds: dict[frozenset[int], tuple[int, set[str]]] = {}
-    for entry, row in enumerate(rows, study.last_entry + 1):
+    # The rows of one sample share a question. So do those of a panel's round, until a judge comes again.
+    rounds: dict[Hashable, tuple[int, set[str]]] = {}
+    for entry, (row, joined) in enumerate(rows, study.last_entry + 1):
         ids, who = [next(stored) for _ in row.candidates], row.who or person.name
-        shown = json.dumps(ids)
-        question, judges = rounds.get(frozenset(ids), (0, {who}))
-        if who in judges:
+        shown, key = joined.shown if joined else json.dumps(ids), (frozenset(ids), row.sample)
+        question, judges = (joined.id, set()) if joined else rounds.get(key, (0, set()))
+        if not question or (row.sample is None and who in judges):
             question, judges = (last_question := last_question + 1), set()
             questions.append({**asked, "id": question, "candidates": shown, "shown": shown})
-        if has_panel:
-            rounds[frozenset(ids)] = (question, judges | {who})
+        if row.sample is not None or (has_panel and len(ids) > 1):
+            judges.add(who)
+            rounds[key] = question, judges
         stated = {"said": stored_said(_by_id(row.stated.said, ids)), "note": row.stated.note, "shown": shown}
         log.append({**logged, **stated, "id": entry, "first": entry, "question": question, "who": who, "judge": who})
     study.last_question = last_question

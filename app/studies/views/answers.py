@@ -128,6 +128,8 @@ class ImportRow:
     body: Body
     question: int | None = None
     who: str = ""
+    # The same for the readings and the scores of one sample.
+    sample: int | None = None
 
 
 @dataclass(frozen=True)

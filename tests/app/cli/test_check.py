@@ -85,3 +85,21 @@ def test_outcomes_and_conditions_are_put_into_words():
 
 def test_rankings_and_panels_are_put_into_words():
     assert "5 rankings of 4, each by a panel of 6" in check(compare=4, panel=6).output
+
+
+def test_says_how_each_kind_of_outcome_is_answered():
+    sweetness = {
+        "name": "sweetness",
+        "kind": "scored",
+        "labels": ["flat", "right", "cloying"],
+        "goal": "target",
+        "target": 2,
+    }
+    outcomes = [sweetness, {"name": "clear", "kind": "pass_fail", "at_least": 0.8}]
+    said = check(feedback=None, outcomes=outcomes, panel=6).stdout
+    assert "5 samples, each scored by a panel of 6, to bring sweetness to 2 (right)" in said
+    assert "scored by each judge: flat, right, cloying; aim at 2 (right)" in said
+    assert "pass or fail; the chance of passing must be at least 0.8" in said
+    said = check(outcomes=[{"name": "taste", "kind": "compared"}, *outcomes]).stdout
+    assert "5 comparisons to maximize taste and bring" in said
+    assert "compared by the judges" in said

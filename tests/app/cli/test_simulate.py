@@ -158,3 +158,23 @@ def test_a_list_of_candidates_needs_no_steps(simulate):
     listed = [{"base": "A", "heat": 0.1}, {"base": "B", "heat": 0.2}]
     said = simulate(variables=[BASE, HEAT | {"step": None}], candidates=listed).stdout
     assert "Its true yield is 55 %. The best possible is 55 %." in said
+
+
+LIKING = {"name": "liking", "kind": "scored", "low": 1, "high": 9, "goal": "maximize"}
+OTHERS = [
+    {"name": "crust", "kind": "scored", "labels": ["soft", "crisp", "burnt"]},
+    {"name": "sets", "kind": "pass_fail", "at_least": 0.5},
+    {"name": "pH", "at_most": 4.5},
+]
+TASTED = "base,heat,liking,crust,sets,pH\nA,0.1,2,soft,1,4\nA,0.2,3,soft,0.9,4\nA,0.3,7,crisp,1,4\n"
+TASTED += "B,0.1,1.5,soft,1,4\nB,0.2,8,crisp,0,4\nB,0.3,9,burnt,1,5\n"
+
+
+@pytest.mark.parametrize("first", [LIKING, {"name": "liking", "kind": "compared"}], ids=["scored", "compared"])
+def test_simulated_tasters_find_the_best_liked_row_that_sets_and_meets_its_limit(simulate, first):
+    result = simulate(
+        "--panel", "4", "--budget", "8", table=TASTED, feedback=None, objective=None, outcomes=[first, *OTHERS]
+    )
+    assert result.exit_code == 0, result.output
+    assert "4 simulated tasters scored each sample, each with a level of their own" in result.stdout
+    assert "Its true liking is 7. The best possible is 7." in result.stdout

@@ -109,8 +109,13 @@ def read(data, definition=BREW, **options):
     return reading
 
 
+def value_of(result):
+    """Its first outcome's reading."""
+    return next(iter(result.outcomes.values()), None)
+
+
 def stored(reading):
-    return [[*result.candidates[0].values(), result.value] for result in reading.results]
+    return [[*result.candidates[0].values(), value_of(result)] for result in reading.results]
 
 
 def upload(client, study, data, route="import", name="results.csv", **fields):

@@ -32,6 +32,8 @@ class Columns:
     doubts: dict[str, str] = field(default_factory=dict)
     # All the columns of a field that was measured several times. `found` has the first.
     replicates: dict[str, list[int]] = field(default_factory=dict)
+    # The taster whose scores a column holds.
+    tasters: dict[int, str] = field(default_factory=dict)
     # Fields that this file needs no column for, and why.
     needless: dict[str, str] = field(default_factory=dict)
     # Fields whose column was found under another name.
@@ -91,7 +93,7 @@ def match_columns(layout: Layout, header: list[str], choices: ColumnChoices | No
             raise FileError(f"mapping: this study has no {quoted(name)}. It has {listed(list(map(quoted, fields)))}.")
         chosen = [] if choice is None else [choice] if isinstance(choice, str | int) else choice
         if len(chosen) > 1 and not (fields[name].outcome or fields[name] in (layout.note, layout.sample)):
-            raise FileError(f"mapping: {quoted(name)} takes one column. Only a result can have replicates.")
+            raise FileError(f"mapping: {quoted(name)} takes one column. Only a result can have replicates or tasters.")
         _choose(columns, name, list(dict.fromkeys(_column_of(each, header) for each in chosen)))
     for group in (layout.required, layout.optional):
         for names in _readings_of(header):

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import Protocol
+from typing import Any
 
 from facetwise.app.files.errors import FileError, listed, quoted
 from facetwise.app.files.importing.results import Reading, Section
+from facetwise.app.files.importing.rows.outcome_cells import COLUMNS, OutcomeColumn
 from facetwise.app.files.layout import Field
 from facetwise.app.files.parsing.cells.column_values import Habits, LabelColumn, NumberColumn
 from facetwise.app.files.parsing.cells.contents import number_in
@@ -18,20 +19,14 @@ from facetwise.engine.definition import Categorical
 # A bare number up to this, among percentages, may be a fraction that lost its format.
 _LARGEST_FRACTION = 1.5
 
+ColumnReader = LabelColumn | NumberColumn | OutcomeColumn
+
 
 class Unreadable(Exception):
     def __init__(self, wanted: Field, column: int, cause: str) -> None:
         self.wanted = wanted
         self.column = column
         self.cause = cause
-
-
-class ColumnReader(Protocol):
-    @property
-    def remarks(self) -> list[str]: ...
-
-    def read(self, cell: Cell) -> float | str:
-        """Raises FileError with the cause."""
 
 
 class CellReader:
@@ -42,8 +37,8 @@ class CellReader:
         self.table, self.columns = section
         self._habits = habits
         self._units_row = units_row
-        self._opened: dict[int, ColumnReader] = {}
-        self._readers: dict[int, Callable[[Cell], float | str]] = {}
+        self.opened: dict[int, Any] = {}
+        self._readers: dict[int, Callable[[Cell], Any]] = {}
         # By column: what a cell in doubt is read as, or why it cannot be read yet.
         self._settled: dict[int, dict[Cell, Cell | FileError]] = {}
 
@@ -56,7 +51,7 @@ class CellReader:
 
     def open(self, wanted: Field, column: int) -> None:
         self._settled[column] = {}
-        self._opened[column] = reader = self._reader(wanted, column)
+        self.opened[column] = reader = self._reader(wanted, column)
         self._readers[column] = lru_cache(maxsize=1024)(reader.read)
 
     def _reader(self, wanted: Field, column: int) -> ColumnReader:
@@ -68,9 +63,9 @@ class CellReader:
         reader = NumberColumn(cells, self._habits, unit, wanted.variable, stated)
         if not reader.holds_fractions() or unit:
             self._question_bare_numbers(column, cells, stated or unit)
-        return reader
+        return COLUMNS[wanted.outcome.kind](wanted.outcome, reader) if wanted.outcome else reader
 
-    def read(self, wanted: Field, column: int, cell: Cell) -> float | str:
+    def read(self, wanted: Field, column: int, cell: Cell) -> Any:
         try:
             if isinstance(meant := self._settled[column].get(cell, cell), FileError):
                 raise FileError(str(meant))
@@ -80,7 +75,7 @@ class CellReader:
 
     def remarks(self) -> list[str]:
         return [
-            f"{self.describe(column)} {remark}." for column, reader in self._opened.items() for remark in reader.remarks
+            f"{self.describe(column)} {remark}." for column, reader in self.opened.items() for remark in reader.remarks
         ]
 
     def describe(self, column: int) -> str:
@@ -91,7 +86,7 @@ class CellReader:
         in_name = split_unit(wanted.name)[1]
         expected = wanted.unit or (in_name if in_name and is_unit(in_name) else None)
         name, stated = self.table.header[column], {}
-        if fold(name) not in map(fold, (wanted.name, *wanted.other_names)):
+        if fold(name) not in map(fold, (wanted.name, *wanted.other_names)) and column not in self.columns.tasters:
             stated[self.table.header_row] = split_unit(name, expected)[1] or ""
         if self._units_row:
             stated[self._units_row.number] = text_of(self._units_row.cell(column)).strip(" ()[]-–—")

@@ -10,13 +10,13 @@ from facetwise.app.files.importing.results import NO_RESULT, Result
 from facetwise.app.files.importing.rows.cells import CellReader, Unreadable
 from facetwise.app.files.importing.rows.kind import RowKind
 from facetwise.app.files.layout import LETTERS, Field, Layout
-from facetwise.app.files.parsing.cells.contents import is_nothing, is_spreadsheet_error, number_in
+from facetwise.app.files.parsing.cells.contents import PASSES, is_nothing, is_spreadsheet_error, number_in
 from facetwise.app.files.parsing.cells.grid import Cell, Row, text_of
 from facetwise.app.files.parsing.tables.column_names import Comparison, comparison_columns, side_asked_about
 from facetwise.app.files.parsing.tables.source import Table
 from facetwise.app.files.parsing.text import fold
 from facetwise.app.files.rankings import read_hint, read_ranking, read_samples
-from facetwise.engine.feedback import Feedback
+from facetwise.engine.feedback import Body, Feedback
 from facetwise.engine.history import Choice, Values
 
 Read = TypeVar("Read")
@@ -43,13 +43,6 @@ def _word(cell: Cell) -> str:
 
 
 class ComparisonRows(RowKind):
-    row_noun = "comparison"
-    answer_noun = "comparison"
-    advice = (
-        "The choice is a, b or tie, and a ranking is written B > A = C. "
-        "Columns such as “winner sugar” and “loser sugar” need no choice."
-    )
-
     def __init__(self, layout: Layout, cells: CellReader) -> None:
         super().__init__(layout, cells)
         (self.verdict,) = layout.answers
@@ -59,8 +52,8 @@ class ComparisonRows(RowKind):
         # Beside a 0 there is no telling whether 1 means the first or the second.
         self.numbered: dict[str, Choice] = {"1": "a", "2": "b"} if numbers <= {1, 2} else {}
         if self.column is not None and (side := side_asked_about(cells.table.header[self.column])):
-            self.numbered = dict.fromkeys(("1", "1.0", "true", "yes", "y"), side)
-            self.numbered |= dict.fromkeys(("0", "0.0", "false", "no", "n"), "a" if side == "b" else "b")
+            other: Choice = "a" if side == "b" else "b"
+            self.numbered = {word: side if is_yes else other for word, is_yes in PASSES.items()}
 
     @staticmethod
     def find_columns(layout: Layout, table: Table, choices: ColumnChoices | None = None) -> Columns:
@@ -75,7 +68,7 @@ class ComparisonRows(RowKind):
         return columns
 
     @staticmethod
-    def is_answer(cell: Cell) -> bool:
+    def is_answer(layout: Layout, cell: Cell) -> bool:
         return _word(cell) in _CHOICES or ">" in text_of(cell)
 
     def reason_to_skip(self, row: Row) -> str | None:
@@ -88,36 +81,35 @@ class ComparisonRows(RowKind):
         return "the judge made no choice" if _CHOICES.get(_word(cell)) == "skip" else None
 
     def read(self, row: Row, candidates: tuple[Values, ...]) -> list[Result]:
-        result = self._verdict(row, Result(row.number, candidates))
+        body = self._verdict(row, len(candidates))
         if any(values in candidates[:place] for place, values in enumerate(candidates)):
             blamed = self.layout.settings[-1] if self.column is None else self.verdict
             raise Unreadable(
                 blamed, self.cells.columns.found.get(blamed.name, 0), "the row compares a candidate with itself"
             )
         hint = self._cell(row, self.layout.hint, lambda text: read_hint(text, self.hintable))
-        if hint and (result.choice == "both_failed" or not (result.choice or result.ranking)):
+        if hint and (body.get("choice") == "both_failed" or not (body.get("choice") or body.get("ranking"))):
             column = self.cells.columns.found[self.layout.hint.name]
             raise Unreadable(self.layout.hint, column, "a hint is about the favourite, and this row has none")
-        return [result._replace(hint=hint)]
+        return [Result(row.number, candidates, {key: part for key, part in {**body, "hint": hint}.items() if part})]
 
-    def _verdict(self, row: Row, blank: Result) -> Result:
-        size = len(blank.candidates)
+    def _verdict(self, row: Row, size: int) -> Body:
         if self.column is None:
-            return blank._replace(choice="a") if size == 2 else blank._replace(ranking=[[0]])
+            return {"choice": "a"} if size == 2 else {"ranking": [[0]]}
         places = {letter.lower(): place for place, letter in enumerate(LETTERS[:size])}
         codes = (self.cells.code(row, wanted) for wanted in self.layout.codes[:size])
         places |= {code: place for place, code in enumerate(codes) if code}
         unusable = self._cell(row, self.layout.unusable, lambda text: read_samples(text, places))
         if size == 2 and not unusable:
             if choice := self._choice(row, self.column):
-                return blank._replace(choice=choice)
+                return {"choice": choice}
             if not (set(word := self.cells.code(row, self.verdict)) & set(">=,;") or word in places):
                 cause = f"{quoted(text_of(row.cell(self.column)))} is not one of a, b, tie, a_failed and b_failed"
                 raise Unreadable(self.verdict, self.column, cause)
         ranking = self._cell(row, self.verdict, lambda text: read_ranking(text, places))
         if {place for tier in ranking or () for place in tier}.intersection(unusable or ()):
             raise Unreadable(self.verdict, self.column, "a sample is both ranked and unusable")
-        return blank._replace(ranking=ranking, unusable=unusable)
+        return {"ranking": ranking, "unusable": unusable}
 
     def _cell(self, row: Row, wanted: Field, read: Callable[[str], Read]) -> Read | None:
         if is_nothing(cell := self.cells.cell(row, wanted)):

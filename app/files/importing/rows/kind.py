@@ -1,6 +1,4 @@
-"""What a row means depends on the study's kind of feedback. Each kind has one class that says so."""
-
-from typing import ClassVar
+"""What a row means depends on the table's form. Each form has one class that says so."""
 
 from facetwise.app.files.importing.columns.matching import ColumnChoices, Columns, match_columns
 from facetwise.app.files.importing.results import Reading, Result
@@ -17,12 +15,6 @@ class RowKind:
     As it stands, it reads rows that have no answer: a list of candidates.
     """
 
-    # For the import's pages: what a row is, what the rows are, and what else the file may look like.
-    row_noun: ClassVar[str]
-    answer_noun: ClassVar[str]
-    advice: ClassVar[str]
-    has_run_sheet: ClassVar[bool] = False
-
     def __init__(self, layout: Layout, cells: CellReader) -> None:
         self.layout = layout
         self.cells = cells
@@ -32,7 +24,7 @@ class RowKind:
         return match_columns(layout, table.header, choices)
 
     @staticmethod
-    def is_answer(cell: Cell) -> bool:
+    def is_answer(layout: Layout, cell: Cell) -> bool:
         """Whether a word in the answer's column shows its row to be data, and not a row of units."""
         return False
 

@@ -45,6 +45,8 @@ class RowReader:
         self.cells = CellReader(reading, Section(self.table.with_rows(self.rows), self.columns), habits, units_row)
         self.candidates = SettingReader(layout, self.cells)
         self.reads_codes = layout.code.name in self.columns.found and not reading.is_export
+        is_numbered = reading.is_export and layout.number.name in self.table.header
+        self.numbers = self.table.header.index(layout.number.name) if is_numbered else None
         self._people: dict[str, str] = {}
         self.answers = kind(layout, self.cells)
 
@@ -88,8 +90,12 @@ class RowReader:
         rows = []
         for result in self.reading.results:
             values = [value for candidate in result.candidates[:2] for value in candidate.values()]
-            values += [(result.outcomes or {}).get(wanted.name) for wanted in self.layout.answers]
-            cells = {column: value for column, value in zip(columns, values, strict=False) if value is not None}
+            values += [(result.outcomes).get(wanted.name) for wanted in self.layout.answers]
+            cells = {
+                column: value
+                for column, value in zip(columns, values, strict=False)
+                if isinstance(value, str | int | float)
+            }
             rows.append(Row(result.row, [cells.get(column, "") for column in range(len(self.table.header))]))
         return rows
 
@@ -108,7 +114,10 @@ class RowReader:
         """Whether this is a row of units, types or dashes: none of its cells could be a value."""
         if row.number > self.table.header_row + _MOST_ROWS_OF_UNITS:
             return False
-        if any(self.kind.is_answer(row.cell(column)) for f in self.layout.answers for column in self.columns.all_of(f)):
+        answers = (row.cell(column) for wanted in self.layout.answers for column in self.columns.all_of(wanted))
+        if any(self.kind.is_answer(self.layout, cell) for cell in answers):
+            return False
+        if is_numeric(row.cell(self.columns.found.get(self.layout.code.name))):
             return False
         for wanted in self.layout.required:
             for cell in map(row.cell, self.columns.all_of(wanted)):
@@ -193,13 +202,17 @@ class RowReader:
         # An export's codes are those of the study that it came from.
         code = self.cells.code(row, layout.code) if self.reads_codes else ""
         notes = ["; ".join(filter(None, (*written, *self._spreads(row), result.note))) for result in results]
+        # Replicates share a code of ours, so only a lab's own names a sample.
+        own_code = code if code and not self.reading.settings_of(code) else ""
+        sample = " ".join(filter(None, (text_of(row.cell(self.numbers)), run_code, own_code, *(n for _, n in names))))
         if max(map(len, notes)) > MAX_NOTE_LENGTH:
             column = self.columns.found.get(layout.note.name, self.own_columns[0])
             raise Unreadable(layout.note, column, f"a note may have up to {MAX_NOTE_LENGTH:,} characters")
         return [
             result._replace(
                 note=text,
-                who=self._spelling(judge or who),
+                who=self._spelling(result.who or judge or who),
+                sample_name=result.sample_name or (fold(sample) if layout.form == "samples" else ""),
                 code=code,
                 run_code=run_code,
                 from_code=self.candidates.from_code,

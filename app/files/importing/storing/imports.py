@@ -83,6 +83,7 @@ def _store(
     if options.skip_unreadable:
         outcome.skipped |= {fault.row: "a cell cannot be read" for fault in reading.faults}
         outcome.warnings += [fault.message for fault in reading.faults[:_EXPLAINED_ROWS]]
+    _ask_whose_scores(seat, reading)
     rows = _import_rows(outcome, experiments)
     if rows:
         # Before storing, which would make the file's readings their own company.
@@ -102,6 +103,15 @@ def _store(
     return outcome
 
 
+def _ask_whose_scores(seat: Seat, reading: Reading) -> None:
+    """One taster's sheet need not name them."""
+    unnamed = {id(answer) for answer in reading.scores if not answer.who}
+    if unnamed and (tasters := [name for names in studies.tasters_awaited(seat).values() for name in names]):
+        names = {name: name for name in (seat.person.name, *tasters)}
+        who = reading.doubts.ask("taster", "The file names no taster. Whose scores are these?", names, seat.person.name)
+        reading.answers[:] = [each._replace(who=who or "") if id(each) in unnamed else each for each in reading.answers]
+
+
 def _sort_rows(outcome: Import, fates: Sequence[str]) -> None:
     """A row with replicates counts once: as imported, if any of them is."""
     by_row = defaultdict(list)
@@ -114,8 +124,10 @@ def _sort_rows(outcome: Import, fates: Sequence[str]) -> None:
         if "noted" in its and not stored:
             outcome.noted.add(row)
         elif not stored:
-            outcome.skipped[row] = _NOT_STORED[its[0]]
+            outcome.skipped[row] = _NOT_STORED["conflict" if "conflict" in its else its[0]]
         else:
+            if "conflict" in its:
+                outcome.warnings.append(f"Part of row {row} is left out: {_NOT_STORED['conflict']}.")
             (outcome.answered if "answered" in its else outcome.added).add(row)
 
 
@@ -123,17 +135,14 @@ def _import_rows(outcome: Import, experiments: Experiments) -> list[studies.Impo
     """One for each of the reading's results, from which it drops the skips that have nothing to dismiss."""
     reading, kept, rows = outcome.reading, [], []
     for result, (question, values) in zip(reading.answers, experiments.find(reading.answers), strict=True):
-        if result.choice == "skip" and question not in experiments.awaited:
+        if result.body.get("choice") == "skip" and question not in experiments.awaited:
             continue
-        if result.is_note and not experiments.has(question):
+        if not result.body and not experiments.has(question):
             outcome.skipped[result.row] = NO_RESULT
             continue
-        body = {
-            key: getattr(result, key) for key in ("failed", "choice", "note", "outcomes", "ranking", "unusable", "hint")
-        }
         kept.append(result)
-        who = result.who.strip()[:MAX_NAME_LENGTH]
-        rows.append(studies.ImportRow((values, *result.candidates[1:]), body, question, who))
+        who, body = result.who.strip()[:MAX_NAME_LENGTH], {**result.body, "note": result.note}
+        rows.append(studies.ImportRow((values, *result.candidates[1:]), body, question, who, result.sample))
     dropped = {result.row for result in reading.answers} - {result.row for result in kept}
     outcome.skipped |= dict.fromkeys(dropped - outcome.skipped.keys(), "it says skip, and is no open experiment")
     reading.answers[:] = kept
@@ -145,7 +154,7 @@ def _warn_of_strange_codes(outcome: Import, rows: Sequence[studies.ImportRow]) -
     answering = {result.row for result, row in pairs if row.question is not None}
     # A column of the lab's own codes is nothing to warn of.
     coded = {result.row for result, _ in pairs if result.run_code.strip() or (result.code and answering)}
-    if strange := sorted((coded - answering) & outcome.added):
+    if (strange := sorted((coded - answering) & outcome.added)) and not outcome.reading.layout.definition.compared:
         which = "run code" if any(result.run_code.strip() for result, _ in pairs) else "code"
         outcome.warnings.append(
             f"{name_rows(strange).capitalize()}: the {which} is not one of this study's open experiments, so the "

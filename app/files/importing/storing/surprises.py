@@ -15,7 +15,9 @@ def warn_of_surprises(reading: Reading, history: History, new: Sequence[Result])
     """Only the highest and the lowest can be far, so each side is followed until a reading is not."""
     definition = reading.layout.definition
     for place, outcome in enumerate(definition.outcomes):
-        read = [(r.outcomes[outcome.name], r.row) for r in new if r.outcomes and outcome.name in r.outcomes]
+        if outcome.kind != "measured":
+            continue
+        read = [(r.outcomes[outcome.name], r.row) for r in new if type(r.outcomes.get(outcome.name)) is float]
         read.sort()
         answers = [Answer(0, Measured((None,) * place + (value,))) for value, _ in read]
         for side in (range(len(read))[::-1], range(len(read))):
@@ -24,6 +26,6 @@ def warn_of_surprises(reading: Reading, history: History, new: Sequence[Result])
                 if not (found := surprises(definition, others, answers[at].said)):
                     break
                 columns = reading.columns_at(row := read[at][1])
-                letter = column_letter(columns.found[outcome.name])
-                where = f"Row {row}" if outcome.name in columns.replicates else f"Cell {letter}{row}"
+                column = None if outcome.name in columns.replicates else columns.found.get(outcome.name)
+                where = f"Row {row}" if column is None else f"Cell {column_letter(column)}{row}"
                 yield f"{where}: {found[0].message} Check it."

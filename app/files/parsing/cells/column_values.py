@@ -104,6 +104,14 @@ class NumberColumn:
             value = next((near for near in self._variable.values if math.isclose(near, value, rel_tol=1e-13)), value)
         return value
 
+    def spread(self, text: str, reading: Cell) -> float:
+        """A standard deviation or error, in its reading's unit unless it has its own. A share is of the reading."""
+        written, unit = _written(text), _written(reading).unit
+        if written.unit == "%" != (unit or self._stated or self._unit or "%"):
+            return abs(self.read(reading)) * written.value / 100
+        size = self.read(text if written.unit else f"{text} {unit}") - self.read(f"0 {written.unit or unit}")
+        return float(f"{size:.15g}") if self._examples else size
+
     def _settle(self, text: str, written: Written) -> float:
         assert written.as_thousands is not None
         mark, habits = written.decimal_mark, self._habits

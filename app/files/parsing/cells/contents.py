@@ -33,6 +33,10 @@ _TOO_LITTLE = re.compile(
     r"|(?:not|none|non) (?:detected|detectable|détecté|quantified)|undetect(?:ed|able)"
     r"|nicht nachweisbar|no detectado|未检出|不検出|痕量|следы"
 )
+PASSES = dict.fromkeys(("pass", "passed", "yes", "y", "true", "1", "1.0", "ok", "ja", "oui", "wahr", "vrai", "✓"), True)
+PASSES |= dict.fromkeys(
+    ("fail", "failed", "no", "n", "false", "0", "0.0", "nok", "nein", "non", "falsch", "faux", "✗"), False
+)
 _SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z/0]{2,8}[!?]|N/A|NV)")
 
 

@@ -19,6 +19,7 @@ from facetwise.app.pages.downloads import FORMATS
 from facetwise.engine import Definition
 from facetwise.engine.feedback import feedback_of
 from facetwise.engine.history import Question
+from tests.app.files.samples import value_of
 
 AWKWARD = [
     *("1", "01", "1.0", "None", "NA", "nan", "1,250", "-5", "1e5", "50%", "TRUE", "1-2", "Jan-5", "#N/A", "failed"),
@@ -109,14 +110,14 @@ def stored(seat):
 def test_tables_read_back_unchanged(history):
     stated, rows = history
     definition = Definition.parse(stated)
-    lines = list(answer_lines(definition, (entry_of(definition, row) for row in rows)))
+    lines = list(answer_lines(definition, [entry_of(definition, row) for row in rows]))
     as_csv, as_xlsx = io.BytesIO(), io.BytesIO()
     write_csv(as_csv, lines)
     write_workbook(as_xlsx, {"Answers": lines})
     for output in (as_csv, as_xlsx):
         reading = read_results(definition, output.getvalue())
         reading.require_readable()
-        found = [facts(r.candidates, r._asdict()) for r in reading.results]
+        found = [facts(r.candidates, {**r.body, "value": value_of(r), "note": r.note}) for r in reading.results]
         assert found == [facts(r.candidates, r.body) for r in rows]
 
 
@@ -129,7 +130,7 @@ def test_run_sheets_read_back_unchanged(history):
     write_csv(filled := io.BytesIO(), [header, *([*line[:-3], 7, "", line[-1]] for line in lines)])
     reading = read_results(definition, filled.getvalue())
     reading.require_readable()
-    assert [(r.candidates, r.value, r.run_code) for r in reading.results] == [
+    assert [(r.candidates, value_of(r), r.run_code) for r in reading.results] == [
         (row.candidates, 7, line[0]) for row, line in zip(rows, lines, strict=True)
     ]
 

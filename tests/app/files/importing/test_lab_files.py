@@ -11,7 +11,7 @@ from facetwise.app.files.errors import FileError
 from facetwise.app.files.importing.reading import read_results
 from facetwise.app.files.importing.results import Options
 from facetwise.engine import Definition
-from tests.app.files.samples import REACTION, opendocument, read, stored, text, unzipped, workbook, zipped
+from tests.app.files.samples import REACTION, opendocument, read, stored, text, unzipped, value_of, workbook, zipped
 
 RUNS = "run,temp,time,yield\n1,40,10,61\n2,60,20,71\n"
 TWO = [[40, 10, 61], [60, 20, 71]]
@@ -238,7 +238,7 @@ def test_each_table_is_read_by_its_own_header():
 )
 def test_a_spread_goes_into_the_note(cell):
     (result,) = read(f"temp;time;yield;note\n40;10;{cell};dry", REACTION).results
-    assert (result.value, result.note) == (45.2, f"dry; yield: {cell}")
+    assert (value_of(result), result.note) == (45.2, f"dry; yield: {cell}")
 
 
 @pytest.mark.parametrize(
@@ -256,17 +256,17 @@ def test_limits_and_traces_are_asked_about_once(choice, values):
     with pytest.raises(FileError, match=r'Cell C2 .*“<5”.*settle=\{"censored"'):
         read(data, REACTION)
     reading = read(data, REACTION, settle={"censored": choice})
-    assert ([result.value for result in reading.results], len(list(reading.doubts))) == (values, 1)
+    assert ([value_of(result) for result in reading.results], len(list(reading.doubts))) == (values, 1)
     assert all(result.note.startswith("yield: ") for result in reading.results)
 
 
 def test_a_failure_with_a_remark_is_a_failed_run_and_one_in_a_note_is_offered():
     data = "temp,time,yield,note\n40,10,FAILED - boiled over,\n50,15,n/a,failed - flask broke\n60,20,,to do"
     reading = read(data, REACTION)
-    assert [(result.failed, result.note) for result in reading.results] == [(True, "FAILED - boiled over")]
+    assert [("failed" in result.body, result.note) for result in reading.results] == [(True, "FAILED - boiled over")]
     assert reading.warnings == ["Not taken as failed runs, though the note says so: row 3."]
     reading = read(data, REACTION, settle={"failed notes": "failed"})
-    assert ([result.failed for result in reading.results], list(reading.skipped)) == ([True, True], [4])
+    assert (["failed" in result.body for result in reading.results], list(reading.skipped)) == ([True, True], [4])
 
 
 def test_an_extra_column_that_varies_is_named():
@@ -294,7 +294,13 @@ def test_results_above_the_header_are_accounted_for():
 )
 def test_replicate_columns_give_a_result_each(names):
     reading = read(f"temp,time,{names}\n40,10,61,63,,62\n60,20,70,failed,72,62", REACTION)
-    assert [(result.row, result.value) for result in reading.results] == [(2, 61), (2, 63), (3, 70), (3, None), (3, 72)]
+    assert [(result.row, value_of(result)) for result in reading.results] == [
+        (2, 61),
+        (2, 63),
+        (3, 70),
+        (3, None),
+        (3, 72),
+    ]
 
 
 def untidy(chance):

@@ -31,7 +31,7 @@ EXPORTS = {
 def test_another_tools_export_is_read_with_its_failed_and_unfinished_trials(tool):
     reading = read(EXPORTS[tool], REACTION)
     assert stored(reading) == [[40, 10, 61], [50, 30, None], [60, 20, 71]]
-    assert [result.failed for result in reading.results] == [False, True, False]
+    assert ["failed" in result.body for result in reading.results] == [False, True, False]
     assert all("was taken for “yield”" in warning for warning in reading.warnings)
 
 
@@ -58,7 +58,10 @@ COMPARED = {key: value for key, value in REACTION.items() if key != "objective"}
 )
 def test_comparisons_are_read_in_other_layouts(data, choice):
     (result,) = read(data, COMPARED).results
-    assert (result.candidates, result.choice) == (({"temp": 40, "time": 10}, {"temp": 60, "time": 20}), choice)
+    assert (result.candidates, result.body.get("choice")) == (
+        ({"temp": 40, "time": 10}, {"temp": 60, "time": 20}),
+        choice,
+    )
 
 
 def test_a_choice_of_0_or_1_is_not_guessed_at():
@@ -70,7 +73,8 @@ def test_a_program_sees_the_doubts_settles_them_and_gets_the_sum_of_the_rows(cli
     study = create(client, REACTION)
     data = "May\nrun,temp,time,a,b\n1,40,10,61,63\n2,60,20,71,<5\n3,50,10,,"
     mapping = '{"yield": ["a", "b"]}'
-    (doubt,) = upload(client, study, data, "import/preview", mapping=mapping).json()["doubts"]
+    doubt, repeats = upload(client, study, data, "import/preview", mapping=mapping).json()["doubts"]
+    assert (repeats["key"], repeats["chosen"]) == ("repeats", "runs")
     assert (doubt["key"], doubt["chosen"]) == ("censored", None)
     assert "Cell E4" in upload(client, study, data, mapping=mapping).json()["detail"]
     reply = upload(client, study, data, mapping=mapping, settle='{"censored": "zero"}').json()

@@ -76,7 +76,10 @@ def test_an_export_of_the_first_release_imports(client):
 
 def test_rankings_are_typed_with_letters_and_may_be_shorter():
     reading = read(HEADER + '21,22,23,24,c > A=b,D,More\u00a0Temp\n21,22,23,,"B, A, C",,\n21,22,,,b,,', RANKED)
-    assert [(len(r.candidates), r.ranking or r.choice, r.unusable, r.hint) for r in reading.results] == [
+    assert [
+        (len(r.candidates), r.body.get("ranking") or r.body.get("choice"), r.body.get("unusable"), r.body.get("hint"))
+        for r in reading.results
+    ] == [
         (4, [[2], [0, 1]], [3], {"temp": "more"}),
         (3, [[1], [0], [2]], None, None),
         (2, "b", None, None),

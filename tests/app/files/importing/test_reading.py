@@ -6,7 +6,7 @@ import pytest
 import xlsxwriter
 
 from facetwise.app.files.errors import FileError
-from tests.app.files.samples import BREW, CLEAN, HEADER, ROWS, read, stored, text, workbook
+from tests.app.files.samples import BREW, CLEAN, HEADER, ROWS, read, stored, text, value_of, workbook
 
 SEMICOLONS = text([HEADER, *ROWS], ";")
 UNITS = ["g", "[h]", "(µm)", "", "%"]
@@ -77,7 +77,7 @@ UNTIDY = {
 @pytest.mark.parametrize("form", UNTIDY)
 def test_an_untidy_file_reads_like_a_clean_one(form):
     reading = read(UNTIDY[form])
-    assert [[*row.candidates[0].values(), row.value] for row in reading.results] == ROWS
+    assert [[*row.candidates[0].values(), value_of(row)] for row in reading.results] == ROWS
     assert (reading.skipped, reading.warnings) == ({}, [])
 
 
@@ -176,7 +176,7 @@ def test_the_column_with_the_right_unit_wins_and_a_remark_in_brackets_is_reporte
 
 def test_percentages_follow_the_range_of_a_variable_without_a_unit():
     reading = read(workbook([["x", "y"], [0.25, 0.855]], {"A2": "0%", "B2": "0.0%"}), study(number(high=1)))
-    assert (reading.results[0].candidates[0], reading.results[0].value) == ({"x": 0.25}, 85.5)
+    assert (reading.results[0].candidates[0], value_of(reading.results[0])) == ({"x": 0.25}, 85.5)
     assert len(reading.warnings) == 2
 
 
@@ -188,7 +188,10 @@ def test_mixed_units_are_refused_where_the_study_names_none():
 def test_rows_without_a_result_are_skipped_and_failures_kept():
     rows = [[*ROWS[0][:4], result] for result in ("", "PENDING", "#DIV/0!", "failed", 0)]
     reading = read(text([HEADER, *rows, ["Average", "", "", "", 12], ["Checked by Ann"]]))
-    assert [(row.row, row.value, row.failed) for row in reading.results] == [(5, None, True), (6, 0, False)]
+    assert [(row.row, value_of(row), "failed" in row.body) for row in reading.results] == [
+        (5, None, True),
+        (6, 0, False),
+    ]
     assert list(reading.skipped) == [2, 3, 4, 7, 8]
 
 
@@ -228,7 +231,7 @@ def test_a_cell_merged_down_a_column_holds_for_each_of_its_rows():
 
 def test_averages_under_a_table_are_no_experiments_but_such_labels_are():
     reading = read("run,x,y\n1,10,1\n2,20,2\nMean,15,1.5\nSD:,7,0.7", study(number()))
-    assert ([row.value for row in reading.results], list(reading.skipped)) == ([1, 2], [4, 5])
+    assert ([value_of(row) for row in reading.results], list(reading.skipped)) == ([1, 2], [4, 5])
     assert cells("level,x,y\nmax,20,2\nmid,15,3\nmax,20,4", study(number())) == [[20, 2], [15, 3], [20, 4]]
     assert cells("k,y\nfirst,1\nmax,2", labels("first", "max")) == [["first", 1], ["max", 2]]
 

@@ -5,7 +5,7 @@ import io
 import openpyxl
 
 from facetwise.app import studies
-from tests.app.files.samples import BREW, CLEAN, HEADER, REACTION, export, read, records, text, upload
+from tests.app.files.samples import BREW, CLEAN, HEADER, REACTION, export, read, records, text, upload, value_of
 from tests.support.studies import answer, ask, create
 
 TEMP, TIME = REACTION["variables"]
@@ -191,4 +191,4 @@ def test_a_file_of_recipes_is_pointed_to_the_list_of_candidates(client):
 
 def test_a_number_in_brackets_after_a_reading_goes_to_the_note():
     (result,) = read("temp,time,yield\n30,10,45.2 (1.3)", REACTION).results
-    assert (result.value, result.note) == (45.2, "yield: 45.2 (1.3)")
+    assert (value_of(result), result.note) == (45.2, "yield: 45.2 (1.3)")

@@ -9,14 +9,17 @@ from facetwise.engine import Definition
 
 def stated(reading):
     reading.require_readable()
+    objective = reading.layout.definition.objective
     return [
-        [*(value for candidate in row.candidates for value in candidate.values()), _said(row)]
+        [*(value for candidate in row.candidates for value in candidate.values()), _said(row, objective)]
         for row in reading.results
     ]
 
 
-def _said(row):
-    return "failed" if row.failed else row.choice or row.value
+def _said(row, objective):
+    return (
+        "failed" if "failed" in row.body else row.body.get("choice") or row.outcomes.get(objective and objective.name)
+    )
 
 
 def propose(data, *, names=None, sheet=None, settle=None, corrections=None, **wishes):

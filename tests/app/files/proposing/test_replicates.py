@@ -36,8 +36,11 @@ def test_a_name_that_is_repeated(header):
 
 
 def test_a_mean_without_its_readings_is_the_result():
-    proposal, rows = proposed("temp,time,mean,sd,n\n40,10,61,1,3\n60,20,71,2,4")
-    assert (objective(proposal), rows) == ("mean", [[40, 10, 61], [60, 20, 71]])
+    proposal, rows = proposed("temp,time,mean,sd,n\n40,10,61,3,9\n60,20,71,1,4")
+    assert (objective(proposal), rows) == (
+        "mean",
+        [[40, 10, {"mean": 61, "sem": 1}], [60, 20, {"mean": 71, "sem": 0.5}]],
+    )
 
 
 def test_a_reading_may_be_missing():

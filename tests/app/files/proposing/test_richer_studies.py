@@ -77,4 +77,4 @@ def test_ratings_are_no_list_unless_the_person_says_so():
 def test_rankings_become_a_study_of_rankings():
     proposal, _ = proposed("A: sugar,B: sugar,C: sugar,ranking,hint\n10,20,30,C > A,more sugar\n15,25,40,B,")
     assert (proposal.definition["compare"], proposal.definition["variables"][0]["high"]) == (3, 40)
-    assert [result.ranking for result in proposal.reading.results] == [[[2], [0]], [[1]]]
+    assert [result.body.get("ranking") for result in proposal.reading.results] == [[[2], [0]], [[1]]]

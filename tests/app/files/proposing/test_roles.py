@@ -16,7 +16,7 @@ AX += "/0,0_0,COMPLETED,5,100,0.1/1,1_0,COMPLETED,6,200,0.3"
         ("sugar,butter,liking,sweetness,crunch/10,20,5,6,7/15,25,6,4,3", "number number result unused? unused?"),
         ("A,B,y1,y2/1,5,7,300/2,8,9,200", "number? number? result? result?"),
         ("yield_g,temp,time,pH/5,40,10,7/6,50,20,6.5", "result number? number? number?"),
-        ("Consumer,treatment,sugar,liking/1,T1,5,6/1,T2,8,7/2,T1,5,4/2,T2,8,8", "who sample? number result"),
+        ("Consumer,treatment,sugar,liking/1,T1,5,6/1,T2,8,7/2,T1,5,4/2,T2,8,8", "who sample? number score"),
         ("treatment,dose,yield/A,1,5/A,2,6/B,1,7/B,2,9", "labels? number result"),
         ("brew_id,dose,score/1,15,6/2,18,7/3,16,5", "sample number result"),
         ("dose,intensity,intensity_mean/1,10,11/3,30,31/2,20,21", "number? result? unused?"),
@@ -47,7 +47,7 @@ def test_ingredients_stay_settings_though_each_mix_has_its_own():
 )
 def test_each_comparison_is_its_judges(header, cells, wishes):
     results = propose(f"{header}\nAnn,10,20,{cells[0]}\nBo,20,35,{cells[1]}", **wishes).reading.results
-    assert [(result.who, result.choice) for result in results] == [("Ann", "a"), ("Bo", "b")]
+    assert [(result.who, result.body.get("choice")) for result in results] == [("Ann", "a"), ("Bo", "b")]
 
 
 @pytest.mark.parametrize(
@@ -61,7 +61,7 @@ def test_each_comparison_is_its_judges(header, cells, wishes):
 )
 def test_one_judges_ranks_are_told_apart_into_rankings(rows, orders):
     rankings = propose(f"round,x,rank/{rows}".replace("/", "\n")).reading.answers
-    assert [[each.candidates[at]["x"] for (at,) in each.ranking] for each in rankings] == orders
+    assert [[each.candidates[at]["x"] for (at,) in each.body["ranking"]] for each in rankings] == orders
 
 
 def test_cells_that_are_no_numbers_are_offered_for_retyping():
