@@ -19,6 +19,7 @@ from facetwise.app.pages.kinds.experiments import drafts_in
 from facetwise.app.pages.kinds.kind import Turn
 from facetwise.app.pages.kinds.preference import require_own_form
 from facetwise.app.pages.rendering import by_htmx, redirect
+from facetwise.app.pages.results.summary import Summary
 from facetwise.app.service import Seat
 from facetwise.app.studies import CHANGED_SINCE, Asked, QuestionView, StudyView
 from facetwise.engine.errors import FacetwiseError
@@ -175,8 +176,9 @@ def _questions(seat: Seat, asked: Asked, turn: Turn, study: StudyView) -> list[Q
 
 
 def _render(request: Request, seat: Seat, asked: Asked, turn: Turn) -> Response:
-    study, best = studies.study_and_best(seat) if asked.state in ("finished", "exhausted") else (None, None)
-    study = study or studies.get_study(seat)
+    study = studies.get_study(seat)
+    # A blind study's judge has no definition, and is told no best.
+    summary = Summary(seat, study) if asked.state in ("finished", "exhausted") and study.definition else None
     kind = kind_of(study)
     questions = _questions(seat, asked, turn, study)
     turn.typed.drafts = drafts_in(request.cookies, turn.settled)
@@ -193,7 +195,8 @@ def _render(request: Request, seat: Seat, asked: Asked, turn: Turn) -> Response:
         turn=turn,
         blank=Typed(),
         last=studies.last_answer(seat),
-        best=best,
+        summary=summary,
+        best=summary.best if summary else None,
         max_batch=MAX_BATCH,
         extras=kind.extras(seat, study, questions, turn.typed),
     )

@@ -178,8 +178,8 @@ def ordinary_range(results: Floats) -> tuple[float, float]:
 
 def scale_marks(outcome: Outcome, low: float, high: float) -> dict[float, str]:
     """Ticks for a chance of passing, or a scale's labels. Empty unless two of them lie in the range."""
-    marks = {float(at): caption(text, None, 18) for at, text in enumerate(outcome.labels or (), 1)}
+    marks = {float(at): f"{shorten(text, 20)} · {at}" for at, text in enumerate(outcome.labels or (), 1)}
     if outcome.kind == "pass_fail":
         marks = {at: f"{at:.0%}" for at in (0, 0.25, 0.5, 0.75, 1)}
-    inside = {at: text for at, text in marks.items() if low <= at <= high}
+    inside = {at: text for at, text in marks.items() if low - 0.02 <= at <= high + 0.02}
     return inside if len(inside) > 1 else {}

@@ -144,7 +144,8 @@ class _Draws:
     def outlook(self) -> Outlook:
         """Ten new points are chosen, each for the most that it adds on average.
 
-        Under noise, more answers also tell the tried points apart. Half of what certainty would gain there is counted.
+        More answers also tell the tried points apart. Of what certainty would gain there, half is counted, and under
+        noise also half of what the new points would.
         """
         evidence, has_unit = self._evidence, self._objective is not None
         if self.is_flat:
@@ -159,7 +160,8 @@ class _Draws:
             added = np.maximum(new, so_far).mean(axis=1).argmax()
             found = np.where(new[added] > so_far, self._new[added], found)
         ahead, sorted_out = (np.maximum(_rows(self.goal, each) - self.goal[0], 0) for each in (found, known))
-        gains = np.maximum(ahead - sorted_out / 2, 0) * bool(self._headroom())
+        is_noisy = any(each.is_noisy for each in evidence.learnt)
+        gains = np.maximum(ahead - (ahead if is_noisy else sorted_out) / 2, 0) * bool(self._headroom())
         chance, share = float((gains > _LITTLE * self._lead).mean()), gains.mean() / self._lead
         goes_on = (self.is_early and self._headroom()) or share > _LITTLE or chance > _LIKELY
         is_done = share <= _NEGLIGIBLE and self.meets_limits >= SURE
@@ -167,7 +169,8 @@ class _Draws:
         if not has_unit:
             return Outlook(None, chance, advice)
         ahead, sorted_out = (self._advantage(each, np.zeros(1, int)).clip(0) for each in (found, known))
-        return Outlook(min(float((ahead - sorted_out / 2).clip(0).mean()), self._headroom()), chance, advice)
+        gain = float(np.maximum(ahead - (ahead if is_noisy else sorted_out) / 2, 0).mean())
+        return Outlook(min(gain, self._headroom()), chance, advice)
 
     def baseline(self) -> Lead | None:
         """None until it has a result. Both are taken under the same context."""

@@ -71,8 +71,7 @@ class Precision:
         if estimate is None or (estimate.mean == value and outcome.kind != "pass_fail"):
             return Figure(result, outcome.unit, "", "", "")
         if outcome.kind == "pass_fail":
-            mean, low, high = map(wording.chance, (estimate.mean, estimate.low, estimate.high))
-            return Figure(mean, None, "" if low == high else f"{low} to {high}", "chance of passing", result)
+            return Figure(wording.chance(estimate.mean), None, "", "chance of passing", result)
         mean, span = interval(estimate)
         return Figure(mean, outcome.unit, span, label(outcome, estimate.mean), result)
 

@@ -35,7 +35,7 @@ class Statement(NamedTuple):
     text: str
 
 
-def how_sure(verdict: Verdict, best: BestView, objective: Outcome | None, answers: int) -> Statement:
+def how_sure(verdict: Verdict, best: BestView, definition: Definition, answers: int) -> Statement:
     """It states a bound and not the chance of being the very best, which near-equal candidates make unreliable."""
     if not best.tried:
         title, text = (
@@ -55,14 +55,15 @@ def how_sure(verdict: Verdict, best: BestView, objective: Outcome | None, answer
     elif verdict.tried < 2 or answers < FEW_ANSWERS:
         return Statement("Hard to say", "There are too few results to say much.")
     else:
-        title, text = _LEADS.get(verdict.sureness or "", "A close race"), _at_worst(verdict, objective)
+        title, text = _LEADS.get(verdict.sureness or "", "A close race"), _at_worst(verdict, definition)
     if verdict.meets_limits < SURE:
         text += f" The chance that it truly meets the limits is {wording.chance(verdict.meets_limits)}."
     return Statement(title, text)
 
 
-def _at_worst(verdict: Verdict, objective: Outcome | None) -> str:
-    rank, tried = verdict.worst_ranks[0], f"the {verdict.tried:,} tried"
+def _at_worst(verdict: Verdict, definition: Definition) -> str:
+    rank, objective = verdict.worst_ranks[0], definition.objective
+    tried = f"the {verdict.tried:,} tried" + " within the limits" * any(each.has_limit for each in definition.outcomes)
     if rank == 1:
         return f"It is {SURE:.0%} sure that none of {tried} is better."
     if objective and verdict.regrets and verdict.regrets[0] > 0:

@@ -52,10 +52,10 @@ class Summary:
         if self.verdict is None or self.best is None:
             return None
         taste, is_doubted = self.results.taste, self.verdict.sureness == "doubtful"
-        is_unweighed = taste and not taste.answers and not self._is_weighted
+        is_unweighed = taste and not taste.answers and not self._is_weighted and not self.definition.compared
         if is_unweighed and self.place and len(self.results.front) > 1 and not is_doubted:
             return None
-        return statements.how_sure(self.verdict, self.best, self.definition.objective, self._answers)
+        return statements.how_sure(self.verdict, self.best, self.definition, self._answers)
 
     @property
     def what_next(self) -> Statement:
@@ -99,7 +99,7 @@ class Summary:
             weights = (f"{each.name} {each.weight or 1:g}" for each in self.definition.outcomes if each.goal)
             return Statement("Chosen by the weights", f"They are {', '.join(weights)}.")
         if not taste.answers:
-            among = "It is a balanced member of the front" if self.place else "It balances the goals"
+            among = "It is a balanced member of the front" if self.place and self.front else "It balances the goals"
             return Statement("A balanced choice", f"{among}: nobody has said yet which goal matters more.")
         rates = [statements.worth(rate, self.definition.outcomes) for rate in taste.rates]
         answers = f"{taste.answers:,} trade-off {'answer' if taste.answers == 1 else 'answers'}"
@@ -109,6 +109,8 @@ class Summary:
     def front(self) -> Front | None:
         if sum(each.matters for each in self.definition.outcomes) < 2 or not (self.best or self.nearest):
             return None
+        if self.definition.compared and self.results.taste:
+            return None  # one of its goals has no unit to plot, so the runners-up are shown with their records
         front = Front(self.definition, self.results, studies.results(self._seat, 0, MOST_POINTS).latest)
         return front if len(front.outcomes) > 1 else None
 

@@ -56,7 +56,7 @@ def test_all_statements_agree_and_stay_within_what_a_reading_can_be(shape, aim, 
     findings, definition, answers = study.findings, study.definition, len(study.answers)
     best, verdict, standings = findings.best(), findings.verdict, findings.standings(None)
     first, outlook, lead = standings[0], verdict.outlook, verdict.baseline
-    sure = statements.how_sure(verdict, best, definition.objective, answers)
+    sure = statements.how_sure(verdict, best, definition, answers)
     advice = statements.what_next(verdict, best, definition, answers)
 
     chances, ranks = [each.chance for each in standings], [each.worst_rank for each in standings]

@@ -208,12 +208,15 @@ def test_scores_readings_and_a_chance_of_passing_are_each_shown_in_their_own_ter
     study = findings.yogurt(client)
     page, report = page_and_report(client, study)
     for said in (page, report):
-        assert re.search(r"about \d\.\d+ liking, like \w+: .*It scored .*% sets, chance of passing.* It passed", said)
+        assert re.search(
+            r"about \d\.\d+ liking: [\d.]+ to [\d.]+ like \w+ It scored .*% sets chance of passing It passed", said
+        )
         assert re.search(r"Chosen by the weights.*liking 3, sweetness 1, cost 1\..*How sure\?", said)
         assert "sweetness close to “just about right”; pH at most 4.5; chance that sets passes at least 80 %" in said
         assert "tell the samples apart in liking? Yes" in said
         assert numbers(r"Ann \+# # 8 Bo \+?# # 8 Cy # # 8", said) == pytest.approx([1, 1, 0, 1, -1, 1], abs=0.2)
-    assert "owed" not in report
+    assert " owed" not in report
+    assert re.search(r"The best one about \d\.\d+ liking: .* like ", text(client.get(f"/studies/{study}/answer")))
     results = read(client, study, "/results")
     assert [each["judge"] for each in results["tasters"][0]["tasters"]] == ["Ann", "Bo", "Cy"]
     assert results["standings"][0]["runs"] == 1
@@ -226,9 +229,18 @@ def test_a_compared_outcome_has_its_record_beside_the_readings(client):
     study = findings.compared_beside_readings(client)
     page, report = page_and_report(client, study)
     for said in (page, report):
-        assert re.search(r"4\.?\d* pH .* cost sugar", said)
+        assert re.search(r"4\.?\d* pH .* cost sugar.*Its record is \d wins?", said)
         assert "the taste that people prefer" in said.lower()
     assert re.search(r"History.*pH 4", report)
     assert re.search("would prefer it to the best.* pH", text(client.get(f"/studies/{study}/what-if")))
     for outcome in ("taste", "pH"):
         assert "Nothing to plot" not in text(client.get(f"/studies/{study}/plots", params={"outcome": outcome}))
+
+
+def test_results_of_an_unknown_setting_say_why_none_is_the_best(client):
+    study = answered_study(client, measurement(), value=3)
+    stated = read(client, study)["definition"]
+    changed = {"definition": stated | {"variables": [*stated["variables"], findings.DOSE]}, "earlier": {"dose": None}}
+    ok(client.post(f"/api/studies/{study}/changes", json=changed))
+    assert "since nobody knows its dose" in text(client.get(f"/studies/{study}"))
+    assert "There is none yet" in text(client.get(f"/studies/{study}/export?format=html"))

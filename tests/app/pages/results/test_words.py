@@ -33,7 +33,7 @@ VERDICT = Verdict(73, [0.6, 0.3], [2, 5, 9], [1.234, 3, 4], "likely", 1, False, 
     ],
 )
 def test_the_words_for_a_lead_follow_its_chances(chances, answers, title):
-    assert statements.how_sure(replace(VERDICT, sureness=sureness(chances)), BEST, YIELD, answers).title == title
+    assert statements.how_sure(replace(VERDICT, sureness=sureness(chances)), BEST, DEFINITION, answers).title == title
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,7 @@ def test_the_words_for_a_lead_follow_its_chances(chances, answers, title):
     ],
 )
 def test_how_sure_says_what_may_be_lost(changes, said):
-    assert said in statements.how_sure(replace(VERDICT, **changes), BEST, YIELD, 73).text
+    assert said in statements.how_sure(replace(VERDICT, **changes), BEST, DEFINITION, 73).text
 
 
 @pytest.mark.parametrize(
