@@ -97,7 +97,7 @@ class Plan:
             "result": column.profile.numbers or column.profile.is_unfilled,
             "replicate": column.profile.could_be_result and self.outcomes,
             **dict.fromkeys(("score", "taster"), column.profile.numeric or 1 < len(words) <= MAX_SCALE_LABELS),
-            "pass_fail": words and all(word.casefold() in PASSES for word in words),
+            "pass_fail": column.profile.mostly(PASSES) or (words and set(words) <= {"0", "1"}),
             **dict.fromkeys(("sem", "sd", "count"), column.profile.numeric and having(self.columns, "result")),
             "readings": False,
             "rank": column.profile.numeric and not column.profile.decimals,
@@ -156,6 +156,11 @@ def _measurements(columns: list[ProposedColumn], origin: Origin, wishes: Wishes)
         outcome.goal = wished or ("minimize" if is_unnamed or suggests(outcome.name, "lower is better") else "maximize")
         if origin.name and not wished and outcome.columns:
             plan.remarks.append(f"The file does not say whether higher or lower {quoted(outcome.name)} is better.")
+        if "low" in outcome.kind and outcome.columns[0].number not in wishes.scales:
+            ends = f"{outcome.kind['low']} to {outcome.kind['high']}"
+            plan.remarks.append(
+                f"The file does not state the scale of {quoted(outcome.name)}. Check that it is {ends}."
+            )
         unit = next((column.profile.unit for column in outcome.columns if column.profile.unit), None)
         keys = {"name": outcome.name, "goal": None if outcome.goal == "none" else outcome.goal, "unit": unit}
         stated.append({key: value for key, value in keys.items() if value} | outcome.kind)

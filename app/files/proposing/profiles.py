@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import takewhile
@@ -24,13 +24,13 @@ from facetwise.app.files.parsing.cells.grid import Cell, Row, column_letter, is_
 from facetwise.app.files.parsing.numbers import decimals_of
 from facetwise.app.files.parsing.tables import other_tools
 from facetwise.app.files.parsing.tables.source import Table
-from facetwise.app.files.parsing.text import tidy
+from facetwise.app.files.parsing.text import fold, tidy
 from facetwise.app.files.parsing.units import is_unit, split_unit
-from facetwise.app.files.proposing.vocabulary import outcome_rank
+from facetwise.app.files.proposing.vocabulary import SCALES, outcome_rank
 
 _LEADING_ZERO = re.compile(r"0[0-9]+")
 _MOST_DESCRIBING_ROWS = 7
-_SHARE_OF_NUMBERS = 0.6
+_SHARE_OF_NUMBERS, _SHARE_OF_WORDS = 0.6, 0.75
 # What arithmetic leaves in the last digits of a number, in double and in single precision.
 _DOUBLE_NOISE = 1e-14
 _SINGLE_NOISE = 2e-7
@@ -104,9 +104,22 @@ class Profile:
         """Its labels, without those that stand for no result. "None" may be the first point of a scale."""
         return [label for label in self.distinct if label.casefold() == "none" or not is_nothing(label)]
 
-    @property
+    def mostly(self, words: Container[str]) -> bool:
+        """Whether its filled cells hold these words. A stray one is left for the import to name."""
+        counts = Counter(self.labels)
+        known = sum(counts[word] for word in self.words if fold(word) in words)
+        return not self.numeric and known > _SHARE_OF_WORDS * sum(counts[word] for word in self.words)
+
+    @cached_property
     def is_pass_fail(self) -> bool:
-        return not self.numeric and {PASSES.get(word.casefold()) for word in self.words} in ({True}, {True, False})
+        return self.mostly(PASSES) and any(PASSES.get(fold(word)) for word in self.words)
+
+    @cached_property
+    def grades(self) -> list[str]:
+        """Its labels from the lowest up, if they are the points of a usual scale."""
+        points = next((points for points in SCALES if self.mostly(points)), ())
+        spelt = {fold(word): word for word in reversed(self.words)}
+        return [spelt[point] for point in points if point in spelt]
 
     @property
     def could_be_result(self) -> bool:

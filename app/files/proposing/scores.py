@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from itertools import takewhile
 from statistics import mean, median_high
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 from facetwise.app.files.parsing.text import fold
 from facetwise.app.files.proposing.profiles import Profile
 from facetwise.app.files.proposing.roles import ProposedColumn, having
-from facetwise.app.files.proposing.vocabulary import graded, outcome_rank, suggests
+from facetwise.app.files.proposing.vocabulary import outcome_rank, suggests
 from facetwise.engine.definition.study import MAX_PANEL
 
 # The lowest and the highest mark, or the labels from the lowest up.
@@ -23,19 +24,18 @@ _FEWEST_TASTERS, _HIGHEST_MARK, _USUAL_DISAGREEMENT = 3, 10, 2.5
 
 def guess_unmeasured(columns: list[ProposedColumn]) -> None:
     """Before the measurements are looked for. Each stands after the settings, or is named like an outcome."""
-    named = having(columns, "result")
-    told = having(columns, "number", "labels", "result", "sample")
-    if (settings := having(columns, "number", "labels")) and not (named and named[0].number < settings[0].number):
-        ending = list(takewhile(lambda c: c.role == "result" or _is_verdict(c.profile), reversed(told[1:])))
-    else:
-        ending = []
-    for column in having(columns, "labels", "sample"):
+    told, settings = having(columns, "number", "labels", "result", "sample"), having(columns, "number", "labels")
+    ending = list(takewhile(lambda column: column.role == "result" or _is_verdict(column.profile), reversed(told[1:])))
+    starts_with_outcome = settings and any(column.number < settings[0].number for column in having(columns, "result"))
+    has_judges = any(suggests(column.profile.name, "judge") for column in having(columns, "who"))
+    for column in (column for column in having(columns, "labels", "sample") if _is_verdict(column.profile)):
         is_named = outcome_rank(column.profile.name) is not None or "pass" in map(fold, column.profile.words)
-        if _is_verdict(column.profile) and (is_named or column in ending):
-            is_pass_fail = column.profile.is_pass_fail
-            reason = "it says yes or no, after the settings" if is_pass_fail else "check the order of its labels"
-            column.doubt("pass_fail" if is_pass_fail else "score", reason)
-            column.sure = column.given or (is_named and is_pass_fail)
+        is_last = column in ending and not starts_with_outcome
+        if column.profile.is_pass_fail and (is_named or is_last):
+            column.doubt("pass_fail", "it says yes or no, after the settings")
+            column.sure = column.given or is_named
+        elif not column.profile.is_pass_fail and (is_named or is_last or has_judges):
+            column.doubt("score", "check the order of its labels")
     # A taster may give every sample the same mark.
     told = [c for c in columns if c in told or (c.profile.numeric and c.profile.is_constant and not c.given)]
     marks = list(takewhile(lambda column: _agree(column.profile, told[-1].profile), reversed(told[1:])))
@@ -45,7 +45,7 @@ def guess_unmeasured(columns: list[ProposedColumn]) -> None:
 
 
 def _is_verdict(profile: Profile) -> bool:
-    return not profile.numeric and (profile.is_pass_fail or graded(profile.words) is not None)
+    return profile.is_pass_fail or len(profile.grades) > 1
 
 
 def _agree(profile: Profile, other: Profile) -> bool:
@@ -78,8 +78,9 @@ def guess_scores(columns: list[ProposedColumn]) -> None:
 def _samples(columns: list[ProposedColumn]) -> list[list[int]]:
     """The rows of each recipe."""
     rows: dict[Hashable, list[int]] = defaultdict(list)
-    for at, key in enumerate(zip(*(each.profile.labels for each in columns if each.is_setting), strict=True)):
-        rows[key].append(at)
+    settings = [column.profile for column in columns if column.is_setting]
+    for at in range(len(columns[0].profile.rows)):
+        rows[tuple(each.numbers.get(at, each.labels[at]) for each in settings)].append(at)
     return list(rows.values())
 
 
@@ -96,8 +97,8 @@ def scale_of(profiles: list[Profile], wished: Scale | None) -> dict[str, Any]:
     if wished:
         return {"labels": list(wished)} if isinstance(wished[0], str) else {"low": wished[0], "high": wished[-1]}
     if not (levels := [level for each in profiles if each.numeric for level in each.levels]):
-        words = list({fold(word): word for each in reversed(profiles) for word in each.words}.values())
-        return {"labels": graded(words) or words}
+        together = replace(profiles[0], labels=[label for each in profiles for label in each.labels])
+        return {"labels": together.grades or list({fold(word): word for word in together.words}.values())}
     low, high = math.floor(min(levels)), math.ceil(max(levels))
     low, high = next((ends for ends in _USUAL_SCALES if ends[0] <= low and high <= ends[1]), (low, high))
     return {"low": low, "high": high}

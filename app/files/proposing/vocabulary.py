@@ -67,14 +67,7 @@ _SCALES = (
     "dislike extremely, dislike very much, dislike moderately, dislike, dislike slightly, neither like nor dislike, "
     "like slightly, like, like moderately, like very much, like extremely",
 )
-
-
-def graded(labels: list[str]) -> list[str] | None:
-    """The labels from the lowest up, if all are points of one usual scale."""
-    for points in (scale.split(", ") for scale in _SCALES):
-        if len(labels) > 1 and all(_key(label) in points for label in labels):
-            return [label for point in points for label in labels if _key(label) == point]
-    return None
+SCALES = [scale.split(", ") for scale in _SCALES]
 
 
 def holds_name(name: str, other: str) -> bool:

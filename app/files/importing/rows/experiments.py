@@ -252,7 +252,9 @@ class ExperimentRows(RowKind):
                 f"Cell {column_letter(column)}{row.number} holds {quoted(text_of(cell))}. What is its second number?"
             )
             kind = {"d": "sd", "e": "sem"}.get((spread["letter"] or "").lower(), "")
-            kind = kind or str(self.cells.reading.doubts.ask("spread", question, _SPREAD_CHOICES, "note"))
+            # On our own run sheet it means what it means at the bench.
+            likelier = "sem" if self.cells.code(row, self.layout.run_code) else "note"
+            kind = kind or str(self.cells.reading.doubts.ask("spread", question, _SPREAD_CHOICES, likelier))
             size, readings = spread["size"], float(spread["n"]) if spread["n"] else readings
         else:
             return None

@@ -22,6 +22,7 @@ def test_a_consumer_test_is_a_few_samples_that_many_judges_score(client):
     definition = reply["proposal"]["definition"]
     assert definition["objective"] == {"name": "Liking", "kind": "scored", "low": 0, "high": 15, **MAXIMIZE}
     assert (definition["panel"], [each["name"] for each in definition["variables"]]) == (12, ["Fat", "Sugar"])
+    assert "Check that it is 0 to 15." in reply["proposal"]["warnings"][0]
     log = ok(client.get(f"/api/studies/{reply['study']['id']}/export?format=json"))["log"]
     assert (len(log), len({each["question"] for each in log}), len({each["judge"] for each in log})) == (72, 6, 12)
     wider = ok(client.post("/api/studies/propose", files={"file": table}, data={"scales": '{"6": [0, 20]}'}))
@@ -91,3 +92,16 @@ def test_the_person_gives_the_order_of_the_labels():
         "temp,crumb\n10,airy\n20,dense\n30,even", roles={2: "outcome"}, scales={2: ["dense", "even", "airy"]}
     )
     assert Definition.parse(proposal.definition).objective.labels == ("dense", "even", "airy")
+
+
+def test_a_stray_cell_is_named_and_costs_no_outcome():
+    rows = [
+        "Ann,Good,10.5,7,pass",
+        "Ben,Fair,10.50,5,pass.",
+        "Ann,Gret,20,8,fail",
+        "Ben,Poor,20,4,fail",
+        "Cy,Good,10.5,6,pass",
+    ]
+    proposal = propose("\n".join(["taster,crust,sugar,liking,sets", *rows]))
+    assert (roles(proposal), proposal.definition["panel"]) == ("who score? number? score pass_fail", 3)
+    assert proposal.reading.to_correct == {"B4": "Gret", "E3": "pass."}
