@@ -18,6 +18,7 @@ from facetwise.app.pages.kinds import kind_of, saving
 from facetwise.app.pages.kinds.experiments import drafts_in
 from facetwise.app.pages.kinds.kind import Turn
 from facetwise.app.pages.kinds.preference import require_own_form
+from facetwise.app.pages.kinds.scales import card_scores, record_scores
 from facetwise.app.pages.rendering import by_htmx, redirect
 from facetwise.app.pages.results.summary import Summary
 from facetwise.app.service import Seat
@@ -75,11 +76,12 @@ def _scores(seat: Seat) -> bool:
 
 
 def _only_weighs(seat: Seat) -> bool:
-    """With several goals, a judge is there for the trade-offs, unless they score blind or have entered results."""
+    """With several measured goals, a judge is there to weigh them, unless they are blind or have entered results."""
     if seat.person.role != "judge":
         return False
     study = studies.get_study(seat)
-    return study.has_trade_offs and not study.settings.blind and studies.last_answer(seat) is None
+    weighs = study.feedback == "measurement" and study.has_trade_offs and not study.settings.blind
+    return weighs and studies.last_answer(seat) is None
 
 
 def _store(seat: Seat, question_id: int, typed: Typed) -> Turn:
@@ -89,8 +91,10 @@ def _store(seat: Seat, question_id: int, typed: Typed) -> Turn:
     question = studies.get_question(seat, question_id)
     require_own_form(seat.person, question, typed)
     body = kind_of(study).body(typed, study, question.candidates[0].values)
+    scores = card_scores(study, question, typed)
     try:
         if not typed.errors:
+            record_scores(seat, scores)
             studies.answer(seat, question_id, body)
             return Turn()
     except Conflict:
@@ -116,6 +120,8 @@ def _take_back(seat: Seat, question_id: int, entry: str | None) -> Turn:
     if study.feedback == "measurement":
         return saving.take_back(seat, study, [last])
     (receipt,) = studies.undo_entries(seat, [last.id])
+    if len(last.candidates) == 1:
+        return Turn()  # one sample's scores or readings, which have no form on this page
     if studies.get_entry(seat, receipt.answer).in_force:
         corrected = "The admin has corrected that answer since, and the correction stays."
         return Turn(warning=corrected if last.kind == "answer" else "Your correction was taken back.")

@@ -74,3 +74,15 @@ def test_the_readings_of_compared_samples_have_a_page_of_their_own(client, clien
     assert lab.tabs(f"answers/{lab.entries()[0]['id']}")[1].press("Save the correction", {"outcome-1": "4.3"}) == 200
     assert (lab.results()[0], read(client, lab.study)["answered"]) == ([None, 4.3], 1)
     assert len(ids_of(ask(client, lab.study)[0])) == 2
+
+
+def test_a_judge_of_compared_and_scored_samples_gets_the_pair_before_and_after_a_score(client, client_for):
+    lab = Lab(
+        client, client_for, feedback=None, objective=None, outcomes=[{"name": "taste", "kind": "compared"}, LIKING]
+    )
+    di = client_for(invite(client, lab.study, "judge", "Di"))
+    assert "A is better" in Tab(di, lab.study).text
+    route = f"/api/studies/{lab.study}/candidates/{ids_of(lab.questions[0])[0]}/readings"
+    di.put(route, json={"outcomes": {"liking": 7}})
+    assert given(client, lab.study) == [("Di", {"liking": 7})]
+    assert "A is better" in Tab(di, lab.study).text
