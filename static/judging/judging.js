@@ -26,5 +26,5 @@ on("change", ".hints input", (box) => {
 
 // New media redraws the question. The answer so far counts as typing, which outlasts that.
 on("htmx:config:request", "[data-redraws]", () => {
-  for (const field of all(":is(select, textarea, [type=checkbox])[form=verdict]")) field.dispatchEvent(new Event("input", { bubbles: true }));
+  for (const field of all(":is(select, textarea, input:not([type=hidden]))[form=verdict]")) field.dispatchEvent(new Event("input", { bubbles: true }));
 });

@@ -58,7 +58,7 @@ function rank(card, move) {
 
 on("click", ".ranking .side", (card, event) => {
   const button = event.target.closest("button");
-  if (event.defaultPrevented || !isMeant(listOf(card).form, event)) return;
+  if (event.defaultPrevented || event.target.closest(".scored") || !isMeant(listOf(card).form, event)) return;
   if (!button || button.dataset.rank) rank(card, button?.dataset.rank ?? "pick");
 });
 

@@ -4,6 +4,7 @@ import re
 
 from facetwise.app.pages.forms import Typed
 from facetwise.app.pages.kinds.cards import Layout, layout, media_digest
+from facetwise.app.pages.kinds.scales import card_scales
 from facetwise.app.service import Person, Seat
 from facetwise.app.studies import Asked, Entry, QuestionView, StudyView
 from facetwise.engine.definition import Definition
@@ -46,6 +47,7 @@ class Preference:
     bench, bench_title = "sheet", "Samples"
 
     layout = staticmethod(layout)
+    card_scales = staticmethod(card_scales)
     media_digest = staticmethod(media_digest)
     drawn_for = staticmethod(drawn_for)
 

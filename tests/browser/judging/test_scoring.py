@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.browser.checks import check_page
-from tests.browser.judging.steps import PHONE
+from tests.browser.judging.steps import PHONE, save_order, tap
 from tests.browser.steps import follow, heading, look, press
 from tests.support.studies import ok
 from tests.support.tasting import yogurt
@@ -55,3 +55,20 @@ def test_tasters_score_a_sitting_in_the_printed_order_go_back_and_skip(site, vis
     ]
     assert given == [("Ann", first, 8), ("Ann", second, 5), ("Ann", third, None), ("Bo", served["Bo"][0], 6)]
     assert site.study(study)["answered"] == len({code for _, code, liking in given if liking})
+
+
+def test_beside_a_ranking_each_card_takes_scores(site, visit):
+    outcomes = [{"name": "overall", "kind": "compared"}, *yogurt()["outcomes"][1:]]
+    study = site.create(yogurt(outcomes=outcomes, compare=3, budget=1), blind=True)
+    page = visit(site.invite(study, "Ann", "judge"), **PHONE)
+    codes = [text.split()[-1] for text in page.locator(".code").all_inner_texts()]
+    tap(page, "BCA")
+    page.get_by_text(f"sweetness of {codes[1]}").tap()
+    page.get_by_label(f"sweetness of {codes[1]}").select_option("too much")
+    check_page(page)
+    save_order(page)
+    expect(page.locator("#last-answer")).to_have_text(f"Last answer: {codes[1]} > {codes[2]} > {codes[0]}")
+    scored, _ = site.history(study)
+    assert (scored["judge"], scored["candidates"][0]["code"], scored["outcomes"]["sweetness"]) == ("Ann", codes[1], 3)
+    press(page, "Undo")
+    expect(page.locator("[data-standing=placed]")).to_have_count(3)
