@@ -17,14 +17,14 @@ class KernelTuning:
     label_scale: float = 1.8
     # Past this many variables, the length scales grow with the root of their number, as distances do.
     plain_dimension: float = 6
-    spread: float = 1.0
+    spread: float = 0.8
     # Narrower, so that descriptors which say nothing do no harm.
     descriptor_spread: float = 0.55
     # The median variance of all main effects together, against 1 for the Matérn part.
     main_effects: float = 0.85
     # A label's main effect has this many times a number's variance: an untried ligand may be unlike all the others.
     label_effects: float = 3.0
-    # The weight of a main effect's quadratic term, against 1 for its slope.
+    # A main effect is a slope, a square and a cube, each with this share of the last one's weight.
     curvature: float = 0.4
     # The prior mean: a corner is expected to be this many standard deviations worse than the centre.
     bowl: float = 1.0
@@ -34,10 +34,11 @@ class KernelTuning:
 class ReadingTuning:
     """What is assumed of measurements."""
 
-    # Medians of the logarithm of the noise's variance: until replicates disagree, and afterwards.
-    low_noise: float = -6.0
+    # The priors of the logarithm of the noise's variance: until replicates disagree, and afterwards.
+    low_noise: float = -5.5
+    low_noise_spread: float = 2.5
     high_noise: float = -2.5
-    noise_spread: float = 2.0
+    high_noise_spread: float = 1.5
     # The prior of κ in the warp log(1 + κ·loss): its median, until replicates disagree and afterwards.
     warp: float = 1.7
     noisy_warp: float = 1.0
@@ -127,7 +128,7 @@ class SearchTuning:
     decay: float = 0.35
     refinements: int = 3
     # The true values of this many leaders are drawn jointly: `draws` times for one goal, and else `utility_draws`.
-    leaders: int = 12
+    leaders: int = 8
     draws: int = 48
     utility_draws: int = 256
     # With several outcomes, a candidate's own standard deviation is multiplied by this, or the front stays narrow.
@@ -136,8 +137,10 @@ class SearchTuning:
     # the budget, which is also when a newcomer that beats the leader meets it again.
     margin: float = 0.15
     closing: float = 0.15
+    # Under noise, this last share of the budget goes to the knowledge gradient, which may ask for replicates.
+    settling: float = 0.2
     # A new candidate differs by this in some variable from every open one, and under noise from every tried one.
-    apart: float = 0.04
+    apart: float = 0.03
     # Expected improvement is multiplied by the chance that the run works, to this power.
     caution: float = 8
     # Any setting fails now and then. Failures beyond this share of its runs count against it.

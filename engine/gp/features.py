@@ -112,7 +112,8 @@ class Features:
         present = np.ones(unit.shape, dtype=bool)
         present[:, : len(numeric)] = points[:, numeric] != space.absent[numeric]
         centred = np.clip(2 * unit - 1, -_FURTHEST, _FURTHEST)
-        polynomials = [centred, tuning.curvature * (3 * centred**2 - 1)]  # Legendre's, which are uncorrelated
+        legendre = centred, 3 * centred**2 - 1, (5 * centred**2 - 3) * centred  # each adds what the last lacks
+        polynomials = [tuning.curvature**degree * each for degree, each in enumerate(legendre)]
         parts, circle, bent = self.numbers, self._circle, self._bent
         places = [(unit[:, ~bent], parts[~bent])]
         effects = [((each * present)[:, ~circle], parts[~circle]) for each in polynomials]

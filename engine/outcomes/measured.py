@@ -91,6 +91,10 @@ class MeasuredModel(Sampled):
         between = (self.tuning.readings.low_noise + self.tuning.readings.high_noise) / 2
         return self.noise == "noisy" or (self.noise == "unknown" and math.log(self.posterior.noise) > between)
 
+    @property
+    def replicates_differ(self) -> bool:
+        return self.noise == "noisy"
+
     @cached_property
     def modelled(self) -> Ints:
         """The runs that the Gaussian process sees."""
@@ -175,7 +179,7 @@ class MeasuredModel(Sampled):
     def _may_be_noisy(self) -> bool:
         """False for results so smooth that the fitted noise lies well below even the low prior."""
         tuning = self.tuning.readings
-        return self.noise == "unknown" and math.log(self.posterior.noise) > tuning.low_noise - tuning.noise_spread
+        return self.noise == "unknown" and math.log(self.posterior.noise) > tuning.low_noise - tuning.low_noise_spread
 
     @cached_property
     def _possible(self) -> tuple[float, float]:
@@ -202,4 +206,9 @@ class MeasuredModel(Sampled):
         # A recorded outcome, or one with a target, has no good end to stretch. Known errors need a straight scale.
         is_warped = self.has_good_side and errors is None
         warp = (bend, tuning.warp_spread, floor) if is_warped else (0.0, 0.0, -1)
-        return Priors(noise, tuning.noise_spread, *warp, None if errors is None else errors / self.scale.width**2)
+        return Priors(
+            noise,
+            tuning.high_noise_spread if is_noisy else tuning.low_noise_spread,
+            *warp,
+            None if errors is None else errors / self.scale.width**2,
+        )

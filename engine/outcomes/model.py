@@ -167,6 +167,11 @@ class Learnt(Model):
         """How far a new candidate must be from a tried one, in some variable, for its result to tell anything."""
         return self.tuning.search.apart * self.is_noisy
 
+    @property
+    def replicates_differ(self) -> bool:
+        """Whether making a sample again is known to give another result."""
+        return False
+
     def worth_repeating(self, leaders: Ints, pending: int) -> tuple[int, ...]:
         """Tried points to ask about again in place of a new one. `pending` questions of this step come before it."""
         return ()

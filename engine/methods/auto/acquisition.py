@@ -12,7 +12,14 @@ import numpy as np
 
 from facetwise.engine.arrays import Floats
 from facetwise.engine.evidence import Evidence
-from facetwise.engine.gp.acquisition import Fantasies, log_improvement, mirrored_normals, noisy_improvement
+from facetwise.engine.gp.acquisition import (
+    Fantasies,
+    knowledge_gradient,
+    log_improvement,
+    mirrored_normals,
+    noisy_improvement,
+    replicate_gradient,
+)
 from facetwise.engine.gp.posterior import Posterior
 from facetwise.engine.observations import best_and_rest
 from facetwise.engine.outcomes.model import Learnt, Model
@@ -57,6 +64,10 @@ class Acquisition(ABC):
     @abstractmethod
     def beside(self, pending: Floats) -> Score:
         """The score of one more candidate, beside those whose results are still to come."""
+
+    def replicate(self, pending: Floats) -> tuple[int, float] | None:
+        """The tried point most worth running again, and its score."""
+        return None
 
     @cached_property
     def _function(self) -> Function:
@@ -113,9 +124,31 @@ class ClosedForm(Acquisition):
     def beside(self, pending: Floats) -> Score:
         if not len(pending) and (self._bar < np.inf or not self._model.is_noisy):
             return self.rough
-        rivals = self._inputs(self._rivals(pending))
-        fantasies = Fantasies(self._posterior, rivals, self._normals(self._model, self._tuning.draws, len(rivals)))
+        fantasies = self._fantasies(pending)
+        if self._settles(pending):
+            return lambda points: knowledge_gradient(fantasies, self._inputs(points), self._posterior.noise)
         return lambda points: noisy_improvement(fantasies, self._inputs(points), self._bar)
+
+    def replicate(self, pending: Floats) -> tuple[int, float] | None:
+        if not self._settles(pending):
+            return None
+        tried = self.rows[self._drawn]
+        inputs = self._inputs(self._evidence.points[tried])
+        gains = replicate_gradient(self._fantasies(pending), inputs, self._posterior.noise)
+        return int(tried[gains.argmax()]), float(gains.max())
+
+    def _settles(self, pending: Floats) -> bool:
+        """Whether what is left of the budget is best spent on knowing which noisy result to recommend."""
+        evidence = self._evidence
+        is_late = evidence.left - len(pending) <= self._tuning.settling * evidence.definition.budget
+        return is_late and self._model.replicates_differ and self._bar == np.inf
+
+    def _fantasies(self, pending: Floats) -> Fantasies:
+        """Of true values, or while settling, of the open experiments' noisy readings alone."""
+        rivals = self._inputs(self._rivals(pending))
+        noise = np.where(np.arange(len(rivals)) < len(self._drawn), np.inf, self._posterior.noise)
+        normals = self._normals(self._model, self._tuning.draws, len(rivals))
+        return Fantasies(self._posterior, rivals, normals, noise if self._settles(pending) else 0.0)
 
     @cached_property
     def _margin(self) -> float:
@@ -153,7 +186,7 @@ class MonteCarlo(Acquisition):
             inputs = {kernel: kernel.inputs(points) for kernel in {each.kernel for each in self._posteriors.values()}}
             latent = {}
             for model, each in fantasies.items():
-                means, deviation = each.at(inputs[self._posteriors[model].kernel])
+                means, deviation, _ = each.at(inputs[self._posteriors[model].kernel])
                 latent[model] = means + deviation * own[model]
             leads = self._value(points, latent) - best
             gains = np.maximum(leads, 0).mean(axis=1, dtype=float)

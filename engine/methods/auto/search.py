@@ -44,7 +44,7 @@ def propose(evidence: Evidence, count: int) -> list[Pick]:
         return [] if point is None else [Pick((_onto_bounds(evidence, point),), _leaders(evidence, size - fresh))]
     search, picks = _Search(evidence), list[Pick]()
     while len(picks) < count:
-        if all(pick.new for pick in picks) and (again := search.repeat(len(picks))):
+        if again := (all(pick.new for pick in picks) and search.repeat(len(picks))) or search.replicate():
             picks.append(Pick(again=again))
         elif new := search.take(fresh):
             # When new candidates run short, more of the leaders fill the question.
@@ -75,17 +75,24 @@ class _Search:
 
     def repeat(self, pending: int) -> tuple[int, ...]:
         """A replicate or a rematch, if some outcome wants one that makes a whole question."""
-        evidence = self._evidence
+        wanted = (model.worth_repeating(self._acquisition.leaders, pending) for model in self._evidence.learnt)
+        return next((again for again in wanted if self._took(again)), ())
+
+    def replicate(self) -> tuple[int, ...]:
+        """A tried point, if the acquisition scores it above every new one."""
+        found = self._acquisition.replicate(self._pending)
+        is_best = found and _levelled(np.array(found[1])) > self._scores()[1].max(initial=-np.inf)
+        return (found[0],) if found and is_best and self._took((found[0],)) else ()
+
+    def _took(self, again: tuple[int, ...]) -> bool:
+        evidence, points = self._evidence, self._evidence.points[list(again)]
+        if len(again) != evidence.definition.question_size or not self._space.feasible(points).all():
+            return False
         skips = (each.question for each in evidence.history.answers if isinstance(each.said, Skipped))
-        skipped = {tuple(evidence.asked_about[question]) for question in skips}
-        for model in evidence.learnt:
-            again = model.worth_repeating(self._acquisition.leaders, pending)
-            if len(again) == evidence.definition.question_size and again not in skipped:
-                points = evidence.points[list(again)]
-                if self._space.feasible(points).all() and not evidence.failed[list(again)].any():
-                    self._pending = np.vstack([self._pending, points[: len(again) == 1]])
-                    return again
-        return ()
+        if evidence.failed[list(again)].any() or any(evidence.asked_about[each] == list(again) for each in skips):
+            return False
+        self._pending = np.vstack([self._pending, points[: len(again) == 1]])
+        return True
 
     def take(self, count: int) -> tuple[Floats, ...]:
         """Fewer when there are no more."""
@@ -95,13 +102,18 @@ class _Search:
             self._pending = np.vstack([self._pending, point])
         return tuple(taken)
 
-    def _next(self) -> Floats | None:
-        evidence, count = self._evidence, len(self._pending)
+    def _scores(self) -> tuple[Floats, Floats]:
+        """The candidates for the next pick, and their scores."""
+        count = len(self._pending)
         drawn = count - count % (1 + count // _CROWD)
         if drawn not in self._scored:
             self._scored = {drawn: self._refined(self._pending[:drawn])}
         pool, scores = self._scored[drawn]
-        found = by_score(evidence, pool, self._clear_of_pending(scores, pool, self._pending[drawn:]))
+        return pool, self._clear_of_pending(scores, pool, self._pending[drawn:])
+
+    def _next(self) -> Floats | None:
+        evidence = self._evidence
+        found = by_score(evidence, *self._scores())
         if self._noticeable:
             found = (shown for point in found for shown in (_onto_bounds(evidence, point), point))
         return next((point for point in found if self._apart(point[None], self._pending)[0] > 0), None)
@@ -138,8 +150,7 @@ class _Search:
 
     def _penalised(self, gains: Floats, points: Floats) -> Floats:
         """Less the risk of failing, and next to nothing for a point that cannot be told from a tried one."""
-        # Among hopeless points, a difference in improvement must not outweigh that risk.
-        scores = np.maximum(gains, _HOPELESS) - np.log1p(np.maximum(_HOPELESS - gains, 0))
+        scores = _levelled(gains)
         if self._failures is not None:
             scores += self._tuning.caution * log_ndtr(-self._failures.probit(points))
         return _clear_of(scores, self._apart(points, self._tried), self._noticeable)
@@ -172,6 +183,11 @@ def by_score(evidence: Evidence, pool: Floats, scores: Floats) -> Iterator[Float
             yield point
         # Many points near a peak round to the same one, and they would use up every turn.
         left = left[1:][space.apart(left[1:], np.array([left[0], point])).min(axis=1) > 10.0**-DIGITS]
+
+
+def _levelled(gains: Floats) -> Floats:
+    """Among hopeless points, a difference in improvement must not outweigh the risk of failing."""
+    return np.asarray(np.maximum(gains, _HOPELESS) - np.log1p(np.maximum(_HOPELESS - gains, 0)))
 
 
 def _clear_of(scores: Floats, distances: Floats, wanted: float) -> Floats:

@@ -43,6 +43,45 @@ def test_noisy_improvement_is_the_mean_gain_over_the_best_of_joint_draws():
     assert np.exp(found) == pytest.approx(expected, rel=0.05)
 
 
+@pytest.fixture(scope="module")
+def posterior():
+    return noisy_line(Tuning()).main.posterior
+
+
+def fantasies(posterior, noise):
+    normals = acquisition.mirrored_normals(np.random.default_rng(0), 20_000, 4)
+    return acquisition.Fantasies(posterior, posterior.kernel.inputs(POINTS[:4]), normals, noise)
+
+
+def means_after(posterior, read):
+    """The posterior means (draws, points) after each reading of the points in `read`, by the textbook formula."""
+    mean, covariance = (
+        posterior.mean(posterior.kernel.inputs(POINTS)),
+        posterior.covariance(posterior.kernel.inputs(POINTS)),
+    )
+    among = covariance[np.ix_(read, read)] + posterior.noise * np.eye(len(read))
+    surprises = np.random.default_rng(1).multivariate_normal(np.zeros(len(read)), among, 400_000)
+    return [
+        mean + surprises[:, :count] @ np.linalg.solve(among[:count, :count], covariance[read[:count]])
+        for count in range(1, len(read) + 1)
+    ]
+
+
+def test_the_knowledge_gradient_is_the_gain_from_recommending_a_new_point_if_it_leads(posterior):
+    noise, (before, after) = posterior.noise, means_after(posterior, [3, 5])
+    leader = after[np.arange(len(after)), before[:, :4].argmin(axis=1)]
+    readings = fantasies(posterior, np.array([np.inf] * 3 + [noise]))
+    found = acquisition.knowledge_gradient(readings, posterior.kernel.inputs(POINTS[[5]]), noise)
+    assert math.exp(found[0]) == pytest.approx(np.maximum(leader - after[:, 5], 0).mean(), rel=0.05)
+
+
+def test_a_replicate_is_worth_what_the_likeliest_change_of_leader_would_gain(posterior):
+    noise, (after,) = posterior.noise, means_after(posterior, [2])
+    leader = after[:, [posterior.mean(posterior.kernel.inputs(POINTS[:4])).argmin()]]
+    found = acquisition.replicate_gradient(fantasies(posterior, np.inf), posterior.kernel.inputs(POINTS[[2]]), noise)
+    assert math.exp(found[0]) == pytest.approx(np.maximum(leader - after[:, :4], 0).mean(axis=0).max(), rel=0.05)
+
+
 def test_the_closed_form_orders_candidates_as_the_draws_of_the_utility_do():
     evidence = noisy_line(Tuning(search=SearchTuning(draws=4000, utility_draws=40_000, optimism=1)))
     candidates = np.array([[0.45], [0.62], [0.15], [0.9]])
