@@ -128,4 +128,4 @@ if __name__ == "__main__":
             current = facts(create_app(service))
     if faults := broken(recorded(), current):
         raise SystemExit("These changes would break programs written against a release:\n" + "\n".join(faults))
-    SNAPSHOT.write_text("".join(f"{fact}\n" for fact in sorted(current)), encoding="utf-8")
+    SNAPSHOT.write_text("".join(f"{fact}\n" for fact in sorted(current | recorded())), encoding="utf-8")
