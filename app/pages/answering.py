@@ -80,7 +80,7 @@ def _only_weighs(seat: Seat) -> bool:
     if seat.person.role != "judge":
         return False
     study = studies.get_study(seat)
-    weighs = study.feedback == "measurement" and study.has_trade_offs and not study.settings.blind
+    weighs = study.has_trade_offs and not study.settings.blind
     return weighs and studies.last_answer(seat) is None
 
 

@@ -120,7 +120,8 @@ class StudyView:
 
     @property
     def has_trade_offs(self) -> bool:
-        return sum(outcome.goal is not None for outcome in self.outcomes) > 1
+        """A liking has no unit to show in one, so beside a compared outcome there are none."""
+        return self.feedback != "preference" and sum(outcome.goal is not None for outcome in self.outcomes) > 1
 
 
 @dataclass(frozen=True)
