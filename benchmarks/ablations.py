@@ -30,7 +30,7 @@ ABLATIONS = {
     "no-replicate": Ablation("The replicate", {"readings.replicate_after": 1000}, "noisy-batches", EVERYDAY),
     "no-settling": Ablation("The knowledge gradient", {"search.settling": 0}, "noisy-batches", EVERYDAY),
     "no-taste-bowl": Ablation("The bowl", {"judge.bowl": 0}, "ranked", EVERYDAY),
-    "no-leaders": Ablation("Joint draws of the leaders", {"search.leaders": 1}, "ranked", EVERYDAY),
+    "no-leaders": Ablation("Seven of the leaders' draws", {"search.leaders": 1}, "ranked", EVERYDAY),
     "no-tempering": Ablation("Tempering", {"judge.tempering": 1}, "ranked", EVERYDAY),
     "no-rematch": Ablation("The closing rematch", {"search.closing": 0}, "person", EVERYDAY),
 }

@@ -74,7 +74,9 @@ class JudgeTuning:
     widening: float = 0.32
     # A hint stands for a candidate this far from the favourite that beats it.
     hint_step: float = 0.15
-    # A difference goes unnoticed once, up to that size, ties outnumber the other answers by this many.
+    # No judge is asked about a smaller difference than this.
+    apart: float = 0.04
+    # A larger one goes unnoticed once, up to that size, ties outnumber the other answers by this many.
     ties: int = 3
     largest_unnoticed: float = 0.25
     # How many earlier samples a question of 2, 3, ... 6 shows again. They cost nothing to make.
@@ -127,7 +129,8 @@ class SearchTuning:
     pool: int = 160
     decay: float = 0.35
     refinements: int = 3
-    # The true values of this many leaders are drawn jointly: `draws` times for one goal, and else `utility_draws`.
+    # The true values of this many leaders are drawn jointly, and of one more for each further sample of a question.
+    # That is done `draws` times for one goal, and else `utility_draws` times.
     leaders: int = 8
     draws: int = 48
     utility_draws: int = 256

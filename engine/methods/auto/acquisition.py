@@ -54,7 +54,7 @@ class Acquisition(ABC):
         order = np.lexsort((np.abs(regrets).min(axis=1), -(regrets == 0).sum(axis=1), ~self._usable))
         self.leaders = self.rows[order]
         # The leaders whose true values are drawn, as places in `rows`.
-        self._drawn = order[self._usable[order]][: self._tuning.leaders]
+        self._drawn = order[self._usable[order]][: self._tuning.leaders + evidence.definition.question_size - 1]
         self._posteriors = {each: self._past_dead_ends(each) for each in evidence.learnt}
 
     @abstractmethod

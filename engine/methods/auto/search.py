@@ -165,7 +165,8 @@ def _onto_bounds(evidence: Evidence, point: Floats) -> Floats:
     """A value too near a bound to be told from it goes onto it: else the bound could never be tried."""
     space = evidence.space
     unit = space.unit(point[None])[0]
-    near = (np.minimum(unit, 1 - unit) < evidence.tuning.search.apart) & space.graded & (point != space.absent)
+    apart = (evidence.tuning.judge if evidence.compared else evidence.tuning.search).apart
+    near = (np.minimum(unit, 1 - unit) < apart) & space.graded & (point != space.absent)
     moved = np.where(near, np.where(unit < 0.5, space.low, space.high), point)
     if (moved == point).all() or not space.feasible(moved[None])[0]:
         return point

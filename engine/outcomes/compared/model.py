@@ -115,7 +115,7 @@ class ComparedModel(Learnt):
         order = np.lexsort((tied, distances))[: np.count_nonzero(distances < tuning.largest_unnoticed)]
         lead = np.cumsum(np.where(tied[order], 1, -1))
         unnoticed = distances[order[lead.argmax()]] if lead.max(initial=0) >= tuning.ties else 0
-        return float(unnoticed + self.tuning.search.apart)
+        return float(unnoticed + tuning.apart)
 
     def tally(self, point: int) -> tuple[int, int, int]:
         """A point's wins, ties and losses."""
