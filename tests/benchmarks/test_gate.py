@@ -41,7 +41,8 @@ def faults(setting, seeds):
 
     found = {"search": fmean(gaps) > MOST_GAP[setting], "bound": mean("within") < 0.6}
     if setting == "noisy-batches":
-        found["intervals"] = not all(0.75 < mean(name) < 0.995 for name in ("tried", "untried"))
+        # At untried settings they hold some 97% of the time, so twelve studies can well see no miss.
+        found["intervals"] = not (0.75 < mean("tried") < 0.995 and mean("untried") > 0.75)
         found["chance"] = abs(mean("chance") - mean("right")) > 0.4
     return {name for name, is_at_fault in found.items() if is_at_fault}
 

@@ -92,6 +92,7 @@ def test_a_copy_has_the_settings_and_none_of_the_history(client):
         "hold_until_ready": False,
         "judge_batches": True,
         "preview": "",
+        "sample_hours": None,
     }
     assert [each["id"] for each in ok(client.get("/api/studies"))] == [copy["id"], study]
 

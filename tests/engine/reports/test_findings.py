@@ -84,7 +84,7 @@ def test_the_advice_is_to_stop_only_once_little_is_left():
     study = Study(PLANE, objective=MOST, budget=60)
     study.play(lambda at: hill(**at), rounds=5)
     early = study.findings.verdict.outlook
-    study.play(lambda at: hill(**at), rounds=35)
+    study.play(lambda at: hill(**at), rounds=22)
     late = study.findings.verdict.outlook
     assert (early.advice, late.advice) == ("continue", "stop")
     assert early.gain > 1 > 0.2 > late.gain
